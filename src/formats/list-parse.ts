@@ -1,0 +1,99 @@
+import {
+  COUNTS_LINE,
+  FIELD_LINE,
+  type ListField,
+  NOTIFICATION_LINE,
+  POLL_OPTION_LINE,
+  unguardLine,
+} from "./list-syntax.ts";
+
+/** A list entry read back from its text. */
+export interface ListEntry {
+  fields: Partial<Record<ListField, string>>;
+  notification?: { at: string; headline: string };
+  attachments: { url: string; description?: string; savedAs?: string }[];
+  pollOptions: string[];
+  counts?: { favs: number; boosts: number; replies: number };
+}
+
+/** Fields that run on over lines. The original lets a description do so too. */
+const LONG_FIELDS: readonly ListField[] = ["body", "quote body", "description"];
+
+/** Takes whatever it recognises, so that an edited entry, or one by the original, still reads. */
+export function parseListEntry(text: string): ListEntry {
+  const entry: ListEntry = { fields: {}, attachments: [], pollOptions: [] };
+  const values: [ListField, string][] = [];
+  let open: [ListField, string] | undefined;
+  for (const line of text.replace(/\r?\n-{14,}\s*$/, "").split(/\r?\n/)) {
+    const name = FIELD_LINE.exec(line)?.[1] as ListField | undefined;
+    if (name) {
+      values.push([name, line.slice(name.length + 2)]);
+      open = LONG_FIELDS.includes(name) ? values.at(-1) : undefined;
+    } else if (COUNTS_LINE.test(line)) {
+      const [favs = 0, boosts = 0, replies = 0] = line.match(/\d+/g)?.map(Number) ?? [];
+      entry.counts = { favs, boosts, replies };
+      open = undefined;
+    } else if (open) {
+      open[1] += `\n${unguardLine(line)}`;
+    } else {
+      const option = POLL_OPTION_LINE.exec(line)?.[1];
+      if (option !== undefined) entry.pollOptions.push(option);
+      const [, at, headline = ""] = NOTIFICATION_LINE.exec(line) ?? [];
+      if (at) entry.notification ??= { at, headline: headline.replace(/[:.]$/, "") };
+    }
+  }
+  for (const [name, value] of values)
+    takeField(entry, name, LONG_FIELDS.includes(name) ? value : value.trimEnd());
+  return entry;
+}
+
+function takeField(entry: ListEntry, name: ListField, value: string): void {
+  const attachment = entry.attachments.at(-1);
+  if (name === "attached") entry.attachments.push({ url: value });
+  else if (name === "description" && attachment) attachment.description = value;
+  else if (name === "saved as" && attachment) attachment.savedAs = value;
+  // The original lets a body forge fields. The real visibility follows the body, the ids precede it.
+  else if (name === "visibility" || name === "posted on") entry.fields[name] = value;
+  else entry.fields[name] ??= value;
+}
+
+/** The account in `Name (@acct) [bot]`. A name can imitate this, so the last one counts. */
+export function accountInLabel(label: string | undefined): string | undefined {
+  return [...(label ?? "").matchAll(/\(@([^\s()]+)\)/g)].at(-1)?.[1];
+}
+
+/** The id of the post itself, also in a boost's entry. */
+export function postIdOf({ fields }: ListEntry): string | undefined {
+  return (fields["boosted by"] ? fields["original id"] : undefined) ?? fields["status id"];
+}
+
+/** The `--json` form of an entry. */
+export function listEntryJson(entry: ListEntry): Record<string, unknown> {
+  const { fields, notification, attachments, pollOptions, counts } = entry;
+  const value = (name: ListField): string | null => fields[name] ?? null;
+  return {
+    id: value("status id"),
+    url: value("url"),
+    author: value("author"),
+    account: accountInLabel(fields.author) ?? null,
+    boosted_by: value("boosted by"),
+    original_id: value("original id"),
+    reply_to: value("reply to"),
+    cw: value("cw"),
+    body: fields.body ?? "",
+    attachments: attachments.map(({ url, description = null, savedAs = null }) => ({
+      url,
+      description,
+      saved_as: savedAs,
+    })),
+    poll: fields["poll id"] ? { id: fields["poll id"], options: pollOptions } : null,
+    quote: fields["quote id"]
+      ? { id: fields["quote id"], author: value("quote author"), body: fields["quote body"] ?? "" }
+      : null,
+    visibility: value("visibility"),
+    posted_on: value("posted on"),
+    edited_on: value("edited on"),
+    counts: counts ?? null,
+    notification: notification ? { id: value("notification id"), ...notification } : null,
+  };
+}

@@ -1,0 +1,55 @@
+export const SEPARATOR = "--------------";
+
+export const LIST_FIELDS = [
+  "status id",
+  "notification id",
+  "url",
+  "author",
+  "boosted by",
+  "boost of",
+  "original id",
+  "reply to",
+  "filtered",
+  "cw",
+  "body",
+  "quote",
+  "quote id",
+  "quote author",
+  "quote cw",
+  "quote body",
+  "link",
+  "attached",
+  "description",
+  "saved as",
+  "poll id",
+  "expires at",
+  "expired at",
+  "multiple choice",
+  "visibility",
+  "posted on",
+  "edited on",
+  "detail",
+  "unreadable",
+  "gap",
+] as const;
+export type ListField = (typeof LIST_FIELDS)[number];
+
+export const FIELD_LINE = new RegExp(`^(${LIST_FIELDS.join("|")}):(?: |$)`);
+export const POLL_OPTION_LINE = /^ ?- (.*) (?:\d+|\?)\/\d+ votes \([^()]*\)(?: \[your vote\])?$/;
+export const COUNTS_LINE = /^\d+ favs \| \d+ boosts \| \d+ replies/;
+export const NOTIFICATION_LINE = /^at (\d{4}-\d\d-\d\dT\S+), (.*)$/;
+const STRUCTURE = [FIELD_LINE, POLL_OPTION_LINE, COUNTS_LINE, NOTIFICATION_LINE, new RegExp(`^${SEPARATOR}`)];
+
+function readsAsStructure(line: string): boolean {
+  const bare = line.replace(/^ +/, "");
+  return STRUCTURE.some((pattern) => pattern.test(bare));
+}
+
+/** Keeps a line of someone's text from passing for a part of the entry. */
+export function guardLine(line: string): string {
+  return readsAsStructure(line) ? ` ${line}` : line;
+}
+
+export function unguardLine(line: string): string {
+  return line.startsWith(" ") && readsAsStructure(line) ? line.slice(1) : line;
+}

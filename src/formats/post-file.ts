@@ -1,0 +1,190 @@
+import { MsyncError } from "../model/errors.ts";
+import { isWebUrl, looksLikeId } from "../model/ids.ts";
+import { type Draft, VISIBILITY_NAMES } from "../model/post.ts";
+import { withoutFieldName } from "./address.ts";
+import {
+  BODY_SEPARATOR,
+  findSeparator,
+  HEADER_KEYS,
+  type HeaderKey,
+  opensHeader,
+  setsAudience,
+  splitHeaderLine,
+  visibilityWord,
+} from "./post-header.ts";
+import { parseDuration, parseYesNo } from "./quantities.ts";
+import { suggestion } from "./suggest.ts";
+import { excerpt, unquote } from "./text.ts";
+
+export interface ParsedPost {
+  draft: Draft;
+  /** Where a header stands, as `file:line`, for later checks to point at. */
+  placeOf(key: HeaderKey): string;
+  warnings: string[];
+}
+
+const REPEATABLE: readonly HeaderKey[] = ["attach", "description", "poll"];
+
+/** Reads a post file, and refuses anything that may be a header gone wrong rather than publish it. */
+export function parsePostFile(text: string, name: string): ParsedPost {
+  const lines = text.split("\n");
+  const separator = findSeparator(lines);
+  const values = new Map<HeaderKey, string[]>();
+  const lineNumbers = new Map<HeaderKey, number>();
+  const refusal = (index: number, problem: string): MsyncError =>
+    new MsyncError(`${name}:${index + 1}: ${problem}`);
+
+  lines.slice(0, Math.max(separator, 0)).forEach((line, index) => {
+    if (line.trim() === "") return;
+    const header = readHeader(line);
+    if (typeof header === "string") throw refusal(index, header);
+    const { key, value } = header;
+    const earlier = values.get(key) ?? [];
+    if (!REPEATABLE.includes(key) && earlier.some((other) => other !== value)) {
+      throw refusal(
+        index,
+        `${key}=${value} conflicts with ${key}=${earlier[0]} on line ${lineNumbers.get(key)}; keep one of them.`,
+      );
+    }
+    values.set(key, [...earlier, value]);
+    if (!lineNumbers.has(key)) lineNumbers.set(key, index + 1);
+  });
+
+  const stray = findStrayHeader(lines, separator);
+  if (stray >= 0) throw refusal(stray, strayAdvice(lines[stray] ?? ""));
+  const body = lines
+    .slice(separator + 1)
+    .join("\n")
+    .replace(/^\s*\n/, "")
+    .trimEnd();
+  const extra = (values.get("description")?.length ?? 0) - (values.get("attach")?.length ?? 0);
+  return {
+    draft: toDraft(values, body),
+    placeOf: (key) => (lineNumbers.has(key) ? `${name}:${lineNumbers.get(key)}` : name),
+    warnings:
+      extra > 0
+        ? [`${name} has more descriptions than attachments; the last ${extra} will not be sent.`]
+        : [],
+  };
+}
+
+/** The header, or what is wrong with the line. */
+function readHeader(line: string): { key: HeaderKey; value: string } | string {
+  const header = splitHeaderLine(line);
+  if (!header || (!header.meant && (header.sign === ":" || header.typedKey.includes(" ")))) {
+    return `"${excerpt(line, 40)}" stands above the separator but is no header; move it below the --- line.`;
+  }
+  const { typedKey, sign, key, meant } = header;
+  if (!meant) return `"${typedKey}" is no header; ${suggestion(typedKey, HEADER_KEYS)}`;
+  if (!key) return `"${typedKey}" is no header; did you mean ${meant}=${header.value}?`;
+  if (sign !== "=") return `headers take "=", not "${sign}"; write ${key}=${header.value}`;
+  try {
+    return { key, value: cleanHeaderValue(key, header.value) };
+  } catch (error) {
+    return (error as Error).message;
+  }
+}
+
+/** The one spelling of a header's value. Throws when there is none. */
+export function cleanHeaderValue(key: HeaderKey, typed: string): string {
+  if (key === "cw" || key === "description" || key === "poll") return typed.trim();
+  const value = unquote(typed.trim());
+  const refuse = (advice: string): never => {
+    throw new MsyncError(`${key}=${typed} is not understood; ${advice}`);
+  };
+  if (key === "visibility") {
+    return (
+      VISIBILITY_NAMES.get(visibilityWord(value)) ?? refuse(suggestion(value, [...VISIBILITY_NAMES.keys()]))
+    );
+  }
+  if (value === "") return value;
+  if (key === "sensitive" || key === "poll_multiple")
+    return String(parseYesNo(value) ?? refuse("write true or false."));
+  if (key === "poll_expires" && !parseDuration(value))
+    refuse("write a length of time such as 30m, 12h or 3d.");
+  if (key === "language") {
+    const [, code, region] =
+      /^([a-z]{2,3})(?:[-_]([a-z]{2}))?$/i.exec(value) ?? refuse("write an ISO 639 code such as en.");
+    // Mastodon knows regions only for Chinese, and ignores any other code that has one.
+    return code?.toLowerCase() === "zh" && region ? `zh-${region.toUpperCase()}` : String(code).toLowerCase();
+  }
+  if (key !== "quote" && key !== "reply_to") return value;
+  const reference = withoutFieldName(value);
+  return key === "reply_to" || looksLikeId(reference) || isWebUrl(reference)
+    ? reference
+    : refuse("write a status id or a post's URL.");
+}
+
+/** Under a separator only the first line is suspect: a header typed one line too low. */
+function findStrayHeader(lines: string[], separator: number): number {
+  const first = lines.findIndex((line, index) => index > separator && line.trim() !== "");
+  const line = lines[first] ?? "";
+  if (separator >= 0) return setsAudience(line) || /^\s*(cw|reply_to|attach)\s*=/i.test(line) ? first : -1;
+  return opensHeader(line) ? first : lines.findIndex(setsAudience);
+}
+
+function strayAdvice(line: string): string {
+  const header = splitHeaderLine(line);
+  const corrected = header ? `${header.meant}=${header.value}` : line.trim().replace(/\s+/, "=");
+  return (
+    `"${excerpt(line, 40)}" looks like a header but would be published as text; ` +
+    `write ${corrected} at the top, above a line "${BODY_SEPARATOR}".`
+  );
+}
+
+function toDraft(values: Map<HeaderKey, string[]>, body: string): Draft {
+  const one = (key: HeaderKey): string | undefined => values.get(key)?.[0];
+  const flag = (key: HeaderKey): boolean | undefined => (one(key) ? one(key) === "true" : undefined);
+  const visibility = VISIBILITY_NAMES.get(one("visibility") ?? "");
+  const descriptions = values.get("description") ?? [];
+  return {
+    body,
+    warning: one("cw"),
+    replyTo: one("reply_to") || undefined,
+    replyId: one("reply_id") || undefined,
+    attachments: values
+      .get("attach")
+      ?.map((path, index) => ({ path, description: descriptions[index] ?? "" }))
+      .filter(({ path }) => path !== ""),
+    visibility: visibility === "default" ? undefined : visibility,
+    language: one("language") || undefined,
+    sensitive: flag("sensitive"),
+    quote: one("quote") || undefined,
+    poll: values.get("poll")?.filter(Boolean),
+    pollExpires: one("poll_expires") || undefined,
+    pollMultiple: flag("poll_multiple"),
+    at: one("at") || undefined,
+  };
+}
+
+export function formatPostFile(draft: Draft): string {
+  const lastDescribed = draft.attachments?.findLastIndex(({ description }) => description !== "") ?? -1;
+  const mentionedEmpty = (key: HeaderKey, list: unknown[] | undefined): [HeaderKey, string][] =>
+    list?.length === 0 ? [[key, ""]] : [];
+  const headers: [HeaderKey, string | boolean | undefined][] = [
+    ["cw", draft.warning],
+    ["reply_to", draft.replyTo],
+    ["reply_id", draft.replyId],
+    ...mentionedEmpty("attach", draft.attachments),
+    // The nth description belongs to the nth attachment, so an empty one holds its place.
+    ...(draft.attachments ?? []).flatMap(
+      ({ path, description }, index): [HeaderKey, string | undefined][] => [
+        ["attach", path],
+        ["description", index <= lastDescribed ? description : undefined],
+      ],
+    ),
+    ["language", draft.language],
+    ["sensitive", draft.sensitive],
+    ["quote", draft.quote],
+    ...mentionedEmpty("poll", draft.poll),
+    ...(draft.poll ?? []).map((option): [HeaderKey, string] => ["poll", option]),
+    ["poll_expires", draft.pollExpires],
+    ["poll_multiple", draft.pollMultiple],
+    ["at", draft.at],
+    ["visibility", draft.visibility ?? "default"],
+  ];
+  const lines = headers.flatMap(([key, value]) =>
+    value === undefined ? [] : `${key}=${String(value).replace(/[\r\n]+/g, " ")}\n`,
+  );
+  return `${lines.join("")}${BODY_SEPARATOR}\n${draft.body}`;
+}

@@ -1,0 +1,78 @@
+// Controls other than tab and newline, and the bidirectional embeddings, overrides and isolates.
+const UNSAFE = /[^\P{Cc}\t\n]|[\u202a-\u202e\u2066-\u2069]/gu;
+const LINE_BREAK = /\r\n?|[\v\f\u0085\u2028\u2029]/g;
+
+/** Makes outside text safe for a file or a terminal. */
+export function safeText(text: string): string {
+  return text.replace(LINE_BREAK, "\n").replace(UNSAFE, "");
+}
+
+export function safeLine(text: string): string {
+  return safeText(text).replace(/[\n\t]+/g, " ");
+}
+
+let segmenter: Intl.Segmenter | undefined;
+const SEGMENT_WINDOW = 512;
+
+export function graphemes(text: string): string[] {
+  // Nothing in this range combines, which spares most posts the cost of loading the segmenter.
+  if (/^[\n -\u02ff]*$/.test(text)) return [...text];
+  segmenter ??= new Intl.Segmenter();
+  // The segmenter copies its input for every segment, so long text goes through it in windows.
+  const result: string[] = [];
+  for (let start = 0, size = SEGMENT_WINDOW; start < text.length; ) {
+    const parts = Array.from(segmenter.segment(text.slice(start, start + size)), (part) => part.segment);
+    const whole = start + size >= text.length ? parts : parts.slice(0, -2);
+    size = whole.length === 0 ? size * 2 : SEGMENT_WINDOW;
+    for (const part of whole) {
+      result.push(part);
+      start += part.length;
+    }
+  }
+  return result;
+}
+
+export function excerpt(text: string, length: number): string {
+  const characters = graphemes(safeLine(text.slice(0, length * 16)).trim());
+  return characters.length <= length ? characters.join("") : `${characters.slice(0, length - 1).join("")}…`;
+}
+
+export function plural(count: number, one: string, many: string = `${one}s`): string {
+  return `${count} ${count === 1 ? one : many}`;
+}
+
+/** Quotes a word for a command that the user is invited to paste. */
+export function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+export function escapeRegExp(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+}
+
+export function unquote(text: string): string {
+  return /^(?:"(.*)"|'(.*)'|“(.*)”|‘(.*)’)$/s.test(text) ? text.slice(1, -1) : text;
+}
+
+// Letters that Unicode does not decompose into a base and an accent.
+const PLAIN_LETTERS: Record<string, string> = {
+  ß: "ss",
+  ς: "σ",
+  ø: "o",
+  ł: "l",
+  đ: "d",
+  ı: "i",
+  æ: "ae",
+  œ: "oe",
+};
+// Accents, and the optional vowel points of Hebrew and Arabic. Other marks, as in Devanagari, are letters.
+const ACCENTS = /[\u0300-\u036f]|[\u0591-\u05bd]|[\u05c1\u05c2]|[\u064b-\u0655]|\u0670|\ufe0f/g;
+
+/** The form in which text is compared when case and accents do not count. */
+export function foldText(text: string): string {
+  return text
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(ACCENTS, "")
+    .replace(/[ßςøłđıæœ]/g, (letter) => PLAIN_LETTERS[letter] ?? letter);
+}

@@ -1,0 +1,51 @@
+export interface QueueKindRow {
+  verb: string;
+  undo?: string;
+  /** What follows the verb in `sync.queue`. */
+  takes: "status" | "account" | "file" | "vote" | "edit";
+  /** Whether others can see the order, so that it has to be kept. */
+  ordered?: boolean;
+}
+
+export const QUEUE_KINDS = {
+  fav: { verb: "FAV", undo: "UNFAV", takes: "status" },
+  boost: { verb: "BOOST", undo: "UNBOOST", takes: "status", ordered: true },
+  bookmark: { verb: "BOOKMARK", undo: "UNBOOKMARK", takes: "status", ordered: true },
+  post: { verb: "POST", undo: "UNPOST", takes: "file", ordered: true },
+  context: { verb: "CONTEXT", takes: "status" },
+  media: { verb: "MEDIA", takes: "status" },
+  vote: { verb: "VOTE", takes: "vote" },
+  edit: { verb: "EDIT", takes: "edit" },
+  follow: { verb: "FOLLOW", undo: "UNFOLLOW", takes: "account" },
+  mute: { verb: "MUTE", undo: "UNMUTE", takes: "account" },
+  block: { verb: "BLOCK", undo: "UNBLOCK", takes: "account" },
+} as const satisfies Record<string, QueueKindRow>;
+
+export type QueueKind = keyof typeof QUEUE_KINDS;
+export const QUEUE_KIND_NAMES = Object.keys(QUEUE_KINDS) as QueueKind[];
+
+export function kindRow(kind: QueueKind): QueueKindRow {
+  return QUEUE_KINDS[kind];
+}
+
+export interface QueueEntry {
+  /** The entry as a clean line, which is also its key in the state and the log. */
+  line: string;
+  kind: QueueKind;
+  undo: boolean;
+  /** The status, account or tag acted on; empty for a new post. */
+  target: string;
+  /** The name in `queuedposts/`, for a post or an edit. */
+  file?: string;
+  choices?: string[];
+}
+
+export type FileEntry = QueueEntry & { file: string };
+
+export function hasFile(entry: QueueEntry): entry is FileEntry {
+  return entry.file !== undefined;
+}
+
+export function isNewPost(entry: QueueEntry): entry is FileEntry {
+  return entry.kind === "post" && !entry.undo;
+}

@@ -1,0 +1,98 @@
+/** Field meanings: https://docs.joinmastodon.org/entities/Status/ */
+export interface Status {
+  id: string;
+  uri: string;
+  url?: string;
+  createdAt: string;
+  editedAt?: string;
+  author: Author;
+  html: string;
+  /** The text as typed, which some servers include for one's own posts. */
+  source?: string;
+  warning: string;
+  sensitive: boolean;
+  /** A string, since servers add their own values, such as `local`. */
+  visibility: string;
+  language?: string;
+  replyToId?: string;
+  replyToAuthorId?: string;
+  boosted?: Status;
+  quote?: Quote;
+  poll?: Poll;
+  card?: Card;
+  attachments: Attachment[];
+  mentions: Mention[];
+  tags: string[];
+  filters: FilterMatch[];
+  counts: { favs: number; boosts: number; replies: number };
+  faved: boolean;
+  boostedByMe: boolean;
+  bookmarked: boolean;
+  pinned: boolean;
+}
+
+export interface Author {
+  id: string;
+  acct: string;
+  name: string;
+  url?: string;
+  bot: boolean;
+}
+
+export interface Attachment {
+  id: string;
+  type: string;
+  url?: string;
+  previewUrl?: string;
+  description: string;
+}
+
+export interface Mention {
+  acct: string;
+  url: string;
+}
+
+export interface Poll {
+  id: string;
+  expiresAt?: string;
+  expired: boolean;
+  multiple: boolean;
+  votes: number;
+  voted: boolean;
+  ownVotes: number[];
+  /** `votes` is absent while the totals are hidden. */
+  options: { title: string; votes?: number }[];
+}
+
+export interface Quote {
+  state: string;
+  status?: Status;
+}
+
+export interface Card {
+  url: string;
+  title: string;
+}
+
+export interface FilterMatch {
+  title: string;
+  action: string;
+  contexts: string[];
+  expiresAt?: string;
+}
+
+export interface Notification {
+  id: string;
+  type: string;
+  createdAt: string;
+  author: Author;
+  status?: Status;
+  emoji?: string;
+  /** What a notification without a post is about: a report, a warning, a new account. */
+  detail?: string;
+}
+
+/** The post itself, or the post that a boost stands for. */
+export function originalOf(status: Status): Status {
+  return status.boosted ?? status;
+}

@@ -1,0 +1,119 @@
+import fs from "node:fs";
+import path from "node:path";
+import { decodeText } from "../formats/decode.ts";
+import { systemCode } from "../model/errors.ts";
+
+export const FILE_MODE = 0o600;
+
+export function makeFolder(folder: string): void {
+  fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+}
+
+/** The result of `read`, or undefined when what it reads is not there. */
+export function ifPresent<Result>(read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (systemCode(error) === "ENOENT" || systemCode(error) === "ENOTDIR") return undefined;
+    throw error;
+  }
+}
+
+export function namesIn(folder: string): string[] {
+  return ifPresent(() => fs.readdirSync(folder))?.sort() ?? [];
+}
+
+/** A file that the user may have saved with any editor. */
+export function readUserText(file: string): string | undefined {
+  const bytes = ifPresent(() => fs.readFileSync(file));
+  return bytes && decodeText(bytes, file).text;
+}
+
+export function parseJson(text: string | undefined): unknown {
+  try {
+    return JSON.parse(text ?? "");
+  } catch {
+    return undefined;
+  }
+}
+
+export function readJson(file: string): unknown {
+  return parseJson(ifPresent(() => fs.readFileSync(file, "utf8")));
+}
+
+export function withFile<Result>(file: string, flags: string, use: (fd: number) => Result): Result {
+  const fd = fs.openSync(file, flags, FILE_MODE);
+  try {
+    return use(fd);
+  } catch (error) {
+    // An error from a descriptor does not say which file it is about.
+    if (systemCode(error)) (error as NodeJS.ErrnoException).path ??= file;
+    throw error;
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+export function readRange(fd: number, start: number, length: number): Buffer {
+  const bytes = Buffer.allocUnsafe(length);
+  return bytes.subarray(0, fs.readSync(fd, bytes, 0, length, start));
+}
+
+export function readTail(file: string, length: number): Buffer | undefined {
+  return ifPresent(() =>
+    withFile(file, "r", (fd) => readRange(fd, Math.max(0, fs.fstatSync(fd).size - length), length)),
+  );
+}
+
+/** Makes a rename or a new name in the folder last. */
+export function syncFolder(folder: string): void {
+  try {
+    withFile(folder, "r", fs.fsyncSync);
+  } catch (error) {
+    // Windows and some network file systems cannot sync a folder.
+    if (!["EINVAL", "EPERM", "EISDIR", "ENOTSUP"].includes(systemCode(error) ?? "")) throw error;
+  }
+}
+
+/** Write, fsync, rename: a reader or a crash sees the old content or the new. A symlink stays one. */
+export function replaceFile(file: string, content: string | Buffer): void {
+  const target = ifPresent(() => fs.realpathSync.native(file)) ?? file;
+  const folder = path.dirname(target);
+  const temporary = path.join(folder, `.${path.basename(target)}.tmp`);
+  makeFolder(folder);
+  try {
+    withFile(temporary, "w", (fd) => {
+      fs.writeFileSync(fd, content);
+      fs.fsyncSync(fd);
+    });
+    fs.renameSync(temporary, target);
+  } catch (error) {
+    fs.rmSync(temporary, { force: true });
+    throw error;
+  }
+  syncFolder(folder);
+}
+
+/** The newline that has to come first if the file's last line was left open. */
+export function missingNewline(fd: number): string {
+  const { size } = fs.fstatSync(fd);
+  return size > 0 && readRange(fd, size - 1, 1)[0] !== 0x0a ? "\n" : "";
+}
+
+export function appendJsonLines(file: string, records: unknown[], { durable }: { durable: boolean }): void {
+  if (records.length === 0) return;
+  withFile(file, "a+", (fd) => {
+    fs.writeFileSync(fd, missingNewline(fd) + toJsonLines(records));
+    if (durable) fs.fsyncSync(fd);
+  });
+}
+
+export function toJsonLines(records: unknown[]): string {
+  return records.map((record) => `${JSON.stringify(record)}\n`).join("");
+}
+
+/** Passes over a line that a crash has torn. */
+export function readJsonLines<Line>(file: string): Line[] {
+  const lines = ifPresent(() => fs.readFileSync(file, "utf8"))?.split("\n") ?? [];
+  return lines.map(parseJson).filter((record) => typeof record === "object" && record !== null) as Line[];
+}

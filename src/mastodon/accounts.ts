@@ -1,0 +1,103 @@
+import * as v from "valibot";
+import { isWebUrl } from "../model/ids.ts";
+import type { Identity } from "../model/server.ts";
+import type { Author, Status } from "../model/status.ts";
+import { type Api, isRefusal, TokenError } from "./api.ts";
+import { authorSchema, identitySchema, statusSchema } from "./entities.ts";
+import { id, listOf, text, withKey } from "./lenient.ts";
+
+export function verifyCredentials(api: Api): Promise<Identity> {
+  return api.get("accounts/verify_credentials", identitySchema);
+}
+
+/** Works also with a token that may not read accounts, as long as the profile is public. */
+export async function whoAmI(api: Api, username: string): Promise<Identity> {
+  try {
+    return await verifyCredentials(api);
+  } catch (error) {
+    if (!(error instanceof TokenError && error.isScope) && !isRefusal(error, 403)) throw error;
+    return api
+      .repeating({
+        path: "accounts/lookup",
+        query: { acct: username },
+        schema: identitySchema,
+        anonymous: true,
+      })
+      .catch((lookupError) => {
+        throw isRefusal(lookupError) ? error : lookupError;
+      });
+  }
+}
+
+const searchSchema = withKey(
+  "accounts",
+  v.object({ accounts: listOf(authorSchema), statuses: listOf(statusSchema) }),
+);
+
+function search(
+  api: Api,
+  q: string,
+  type: "accounts" | "statuses",
+): Promise<v.InferOutput<typeof searchSchema>> {
+  return api.get("/api/v2/search", searchSchema, { q, type, resolve: "true", limit: "5" });
+}
+
+/** The number in a foreign URL is no local id, so the server is asked to fetch the post. */
+export async function findStatusByUrl(api: Api, url: string): Promise<Status | undefined> {
+  const { statuses } = await search(api, url, "statuses");
+  const exact = statuses.find((status) => status.url === url || status.uri === url);
+  // A full-text match, a post that merely links there, is not the post.
+  return exact ?? statuses.find((status) => statuses.length === 1 && !status.html.includes(url));
+}
+
+/** `localHosts` are the names under which this server's own accounts are known. */
+export async function findAccount(
+  api: Api,
+  reference: string,
+  localHosts: string[],
+): Promise<Author | undefined> {
+  const fullName = (acct: string): string => {
+    const [user, host = ""] = acct.toLowerCase().split("@");
+    return localHosts.includes(host) || host === "" ? `${user}` : `${user}@${host}`;
+  };
+  if (isWebUrl(reference)) {
+    const { accounts } = await search(api, reference, "accounts");
+    return accounts.find(({ url }) => url === reference) ?? (accounts.length === 1 ? accounts[0] : undefined);
+  }
+  const known = await api
+    .get("accounts/lookup", authorSchema, { acct: fullName(reference) })
+    .catch((error) => {
+      if (!isRefusal(error)) throw error;
+    });
+  if (known) return known;
+  const { accounts } = await search(
+    api,
+    `@${reference.includes("@") ? reference : `${reference}@${localHosts[0]}`}`,
+    "accounts",
+  );
+  // A search also offers similar names, and blocking the wrong person is worse than waiting.
+  return accounts.find(({ acct }) => fullName(acct) === fullName(reference));
+}
+
+/** `action` is follow, mute or block, or one of them after "un". All are safe to repeat. */
+export async function changeRelationship(api: Api, accountId: string, action: string): Promise<void> {
+  const path = `accounts/${encodeURIComponent(accountId)}/${action}`;
+  await api.repeating({
+    method: "POST",
+    path,
+    schema: v.object({ id }),
+    budget: action === "follow" ? "follows" : "general",
+  });
+}
+
+export async function changeTagFollow(api: Api, tag: string, action: string): Promise<void> {
+  await api.repeating({
+    method: "POST",
+    path: `tags/${encodeURIComponent(tag)}/${action}`,
+    schema: v.object({ name: v.string() }),
+  });
+}
+
+export function getLists(api: Api): Promise<{ id: string; title: string }[]> {
+  return api.get("lists", v.array(v.object({ id, title: text })));
+}

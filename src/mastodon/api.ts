@@ -1,0 +1,182 @@
+import { FormData } from "undici";
+import * as v from "valibot";
+import { excerpt } from "../formats/text.ts";
+import { MsyncError } from "../model/errors.ts";
+import { LinkError } from "../net/errors.ts";
+import type { Answer, Link } from "../net/link.ts";
+import type { Budget } from "../net/rate-limits.ts";
+import { MAX_REDIRECTS, redirectTarget } from "../net/redirects.ts";
+import type { Request } from "../net/transport.ts";
+import { parseJson } from "../store/files.ts";
+import { optionalText, tryParse } from "./lenient.ts";
+
+/** A 4xx answer: the server has not done what was asked. */
+export class RefusedError extends MsyncError {
+  constructor(
+    readonly status: number,
+    readonly reason: string,
+    /** A web page may come from a proxy in front of a server that is down, so it proves nothing. */
+    readonly isWebPage: boolean,
+  ) {
+    super(`the server answered ${status}${reason ? ` (${reason})` : ""}`);
+  }
+}
+
+/** The token is revoked, or with `isScope` too narrow for this request. */
+export class TokenError extends MsyncError {
+  constructor(
+    message: string,
+    readonly isScope: boolean,
+  ) {
+    super(message);
+  }
+}
+
+export function isRefusal(error: unknown, ...statuses: number[]): error is RefusedError {
+  return error instanceof RefusedError && (statuses.length === 0 || statuses.includes(error.status));
+}
+
+export type Query = Record<string, string | string[] | undefined>;
+
+export interface Call<Output> {
+  method?: Request["method"];
+  /** Below `/api/v1/`, unless it starts with a slash. */
+  path: string;
+  query?: Query;
+  /** An object goes as JSON. */
+  body?: object | URLSearchParams | FormData;
+  headers?: Record<string, string>;
+  schema: v.GenericSchema<unknown, Output>;
+  budget?: Budget;
+  anonymous?: boolean;
+}
+
+export interface Credentials {
+  token: string;
+  /** The command that replaces the token. */
+  remedy: string;
+}
+
+const errorSchema = v.object({ error: optionalText, error_description: optionalText });
+
+/** Requests to one server. Success is the expected JSON, not merely a status of 200. */
+export class Api {
+  readonly origin: string;
+  /** Set for a server whose own errors are web pages. */
+  trustsHtmlErrors = false;
+  private revoked?: TokenError;
+
+  constructor(
+    readonly link: Link,
+    readonly baseUrl: string,
+    private readonly credentials?: Credentials,
+  ) {
+    this.origin = new URL(baseUrl).origin;
+  }
+
+  get<Output>(path: string, schema: Call<Output>["schema"], query?: Query): Promise<Output> {
+    return this.repeating({ path, schema, query });
+  }
+
+  /** For a request that does no harm when it arrives twice. */
+  async repeating<Output>(call: Call<Output>): Promise<Output> {
+    return (await this.link.retrying(true, () => this.attempt(call))).value;
+  }
+
+  /** For a request that must not arrive twice: the caller settles an unknown outcome. */
+  async once<Output>(call: Call<Output>): Promise<Output> {
+    return (await this.link.retrying(false, () => this.attempt(call))).value;
+  }
+
+  async attempt<Output>(call: Call<Output>): Promise<{ value: Output; answer: Answer }> {
+    if (this.revoked && !call.anonymous) throw this.revoked;
+    const answer = await this.followRedirects(this.requestFor(call), call.budget ?? "general");
+    const { status } = answer;
+    const json = parseJson(answer.text.replace(/^\ufeff/, ""));
+    const host = new URL(this.origin).host;
+    if (status >= 500 || status === 408) {
+      const failure = status === 504 ? "stalled" : "failed";
+      throw new LinkError(failure, `${host} answered ${status}.`, { sent: true, status });
+    }
+    if (status >= 400) throw this.refusal(call, answer, json);
+    const value = status < 300 ? tryParse(call.schema, status === 204 ? null : json) : undefined;
+    if (value !== undefined) return { value, answer };
+    const isPage = /^\s*</.test(answer.text);
+    const what = isPage
+      ? "a web page: it may be down for maintenance, or this may be a captive portal"
+      : "something other than the expected JSON";
+    throw new LinkError(isPage ? "intercepted" : "failed", `${host} answered with ${what}.`, {
+      sent: true,
+      status,
+    });
+  }
+
+  private requestFor({ method = "GET", path, query = {}, body, headers, anonymous }: Call<unknown>): Request {
+    const url = new URL(this.baseUrl + (path.startsWith("/") ? path : `/api/v1/${path}`));
+    for (const [name, values = []] of Object.entries(query)) {
+      for (const value of [values].flat()) url.searchParams.append(name, value);
+    }
+    const all: Record<string, string> = { accept: "application/json", ...headers };
+    if (this.credentials && !anonymous) all.authorization = `Bearer ${this.credentials.token}`;
+    if (body === undefined || body instanceof FormData)
+      return { url, method, headers: all, body, isUpload: body !== undefined };
+    const isForm = body instanceof URLSearchParams;
+    all["content-type"] = isForm ? "application/x-www-form-urlencoded" : "application/json";
+    return { url, method, headers: all, body: isForm ? body.toString() : JSON.stringify(body) };
+  }
+
+  /** Only within the origin: neither the token nor a post goes anywhere else. */
+  private async followRedirects(request: Request, budget: Budget): Promise<Answer> {
+    for (let { url } = request, redirects = 0; ; redirects++) {
+      const answer = await this.link.fetch({ ...request, url }, budget);
+      const target = redirectTarget(url, answer.status, answer.headers);
+      if (!target) return answer;
+      const keepsMethod = request.method === "GET" || answer.status >= 307;
+      if (target.origin !== this.origin || !keepsMethod || redirects >= MAX_REDIRECTS) {
+        const message =
+          `${url.host} redirects to ${target.origin}, which was not followed. This may be a captive portal; ` +
+          'if the server has moved, set its address with "msync config instance_url".';
+        throw new LinkError("intercepted", message, { sent: true, status: answer.status });
+      }
+      url = target;
+    }
+  }
+
+  private refusal(call: Call<unknown>, { status, text }: Answer, json: unknown): Error {
+    const details = tryParse(errorSchema, json);
+    const reason = excerpt(details?.error_description ?? details?.error ?? "", 200);
+    const remedy = call.anonymous ? undefined : this.credentials?.remedy;
+    if (remedy && status === 401) {
+      this.revoked ??= new TokenError(
+        `The server no longer accepts the token. The queue is kept; run "${remedy}".`,
+        false,
+      );
+      return this.revoked;
+    }
+    if (
+      remedy &&
+      status === 403 &&
+      /scope|insufficient permissions|login is (currently|missing)/i.test(reason)
+    ) {
+      return new TokenError(
+        `The token is not allowed to do this (${reason}). The queue is kept; run "${remedy}".`,
+        true,
+      );
+    }
+    return new RefusedError(
+      status,
+      reason,
+      json === undefined && text.trim() !== "" && status !== 413 && !this.trustsHtmlErrors,
+    );
+  }
+}
+
+/** Undefined for what the server says does not exist. */
+export async function unlessMissing<Result>(request: Promise<Result>): Promise<Result | undefined> {
+  try {
+    return await request;
+  } catch (error) {
+    if (isRefusal(error, 404, 410) && !error.isWebPage) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,59 @@
+import * as v from "valibot";
+
+// Servers differ in what they leave out or set to null, so a field that is off takes a default.
+// Only what an entity cannot do without is required.
+
+export const id = v.union([
+  v.pipe(v.string(), v.nonEmpty()),
+  v.pipe(v.number(), v.safeInteger(), v.transform(String)),
+]);
+export const text = v.fallback(v.string(), "");
+export const flag = v.fallback(v.boolean(), false);
+export const count = v.fallback(v.pipe(v.number(), v.safeInteger(), v.minValue(0)), 0);
+export const optionalText = maybe(v.pipe(v.string(), v.nonEmpty()));
+
+export function maybe<Output>(
+  schema: v.GenericSchema<unknown, Output>,
+): v.GenericSchema<unknown, Output | undefined> {
+  const present = v.pipe(
+    v.nullable(schema),
+    v.transform((value) => value ?? undefined),
+  );
+  return v.fallback(present, () => undefined);
+}
+
+/** The elements that fit; anything else is an empty list. */
+export function listOf<Output>(schema: v.GenericSchema<unknown, Output>): v.GenericSchema<unknown, Output[]> {
+  const fitting = v.pipe(
+    v.array(maybe(schema)),
+    v.transform((items) => items.filter((item) => item !== undefined)),
+  );
+  return v.fallback(fitting, () => []);
+}
+
+/** An object with these fields, turned into a model type. */
+export function entity<Entries extends v.ObjectEntries, Output>(
+  entries: Entries,
+  convert: (fields: v.InferOutput<v.ObjectSchema<Entries, undefined>>) => Output,
+): v.GenericSchema<unknown, Output> {
+  return v.pipe(v.object(entries), v.transform(convert));
+}
+
+/** Keeps an object whose fields all have defaults from accepting just any JSON. */
+export function withKey<Output>(
+  key: string,
+  schema: v.GenericSchema<unknown, Output>,
+): v.GenericSchema<unknown, Output> {
+  return v.pipe(
+    v.custom<unknown>((input) => typeof input === "object" && input !== null && key in input),
+    schema,
+  );
+}
+
+export function tryParse<Output>(
+  schema: v.GenericSchema<unknown, Output>,
+  input: unknown,
+): Output | undefined {
+  const result = v.safeParse(schema, input);
+  return result.success ? result.output : undefined;
+}

@@ -1,0 +1,150 @@
+import * as v from "valibot";
+import type { PostRequest } from "../model/post.ts";
+import { quoteParameter } from "../model/post-support.ts";
+import type { ServerProfile } from "../model/server.ts";
+import { originalOf, type Poll, type Status } from "../model/status.ts";
+import { type Api, isRefusal, unlessMissing } from "./api.ts";
+import { pollSchema, type ScheduledStatus, scheduledSchema, statusSchema } from "./entities.ts";
+import { tryParse } from "./lenient.ts";
+import { pagesDown } from "./paging.ts";
+import { QUIRKS } from "./quirks.ts";
+
+export type StatusAction = "favourite" | "unfavourite" | "reblog" | "unreblog" | "bookmark" | "unbookmark";
+
+export function statusPath(id: string, suffix = ""): string {
+  return `statuses/${encodeURIComponent(id)}${suffix}`;
+}
+
+export function getStatus(api: Api, id: string): Promise<Status | undefined> {
+  return unlessMissing(api.get(statusPath(id), statusSchema));
+}
+
+/** The post, or for a boost's id the boosted post. */
+export async function getOriginal(api: Api, id: string): Promise<Status | undefined> {
+  const status = await getStatus(api, id);
+  return status && originalOf(status);
+}
+
+/** The text as typed, where the server tells it. */
+export async function getSource(api: Api, status: Status): Promise<string | undefined> {
+  if (status.source !== undefined) return status.source;
+  try {
+    return (await api.get(statusPath(status.id, "/source"), v.object({ text: v.string() }))).text;
+  } catch (error) {
+    if (isRefusal(error) || (error as { status?: number }).status !== undefined) return undefined;
+    throw error;
+  }
+}
+
+export function actOnStatus(api: Api, id: string, action: StatusAction): Promise<Status> {
+  const budget = action === "reblog" ? "posts" : action === "unreblog" ? "deletes" : "general";
+  return api.once({ method: "POST", path: statusPath(id, `/${action}`), schema: statusSchema, budget });
+}
+
+export async function deleteStatus(api: Api, id: string): Promise<void> {
+  // Older servers answer an empty object.
+  const schema = v.nullable(
+    v.pipe(
+      v.looseObject({}),
+      v.check((answer) => !("error" in answer)),
+    ),
+  );
+  await unlessMissing(api.repeating({ method: "DELETE", path: statusPath(id), schema, budget: "deletes" }));
+}
+
+function encodePost(request: PostRequest, server: ServerProfile): object | URLSearchParams {
+  const { poll } = request;
+  const fields = {
+    status: request.text,
+    spoiler_text: request.warning || undefined,
+    visibility: request.visibility,
+    in_reply_to_id: request.replyToId,
+    language: request.language,
+    sensitive: request.sensitive,
+    scheduled_at: request.scheduledAt,
+    [quoteParameter(server) ?? "quoted_status_id"]: request.quoteId,
+  };
+  if (!poll || !QUIRKS[server.software].wantsPollForm) {
+    const media_ids = request.mediaIds.length > 0 ? request.mediaIds : undefined;
+    return {
+      ...fields,
+      media_ids,
+      poll: poll && { options: poll.options, expires_in: poll.seconds, multiple: poll.multiple },
+    };
+  }
+  const form = new URLSearchParams();
+  for (const [name, value] of Object.entries(fields))
+    if (value !== undefined) form.append(name, String(value));
+  for (const mediaId of request.mediaIds) form.append("media_ids[]", mediaId);
+  for (const option of poll.options) form.append("poll[options][]", option);
+  form.append("poll[expires_in]", String(poll.seconds));
+  if (poll.multiple) form.append("poll[multiple]", "true");
+  return form;
+}
+
+export function publish(
+  api: Api,
+  server: ServerProfile,
+  request: PostRequest,
+  key: string,
+): Promise<Status | ScheduledStatus> {
+  const schema = v.union([scheduledSchema, statusSchema]);
+  return api.once({
+    method: "POST",
+    path: "statuses",
+    body: encodePost(request, server),
+    headers: { "idempotency-key": key },
+    schema,
+    budget: "posts",
+  });
+}
+
+/** The server clears whatever the request leaves out. */
+export function replaceStatus(
+  api: Api,
+  server: ServerProfile,
+  id: string,
+  request: PostRequest,
+): Promise<Status> {
+  return api.once({
+    method: "PUT",
+    path: statusPath(id),
+    body: encodePost(request, server),
+    schema: statusSchema,
+    budget: "posts",
+  });
+}
+
+export async function listScheduled(api: Api): Promise<ScheduledStatus[]> {
+  const scheduled: ScheduledStatus[] = [];
+  for await (const { items } of pagesDown(api, {
+    path: "scheduled_statuses",
+    pagesById: true,
+    pageSize: 40,
+  })) {
+    scheduled.push(...items.flatMap((item) => tryParse(scheduledSchema, item) ?? []));
+  }
+  return scheduled;
+}
+
+/** False when the server no longer has it. */
+export async function cancelScheduledStatus(api: Api, id: string): Promise<boolean> {
+  const path = `scheduled_statuses/${encodeURIComponent(id)}`;
+  return (
+    (await unlessMissing(api.repeating({ method: "DELETE", path, schema: v.nullable(v.object({})) }))) !==
+    undefined
+  );
+}
+
+export function getPoll(api: Api, id: string): Promise<Poll | undefined> {
+  return unlessMissing(api.get(`polls/${encodeURIComponent(id)}`, pollSchema));
+}
+
+export function castVote(api: Api, pollId: string, choices: number[]): Promise<Poll> {
+  return api.once({
+    method: "POST",
+    path: `polls/${encodeURIComponent(pollId)}/votes`,
+    body: { choices },
+    schema: pollSchema,
+  });
+}

@@ -1,0 +1,46 @@
+import { MsyncError, TryLaterError } from "../model/errors.ts";
+
+/**
+ * `offline`: no connection can be made. `cut` and `stalled`: one broke or went silent. `failed`: a 5xx or
+ * an unfinished answer. `intercepted`: something other than the API answered.
+ */
+export type LinkFailure = "offline" | "cut" | "stalled" | "failed" | "intercepted";
+
+/** A request that got no usable answer. */
+export class LinkError extends TryLaterError {
+  /** Whether the request may have reached the server, so that its outcome is unknown. */
+  readonly sent: boolean;
+  readonly status?: number;
+  /** The server had closed a kept-alive connection. */
+  readonly stale: boolean;
+
+  constructor(
+    readonly failure: LinkFailure,
+    message: string,
+    details: { sent: boolean; status?: number; stale?: boolean; cause?: unknown },
+  ) {
+    super(message, { cause: details.cause });
+    this.sent = details.sent;
+    this.status = details.status;
+    this.stale = details.stale ?? false;
+  }
+}
+
+/** The request was not performed, and its budget opens again too late to wait for. */
+export class RateLimitedError extends TryLaterError {}
+
+/** `--max-bytes` is reached. The request was not made. */
+export class BudgetSpentError extends TryLaterError {}
+
+export class InterruptedError extends TryLaterError {}
+
+export class TooLargeError extends MsyncError {}
+
+export class ForbiddenAddressError extends MsyncError {}
+
+/** Whether a failed request is known not to have been acted on. */
+export function wasNotSent(error: unknown): boolean {
+  return error instanceof LinkError
+    ? !error.sent
+    : error instanceof RateLimitedError || error instanceof BudgetSpentError;
+}

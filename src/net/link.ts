@@ -1,0 +1,159 @@
+import { setTimeout as delay } from "node:timers/promises";
+import zlib from "node:zlib";
+import pLimit, { type LimitFunction } from "p-limit";
+import { systemCode } from "../model/errors.ts";
+import { SECOND } from "../model/time.ts";
+import { BudgetSpentError, LinkError, TooLargeError } from "./errors.ts";
+import { type Budget, type RateLimitOptions, RateLimits } from "./rate-limits.ts";
+import { type Headers, type Request, Transport, type TransportOptions } from "./transport.ts";
+
+export interface Answer {
+  status: number;
+  headers: Headers;
+  text: string;
+}
+
+export interface LinkOptions extends TransportOptions, Omit<RateLimitOptions, "sleep"> {
+  /** Tries per request. */
+  tries: number;
+  /** What is left of `--max-bytes`. */
+  bytesLeft(): number;
+  onAnswer(description: string): void;
+}
+
+const MAX_RESPONSE_BYTES = 32 * 1024 * 1024;
+const REQUESTS_PER_SERVER = 10;
+const FIRST_BACKOFF_MS = 300;
+const MAX_BACKOFF_MS = 15 * SECOND;
+const FREE_STALE_RETRIES = 2;
+/** Requests that used up their tries with no answer in between, before the link counts as down. */
+const FAILURES_BEFORE_DOWN = 3;
+
+/** Shared by the accounts of one server. */
+const serverSlots = new Map<string, LimitFunction>();
+
+/** One account's way to the network: whole answers, within rate limits and the data budget, with retries. */
+export class Link {
+  readonly transport: Transport;
+  readonly rateLimits: RateLimits;
+  hasAnswered = false;
+  private clockOffset?: number;
+  private down?: LinkError;
+  private failuresSinceAnswer = 0;
+
+  constructor(readonly options: LinkOptions) {
+    this.transport = new Transport(options);
+    this.rateLimits = new RateLimits({ ...options, sleep: (ms) => this.sleep(ms) });
+  }
+
+  /** The server's time by its `Date` header, never ahead of it; the local time until one has come. */
+  serverNow(): number {
+    return Date.now() + (this.clockOffset ?? 0);
+  }
+
+  async sleep(ms: number): Promise<void> {
+    const { signal } = this.transport;
+    await delay(ms, undefined, { signal }).catch(() => signal.throwIfAborted());
+  }
+
+  /** Waits after the nth failure, with jitter so that clients do not come back in step. */
+  backOff(failures: number): Promise<void> {
+    return this.sleep(
+      Math.min(FIRST_BACKOFF_MS * 2 ** (failures - 1), MAX_BACKOFF_MS) * (0.5 + Math.random()),
+    );
+  }
+
+  checkBudget(bytesNeeded = 1): void {
+    if (this.options.bytesLeft() < bytesNeeded)
+      throw new BudgetSpentError("The data budget is spent; the next sync goes on from here.");
+  }
+
+  /** Runs `attempt` until it gets through. One that is not `repeatable` is tried again only if it never left. */
+  async retrying<Result>(repeatable: boolean, attempt: () => Promise<Result>): Promise<Result> {
+    for (let failures = 0, staleRetries = 0; ; ) {
+      if (this.down) throw this.down;
+      try {
+        return await attempt();
+      } catch (error) {
+        if (!(error instanceof LinkError) || (error.sent && !repeatable)) throw error;
+        if (error.stale && staleRetries++ < FREE_STALE_RETRIES) continue;
+        const isHopeless = error.failure === "intercepted" && !error.sent;
+        if (++failures >= this.options.tries || isHopeless) throw this.giveUp(error);
+        await this.backOff(failures);
+      }
+    }
+  }
+
+  private giveUp(error: LinkError): LinkError {
+    const isUnanswered = error.failure === "cut" || error.failure === "stalled";
+    if (
+      (!error.sent && !error.stale) ||
+      (isUnanswered && ++this.failuresSinceAnswer >= FAILURES_BEFORE_DOWN)
+    ) {
+      this.down ??= new LinkError(error.failure, error.message, { sent: false, cause: error });
+    }
+    return error;
+  }
+
+  /** One attempt, made again only after a 429, which means that the server did nothing. */
+  async fetch(request: Request, budget: Budget): Promise<Answer> {
+    const slots = serverSlots.get(request.url.origin) ?? pLimit(REQUESTS_PER_SERVER);
+    serverSlots.set(request.url.origin, slots);
+    for (;;) {
+      await this.rateLimits.admit(budget);
+      let answer: Answer | undefined;
+      try {
+        answer = await slots(() => this.exchange(request));
+      } finally {
+        this.rateLimits.finish(budget, answer);
+      }
+      if (answer.status !== 429) return answer;
+    }
+  }
+
+  private async exchange(request: Request): Promise<Answer> {
+    this.checkBudget();
+    const { url, method } = request;
+    const chunks: Buffer[] = [];
+    let [status, headers, length] = [0, {} as Headers, 0];
+    await this.transport.exchange(
+      { ...request, headers: { "user-agent": "msync", "accept-encoding": "br, gzip", ...request.headers } },
+      {
+        start: (...start) => {
+          [status, headers] = start;
+          if (Number(headers["content-length"]) > MAX_RESPONSE_BYTES) throw tooLarge(url);
+          const date = Date.parse(headers.date ?? "");
+          if (!Number.isNaN(date)) this.clockOffset = date - Date.now();
+        },
+        data: (chunk) => {
+          length += chunk.length;
+          if (length > MAX_RESPONSE_BYTES) throw tooLarge(url);
+          chunks.push(chunk);
+        },
+      },
+    );
+    this.failuresSinceAnswer = 0;
+    this.hasAnswered = true;
+    this.options.onAnswer(`${method} ${url.pathname}${url.search} ${status}`);
+    return {
+      status,
+      headers,
+      text: decompress(Buffer.concat(chunks), headers["content-encoding"], url).toString(),
+    };
+  }
+}
+
+function tooLarge(url: URL): TooLargeError {
+  return new TooLargeError(`The answer to ${url.pathname} is over 32 MB, the limit, and was refused.`);
+}
+
+function decompress(bytes: Buffer, encoding: string | undefined, url: URL): Buffer {
+  if (bytes.length === 0 || !/br|gzip|deflate/i.test(encoding ?? "")) return bytes;
+  try {
+    const inflate = /br/i.test(encoding ?? "") ? zlib.brotliDecompressSync : zlib.unzipSync;
+    return inflate(bytes, { maxOutputLength: MAX_RESPONSE_BYTES, chunkSize: 128 * 1024 });
+  } catch (cause) {
+    if (systemCode(cause) === "ERR_BUFFER_TOO_LARGE") throw tooLarge(url);
+    throw new LinkError("cut", `The answer from ${url.host} arrived damaged.`, { sent: true, cause });
+  }
+}

@@ -1,0 +1,84 @@
+import net from "node:net";
+import tls from "node:tls";
+import ipaddr from "ipaddr.js";
+import { SocksClient } from "socks";
+import { Client } from "undici";
+import { parseProxyUrl } from "../formats/address.ts";
+
+export function bareHost(url: URL): string {
+  return url.hostname.replace(/^\[|\]$/g, "");
+}
+
+export function portOf(url: URL): number {
+  return Number(url.port) || ({ "https:": 443, "http:": 80 }[url.protocol] ?? 1080);
+}
+
+function fromEnvironment(name: string): string | undefined {
+  return process.env[name.toLowerCase()] || process.env[name] || undefined;
+}
+
+/** The account's own setting always applies. `NO_PROXY` makes exceptions only to the environment's. */
+export function proxyFor(url: URL, configured: string | undefined): URL | undefined {
+  if (configured) return parseProxyUrl(configured);
+  const address =
+    fromEnvironment(url.protocol === "https:" ? "HTTPS_PROXY" : "HTTP_PROXY") ?? fromEnvironment("ALL_PROXY");
+  const exceptions =
+    fromEnvironment("NO_PROXY")
+      ?.toLowerCase()
+      .split(/[\s,]+/) ?? [];
+  return address && !exceptions.some((exception) => isExcepted(url, exception))
+    ? parseProxyUrl(address)
+    : undefined;
+}
+
+/** As curl reads it: a name covers its subdomains, and an address may have a prefix length. */
+function isExcepted(url: URL, exception: string): boolean {
+  const host = bareHost(url);
+  if (ipaddr.isValidCIDR(exception) && net.isIP(host)) {
+    const [address, range] = [ipaddr.parse(host), ipaddr.parseCIDR(exception)];
+    return address.kind() === range[0].kind() && address.match(range);
+  }
+  const name = exception.replace(/^\*?\./, "");
+  const forms = [host, url.hostname, `${url.hostname}:${portOf(url)}`];
+  return (
+    exception === "*" || (name !== "" && forms.some((form) => form === name || form.endsWith(`.${name}`)))
+  );
+}
+
+/** Turns a connection to the proxy into one to the target. The proxy resolves the name, as Tor needs. */
+export async function tunnel(socket: net.Socket, proxy: URL, target: URL): Promise<net.Socket> {
+  const [user, password] = [decodeURIComponent(proxy.username), decodeURIComponent(proxy.password)];
+  if (proxy.protocol.startsWith("socks")) {
+    const connection = await SocksClient.createConnection({
+      command: "connect",
+      existing_socket: socket,
+      proxy: {
+        type: 5,
+        host: bareHost(proxy),
+        port: portOf(proxy),
+        userId: user || undefined,
+        password: password || undefined,
+      },
+      destination: { host: bareHost(target), port: portOf(target) },
+      // The caller's watchdog is the only time limit.
+      timeout: 2 ** 31 - 1,
+    });
+    return connection.socket;
+  }
+  const host = bareHost(proxy);
+  const toProxy =
+    proxy.protocol === "https:"
+      ? tls.connect({ socket, host, servername: net.isIP(host) ? undefined : host })
+      : socket;
+  const client = new Client(proxy.origin, {
+    connect: (_, done) => queueMicrotask(() => done(null, toProxy)),
+    headersTimeout: 0,
+  });
+  const authority = `${target.hostname}:${portOf(target)}`;
+  const credentials = user
+    ? { "proxy-authorization": `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}` }
+    : {};
+  const answer = await client.connect({ path: authority, headers: { host: authority, ...credentials } });
+  if (answer.statusCode !== 200) throw new Error(`it answered ${answer.statusCode}`);
+  return answer.socket as net.Socket;
+}

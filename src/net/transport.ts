@@ -1,0 +1,223 @@
+import { setMaxListeners } from "node:events";
+import type net from "node:net";
+import type { Dispatcher } from "undici";
+import { MsyncError, messageOf } from "../model/errors.ts";
+import { SECOND } from "../model/time.ts";
+import { dial } from "./dial.ts";
+import { InterruptedError, LinkError } from "./errors.ts";
+import { Connection, Pool } from "./pool.ts";
+import { proxyFor } from "./proxy.ts";
+import { Watchdog } from "./watchdog.ts";
+
+export type Headers = Record<string, string | undefined>;
+
+export interface Request {
+  url: URL;
+  method: "GET" | "POST" | "PUT" | "DELETE";
+  headers: Record<string, string>;
+  body?: Dispatcher.DispatchOptions["body"];
+  /** Goes on a connection of its own, so that it holds nothing else up. */
+  isUpload?: boolean;
+  publicOnly?: boolean;
+}
+
+/** Either method may throw to end the exchange with that error. */
+export interface Sink {
+  start(status: number, headers: Headers): void;
+  data(chunk: Buffer): void;
+}
+
+/** What one run learns about an origin and the next can use. The TLS session is a secret. */
+export interface OriginMemory {
+  session?: string;
+  http1?: boolean;
+}
+
+export interface TransportOptions {
+  timeoutMs: number;
+  proxy?: string;
+  memory?: Record<string, OriginMemory>;
+  signal: AbortSignal;
+}
+
+const BREAKS_BEFORE_HTTP1 = 2;
+const STALE_BEFORE_NO_REUSE = 2;
+
+/** Makes single attempts at requests, over pooled connections, for one account. */
+export class Transport {
+  readonly memory: Record<string, OriginMemory>;
+  readonly watchdog: Watchdog;
+  readonly counts = { requests: 0, connections: 0 };
+  /** For servers that close every connection without saying so. */
+  reusesConnections = true;
+  private readonly pools = new Map<string, Pool>();
+  private readonly closing = new AbortController();
+  readonly signal: AbortSignal = this.closing.signal;
+  private readonly brokenHttp2 = new Set<Connection>();
+  private staleConnections = 0;
+
+  constructor(private readonly options: TransportOptions) {
+    this.memory = options.memory ?? {};
+    this.watchdog = new Watchdog(options.timeoutMs);
+    setMaxListeners(0, this.signal, options.signal);
+    if (options.signal.aborted) this.close();
+    options.signal.addEventListener("abort", () => this.close());
+  }
+
+  close(): void {
+    this.closing.abort(new InterruptedError("Interrupted; the next sync goes on from here."));
+    this.watchdog.stop();
+  }
+
+  async exchange(request: Request, sink: Sink): Promise<void> {
+    this.signal.throwIfAborted();
+    const pool = this.poolFor(request);
+    const connection = await pool.acquire();
+    try {
+      await this.guarded(request.url, (ended, progress) =>
+        this.dispatch(connection, request, sink, ended, progress),
+      );
+      connection.answered++;
+      if (request.isUpload || (!this.reusesConnections && !connection.isHttp2)) connection.retire();
+    } catch (error) {
+      if (error instanceof LinkError && error.failure === "stalled") connection.destroy();
+      else if (error instanceof LinkError || !connection.isHttp2) connection.retire();
+      throw error;
+    } finally {
+      pool.release(connection);
+    }
+  }
+
+  /** Ends `work` early when the link stalls or the sync is interrupted. */
+  private guarded<Result>(
+    url: URL,
+    work: (ended: AbortSignal, progress: { sent: boolean }) => Promise<Result>,
+  ): Promise<Result> {
+    const controller = new AbortController();
+    const progress = { sent: false };
+    const onClose = (): void => controller.abort(this.signal.reason);
+    const unwatch = this.watchdog.watch(() => {
+      const message = `Nothing came from ${url.host} for ${this.options.timeoutMs / SECOND} s.`;
+      controller.abort(new LinkError("stalled", message, { sent: progress.sent }));
+    });
+    this.signal.addEventListener("abort", onClose);
+    return new Promise<Result>((resolve, reject) => {
+      this.signal.throwIfAborted();
+      controller.signal.addEventListener("abort", () => reject(controller.signal.reason));
+      work(controller.signal, progress).then(resolve, reject);
+    }).finally(() => {
+      unwatch();
+      this.signal.removeEventListener("abort", onClose);
+    });
+  }
+
+  private dispatch(
+    connection: Connection,
+    request: Request,
+    sink: Sink,
+    ended: AbortSignal,
+    progress: { sent: boolean },
+  ): Promise<void> {
+    const { url, method, headers, body } = request;
+    const wasUsed = connection.answered > 0;
+    let hasAnswer = false;
+    return new Promise((resolve, reject) => {
+      const feed = (controller: Dispatcher.DispatchController, deliver: () => void): void => {
+        this.watchdog.noteProgress();
+        try {
+          ended.throwIfAborted();
+          deliver();
+        } catch (error) {
+          reject(error);
+          controller.abort(error as Error);
+        }
+      };
+      // `idempotent` only lets requests share an HTTP/2 connection; a Connection cannot repeat one.
+      const options = {
+        path: url.pathname + url.search,
+        method,
+        headers,
+        body,
+        idempotent: true,
+        blocking: false,
+      };
+      connection.client.dispatch(options, {
+        onRequestStart: (controller) => {
+          if (ended.aborted) return controller.abort(ended.reason);
+          progress.sent = true;
+          this.counts.requests++;
+        },
+        onResponseStart: (controller, status, received) => {
+          hasAnswer = true;
+          const flat = Object.entries(received).map(([name, value]) => [
+            name,
+            Array.isArray(value) ? value.join(", ") : value,
+          ]);
+          if (status >= 200) feed(controller, () => sink.start(status, Object.fromEntries(flat)));
+        },
+        onResponseData: (controller, chunk) => feed(controller, () => sink.data(chunk)),
+        onResponseEnd: () => resolve(),
+        onResponseError: (_, cause) => {
+          if (cause instanceof MsyncError || ended.aborted) return reject(cause);
+          const stale = wasUsed && !hasAnswer;
+          this.noteBreak(connection, stale);
+          reject(
+            new LinkError("cut", `The connection to ${url.host} broke (${messageOf(cause)}).`, {
+              sent: progress.sent,
+              stale,
+              cause,
+            }),
+          );
+        },
+      });
+    });
+  }
+
+  private noteBreak(connection: Connection, stale: boolean): void {
+    if (connection.isHttp2) this.brokenHttp2.add(connection);
+    else if (stale && ++this.staleConnections >= STALE_BEFORE_NO_REUSE) this.reusesConnections = false;
+  }
+
+  private poolFor(request: Request): Pool {
+    const { url, isUpload } = request;
+    const key = `${url.origin} ${request.publicOnly}`;
+    const expectsHttp1 = url.protocol === "http:" || this.memory[url.origin]?.http1 === true;
+    const pool =
+      (isUpload ? undefined : this.pools.get(key)) ?? new Pool(() => this.connect(request), expectsHttp1);
+    if (!isUpload) this.pools.set(key, pool);
+    return pool;
+  }
+
+  private connect({ url, isUpload = false, publicOnly = false }: Request): Promise<Connection> {
+    const proxy = proxyFor(url, this.options.proxy);
+    // A resumed session would link this connection to earlier ones, which a proxy may be there to prevent.
+    const memory: OriginMemory = proxy || publicOnly ? {} : (this.memory[url.origin] ?? {});
+    if (!proxy && !publicOnly && url.protocol === "https:") this.memory[url.origin] = memory;
+    const offerHttp2 = !isUpload && this.brokenHttp2.size < BREAKS_BEFORE_HTTP1;
+    return this.guarded(url, async (signal) => {
+      const { session } = memory;
+      const socket = await dial(url, {
+        proxy,
+        publicOnly,
+        offerHttp2,
+        signal,
+        session: typeof session === "string" ? Buffer.from(session, "base64") : undefined,
+        onSession: (ticket) => {
+          memory.session = ticket.toString("base64");
+        },
+        onSocket: (tcp: net.Socket) => {
+          this.counts.connections++;
+          this.watchdog.track(tcp, isUpload);
+          signal.addEventListener("abort", () => tcp.destroy());
+        },
+      }).catch((error) => {
+        // The session may be damaged, so the next try goes without.
+        if (!(error instanceof LinkError && error.failure === "offline")) memory.session = undefined;
+        throw error;
+      });
+      const connection = new Connection(url.origin, socket);
+      if (offerHttp2) memory.http1 = !connection.isHttp2;
+      return connection;
+    });
+  }
+}

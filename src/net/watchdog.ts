@@ -1,0 +1,88 @@
+import fs from "node:fs";
+import type net from "node:net";
+
+const TICKS_PER_TIMEOUT = 6;
+/** A keep-alive ping is less than this, and is no progress. */
+const NOISE_BYTES = 64;
+
+/**
+ * Counts the bytes of one account's sockets, and tells waiting requests when none has moved for the
+ * timeout. Progress is judged for the link as a whole, since on a full link one request can starve another.
+ * It counts ticks, not time, so that a suspended process does not wake up to a timeout.
+ */
+export class Watchdog {
+  private readonly sockets = new Set<net.Socket>();
+  private readonly uploads = new Set<net.Socket>();
+  private readonly waiting = new Map<() => void, { idleTicks: number }>();
+  private readonly closed = { received: 0, sent: 0 };
+  private last = { received: 0, uploaded: "" };
+  private hasMoved = false;
+  private readonly timer: NodeJS.Timeout;
+
+  constructor(timeoutMs: number) {
+    this.timer = setInterval(() => this.tick(), Math.min(timeoutMs / TICKS_PER_TIMEOUT, 2 ** 31 - 1));
+  }
+
+  get bytes(): { received: number; sent: number } {
+    const total = { ...this.closed };
+    for (const socket of this.sockets) {
+      total.received += socket.bytesRead;
+      total.sent += socket.bytesWritten ?? 0;
+    }
+    return total;
+  }
+
+  track(socket: net.Socket, isUpload: boolean): void {
+    this.sockets.add(socket);
+    if (isUpload) this.uploads.add(socket);
+    socket.once("close", () => {
+      this.closed.received += socket.bytesRead;
+      this.closed.sent += socket.bytesWritten ?? 0;
+      this.sockets.delete(socket);
+      this.uploads.delete(socket);
+    });
+  }
+
+  noteProgress(): void {
+    this.hasMoved = true;
+  }
+
+  /** Returns the function that ends the watch. */
+  watch(onStall: () => void): () => void {
+    this.waiting.set(onStall, { idleTicks: 0 });
+    return () => this.waiting.delete(onStall);
+  }
+
+  stop(): void {
+    clearInterval(this.timer);
+    for (const socket of this.sockets) socket.destroy();
+  }
+
+  private tick(): void {
+    const now = { received: this.bytes.received, uploaded: [...this.uploads].map(uploadPosition).join() };
+    const moved =
+      this.hasMoved || now.received - this.last.received > NOISE_BYTES || now.uploaded !== this.last.uploaded;
+    this.last = now;
+    this.hasMoved = false;
+    for (const [onStall, watch] of this.waiting) {
+      watch.idleTicks = moved ? 0 : watch.idleTicks + 1;
+      if (watch.idleTicks > TICKS_PER_TIMEOUT) onStall();
+    }
+  }
+}
+
+/** Linux can take megabytes off the program at once and send them for minutes; its send queue shows that. */
+function uploadPosition(socket: net.Socket): string {
+  if (process.platform !== "linux" || !socket.localPort) return String(socket.bytesWritten);
+  const hex = (port = 0): string => port.toString(16).toUpperCase().padStart(4, "0");
+  const row = new RegExp(`:${hex(socket.localPort)} \\w+:${hex(socket.remotePort)} \\w+ (\\w+):`);
+  try {
+    const table = fs.readFileSync(
+      socket.remoteFamily === "IPv6" ? "/proc/net/tcp6" : "/proc/net/tcp",
+      "latin1",
+    );
+    return `${socket.bytesWritten} ${row.exec(table)?.[1]}`;
+  } catch {
+    return String(socket.bytesWritten);
+  }
+}

@@ -1,0 +1,220 @@
+import { Api } from "../mastodon/api.ts";
+import { EXIT } from "../model/errors.ts";
+import type { QueueKind } from "../model/queue.ts";
+import { isoTime } from "../model/time.ts";
+import type { Timeline, TimelineKind } from "../model/timeline.ts";
+import type { Account } from "../store/account.ts";
+import { finishAppends } from "../store/list-append.ts";
+import type { Release } from "../store/lock.ts";
+import { QueueFile } from "../store/queue-file.ts";
+import { Settings } from "../store/settings.ts";
+import { StateFile } from "../store/state-file.ts";
+import { timelinesToSync } from "../store/timeline-choice.ts";
+import { readToken, reauthorizeCommand } from "../store/token.ts";
+import { runHooks } from "./hooks.ts";
+import { openLink, rememberConnections } from "./open-link.ts";
+import type { Observer, SyncOptions } from "./options.ts";
+import { downloadMedia } from "./receive/downloads.ts";
+import { Feed } from "./receive/feed.ts";
+import { fetchWantedThreads } from "./receive/threads.ts";
+import { Report } from "./report.ts";
+import { Sender } from "./send/sender.ts";
+import { Session } from "./session.ts";
+
+/** The kinds of entry after which a timeline is worth another look. */
+const CHANGED_BY: Partial<Record<TimelineKind, QueueKind[]>> = {
+  home: ["post", "boost"],
+  posts: ["post", "boost"],
+  dms: ["post"],
+  bookmarks: ["bookmark"],
+  favourites: ["fav"],
+};
+/** A server puts one's own post into home by a background job. */
+const HOME_DELAY_MS = 700;
+
+export interface RunContext {
+  options: SyncOptions;
+  observer: Observer;
+  signal: AbortSignal;
+  bytesLeft(): number;
+}
+
+/** One account's sync, as steps that the run arranges. No step throws: failures go into the report. */
+export class AccountSync {
+  readonly report: Report;
+  private release?: Release;
+  private store?: StateFile;
+  private session?: Session;
+  private sender?: Sender;
+  private feeds: Feed[] = [];
+  private isReady = false;
+  private profileRefresh?: Promise<unknown>;
+
+  constructor(
+    readonly account: Account,
+    private readonly context: RunContext,
+  ) {
+    this.report = new Report(account.name);
+  }
+
+  get bytesMoved(): number {
+    const { received = 0, sent = 0 } = this.session?.link.transport.watchdog.bytes ?? {};
+    return received + sent;
+  }
+
+  get timelines(): Timeline[] {
+    return this.feeds.map(({ timeline }) => timeline);
+  }
+
+  async open(): Promise<void> {
+    const { account, report } = this;
+    const { options, observer, signal, bytesLeft } = this.context;
+    await this.step(async () => {
+      this.release = account.lockForSync();
+      const store = new StateFile(account, (message) => report.needsUser(message));
+      report.knownProblems = store.current.lastSync?.problems ?? [];
+      this.store = store;
+      for (const failure of finishAppends(store).values()) report.fail(failure);
+      const settings = Settings.read(account);
+      settings.refuseMisspeltLines();
+      const timelines: Timeline[] = options.receive ? timelinesToSync(settings, options.only) : [];
+      const [serverUrl, proxy] = [settings.serverUrl(), settings.get("proxy")];
+      const credentials = { token: await readToken(account, settings), remedy: reauthorizeCommand(account) };
+      const link = openLink(account, options, observer, {
+        signal,
+        bytesLeft,
+        proxy,
+        remembered: store.current.rateWindows,
+      });
+      const session = new Session(
+        store,
+        settings,
+        new Api(link, serverUrl, credentials),
+        options,
+        report,
+        observer,
+      );
+      this.session = session;
+      session.progress("connecting");
+      // A profile that is merely old is refreshed beside the work instead of before it.
+      if (session.knowsServer) this.profileRefresh = this.step(() => session.refreshProfile());
+      else await session.refreshProfile();
+      this.sender = options.send ? new Sender(session) : undefined;
+      this.feeds = timelines.map((timeline) => new Feed(session, timeline));
+      this.isReady = true;
+    });
+  }
+
+  async send(): Promise<void> {
+    await this.step(() => this.sender?.sendAll());
+  }
+
+  async sendWaitingReplies(): Promise<boolean> {
+    return (await this.step(() => this.sender?.sendWaitingReplies())) ?? false;
+  }
+
+  get hasWaitingReplies(): boolean {
+    return (this.sender?.waitingReplies.length ?? 0) > 0;
+  }
+
+  /** Lists follow home, since only home tells that the server is rebuilding its feeds. */
+  async receive(isWanted: (timeline: Timeline) => boolean): Promise<void> {
+    const feeds = this.feeds.filter(({ timeline }) => isWanted(timeline));
+    const isList = ({ timeline }: Feed): boolean => timeline.kind === "list";
+    const home = this.feeds.find(({ timeline }) => timeline.kind === "home");
+    const homeRead = home && feeds.includes(home) ? home.catchUp() : undefined;
+    await Promise.all(
+      feeds.map(async (feed) => {
+        if (feed === home || isList(feed)) await homeRead;
+        if (feed !== home && !(isList(feed) && home?.isRebuilding)) await feed.catchUp();
+      }),
+    );
+  }
+
+  /** So that what has just been sent is in the lists when the sync returns. */
+  async lookAgain(): Promise<void> {
+    const { sender, session } = this;
+    if (!sender || !session) return;
+    const changed = this.feeds.filter(({ timeline }) =>
+      CHANGED_BY[timeline.kind]?.some((kind) => sender.sentKinds.has(kind)),
+    );
+    const newest = [...sender.sending.published.values()].findLast(
+      ({ visibility }) => visibility !== "direct",
+    );
+    await Promise.all(
+      changed.map(async (feed) => {
+        await feed.catchUp();
+        if (feed.timeline.kind !== "home" || !newest || !feed.awaits(newest.id)) return;
+        await this.step(() => session.link.sleep(HOME_DELAY_MS));
+        await feed.catchUp();
+      }),
+    );
+  }
+
+  async fetchExtras(): Promise<void> {
+    const { session } = this;
+    if (!session || !this.isReady || !this.context.options.receive) return;
+    await Promise.all([
+      this.step(() => fetchWantedThreads(session)),
+      ...this.feeds.map((feed) => feed.updateArchive()),
+    ]);
+  }
+
+  async download(): Promise<void> {
+    const { session, report } = this;
+    const isAskedFor = this.context.options.receive || this.sender?.sentKinds.has("media");
+    if (session && this.isReady && isAskedFor && !report.isOffline)
+      await this.step(() => downloadMedia(session));
+  }
+
+  async close(): Promise<Report> {
+    const { account, report, session, store } = this;
+    await this.profileRefresh;
+    if (session) this.closeLink(session);
+    if (store) {
+      await this.step(() => this.countQueue());
+      await this.step(() => runHooks(store, report, this.context.signal));
+      await this.step(() => this.recordRun(store));
+    }
+    if (session) await this.step(() => rememberConnections(account, session.link));
+    await this.step(() => this.release?.());
+    return report;
+  }
+
+  private closeLink({ link: { transport } }: Session): void {
+    const { sent, received } = transport.watchdog.bytes;
+    this.report.transferred = { ...transport.counts, bytes_sent: sent, bytes_received: received };
+    transport.close();
+  }
+
+  private countQueue(): void {
+    this.report.stillQueued = new QueueFile(this.account).entries.length - this.report.held.length;
+    if (this.report.isOffline) return;
+    for (const line of this.sender?.waitingReplies ?? [])
+      this.report.warn(`${line} waits for the post that it replies to.`, { notable: false });
+  }
+
+  private recordRun(store: StateFile): void {
+    const { problems, knownProblems, exitCode } = this.report;
+    // A run that was cut short has not shown that an earlier problem is gone.
+    const kept = problems.some((problem) => problem.exitCode === EXIT.tryLater) ? knownProblems : [];
+    const notable = problems.filter((problem) => problem.notable).map(({ message }) => message);
+    store.update((state) => {
+      state.rateWindows = this.session?.link.rateLimits.exhausted ?? state.rateWindows;
+      state.lastSync = {
+        at: isoTime(Date.now()),
+        exitCode,
+        problems: [...new Set([...kept, ...notable])].slice(-20),
+      };
+    });
+  }
+
+  private async step<Result>(work: () => Result | Promise<Result>): Promise<Result | undefined> {
+    try {
+      return await work();
+    } catch (error) {
+      this.report.fail(error);
+      return undefined;
+    }
+  }
+}

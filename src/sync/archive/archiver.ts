@@ -1,0 +1,77 @@
+import { type Sourced, sourcedSchema } from "../../mastodon/entities.ts";
+import { tryParse } from "../../mastodon/lenient.ts";
+import { type Endpoint, pagesDown } from "../../mastodon/paging.ts";
+import type { ArchiveState, PageQuery } from "../../model/state.ts";
+import { originalOf } from "../../model/status.ts";
+import type { Timeline } from "../../model/timeline.ts";
+import { Archive } from "../../store/archive.ts";
+import { mediaFileFor, wantDownloads } from "../../store/media-files.ts";
+import type { Session } from "../session.ts";
+import { recheck } from "./recheck.ts";
+
+/** Keeps one timeline's archive: what the sync reads anyway, the history below it, and later changes. */
+export class Archiver {
+  readonly archive: Archive;
+
+  constructor(
+    readonly session: Session,
+    readonly timeline: Timeline,
+  ) {
+    this.archive = new Archive(session.account, timeline);
+    if (!this.archive.exists) Archiver.forget(session, timeline);
+  }
+
+  /** An archive that was off or deleted has missed posts, and starts over from the top. */
+  static forget({ store }: Session, { name }: Timeline): void {
+    if (name in store.current.archives) store.update((state) => delete state.archives[name]);
+  }
+
+  get progress(): ArchiveState {
+    return this.session.store.current.archives[this.timeline.name] ?? { backfill: {} };
+  }
+
+  note(changes: Partial<ArchiveState>): void {
+    const progress = { ...this.progress, ...changes };
+    this.session.store.update((state) => {
+      state.archives[this.timeline.name] = progress;
+    });
+  }
+
+  /** Saves a page's posts. It happens before any cursor moves over them. */
+  keep(items: unknown[]): Sourced[] {
+    const posts = items.flatMap((item) => tryParse(sourcedSchema, item) ?? []);
+    const urls = posts.flatMap(({ status }) =>
+      originalOf(status).attachments.flatMap(({ url }) => url ?? []),
+    );
+    wantDownloads(
+      this.session.account,
+      urls.map((url) => ({ url, file: mediaFileFor(url, "archive/media"), anySize: true })),
+    );
+    for (const { status, json } of posts) {
+      if (this.archive.save(status, { status: json, deleted_at: undefined }) === "added")
+        this.session.report.archived++;
+    }
+    return posts;
+  }
+
+  /** A first run has read the top pages, so the walk into the past starts below them. */
+  continueFrom(next: PageQuery | undefined): void {
+    this.note({ backfill: next });
+  }
+
+  async update(endpoint: Endpoint): Promise<void> {
+    const { session } = this;
+    const { backfill } = this.progress;
+    let pagesLeft = session.options.maxPages ?? Infinity;
+    for await (const { items, next } of backfill ? pagesDown(session.api, endpoint, backfill) : []) {
+      const oldest = this.keep(items).at(-1)?.status.createdAt.slice(0, 10);
+      this.note({ backfill: next });
+      if (oldest)
+        session.progress(
+          `archive of ${this.timeline.name}: ${session.report.archived} new, back to ${oldest}`,
+        );
+      if (--pagesLeft <= 0) break;
+    }
+    await recheck(this, endpoint);
+  }
+}

@@ -1,0 +1,123 @@
+import { spawn } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import fs from "node:fs";
+import path from "node:path";
+import { excerpt } from "../formats/text.ts";
+import { messageOf } from "../model/errors.ts";
+import { type AccountState, HOOK_NAMES, type HookEvent, type HookName } from "../model/state.ts";
+import { SECOND } from "../model/time.ts";
+import type { Account } from "../store/account.ts";
+import { sessionEnvironment } from "../store/keyring.ts";
+import { Settings } from "../store/settings.ts";
+import type { StateFile } from "../store/state-file.ts";
+import type { Report } from "./report.ts";
+
+const MAX_OFFERS = 5;
+const DEFAULT_TIME_LIMIT_SECONDS = 30;
+
+export function hasHook(account: Account, hook: HookName): boolean {
+  return fs.existsSync(account.path("hooks", hook));
+}
+
+/** Call it in the state change that makes the event true, so that the two are saved together. */
+export function addEvent(
+  account: Account,
+  state: AccountState,
+  hook: HookName,
+  data: Record<string, unknown>,
+): void {
+  if (hasHook(account, hook)) state.events.push({ id: randomUUID(), hook, data, offers: 0 });
+}
+
+/** Offers each hook its waiting events, once. */
+export async function runHooks(store: StateFile, report: Report, signal: AbortSignal): Promise<void> {
+  const { account } = store;
+  for (const hook of HOOK_NAMES) {
+    if (hook === "post-sync" && hasHook(account, hook))
+      store.update((state) => addEvent(account, state, hook, report.toJSON()));
+    // An append that a full disk has held up is not on disk yet.
+    if (hook === "on-notification" && "notifications.list" in store.current.appends) continue;
+    if (signal.aborted || !store.current.events.some((event) => event.hook === hook)) continue;
+    // Counted first, so that a hook that brings the sync down is not offered its events for ever.
+    const events = store.update((state) =>
+      state.events.filter((event) => event.hook === hook && ++event.offers),
+    );
+    const failure = hasHook(account, hook) ? await runHook(account, hook, events, signal) : undefined;
+    const isOver = (event: HookEvent): boolean =>
+      event.hook === hook && (!failure || event.offers >= MAX_OFFERS);
+    store.update((state) => {
+      state.events = state.events.filter((event) => !isOver(event));
+    });
+    if (failure)
+      report.needsUser(
+        `The hook ${hook} ${failure}. Its events are offered again, ${MAX_OFFERS} times in all.`,
+      );
+    if (failure && events.some(isOver))
+      report.needsUser(`Gave up on ${events.filter(isOver).length} of the events for the hook ${hook}.`);
+  }
+}
+
+/** Resolves to how the hook failed, if it did. */
+function runHook(
+  account: Account,
+  hook: HookName,
+  events: HookEvent[],
+  signal: AbortSignal,
+): Promise<string | undefined> {
+  const seconds = Number(Settings.read(account).get("hook_timeout") ?? DEFAULT_TIME_LIMIT_SECONDS);
+  const env = {
+    ...sessionEnvironment(),
+    MSYNC_HOME: path.dirname(account.folder),
+    MSYNC_ACCOUNT: account.name,
+  };
+  return new Promise((resolve) => {
+    // In a process group of its own, so that the time limit also ends what the hook has started.
+    const child = spawn(account.path("hooks", hook), [], {
+      cwd: account.folder,
+      env,
+      stdio: ["pipe", "ignore", "pipe"],
+      detached: true,
+    });
+    let lastWords = "";
+    const finish = (failure: string | undefined): void => {
+      clearTimeout(timer);
+      signal.removeEventListener("abort", onInterrupt);
+      child.stderr.destroy();
+      resolve(failure);
+    };
+    const kill = (failure: string): void => {
+      try {
+        if (child.pid) process.kill(-child.pid, "SIGKILL");
+      } catch {
+        child.kill("SIGKILL");
+      }
+      finish(failure);
+    };
+    const onInterrupt = (): void => kill("was interrupted");
+    const timer = setTimeout(() => kill(`was stopped after ${seconds} s`), seconds * SECOND);
+    signal.addEventListener("abort", onInterrupt);
+    child.stderr.on("data", (chunk) => {
+      lastWords = (lastWords + chunk).slice(-1000);
+    });
+    child.on("error", (error) =>
+      finish(`cannot be run (${messageOf(error)}); it has to be executable and start with #!`),
+    );
+    // Not "close": a program that the hook leaves running may keep the pipe open.
+    child.on("exit", (code, killedBy) =>
+      setImmediate(() => {
+        const said = excerpt(lastWords.trim().split("\n").at(-1) ?? "", 200);
+        finish(
+          code === 0 ? undefined : `failed with ${killedBy ?? `exit code ${code}`}${said && ` (${said})`}`,
+        );
+      }),
+    );
+    const input = events.map(({ id, data }) => ({
+      event_id: id,
+      event: hook,
+      account: account.name,
+      ...data,
+    }));
+    // A hook need not read its input.
+    child.stdin.on("error", () => {}).end(`${JSON.stringify(input)}\n`);
+  });
+}

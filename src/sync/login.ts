@@ -1,0 +1,163 @@
+import { randomBytes } from "node:crypto";
+import fs from "node:fs";
+import type { Handle } from "../formats/address.ts";
+import { verifyCredentials } from "../mastodon/accounts.ts";
+import { Api, isRefusal, TokenError } from "../mastodon/api.ts";
+import { discoverServer } from "../mastodon/discovery.ts";
+import { fetchProfile } from "../mastodon/instance.ts";
+import { type App, authorizationUrl, exchangeCode, offersPkce, registerApp } from "../mastodon/oauth.ts";
+import { QUIRKS } from "../mastodon/quirks.ts";
+import { MsyncError, messageOf } from "../model/errors.ts";
+import type { Link } from "../net/link.ts";
+import type { Account } from "../store/account.ts";
+import { makeFolder } from "../store/files.ts";
+import { Settings } from "../store/settings.ts";
+import type { StateFile } from "../store/state-file.ts";
+import { saveToken, type TokenStore } from "../store/token.ts";
+
+/** Set while a login waits for its code: the PKCE secret, or `none` where the server has no PKCE. */
+export const PENDING_KEY = "code_verifier";
+const NO_VERIFIER = "none";
+
+/** The steps of logging one account in. Nothing is stored until the server has answered. */
+export class Login {
+  private serverUrl?: string;
+
+  constructor(
+    private readonly store: StateFile,
+    private readonly handle: Handle,
+    private readonly link: Link,
+    private readonly chosen: { server?: string; proxy?: string },
+  ) {}
+
+  private get account(): Account {
+    return this.store.account;
+  }
+
+  private async anonymousApi(): Promise<Api> {
+    const settings = Settings.read(this.account);
+    this.serverUrl ??=
+      this.chosen.server ??
+      (settings.values.has("instance_url")
+        ? settings.serverUrl()
+        : await discoverServer(this.link, this.handle));
+    return new Api(this.link, this.serverUrl);
+  }
+
+  private saveSettings(api: Api, changes: Record<string, string | undefined>): void {
+    const { proxy } = this.chosen;
+    makeFolder(this.account.folder);
+    // The bare host is the form that the original reads.
+    const instance_url = api.baseUrl === api.origin ? api.origin.replace(/^https:\/\//, "") : api.baseUrl;
+    Settings.change(this.account, {
+      account_name: this.handle.user,
+      file_version: "1",
+      instance_url,
+      ...(proxy && { proxy }),
+      ...changes,
+    });
+  }
+
+  /** Returns the URL at which the user allows msync in. An app that is waiting for its code is used again. */
+  async begin(): Promise<string> {
+    const api = await this.anonymousApi();
+    const settings = Settings.read(this.account);
+    const waiting =
+      settings.values.has(PENDING_KEY) && settings.serverUrl() === api.baseUrl ? appIn(settings) : undefined;
+    if (waiting) return authorizationUrl(api.baseUrl, waiting);
+    const [registered, hasPkce] = await Promise.all([registerApp(api), offersPkce(api)]).catch((cause) => {
+      if (!isRefusal(cause)) throw cause;
+      throw new MsyncError(
+        `${api.baseUrl} did not register msync: ${cause.message}. If the API is elsewhere, give --server URL.`,
+        { cause },
+      );
+    });
+    const app: App = { ...registered, verifier: hasPkce ? randomBytes(32).toString("base64url") : undefined };
+    this.saveSettings(api, {
+      client_id: app.clientId,
+      client_secret: app.clientSecret,
+      auth_code: undefined,
+      [PENDING_KEY]: app.verifier ?? NO_VERIFIER,
+    });
+    return authorizationUrl(api.baseUrl, app);
+  }
+
+  async redeem(code: string): Promise<string> {
+    const app = appIn(Settings.read(this.account));
+    if (!app)
+      throw new MsyncError(
+        "There is a code but no app that it belongs to. Clear it with \"msync config auth_code ''\" and start again.",
+      );
+    try {
+      return await exchangeCode(await this.anonymousApi(), app, code);
+    } catch (cause) {
+      if (!isRefusal(cause)) throw cause;
+      Settings.change(this.account, { auth_code: undefined });
+      throw new MsyncError(
+        `The code was not accepted: ${cause.message}. A code works once, for ten minutes; run this command again for a new one.`,
+        { cause },
+      );
+    }
+  }
+
+  /** Checks whose token it is, and keeps it. Returns where, with the reason if that is not the keyring. */
+  async finish(
+    token: string,
+    wanted: TokenStore | undefined,
+  ): Promise<{ store: TokenStore; reason?: string }> {
+    const { baseUrl } = await this.anonymousApi();
+    const api = new Api(this.link, baseUrl, { token, remedy: `msync new -a ${this.account.name}` });
+    const [me, profile] = await Promise.all([
+      verifyCredentials(api),
+      fetchProfile(api).catch(() => undefined),
+    ]).catch((cause) => {
+      if (cause instanceof TokenError)
+        throw new MsyncError(
+          "The server does not accept that token, or it lacks the scope read:accounts. Nothing was stored.",
+          { cause },
+        );
+      throw cause;
+    });
+    if (me.username.toLowerCase() !== this.handle.user.toLowerCase()) {
+      if (fs.existsSync(this.account.folder)) Settings.change(this.account, { auth_code: undefined });
+      throw new MsyncError(
+        `That token is @${me.username}'s, not @${this.handle.user}'s, and was not stored. Log in to the server as ${this.handle.user} and try again.`,
+      );
+    }
+    this.saveSettings(api, {});
+    const kept = await this.keep(token, wanted);
+    Settings.change(this.account, { auth_code: undefined, [PENDING_KEY]: undefined });
+    this.store.update((state) => {
+      state.me = me;
+      // Filters that the client applies come with the profile, so the first sync has to fetch it again.
+      state.server =
+        profile && !QUIRKS[profile.software].leavesFiltersToClient
+          ? { ...profile, fetchedAt: Date.now() }
+          : undefined;
+    });
+    return kept;
+  }
+
+  private async keep(
+    token: string,
+    wanted: TokenStore | undefined,
+  ): Promise<{ store: TokenStore; reason?: string }> {
+    try {
+      await saveToken(this.account, token, wanted ?? "keyring");
+      return { store: wanted ?? "keyring" };
+    } catch (error) {
+      if (wanted) throw error;
+      await saveToken(this.account, token, "file");
+      return { store: "file", reason: messageOf(error) };
+    }
+  }
+}
+
+function appIn(settings: Settings): App | undefined {
+  const [clientId, clientSecret, verifier] = ["client_id", "client_secret", PENDING_KEY].map((key) =>
+    settings.get(key),
+  );
+  return clientId && clientSecret
+    ? { clientId, clientSecret, verifier: verifier === NO_VERIFIER ? undefined : verifier }
+    : undefined;
+}

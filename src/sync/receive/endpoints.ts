@@ -1,0 +1,37 @@
+import { findAccount, getLists } from "../../mastodon/accounts.ts";
+import { type Endpoint, idOfJson } from "../../mastodon/paging.ts";
+import { MsyncError } from "../../model/errors.ts";
+import type { Timeline } from "../../model/timeline.ts";
+import type { Session } from "../session.ts";
+import { lastStatusOf } from "./entries.ts";
+import { excludedTypes } from "./noise.ts";
+
+/** The server's id for the list, account or tag that a timeline is about. */
+export async function resolveSubject(session: Session, { kind, subject = "" }: Timeline): Promise<string> {
+  if (kind === "posts") return (await session.me()).id;
+  if (kind === "user") {
+    const account = await findAccount(session.api, subject, session.localHosts);
+    if (!account) throw new MsyncError(`the server cannot find the account ${subject}.`);
+    return account.id;
+  }
+  if (kind !== "list") return subject;
+  const lists = await getLists(session.api);
+  const list =
+    lists.find(({ title }) => title === subject) ??
+    lists.find(({ title }) => title.toLowerCase() === subject.toLowerCase());
+  if (list) return list.id;
+  const titles = lists.map(({ title }) => `"${title}"`).join(", ");
+  throw new MsyncError(
+    `you have no list "${subject}"; ${titles ? `your lists are ${titles}` : "you have none"}.`,
+  );
+}
+
+export function endpointOf(session: Session, { row }: Timeline, subjectId: string): Endpoint {
+  return {
+    path: row.endpoint.replace(":id", () => encodeURIComponent(subjectId)),
+    query: row.items === "notifications" ? { "exclude_types[]": excludedTypes(session.settings) } : row.query,
+    pagesById: row.paging === "id",
+    pageSize: Math.min(session.options.pageSize ?? row.pageSize, row.pageSize),
+    idOf: row.items === "conversations" ? (json) => idOfJson(lastStatusOf(json)) : undefined,
+  };
+}

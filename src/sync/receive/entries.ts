@@ -1,0 +1,138 @@
+import { hashOf } from "../../formats/file-name.ts";
+import {
+  type EntryOptions,
+  notificationHeadline,
+  renderNotification,
+  renderPlaceholder,
+  renderStatus,
+} from "../../formats/list-entry.ts";
+import { listEntryJson, parseListEntry } from "../../formats/list-parse.ts";
+import { safeLine } from "../../formats/text.ts";
+import { notificationSchema, statusSchema } from "../../mastodon/entities.ts";
+import { tryParse } from "../../mastodon/lenient.ts";
+import { idOfJson } from "../../mastodon/paging.ts";
+import { getThread } from "../../mastodon/thread.ts";
+import { identityOf } from "../../model/ids.ts";
+import { originalOf, type Status } from "../../model/status.ts";
+import type { Timeline } from "../../model/timeline.ts";
+import type { Download } from "../../store/media-files.ts";
+import { hasHook } from "../hooks.ts";
+import type { Session } from "../session.ts";
+import { planMedia } from "./media-plan.ts";
+import { excludedTypes, Noise } from "./noise.ts";
+
+/** Text for the list, and what is to happen once it is written. Plain data, so that it can wait on disk. */
+export interface Part {
+  /** Tells whether it has been written before. */
+  key: string;
+  /** Empty for a hidden post. */
+  text: string;
+  downloads?: Download[];
+  event?: Record<string, unknown>;
+  wantsThread?: string;
+}
+
+/** One item of a feed: one part, or for a conversation each of its messages. */
+export interface Entry {
+  /** Absent when even that cannot be read; such an entry is never a cursor. */
+  id?: string;
+  time?: number;
+  parts: Part[];
+}
+
+export function lastStatusOf(conversation: unknown): unknown {
+  return (conversation as { last_status?: unknown } | null)?.last_status;
+}
+
+/** Turns the server's items into entries. An item that cannot be read becomes a placeholder. */
+export class EntryMaker {
+  private readonly noise: Noise;
+  private readonly excluded: string[];
+  private readonly wantsEvents: boolean;
+
+  constructor(
+    private readonly session: Session,
+    private readonly timeline: Timeline,
+  ) {
+    this.noise = new Noise(session.settings, timeline.row, session.store.current.server?.filters);
+    this.excluded = excludedTypes(session.settings);
+    this.wantsEvents = hasHook(session.account, "on-notification");
+  }
+
+  /** `isWritten` spares the requests for a conversation that has no new message. */
+  async make(items: unknown[], isWritten: (id: string) => boolean): Promise<Entry[]> {
+    const { items: kind } = this.timeline.row;
+    if (kind === "statuses") return items.map((json) => this.statusEntry(json));
+    if (kind === "notifications") return items.map((json) => this.notificationEntry(json));
+    // A conversation whose messages are all deleted has no last status.
+    return Promise.all(
+      items
+        .map(lastStatusOf)
+        .filter(Boolean)
+        .map((json) => this.conversationEntry(json, isWritten)),
+    );
+  }
+
+  private statusEntry(json: unknown): Entry {
+    const status = tryParse(statusSchema, json);
+    return status
+      ? { id: status.id, time: Date.parse(status.createdAt), parts: [this.statusPart(status)] }
+      : placeholder(json, "status id");
+  }
+
+  private statusPart(status: Status): Part {
+    return this.part(status.id, status, (options) => renderStatus(status, options));
+  }
+
+  private part(id: string, status: Status | undefined, render: (options: EntryOptions) => string): Part {
+    const key = identityOf(id);
+    const filtered = status ? this.noise.judge(status, this.session.link.serverNow()) : [];
+    if (!filtered) return { key, text: "" };
+    const { downloads, savedAs } = planMedia(this.session, status);
+    return { key, text: render({ filtered, savedAs }), downloads };
+  }
+
+  private notificationEntry(json: unknown): Entry {
+    const notification = tryParse(notificationSchema, json);
+    if (!notification) return placeholder(json, "notification id");
+    const { id, type, status, createdAt, author } = notification;
+    // Not every server honours exclude_types.
+    const part = this.excluded.includes(type)
+      ? { key: identityOf(id), text: "" }
+      : this.part(id, status, (options) => renderNotification(notification, options));
+    const post = status && originalOf(status);
+    if (part.text && type === "mention" && post?.replyToId && this.session.settings.flag("auto_context"))
+      part.wantsThread = post.id;
+    if (part.text && this.wantsEvents) {
+      const shown = status ? listEntryJson(parseListEntry(part.text)) : null;
+      part.event = {
+        id,
+        type,
+        created_at: createdAt,
+        from: safeLine(author.acct),
+        summary: safeLine(notificationHeadline(notification)),
+        status: shown,
+      };
+    }
+    return { id, time: Date.parse(createdAt), parts: [part] };
+  }
+
+  /** The server lists only a conversation's last message; the others are in its thread. */
+  private async conversationEntry(json: unknown, isWritten: (id: string) => boolean): Promise<Entry> {
+    const last = tryParse(statusSchema, json);
+    if (!last?.replyToId || isWritten(last.id)) return this.statusEntry(json);
+    const thread = await getThread(this.session.api, this.session.quirks, last);
+    const messages = thread.filter(({ id, visibility }) => visibility === "direct" || id === last.id);
+    return {
+      id: last.id,
+      time: Date.parse(last.createdAt),
+      parts: messages.map((message) => this.statusPart(message)),
+    };
+  }
+}
+
+function placeholder(json: unknown, idField: "status id" | "notification id"): Entry {
+  const id = idOfJson(json);
+  const text = renderPlaceholder(idField, id, "the server sent this item in a form that msync cannot read");
+  return { id, parts: [{ key: id === undefined ? hashOf(JSON.stringify(json)) : identityOf(id), text }] };
+}

@@ -1,0 +1,139 @@
+import { isRefusal } from "../../mastodon/api.ts";
+import { type Endpoint, FeedRebuildingError, fetchPage, type Page } from "../../mastodon/paging.ts";
+import type { PageQuery } from "../../model/state.ts";
+import type { Timeline } from "../../model/timeline.ts";
+import { LinkError } from "../../net/errors.ts";
+import { Archiver } from "../archive/archiver.ts";
+import type { Session } from "../session.ts";
+import { endpointOf, resolveSubject } from "./endpoints.ts";
+import { type Entry, EntryMaker } from "./entries.ts";
+import { Ledger } from "./ledger.ts";
+import { Segment } from "./segment.ts";
+import type { Walk } from "./walk.ts";
+import { BoundedWalk } from "./walk-bounded.ts";
+import { walkDown, walkFirstRun } from "./walk-down.ts";
+
+/** A generous guess at an item's size on the wire, to fit the last page into a data budget. */
+const BYTES_PER_ITEM = 1500;
+
+/** One timeline during one sync. */
+export class Feed {
+  isRebuilding = false;
+  private isUsable = true;
+  private ledger?: Ledger;
+  private endpoint?: Endpoint;
+  private archiver?: Archiver;
+  private readonly allowance: { pages: number };
+
+  constructor(
+    private readonly session: Session,
+    readonly timeline: Timeline,
+  ) {
+    this.allowance = { pages: session.options.maxPages ?? Infinity };
+  }
+
+  /** Writes what is new. A further call looks only above what the last one reached. */
+  async catchUp(): Promise<void> {
+    if (!this.isUsable || this.allowance.pages <= 0) return;
+    this.isUsable = false;
+    await this.session.part(this.timeline.name, async () => {
+      const ledger = this.ledger ?? new Ledger(this.session, this.timeline);
+      this.ledger = ledger;
+      try {
+        await this.readAsResolved(ledger);
+        this.isUsable = true;
+      } catch (error) {
+        this.isRebuilding = error instanceof FeedRebuildingError;
+        if (!this.isMissingEndpoint(error)) throw error;
+        this.session.report.warn(`This server does not offer ${this.timeline.name}.`, { notable: true });
+      } finally {
+        ledger.mirror();
+      }
+    });
+  }
+
+  /** Whether a further look could still bring this post. */
+  awaits(id: string): boolean {
+    return this.isUsable && this.ledger?.isWritten(id) === false;
+  }
+
+  async updateArchive(): Promise<void> {
+    const { archiver, endpoint } = this;
+    if (archiver && endpoint && this.isUsable)
+      await this.session.part(`the archive of ${this.timeline.name}`, () => archiver.update(endpoint));
+  }
+
+  /** A list that was deleted and made again has a new id, so a remembered one is dropped when it fails. */
+  private async readAsResolved(ledger: Ledger): Promise<void> {
+    const { session, timeline } = this;
+    const remembered = ledger.state.subjectId;
+    const subjectId = remembered ?? (await resolveSubject(session, timeline));
+    if (!remembered && (timeline.kind === "list" || timeline.kind === "user")) ledger.note({ subjectId });
+    this.endpoint ??= endpointOf(session, timeline, subjectId);
+    if (session.settings.isArchived(timeline)) this.archiver ??= new Archiver(session, timeline);
+    else Archiver.forget(session, timeline);
+    try {
+      await this.read(ledger, this.endpoint);
+    } catch (error) {
+      if (!remembered || !isRefusal(error, 404, 410) || error.isWebPage) throw error;
+      ledger.note({ subjectId: undefined });
+      this.endpoint = undefined;
+      await this.readAsResolved(ledger);
+    }
+  }
+
+  private async read(ledger: Ledger, endpoint: Endpoint): Promise<void> {
+    const { session, timeline, allowance } = this;
+    const { quirks, settings } = session;
+    const { row } = timeline;
+    const maker = new EntryMaker(session, timeline);
+    const segment = new Segment(session.account, timeline.name, ledger);
+    const walk: Walk = {
+      fetch: (cursor, limit) => this.fetch(endpoint, maker, ledger, cursor, limit),
+      ledger,
+      segment,
+      allowance,
+      newestFirst: settings.pullOrder(timeline) === "newest_first",
+      isCapped: row.capped === true || (row.items === "notifications" && quirks.capsNotifications === true),
+      isReordered: row.paging === "link",
+      isThrifty: session.options.maxBytes !== undefined,
+    };
+    const isFirstRun = ledger.floor === undefined && !ledger.state.startedEmpty;
+    const isBounded =
+      ledger.floor !== undefined &&
+      row.paging === "id" &&
+      quirks.pagesForward &&
+      !ledger.state.distrustBounds;
+    try {
+      await (isFirstRun ? walkFirstRun(walk) : isBounded ? new BoundedWalk(walk).run() : walkDown(walk));
+    } catch (error) {
+      segment.putAside();
+      throw error;
+    }
+    if (isFirstRun && !segment.isResumed) this.archiver?.continueFrom(segment.next);
+    // What was put aside is as old as the sync that read it, and more may have come since.
+    if (segment.isResumed && segment.entries.length === 0 && allowance.pages > 0)
+      await this.read(ledger, endpoint);
+  }
+
+  private async fetch(
+    endpoint: Endpoint,
+    maker: EntryMaker,
+    ledger: Ledger,
+    cursor: PageQuery,
+    limit = Infinity,
+  ): Promise<Page<Entry>> {
+    const { api, link } = this.session;
+    const affordable = Math.max(2, Math.floor(link.options.bytesLeft() / BYTES_PER_ITEM));
+    const page = await fetchPage(api, endpoint, cursor, Math.min(limit, affordable));
+    ledger.noteAnswer();
+    this.archiver?.keep(page.items);
+    return { ...page, items: await maker.make(page.items, (id) => ledger.isWritten(id)) };
+  }
+
+  /** Every server has home and notifications, so for them a 404 means that the server is down. */
+  private isMissingEndpoint(error: unknown): boolean {
+    if (this.timeline.kind === "home" || this.timeline.kind === "notifications") return false;
+    return isRefusal(error, 404, 405, 410, 422) || (error instanceof LinkError && error.status === 501);
+  }
+}

@@ -1,0 +1,93 @@
+import { readableText } from "../../formats/list-entry.ts";
+import { escapeRegExp, foldText } from "../../formats/text.ts";
+import type { PhraseFilter } from "../../model/server.ts";
+import { type FilterMatch, originalOf, type Status } from "../../model/status.ts";
+import type { TimelineRow } from "../../model/timeline.ts";
+import type { Settings } from "../../store/settings.ts";
+
+const EXCLUDE_SETTINGS = {
+  exclude_boosts: "reblog",
+  exclude_favs: "favourite",
+  exclude_follows: "follow",
+  exclude_mentions: "mention",
+  exclude_polls: "poll",
+};
+/** Scripts that are written without spaces have no word boundaries to look for. */
+const SPACED_LETTER =
+  /(?![\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}])[\p{L}\p{N}]/u;
+
+export function excludedTypes(settings: Settings): string[] {
+  return Object.entries(EXCLUDE_SETTINGS).flatMap(([key, type]) => (settings.flag(key) ? type : []));
+}
+
+function phrasePattern(phrase: string, wholeWord: boolean): RegExp {
+  const folded = foldText(phrase.trim());
+  const hasEdge = (letter = ""): boolean => wholeWord && SPACED_LETTER.test(letter);
+  const before = hasEdge(folded.at(0)) ? `(?<!${SPACED_LETTER.source})` : "";
+  const after = hasEdge(folded.at(-1)) ? `(?!${SPACED_LETTER.source})` : "";
+  return new RegExp(before + escapeRegExp(folded).replace(/\s+/g, "\\s+") + after, "u");
+}
+
+function wordsOf(post: Status): string {
+  const options = post.poll?.options.map(({ title }) => title) ?? [];
+  const quoted = post.quote?.status ? [post.quote.status.warning, readableText(post.quote.status)] : [];
+  return foldText(
+    [
+      post.warning,
+      readableText(post),
+      ...post.attachments.map(({ description }) => description),
+      ...options,
+      ...quoted,
+    ].join("\n"),
+  );
+}
+
+/** Decides which posts of one timeline are hidden, and which get a `filtered:` line. */
+export class Noise {
+  private readonly muted: RegExp[];
+  private readonly phrases: { pattern: RegExp; match: FilterMatch }[];
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly row: Pick<TimelineRow, "noisy" | "filterContext">,
+    serverPhrases: PhraseFilter[] = [],
+  ) {
+    const words = row.noisy
+      ? (settings.get("mute_words") ?? "").split(",").filter((word) => word.trim() !== "")
+      : [];
+    this.muted = words.map((word) => phrasePattern(word, true));
+    this.phrases = serverPhrases.map(({ phrase, wholeWord, hide, contexts, expiresAt }) => ({
+      pattern: phrasePattern(phrase, wholeWord),
+      match: { title: phrase, action: hide ? "hide" : "warn", contexts, expiresAt },
+    }));
+  }
+
+  /** Undefined for a post to hide; otherwise the titles of the filters that warn of it. */
+  judge(status: Status, now: number): string[] | undefined {
+    const post = originalOf(status);
+    const words = this.muted.length + this.phrases.length > 0 ? wordsOf(post) : "";
+    if (this.isUnwanted(status) || this.muted.some((pattern) => pattern.test(words))) return undefined;
+    const matches = [
+      ...status.filters,
+      ...post.filters,
+      ...this.phrases.filter(({ pattern }) => pattern.test(words)).map(({ match }) => match),
+    ].filter(
+      ({ contexts, expiresAt }) =>
+        contexts.includes(this.row.filterContext ?? "") && !(Date.parse(expiresAt ?? "") <= now),
+    );
+    return matches.some(({ action }) => action === "hide")
+      ? undefined
+      : [...new Set(matches.map(({ title }) => title || "untitled filter"))];
+  }
+
+  private isUnwanted(status: Status): boolean {
+    if (!this.row.noisy) return false;
+    if (status.boosted) return this.settings.flag("hide_boosts");
+    // A reply to oneself continues a thread.
+    return (
+      status.replyToId !== undefined &&
+      status.replyToAuthorId !== status.author.id &&
+      this.settings.flag("hide_replies")
+    );
+  }
+}

@@ -1,0 +1,61 @@
+import { escapeFileName } from "../../formats/file-name.ts";
+import { renderStatus } from "../../formats/list-entry.ts";
+import { depthFirst } from "../../formats/thread-order.ts";
+import { getOriginal } from "../../mastodon/statuses.ts";
+import { getThread } from "../../mastodon/thread.ts";
+import { identityOf } from "../../model/ids.ts";
+import type { Status } from "../../model/status.ts";
+import { replaceFile } from "../../store/files.ts";
+import { wantDownloads } from "../../store/media-files.ts";
+import type { Session } from "../session.ts";
+import { planMedia } from "./media-plan.ts";
+import { Noise } from "./noise.ts";
+
+const AUTO_THREADS_PER_SYNC = 5;
+
+/** Fetches the whole tree around a post into `fetched/NAME.list`. */
+export async function writeThread(session: Session, post: Status, name: string): Promise<void> {
+  const posts = await getThread(session.api, session.quirks, post);
+  const noise = new Noise(
+    session.settings,
+    { filterContext: "thread" },
+    session.store.current.server?.filters,
+  );
+  const ordered = depthFirst(posts, ({ id, replyToId }) => ({
+    id: identityOf(id),
+    parentId: replyToId && identityOf(replyToId),
+  }));
+  const shown = ordered.flatMap(({ post: status }) => {
+    const filtered =
+      noise.judge(status, session.link.serverNow()) ?? (status.id === post.id ? [] : undefined);
+    return filtered ? [{ status, filtered, ...planMedia(session, status) }] : [];
+  });
+  wantDownloads(
+    session.account,
+    shown.flatMap(({ downloads }) => downloads),
+  );
+  const file = `fetched/${escapeFileName(name)}.list`;
+  replaceFile(
+    session.account.path(file),
+    shown.map(({ status, filtered, savedAs }) => renderStatus(status, { filtered, savedAs })).join(""),
+  );
+  session.noteWritten(file);
+}
+
+/** The newest mentions first. The rest wait for later syncs. */
+export async function fetchWantedThreads(session: Session): Promise<void> {
+  const ids = session.settings.flag("auto_context")
+    ? session.store.current.wantedThreads.slice(-AUTO_THREADS_PER_SYNC)
+    : [];
+  await Promise.all(
+    ids.map((id) =>
+      session.part(`the thread of ${id}`, async () => {
+        const post = await getOriginal(session.api, id);
+        if (post) await writeThread(session, post, id);
+        session.store.update((state) => {
+          state.wantedThreads = state.wantedThreads.filter((wanted) => wanted !== id);
+        });
+      }),
+    ),
+  );
+}

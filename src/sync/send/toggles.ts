@@ -1,0 +1,69 @@
+import { isRefusal } from "../../mastodon/api.ts";
+import { actOnStatus, getOriginal, type StatusAction } from "../../mastodon/statuses.ts";
+import { identityOf, isWebUrl } from "../../model/ids.ts";
+import type { QueueEntry } from "../../model/queue.ts";
+import type { Status } from "../../model/status.ts";
+import { LinkError } from "../../net/errors.ts";
+import type { Session } from "../session.ts";
+import { DropError, whileTried } from "./outcome.ts";
+import { findPost } from "./resolve.ts";
+
+interface Toggle {
+  on: StatusAction;
+  off: StatusAction;
+  isOn(post: Status): boolean;
+}
+
+export const TOGGLES = {
+  fav: { on: "favourite", off: "unfavourite", isOn: (post) => post.faved },
+  boost: { on: "reblog", off: "unreblog", isOn: (post) => post.boostedByMe },
+  bookmark: { on: "bookmark", off: "unbookmark", isOn: (post) => post.bookmarked },
+} satisfies Record<string, Toggle>;
+
+/** Brings a post into the wanted state. After any failure the post's state decides, not the error. */
+export async function sendToggle(session: Session, entry: QueueEntry, toggle: Toggle): Promise<void> {
+  const { link, quirks, store } = session;
+  const isSettled = (post: Status | undefined): post is undefined => {
+    if (!post && !entry.undo) throw new DropError("the post has been deleted, or is hidden from you");
+    return !post || toggle.isOn(post) !== entry.undo;
+  };
+  let id = entry.target;
+  const mayRepeat = entry.kind === "boost" && !entry.undo && quirks.repeatsBoosts;
+  if (isWebUrl(id) || mayRepeat || store.current.entries[entry.line]?.tried) {
+    const post = await findPost(session, entry, id);
+    if (isSettled(post)) return;
+    id = post.id;
+  }
+  for (let failures = 0, wasStale = false; ; ) {
+    try {
+      return await whileTried(session, entry, () => applyToggle(session, entry, toggle, id));
+    } catch (error) {
+      const isUnknown = error instanceof LinkError && error.sent;
+      if (!isUnknown && !isRefusal(error)) throw error;
+      const isFree: boolean = isUnknown && error.stale && !wasStale;
+      wasStale ||= isFree;
+      if (isUnknown && !isFree) await link.backOff(++failures + (mayRepeat ? 2 : 0));
+      const post = await getOriginal(session.api, id);
+      if (isSettled(post)) return;
+      const wasBoostId = identityOf(post.id) !== identityOf(id);
+      if (isUnknown ? failures >= session.options.tries : !wasBoostId) throw error;
+      id = post.id;
+    }
+  }
+}
+
+async function applyToggle(
+  { api, server }: Session,
+  entry: QueueEntry,
+  toggle: Toggle,
+  id: string,
+): Promise<void> {
+  const action = entry.undo ? toggle.off : toggle.on;
+  const answer = await actOnStatus(api, id, action);
+  const original = answer.id === id ? answer.boosted : undefined;
+  if (!original || identityOf(original.id) === identityOf(id) || action === "reblog") return;
+  // The id was a boost's. Mastodon then answers 200 to an undo and undoes nothing; others act on the boost.
+  if (!entry.undo && server.software === "mastodon") return;
+  if (action === "bookmark") await actOnStatus(api, id, toggle.off);
+  await actOnStatus(api, original.id, action);
+}

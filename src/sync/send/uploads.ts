@@ -1,0 +1,106 @@
+import fs from "node:fs";
+import path from "node:path";
+import { hashOf } from "../../formats/file-name.ts";
+import { isRefusal } from "../../mastodon/api.ts";
+import { mediaProgress, uploadMedia } from "../../mastodon/media.ts";
+import { messageOf, TryLaterError } from "../../model/errors.ts";
+import type { DraftAttachment } from "../../model/post.ts";
+import type { FileEntry } from "../../model/queue.ts";
+import { entryState, type Upload } from "../../model/state.ts";
+import { HOUR, isOlderThan, SECOND } from "../../model/time.ts";
+import { inspectAttachment } from "../../store/attachments.ts";
+import { attachmentFile } from "../../store/queued-posts.ts";
+import type { Session } from "../session.ts";
+import { HoldError } from "./outcome.ts";
+
+/** Mastodon purges unattached uploads after 24 hours. */
+const UPLOAD_LIFETIME = 20 * HOUR;
+const FIRST_POLL_MS = 500;
+const MAX_POLL_MS = 5 * SECOND;
+/** A sync waits this many times `--timeout` for the server to process a file. */
+const TIMEOUTS_FOR_PROCESSING = 2;
+
+/** The media ids for a post, uploading only what the server does not have yet. */
+export async function uploadAttachments(
+  session: Session,
+  entry: FileEntry,
+  attachments: DraftAttachment[],
+): Promise<string[]> {
+  const ids: string[] = [];
+  for (const [index, attachment] of attachments.entries()) {
+    try {
+      ids.push(await provide(session, entry, attachment, index));
+    } catch (error) {
+      if (!isRefusal(error) || error.isWebPage) throw error;
+      forgetUploads(session, entry);
+      throw new HoldError(`the attachment ${attachment.path} was refused: ${error.message}`);
+    }
+  }
+  return ids;
+}
+
+export function forgetUploads({ store }: Session, { line }: FileEntry): void {
+  store.update((state) => {
+    delete state.entries[line]?.uploads;
+  });
+}
+
+async function provide(
+  session: Session,
+  entry: FileEntry,
+  attachment: DraftAttachment,
+  index: number,
+): Promise<string> {
+  const { api, store, quirks } = session;
+  const file = attachmentFile(session.account, entry.file, attachment.path);
+  const { mimeType, extension, bytes } = await inspectAttachment(file, attachment.path).catch((error) => {
+    throw new HoldError(messageOf(error));
+  });
+  const fingerprint = hashOf(
+    [index, attachment.path, attachment.description, bytes, fs.statSync(file).mtimeMs].join("\n"),
+  );
+  const earlier = store.current.entries[entry.line]?.uploads?.find(
+    (upload) => upload.fingerprint === fingerprint,
+  );
+  if (earlier && !isOlderThan(earlier.at, UPLOAD_LIFETIME)) {
+    // Some servers drop an unknown media id without a word, so it is checked before it is used.
+    if (!quirks.showsUploads || (await isReadyInTime(session, earlier, attachment))) return earlier.id;
+  }
+
+  session.link.checkBudget(bytes);
+  session.progress(`uploading ${path.basename(attachment.path)}`);
+  const name = `attachment${extension ? `.${extension}` : path.extname(attachment.path)}`;
+  const { id, isReady } = await uploadMedia(api, {
+    path: file,
+    name,
+    mimeType,
+    description: attachment.description,
+  });
+  const upload: Upload = { id, fingerprint, at: Date.now() };
+  store.update((state) => {
+    const known = entryState(state, entry.line);
+    known.uploads = [...(known.uploads ?? []).filter((other) => other.fingerprint !== fingerprint), upload];
+  });
+  if (isReady || !quirks.showsUploads || (await isReadyInTime(session, upload, attachment))) return id;
+  throw new TryLaterError(
+    `the server has lost the upload of ${attachment.path}; the next sync uploads it again.`,
+  );
+}
+
+/** False when the server no longer has the upload. */
+async function isReadyInTime(
+  session: Session,
+  upload: Upload,
+  attachment: DraftAttachment,
+): Promise<boolean> {
+  let patience = TIMEOUTS_FOR_PROCESSING * session.options.timeoutSeconds * SECOND;
+  for (let pause = FIRST_POLL_MS; ; pause = Math.min(pause * 1.5, MAX_POLL_MS)) {
+    const progress = await mediaProgress(session.api, upload.id);
+    if (progress !== "processing") return progress === "ready";
+    if (patience <= 0)
+      throw new TryLaterError(`the server is still processing ${attachment.path}; the post stays queued.`);
+    session.progress(`waiting for the server to process ${path.basename(attachment.path)}`);
+    await session.link.sleep(pause);
+    patience -= pause;
+  }
+}

@@ -1,0 +1,117 @@
+import { whoAmI } from "../mastodon/accounts.ts";
+import { type Api, isRefusal, TokenError } from "../mastodon/api.ts";
+import { phraseFiltersSchema } from "../mastodon/entities.ts";
+import { fetchProfile, UNKNOWN_SERVER } from "../mastodon/instance.ts";
+import { QUIRKS, type Quirks } from "../mastodon/quirks.ts";
+import type { Identity, PhraseFilter, ServerProfile } from "../model/server.ts";
+import { DAY, isOlderThan } from "../model/time.ts";
+import { LinkError } from "../net/errors.ts";
+import type { Link } from "../net/link.ts";
+import type { Account } from "../store/account.ts";
+import type { Settings } from "../store/settings.ts";
+import type { StateFile } from "../store/state-file.ts";
+import type { Observer, SyncOptions } from "./options.ts";
+import type { Report } from "./report.ts";
+
+const PROFILE_LIFETIME = 7 * DAY;
+
+/** All that the parts of one account's sync share. */
+export class Session {
+  readonly account: Account;
+  readonly link: Link;
+  server: ServerProfile = UNKNOWN_SERVER;
+  private identity?: Promise<Identity>;
+
+  constructor(
+    readonly store: StateFile,
+    readonly settings: Settings,
+    readonly api: Api,
+    readonly options: SyncOptions,
+    readonly report: Report,
+    private readonly observer: Observer,
+  ) {
+    this.account = store.account;
+    this.link = api.link;
+    this.adopt(store.current.server ?? UNKNOWN_SERVER);
+  }
+
+  get quirks(): Quirks {
+    return QUIRKS[this.server.software];
+  }
+
+  progress(text: string): void {
+    this.observer.progress(this.account.name, text);
+  }
+
+  noteWritten(file: string): void {
+    this.observer.detail(this.account.name, `wrote ${this.account.path(file)}`);
+  }
+
+  /** Runs one part of the sync. Its failure is reported, and does not stop the other parts. */
+  async part(subject: string, work: () => Promise<unknown>): Promise<boolean> {
+    try {
+      await work();
+      return true;
+    } catch (error) {
+      this.report.fail(error, subject);
+      return false;
+    }
+  }
+
+  get knowsServer(): boolean {
+    return this.store.current.server !== undefined;
+  }
+
+  /** Learns the server's kind and limits, unless it did so within a week. */
+  async refreshProfile(): Promise<void> {
+    if (!isOlderThan(this.store.current.server?.fetchedAt, PROFILE_LIFETIME)) return;
+    try {
+      const profile = await fetchProfile(this.api);
+      // Without an answer the limits stay unknown, rather than be remembered wrong.
+      if (!profile) return;
+      const filters = QUIRKS[profile.software].leavesFiltersToClient ? await this.phraseFilters() : undefined;
+      this.store.update((state) => {
+        if (state.server) state.me = undefined;
+        state.server = { ...profile, filters, fetchedAt: Date.now() };
+      });
+      this.adopt(profile);
+    } catch (error) {
+      const isOnlyThisEndpoint = error instanceof LinkError && error.failure === "failed";
+      if (!this.knowsServer && !isOnlyThisEndpoint) throw error;
+    }
+  }
+
+  /** Who the token belongs to. With `fresh`, as the server has it now. */
+  me({ fresh }: { fresh: boolean } = { fresh: false }): Promise<Identity> {
+    const known = this.store.current.me;
+    if (known && !fresh) return Promise.resolve(known);
+    this.identity ??= whoAmI(
+      this.api,
+      this.settings.get("account_name") ?? this.account.name.replace(/@.*/, ""),
+    ).then((me) => {
+      this.store.update((state) => {
+        state.me = me;
+      });
+      return me;
+    });
+    return this.identity;
+  }
+
+  /** The hosts after which this server's own accounts may be named. */
+  get localHosts(): string[] {
+    return [this.account.name.replace(/.*@/, "").toLowerCase(), new URL(this.api.origin).host];
+  }
+
+  private adopt(profile: ServerProfile): void {
+    this.server = profile;
+    this.api.trustsHtmlErrors = this.quirks.htmlErrors === true;
+    if (this.quirks.closesConnections) this.link.transport.reusesConnections = false;
+  }
+
+  private phraseFilters(): Promise<PhraseFilter[] | undefined> {
+    return this.api.get("filters", phraseFiltersSchema).catch((error) => {
+      if (isRefusal(error) || error instanceof TokenError) return undefined;
+      throw error;
+    });
+  }
+}

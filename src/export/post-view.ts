@@ -1,0 +1,170 @@
+import { escapeHtml, safeUrl, sanitizeHtml } from "../formats/html-safe.ts";
+import { readableText } from "../formats/list-entry.ts";
+import { excerpt, safeLine, safeText } from "../formats/text.ts";
+import { statusSchema } from "../mastodon/entities.ts";
+import { tryParse } from "../mastodon/lenient.ts";
+import { identityOf } from "../model/ids.ts";
+import { type Author, originalOf, type Status } from "../model/status.ts";
+import { isoTime } from "../model/time.ts";
+import type { Loaded } from "./catalogue.ts";
+
+// These are the variables of a template, and docs/export.md lists them: keep their names.
+
+export interface MediaView {
+  type: string;
+  description: string;
+  remote_url: string;
+  /** The copy, relative to the exported file; or else `remote_url`. */
+  url: string;
+  /** The copy's file name, if there is one. */
+  file: string | null;
+}
+
+export interface PartView {
+  id: string;
+  url: string;
+  date: string;
+  edited: string | null;
+  author: { name: string; account: string; url: string | null };
+  visibility: string;
+  language: string | null;
+  warning: string;
+  sensitive: boolean;
+  /** HTML that is safe to embed. */
+  content: string;
+  text: string;
+  tags: string[];
+  media: MediaView[];
+  poll: { title: string; votes: number | null }[];
+  quote: PartView | null;
+}
+
+export interface PostView extends PartView {
+  title: string;
+  slug: string;
+  deleted: boolean;
+  boosted_by: PartView["author"] | null;
+  parts: PartView[];
+  comments: PartView[];
+}
+
+export interface Audience {
+  /** The visibilities that were named. Nothing narrower than unlisted is shown without being among them. */
+  visibilities: string[];
+  withReplies: boolean;
+  /** The identities of archived posts that are deleted, and so are not to come back as comments or quotes. */
+  deleted: ReadonlySet<string>;
+}
+
+const TITLE_LENGTH = 60;
+
+export function viewPost([top, ...rest]: [Loaded, ...Loaded[]], audience: Audience): PostView {
+  const loaded = [top, ...rest];
+  const parts = loaded.map(({ status }) => viewPart(originalOf(status), audience));
+  const first = parts[0] as PartView;
+  const title = titleOf(first);
+  return {
+    ...first,
+    id: top.record.id,
+    date: dateOf(top.status.createdAt),
+    title,
+    slug: title
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}\p{M}]+/gu, "-")
+      .replace(/^-|-$/g, ""),
+    deleted: top.record.deleted_at !== undefined,
+    boosted_by: top.status.boosted ? viewAuthor(top.status.author) : null,
+    content: parts.map(({ content }) => content).join(""),
+    text: parts.map(({ text }) => text).join("\n\n"),
+    tags: [...new Map(parts.flatMap(({ tags }) => tags).map((tag) => [tag.toLowerCase(), tag])).values()],
+    media: parts.flatMap(({ media }) => media),
+    parts,
+    comments: audience.withReplies ? commentsOn(loaded, audience) : [],
+  };
+}
+
+function isVisibleTo({ id, visibility }: Status, { visibilities, deleted }: Audience): boolean {
+  return (visibility === "public" || visibilities.includes(visibility)) && !deleted.has(identityOf(id));
+}
+
+/** The author's answers to comments are comments too; their own continuations are not. */
+function commentsOn(loaded: Loaded[], audience: Audience): PartView[] {
+  const authorId = loaded[0]?.status.author.id;
+  const thread = new Set(loaded.map(({ status }) => identityOf(status.id)));
+  const replies = loaded.flatMap(({ record }) =>
+    (Array.isArray(record.replies) ? record.replies : []).flatMap(
+      (json) => tryParse(statusSchema, json) ?? [],
+    ),
+  );
+  const distinct = [...new Map(replies.map((reply) => [identityOf(reply.id), reply]))];
+  for (const [id, { author, replyToId }] of distinct)
+    if (author.id === authorId && thread.has(identityOf(replyToId ?? ""))) thread.add(id);
+  return distinct
+    .filter(([id, reply]) => !thread.has(id) && isVisibleTo(reply, audience))
+    .map(([, reply]) => viewPart(reply, audience));
+}
+
+function viewPart(post: Status, audience: Audience): PartView {
+  const quoted =
+    post.quote?.status && isVisibleTo(post.quote.status, audience) ? post.quote.status : undefined;
+  return {
+    id: post.id,
+    url: safeUrl(post.url) ?? safeUrl(post.uri) ?? "",
+    date: dateOf(post.createdAt),
+    edited: post.editedAt ? dateOf(post.editedAt) : null,
+    author: viewAuthor(post.author),
+    visibility: safeLine(post.visibility),
+    language: post.language ? safeLine(post.language) : null,
+    warning: safeLine(post.warning),
+    sensitive: post.sensitive,
+    content: contentOf(post, quoted !== undefined),
+    text: safeText(readableText(post)),
+    tags: post.tags.map((tag) => tag.replace(/[^\p{L}\p{N}\p{M}_]/gu, "")).filter(Boolean),
+    media: post.attachments.flatMap(({ type, url, description }) =>
+      url && safeUrl(url)
+        ? {
+            type: safeLine(type),
+            description: safeLine(description),
+            remote_url: url,
+            url: safeUrl(url) ?? "",
+            file: null,
+          }
+        : [],
+    ),
+    poll:
+      post.poll?.options.map(({ title, votes }) => ({ title: safeLine(title), votes: votes ?? null })) ?? [],
+    quote: quoted ? viewPart(quoted, audience) : null,
+  };
+}
+
+function contentOf(post: Status, hideQuoteLink: boolean): string {
+  try {
+    const html = sanitizeHtml(post.html, { hideQuoteLink });
+    // snac sends no paragraphs, and the parts of a thread would run together.
+    return html === "" || /^<(p|pre|ul|ol|blockquote)>/.test(html)
+      ? html
+      : `<p>${html.replace(/(<br>)+$/, "")}</p>`;
+  } catch {
+    return `<p>${escapeHtml(readableText(post))}</p>`;
+  }
+}
+
+function viewAuthor({ name, acct, url }: Author): PartView["author"] {
+  return { name: safeLine(name || acct), account: safeLine(acct), url: safeUrl(url) ?? null };
+}
+
+function dateOf(text: string): string {
+  return isoTime(Date.parse(text) || 0);
+}
+
+/** Themes print a title as it is, so it holds nothing that they could take for markup. */
+function titleOf({ warning, text, media }: PartView): string {
+  const firstLine = text
+    .replace(/https?:\/\/\S+/g, "")
+    .trim()
+    .split("\n")[0];
+  const words = [warning, firstLine, media[0]?.description]
+    .map((source) => source?.replace(/[<>{}]/g, "").trim())
+    .find(Boolean);
+  return excerpt(words ?? "Untitled", TITLE_LENGTH);
+}

@@ -1,0 +1,137 @@
+import path from "node:path";
+import { hashOf } from "../formats/file-name.ts";
+import { safeUrl } from "../formats/html-safe.ts";
+import { shellWord } from "../formats/text.ts";
+import { MsyncError } from "../model/errors.ts";
+import { identityOf } from "../model/ids.ts";
+import type { Timeline } from "../model/timeline.ts";
+import type { Account } from "../store/account.ts";
+import { Archive } from "../store/archive.ts";
+import { readUserText } from "../store/files.ts";
+import { savedMedia } from "../store/media-files.ts";
+import { type Loaded, load, readCatalogue } from "./catalogue.ts";
+import { fileNamer, toHref } from "./file-names.ts";
+import { FORMATS, type Format, type FormatName } from "./formats.ts";
+import { compileTemplate } from "./liquid.ts";
+import { Output } from "./output.ts";
+import { type PostView, viewPost } from "./post-view.ts";
+import { type Selection, selectChains } from "./selection.ts";
+import { ROOT, SITE_OWNER, Site } from "./site.ts";
+
+export interface ExportJob {
+  account: Account;
+  timeline: Timeline;
+  folder: string;
+  format: FormatName;
+  selection: Selection;
+  templateFile?: string;
+  filename?: string;
+  /** A folder, or `bundle`. */
+  media?: string;
+  mediaUrl?: string;
+  withReplies: boolean;
+  prune: boolean;
+}
+
+export interface ExportResult {
+  posts: number;
+  written: number;
+  unchanged: number;
+  removed: number;
+  notices: string[];
+  problems: string[];
+}
+
+export function runExport(job: ExportJob): ExportResult {
+  const { account, timeline, selection } = job;
+  const archive = new Archive(account, timeline);
+  if (!archive.exists) {
+    throw new MsyncError(
+      `There is no archive of ${timeline.name} yet. Run "msync config archive ${shellWord(timeline.name)} on", then sync.`,
+    );
+  }
+  const format: Format = FORMATS[job.format];
+  const namer = fileNamer(job.filename ?? format.filename, format.extension);
+  const escapesHtml = job.format === "html" || /^\.(html?|xml)$/i.test(namer.extension);
+  const render = compileTemplate(templateOf(job), job.templateFile ?? job.format, { escapesHtml });
+
+  const output = new Output(
+    job.folder,
+    hashOf([account.name, timeline.name, job.format, job.filename].join("\n")).slice(0, 8),
+  );
+  const cards = readCatalogue(archive, (file) =>
+    output.problems.push(`${file} is damaged, and is left out. "msync sync --refresh" fetches it again.`),
+  );
+  const deleted = cards.filter(({ isDeleted }) => isDeleted && !selection.includeDeleted).map(({ id }) => id);
+  const audience = {
+    visibilities: selection.visibilities,
+    withReplies: job.withReplies,
+    deleted: new Set(deleted.map(identityOf)),
+  };
+  const siteName = timeline.kind === "posts" ? `@${account.name}` : `${timeline.name} of @${account.name}`;
+  const site =
+    job.format === "html"
+      ? new Site(output, siteName, safeUrl(`https://${account.name.replace(/.*@/, "")}`) ?? "")
+      : undefined;
+  const exported = new Set<string>();
+  try {
+    for (const chain of selectChains(cards, selection)) {
+      const [top, ...rest] = chain.flatMap(({ file }): Loaded | [] => load(archive, file) ?? []);
+      if (!top) continue;
+      const post = viewPost([top, ...rest], audience);
+      const { stem, extension } = namer.nameOf(post);
+      const file = job.media === "bundle" ? `${stem}/index${extension}` : stem + extension;
+      if (!output.claim(file, post.id)) continue;
+      placeMedia(job, output, post, file);
+      const text = render({
+        post,
+        embeds: job.format === "obsidian",
+        ...(site && Site.linksFor(post, file)),
+      });
+      if (site) site.add(post, file, text);
+      else output.write(file, post.id, text);
+      exported.add(post.id);
+    }
+    site?.finish();
+    const pruned = new Set(job.prune ? deleted : []);
+    // What a post or the site no longer has, such as the old name of an edited post, would linger as a twin.
+    output.remove(
+      (owner, isSameLayout) =>
+        pruned.has(owner) || (isSameLayout && (exported.has(owner) || owner === SITE_OWNER)),
+    );
+  } finally {
+    output.saveManifest();
+  }
+  return { posts: exported.size, ...output.counts, notices: output.notices, problems: output.problems };
+}
+
+function templateOf({ templateFile, format }: ExportJob): string {
+  const text = templateFile === undefined ? FORMATS[format].template : readUserText(templateFile);
+  if (text === undefined) throw new MsyncError(`The template ${templateFile} does not exist.`);
+  return text;
+}
+
+/** Copies the post's downloaded media and points the post at the copies. The rest keeps its URL. */
+function placeMedia(job: ExportJob, output: Output, post: PostView, file: string): void {
+  const { mediaFolder }: Format = FORMATS[job.format];
+  const named = job.media && path.relative(job.folder, path.resolve(job.media)).replaceAll(path.sep, "/");
+  const folder = job.media === "bundle" ? path.posix.dirname(file) : (named ?? mediaFolder);
+  if (folder === undefined) return;
+  for (const item of post.media) {
+    const source = savedMedia(job.account, item.remote_url);
+    if (!source) continue;
+    item.file = path.basename(source);
+    const copy = path.posix.join(folder, item.file);
+    output.copy(copy, post.id, source);
+    if (job.mediaUrl) item.url = `${job.mediaUrl.replace(/\/$/, "")}/${item.file}`;
+    else
+      item.url =
+        job.format === "html"
+          ? ROOT + toHref(copy)
+          : toHref(
+              path
+                .relative(path.resolve(job.folder, file, ".."), path.resolve(job.folder, copy))
+                .replaceAll(path.sep, "/"),
+            );
+  }
+}

@@ -1,0 +1,84 @@
+import { foldText } from "../formats/text.ts";
+import { depthFirst } from "../formats/thread-order.ts";
+import { compareIds, identityOf } from "../model/ids.ts";
+import type { Card } from "./catalogue.ts";
+
+export interface Selection {
+  visibilities: string[];
+  threaded: boolean;
+  excludeReplies: boolean;
+  excludeBoosts: boolean;
+  onlyMedia: boolean;
+  onlyPinned: boolean;
+  includeDeleted: boolean;
+  tags: string[];
+  since: number;
+  until: number;
+  sinceId?: string;
+  maxId?: string;
+  limit?: number;
+}
+
+/** What becomes one file: a post, and with `threaded` its author's continuations. */
+export type Chain = [top: Card, ...continuations: Card[]];
+
+/** Oldest first. */
+export function selectChains(cards: Card[], selection: Selection): Chain[] {
+  const isShown = (card: Card, allowed: string[]): boolean =>
+    (selection.includeDeleted || !card.isDeleted) &&
+    card.visibilities.every((visibility) => allowed.includes(visibility));
+  const mayStart = (card: Card): boolean => isShown(card, selection.visibilities);
+  const mayContinue = (card: Card): boolean =>
+    isShown(card, [...selection.visibilities, "public", "unlisted"]);
+  const chains = selection.threaded
+    ? joinThreads(cards, mayStart, mayContinue)
+    : cards.filter(mayStart).map((card): Chain => [card]);
+  const selected = chains
+    .filter((chain) => isSelected(chain, selection))
+    .sort(([one], [other]) => one.time - other.time);
+  return selection.limit === undefined ? selected : selected.slice(-selection.limit);
+}
+
+/** A post that may not be shown is passed over, and the thread goes on below it. */
+function joinThreads(
+  cards: Card[],
+  mayStart: (card: Card) => boolean,
+  mayContinue: (card: Card) => boolean,
+): Chain[] {
+  const authors = new Map(cards.map(({ id, authorId }) => [identityOf(id), authorId]));
+  const places = depthFirst(cards, ({ id, parent, authorId }) => ({
+    id: identityOf(id),
+    parentId: authors.get(parent ?? "") === authorId ? parent : undefined,
+  }));
+  const chains: Chain[] = [];
+  const chainAtDepth: (Chain | undefined)[] = [];
+  for (const { post, depth } of places) {
+    let chain = chainAtDepth[depth - 1];
+    if (chain && mayContinue(post)) chain.push(post);
+    if (!chain && mayStart(post)) {
+      chain = [post];
+      chains.push(chain);
+    }
+    chainAtDepth[depth] = chain;
+  }
+  return chains;
+}
+
+/** Media, tags and pins count from the whole thread; dates and ids from its top. */
+function isSelected(chain: Chain, selection: Selection): boolean {
+  const [top] = chain;
+  const { sinceId, maxId } = selection;
+  const hasTag = (wanted: string): boolean =>
+    chain.some(({ tags }) => tags.some((tag) => foldText(tag) === foldText(wanted)));
+  return (
+    !(selection.excludeReplies && top.isReplyToOther) &&
+    !(selection.excludeBoosts && top.isBoost) &&
+    (!selection.onlyMedia || chain.some(({ hasMedia }) => hasMedia)) &&
+    (!selection.onlyPinned || chain.some(({ isPinned }) => isPinned)) &&
+    (selection.tags.length === 0 || selection.tags.some(hasTag)) &&
+    top.time >= selection.since &&
+    top.time <= selection.until &&
+    (sinceId === undefined || compareIds(top.id, sinceId) > 0) &&
+    (maxId === undefined || compareIds(top.id, maxId) < 0)
+  );
+}

@@ -1,0 +1,64 @@
+import { SETTING_NAMES, SETTING_RULES } from "../../store/setting-rules.ts";
+import type { Call, Command, Outcome } from "../support/command.ts";
+
+function configuring(
+  handler: "showOrSet" | "showAll" | "setDefault" | "setSync" | "setArchive",
+): (call: Call) => Promise<Outcome> {
+  return async (call) => (await import("../config.ts"))[handler](call);
+}
+
+export const CONFIG: Command = {
+  name: "config",
+  summary: "Show or change an account's settings",
+  details: "Without a value it shows the setting. An empty value removes it.",
+  glossary: SETTING_NAMES.map((name) => [name, SETTING_RULES[name].summary]),
+  arguments: [
+    { name: "KEY", complete: SETTING_NAMES },
+    { name: "VALUE", optional: true, complete: "setting-values" },
+  ],
+  takesDashedWords: true,
+  examples: [
+    "msync config exclude_favs true",
+    "msync config token_command 'pass show masto'",
+    "msync config slots 'mon 09:00, thu 17:30 Europe/Copenhagen'",
+  ],
+  run: configuring("showOrSet"),
+  subcommands: [
+    {
+      name: "showall",
+      summary: "List the accounts and one account's settings",
+      examples: ["msync config showall"],
+      run: configuring("showAll"),
+    },
+    {
+      name: "default",
+      summary: "Set the default account, or without -a clear it",
+      examples: ["msync config default -a wren"],
+      run: configuring("setDefault"),
+    },
+    {
+      name: "sync",
+      summary: "Choose whether and how a timeline is fetched",
+      details:
+        "TIMELINE is home, notifications, bookmarks, dms, favourites, posts, local, list:TITLE, tag:NAME or user:ACCOUNT.\n" +
+        "ORDER is oldest, newest or off. A list always gets its entries oldest first; the order says which end of a backlog --max-requests keeps.",
+      arguments: [
+        { name: "TIMELINE", complete: "timelines" },
+        { name: "ORDER", complete: ["oldest", "newest", "off"] },
+      ],
+      examples: ["msync config sync bookmarks off", "msync config sync tag:tides oldest"],
+      run: configuring("setSync"),
+    },
+    {
+      name: "archive",
+      summary: "Keep a timeline's whole history for export",
+      details: "TIMELINE is posts, bookmarks, favourites, user:ACCOUNT or tag:NAME. SWITCH is on or off.",
+      arguments: [
+        { name: "TIMELINE", complete: ["posts", "bookmarks", "favourites", "user:", "tag:"] },
+        { name: "SWITCH", complete: ["on", "off"] },
+      ],
+      examples: ["msync config archive posts on"],
+      run: configuring("setArchive"),
+    },
+  ],
+};

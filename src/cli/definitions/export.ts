@@ -1,0 +1,56 @@
+import { VISIBILITIES } from "../../model/post.ts";
+import type { Command } from "../support/command.ts";
+import { DATE_OPTIONS } from "./shared.ts";
+
+export const EXPORT: Command = {
+  name: "export",
+  summary: "Write the archive as Markdown, JSON or a web site",
+  details:
+    'It works offline, from what "msync config archive TIMELINE on" and sync have kept. ' +
+    "It rewrites only what changed, and never touches a file that you edited or that it did not write.",
+  arguments: [{ name: "DIR", complete: "folders" }],
+  options: [
+    { name: "from", value: "TIMELINE", summary: "The archive to export (posts)", complete: "timelines" },
+    {
+      name: "format",
+      value: "FORMAT",
+      summary: "markdown (the default), obsidian, json or html",
+      complete: ["markdown", "obsidian", "json", "html"],
+    },
+    { name: "threaded", summary: "Join chains of self-replies into their top post" },
+    { name: "with-replies", summary: "Add public replies as comments" },
+    { name: "exclude-replies", summary: "Leave out replies to other people" },
+    { name: "exclude-reblogs", summary: "Leave out boosts" },
+    { name: "only-media", summary: "Only posts with attachments" },
+    { name: "pinned", summary: "Only pinned posts" },
+    { name: "tagged", value: "TAG", summary: "Only posts with this hashtag", repeatable: true },
+    ...DATE_OPTIONS,
+    { name: "since-id", value: "ID", summary: "Only posts after this id" },
+    { name: "max-id", value: "ID", summary: "Only posts before this id" },
+    { name: "limit", value: "N", summary: "Only the newest N" },
+    { name: "include-deleted", summary: "Also posts that are deleted on the server" },
+    {
+      name: "visibility",
+      value: "LIST",
+      summary: "Comma-separated (public,unlisted)",
+      complete: VISIBILITIES,
+    },
+    { name: "template", value: "FILE", summary: "A Liquid template for each post", complete: "files" },
+    { name: "filename", value: "TEMPLATE", summary: "A Liquid template for each file's name" },
+    {
+      name: "media",
+      value: "PATH",
+      summary: "Copy media there; bundle makes Hugo page bundles",
+      complete: "folders",
+    },
+    { name: "media-url", value: "PREFIX", summary: "The address under which the site serves PATH" },
+    { name: "prune", summary: "Remove the files of deleted posts" },
+    { name: "porcelain", summary: "Print only the number of files written" },
+  ],
+  examples: [
+    "msync export site/content/posts --threaded --media bundle",
+    "msync export ~/notes/saved --from bookmarks --format obsidian",
+    "msync export public --format html --with-replies",
+  ],
+  run: async (call) => (await import("../export.ts")).exportArchive(call),
+};

@@ -1,0 +1,109 @@
+import { QUEUE_KIND_NAMES, type QueueKind } from "../../model/queue.ts";
+import { queueActions } from "../queue-actions.ts";
+import type { Call, Command, Outcome } from "../support/command.ts";
+import { CHECK_OPTIONS, JSON_OPTION, SPLIT_OPTION } from "./shared.ts";
+
+const ID = "117812948729011152";
+
+function action(kind: QueueKind, summary: string, argument: string, ...examples: string[]): Command {
+  return {
+    name: kind,
+    summary,
+    arguments: [{ name: argument, many: true }],
+    examples: examples.map((words) => `msync queue ${kind} ${words}`),
+    run: queueActions,
+  };
+}
+
+function managing(handler: "remove" | "clear" | "retry" | "printQueue"): (call: Call) => Promise<Outcome> {
+  return async (call) => (await import("../queue-manage.ts"))[handler](call);
+}
+
+export const QUEUE: Command = {
+  name: "queue",
+  aliases: ["q"],
+  summary: "Queue posts and actions for the next sync",
+  details: 'Wherever an id is asked for, a post\'s URL or a pasted "status id:" line works too.',
+  examples: [`msync queue fav ${ID}`, "msync queue post new_post", `msync queue remove fav ${ID}`],
+  subcommands: [
+    {
+      name: "post",
+      summary: "Queue post files, all or none",
+      details:
+        "The file - is standard input. Copies of the post and its attachments are kept until it is published.",
+      arguments: [{ name: "FILE", many: true, complete: "files" }],
+      options: [SPLIT_OPTION, ...CHECK_OPTIONS],
+      examples: [
+        "msync queue post new_post",
+        "echo 'Ashore at last.' | msync queue post -",
+        "msync queue post --split essay.txt",
+      ],
+      run: async (call) => (await import("../queue-post.ts")).queuePosts(call),
+    },
+    action("fav", "Favourite posts", "ID", ID),
+    action("boost", "Boost posts", "ID", ID, "https://example.social/@wren/1178129487"),
+    action("bookmark", "Bookmark posts", "ID", ID),
+    action("context", "Fetch whole threads into fetched/ID.list", "ID", ID),
+    action("media", "Download the attachments of posts", "ID", ID),
+    {
+      name: "vote",
+      summary: "Vote in a poll",
+      details: "ID is the post's or the poll's. A choice is an option's text, or its position from 1.",
+      arguments: [{ name: "ID" }, { name: "CHOICE", many: true }],
+      examples: [`msync queue vote ${ID} tea`, `msync queue vote ${ID} 1 3`],
+      run: async (call) => (await import("../queue-vote.ts")).queueVote(call),
+    },
+    {
+      name: "edit",
+      summary: "Edit a published post",
+      details:
+        "Attachments, a poll and a warning that the file does not mention are kept. An empty attach=, poll= or cw= removes them.",
+      arguments: [{ name: "ID" }, { name: "FILE", complete: "files" }],
+      options: CHECK_OPTIONS,
+      examples: [`msync queue edit ${ID} corrected.txt`],
+      run: async (call) => (await import("../queue-post.ts")).queueEdit(call),
+    },
+    action("follow", "Follow accounts or hashtags", "ACCOUNT", "wren@example.social", "'#tides'"),
+    action("mute", "Mute accounts", "ACCOUNT", "wren@example.social"),
+    action("block", "Block accounts", "ACCOUNT", "wren@example.social"),
+    {
+      name: "remove",
+      aliases: ["r", "-r", "--remove"],
+      summary: "Take an entry out, or else queue its undo",
+      details:
+        "For a post, a name takes it out of the queue or cancels its scheduling, and an id deletes the published post.",
+      arguments: [
+        { name: "KIND", complete: QUEUE_KIND_NAMES },
+        { name: "WHAT", many: true, complete: "removable" },
+      ],
+      examples: [`msync queue remove boost ${ID}`, "msync queue remove post new_post"],
+      run: managing("remove"),
+    },
+    {
+      name: "clear",
+      aliases: ["c", "-c", "--clear"],
+      summary: "Drop all entries of a kind, and its undos",
+      arguments: [{ name: "KIND", complete: QUEUE_KIND_NAMES }],
+      examples: ["msync queue clear fav"],
+      run: managing("clear"),
+    },
+    {
+      name: "retry",
+      summary: "Let held entries go again",
+      details: "Without a name it releases all but those that may be published already.",
+      arguments: [{ name: "NAME", optional: true, many: true, complete: "queued-posts" }],
+      examples: ["msync queue retry", "msync queue retry new_post"],
+      run: managing("retry"),
+    },
+    {
+      name: "print",
+      summary: "Show the queue",
+      options: [
+        { name: "long", aliases: ["l"], summary: "Add each entry's state, due time and text" },
+        JSON_OPTION,
+      ],
+      examples: ["msync queue print", "msync queue print --long"],
+      run: managing("printQueue"),
+    },
+  ],
+};

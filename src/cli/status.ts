@@ -1,0 +1,113 @@
+import { plural } from "../formats/text.ts";
+import { listFileOf } from "../formats/timeline-name.ts";
+import { EXIT, type ExitCode, messageOf } from "../model/errors.ts";
+import { isoTime } from "../model/time.ts";
+import type { Account } from "../store/account.ts";
+import { chooseAccounts } from "../store/accounts.ts";
+import { type EntryView, viewQueue } from "../store/queue-view.ts";
+import { countUnread } from "../store/read-marks.ts";
+import { Settings } from "../store/settings.ts";
+import { timelinesOnDisk, timelinesToSync } from "../store/timeline-choice.ts";
+import type { Call } from "./support/command.ts";
+import { openState } from "./support/open-state.ts";
+import { print, printError, printJson } from "./support/print.ts";
+import { queueLines } from "./support/queue-lines.ts";
+import { syncOptionsFrom } from "./support/sync-options.ts";
+
+interface Description {
+  json: Record<string, unknown>;
+  lines: string[];
+}
+
+const OUTCOMES: Record<number, string> = {
+  [EXIT.done]: "complete",
+  [EXIT.needsUser]: "needed you",
+  [EXIT.tryLater]: "incomplete",
+};
+
+/** A broken account is reported, and the others are still described. */
+function describeAccounts(call: Call, describe: (account: Account) => Description): ExitCode {
+  let exitCode: ExitCode = EXIT.done;
+  const accounts = chooseAccounts(call.account).map((account) => {
+    try {
+      const { json, lines } = describe(account);
+      if (!call.flag("json")) print([account.name, ...lines.map((line) => `  ${line}`)].join("\n"));
+      return { account: account.name, ...json };
+    } catch (error) {
+      exitCode = EXIT.needsUser;
+      printError(`${account.name}: ${messageOf(error)}`);
+      return { account: account.name, error: messageOf(error) };
+    }
+  });
+  if (call.flag("json")) printJson({ accounts });
+  return exitCode;
+}
+
+export function showStatus(call: Call): ExitCode {
+  return describeAccounts(call, (account) => {
+    const store = openState(account);
+    const { lastSync, rateWindows } = store.current;
+    const queue = viewQueue(store);
+    const unread = timelinesOnDisk(account).map((timeline): [string, number] => [
+      timeline.name,
+      countUnread(account, listFileOf(timeline)),
+    ]);
+    const limited = Object.entries(rateWindows).flatMap(([budget, until]) =>
+      until > Date.now() ? [[budget, isoTime(until)]] : [],
+    );
+    const counts = unread.filter(([, count]) => count > 0).map(([name, count]) => `${name} ${count}`);
+    return {
+      json: {
+        last_sync: lastSync
+          ? { at: lastSync.at, exit_code: lastSync.exitCode, problems: lastSync.problems }
+          : null,
+        queue,
+        unread: Object.fromEntries(unread),
+        rate_limited_until: Object.fromEntries(limited),
+      },
+      lines: [
+        `last sync: ${lastSync ? `${lastSync.at.replace(/\.\d+/, "")} (${OUTCOMES[lastSync.exitCode]})` : "never"}`,
+        ...(lastSync?.problems ?? []).map((problem) => `  ${problem}`),
+        ...limited.map(([budget, until]) => `rate limited: ${budget} until ${until}`),
+        `unread: ${counts.join(", ") || "none"}`,
+        `queue: ${countByState(queue)}`,
+        ...queueLines(queue.filter(({ state }) => state !== "queued")).map((line) => `  ${line}`),
+      ],
+    };
+  });
+}
+
+function countByState(queue: EntryView[]): string {
+  const states = [...new Set(queue.map(({ state }) => state))];
+  return (
+    states.map((state) => `${queue.filter((view) => view.state === state).length} ${state}`).join(", ") ||
+    "empty"
+  );
+}
+
+/** `sync --dry-run`. */
+export function showPlan(call: Call): ExitCode {
+  const options = syncOptionsFrom(call);
+  return describeAccounts(call, (account) => {
+    const store = openState(account);
+    const settings = Settings.read(account);
+    const send = options.send ? viewQueue(store) : [];
+    const receive = (options.receive ? timelinesToSync(settings, options.only) : []).map((timeline) => {
+      const { cursorKey } = timeline.row;
+      const after =
+        (cursorKey ? settings.get(cursorKey) : store.current.timelines[timeline.name]?.cursor) ?? null;
+      return { timeline: timeline.name, file: account.path(listFileOf(timeline)), after };
+    });
+    return {
+      json: { server: settings.serverUrl(), send, receive },
+      lines: [
+        `send to ${settings.serverUrl()}: ${countByState(send).replace("empty", "nothing")}`,
+        ...queueLines(send).map((line) => `  ${line}`),
+        `receive ${plural(receive.length, "timeline")}`,
+        ...receive.map(
+          ({ timeline, after }) => `  ${timeline}: ${after ? `after ${after}` : "the newest pages"}`,
+        ),
+      ],
+    };
+  });
+}

@@ -1,0 +1,189 @@
+import yargs from "yargs/yargs";
+import { closestWord } from "../../formats/suggest.ts";
+import { UsageError } from "../../model/errors.ts";
+import {
+  Call,
+  type Command,
+  nameOf,
+  type Option,
+  optionsAlong,
+  spellingsOf,
+  subcommandNamed,
+  visibleSubcommands,
+} from "./command.ts";
+
+/** Put before a word to carry it through yargs untouched. No real argument can hold it. */
+const VERBATIM = "\0";
+
+export interface Scan {
+  path: Command[];
+  /** The options as typed, each followed by its values. */
+  optionWords: string[];
+  positionals: string[];
+  /** The option that the next word would be a value of. */
+  openOption?: Option;
+}
+
+/** Finds the command among the words, wherever the options stand. It accepts a line that is half typed. */
+export function scan(root: Command, words: string[]): Scan {
+  const result: Scan = { path: [root], optionWords: [], positionals: [] };
+  let isAfterDashes = false;
+  for (const word of words) {
+    const command = result.path.at(-1) as Command;
+    const known = optionsBelow(result.path);
+    const named = (spelling: string | undefined): Option | undefined =>
+      known.find((option) => spellingsOf(option).includes(spelling ?? ""));
+    const isDashed = !isAfterDashes && word.length > 1 && word.startsWith("-");
+    const subcommand =
+      result.positionals.length === 0 && !isAfterDashes ? subcommandNamed(command, word) : undefined;
+    const { openOption } = result;
+    result.openOption = undefined;
+    if (openOption && !(openOption.takesMany && isDashed)) {
+      result.optionWords.push(VERBATIM + word);
+      if (openOption.takesMany) result.openOption = openOption;
+    } else if (subcommand) result.path.push(subcommand);
+    else if (word === "--" && !isAfterDashes) isAfterDashes = true;
+    else if (
+      !isDashed ||
+      (command.takesDashedWords && result.positionals.length > 0 && !named(word.split("=")[0]))
+    )
+      result.positionals.push(word);
+    else {
+      const { spellings, value } = splitOptionWord(word, named);
+      const option = named(spellings.at(-1));
+      result.optionWords.push(...spellings);
+      if (value !== undefined && !option?.value)
+        result.optionWords.push(`${result.optionWords.pop()}=${value}`);
+      else if (value !== undefined) result.optionWords.push(VERBATIM + value);
+      if (option?.value && (value === undefined || option.takesMany)) result.openOption = option;
+    }
+  }
+  return result;
+}
+
+/** `--name=value`, `-svr3` and `-a=name` become options and a value. */
+function splitOptionWord(
+  word: string,
+  named: (spelling: string) => Option | undefined,
+): { spellings: string[]; value?: string } {
+  const [, long, longValue] = /^(--[^=]*)(?:=(.*))?$/s.exec(word) ?? [];
+  if (long) return { spellings: [long], value: longValue };
+  const letters = [...word.slice(1)].map((letter) => `-${letter}`);
+  const taker = letters.findIndex((letter) => named(letter)?.value);
+  if (taker < 0 || taker === letters.length - 1) return { spellings: letters };
+  return { spellings: letters.slice(0, taker + 1), value: word.slice(taker + 2).replace(/^=/, "") };
+}
+
+/** A subcommand's options may come before its name. */
+function optionsBelow(path: Command[]): Option[] {
+  const subcommands = path.length > 1 ? (path.at(-1)?.subcommands ?? []) : [];
+  return optionsAlong([...path, ...subcommands]);
+}
+
+export function parseCommandLine(root: Command, words: string[]): Call {
+  const { path, optionWords, positionals } = scanWithModes(root, words);
+  const command = path.at(-1) as Command;
+  const help = subcommandNamed(root, "help") as Command;
+  if (optionWords.includes("--help") || optionWords.includes("-h"))
+    return new Call(
+      [root, help],
+      path.slice(1).map(({ name }) => name),
+      {},
+    );
+  if (!command.run && positionals.length > 0) throw unknownCommand(path, positionals[0] ?? "");
+  const values = parseOptions(path, optionWords);
+  if (command === root) return new Call([root, help], [], values);
+  if (!command.run)
+    throw usageError(
+      path,
+      `Say what to do: ${visibleSubcommands(command)
+        .map(({ name }) => name)
+        .join(", ")}.`,
+    );
+  checkArguments(path, positionals);
+  return new Call(path, positionals, values);
+}
+
+/** The original also takes `queue fav -r ID` for `queue -r fav ID`. */
+function scanWithModes(root: Command, words: string[]): Scan {
+  const first = scan(root, words);
+  const [, group, command] = first.path;
+  const mode = group && command && first.optionWords.find((word) => subcommandNamed(group, word));
+  if (!mode) return first;
+  const optionWords = first.optionWords.filter((word) => word !== mode);
+  return {
+    path: [root, group, subcommandNamed(group, mode) as Command],
+    optionWords,
+    positionals: [command.name, ...first.positionals],
+  };
+}
+
+function parseOptions(path: Command[], words: string[]): Record<string, unknown> {
+  // Most calls have no option, and need not pay for setting yargs up.
+  if (words.length === 0) return {};
+  const options = optionsAlong(path);
+  const spellings = options.flatMap(spellingsOf);
+  const unknown = words.find(
+    (word) => !word.startsWith(VERBATIM) && !spellings.includes(word.split("=")[0] ?? ""),
+  );
+  if (unknown) {
+    const close = unknown.length > 2 && closestWord(unknown, spellings);
+    throw usageError(path, `There is no option ${unknown}${close ? `; did you mean ${close}?` : "."}`);
+  }
+  const definitions = options.map(({ name, aliases, value, takesMany }) => [
+    name,
+    {
+      alias: aliases ?? [],
+      type: value ? "string" : "boolean",
+      array: takesMany,
+      nargs: value && !takesMany ? 1 : undefined,
+      requiresArg: value !== undefined && !!takesMany,
+    },
+  ]);
+  const parsed = yargs(words)
+    .parserConfiguration({
+      "parse-numbers": false,
+      "parse-positional-numbers": false,
+      "camel-case-expansion": false,
+      "dot-notation": false,
+      "boolean-negation": false,
+    })
+    .detectLocale(false)
+    .help(false)
+    .version(false)
+    .options(Object.fromEntries(definitions))
+    .fail((message) => {
+      throw usageError(
+        path,
+        `${message.replace(/^Not enough arguments following: (.*)/, (_, name) => `${name.length > 1 ? "--" : "-"}${name} needs a value`)}.`,
+      );
+    })
+    .parseSync();
+  const restore = (value: unknown): unknown =>
+    typeof value === "string"
+      ? value.replace(VERBATIM, "")
+      : Array.isArray(value)
+        ? value.map(restore)
+        : value;
+  return Object.fromEntries(options.map(({ name }) => [name, restore(parsed[name])]));
+}
+
+function checkArguments(path: Command[], words: string[]): void {
+  const expected = path.at(-1)?.arguments ?? [];
+  const missing = expected[words.length];
+  if (missing && !missing.optional) throw usageError(path, `${missing.name} is missing.`);
+  if (words.length > expected.length && !expected.at(-1)?.many)
+    throw usageError(path, `"${words[expected.length]}" is one word too many.`);
+}
+
+export function unknownCommand(path: Command[], word: string): UsageError {
+  const close = closestWord(
+    word,
+    visibleSubcommands(path.at(-1) as Command).map(({ name }) => name),
+  );
+  return usageError(path, `There is no command "${word}"${close ? `; did you mean ${close}?` : "."}`);
+}
+
+function usageError(path: Command[], problem: string): UsageError {
+  return new UsageError(`${problem} See "${nameOf(path)} --help".`);
+}

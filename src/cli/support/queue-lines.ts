@@ -1,0 +1,9 @@
+import type { EntryView } from "../../store/queue-view.ts";
+
+/** One line for each entry, and under it what is wrong and what to do. */
+export function queueLines(views: EntryView[]): string[] {
+  return views.flatMap(({ line, state, due, text, reason, remedy }) => [
+    [state.padEnd(10), line, due && `due ${due}`, text && `"${text}"`].filter(Boolean).join("  "),
+    ...[reason, remedy].filter(Boolean).map((note) => `${" ".repeat(12)}${note}`),
+  ]);
+}

@@ -41,7 +41,8 @@ export function actOnStatus(api: Api, id: string, action: StatusAction): Promise
   return api.once({ method: "POST", path: statusPath(id, `/${action}`), schema: statusSchema, budget });
 }
 
-export async function deleteStatus(api: Api, id: string): Promise<void> {
+/** False when the post is still there: some servers lack the endpoint, and answer as if it were gone. */
+export async function deleteStatus(api: Api, id: string): Promise<boolean> {
   // Older servers answer an empty object.
   const schema = v.nullable(
     v.pipe(
@@ -49,7 +50,10 @@ export async function deleteStatus(api: Api, id: string): Promise<void> {
       v.check((answer) => !("error" in answer)),
     ),
   );
-  await unlessMissing(api.repeating({ method: "DELETE", path: statusPath(id), schema, budget: "deletes" }));
+  const answer = await unlessMissing(
+    api.repeating({ method: "DELETE", path: statusPath(id), schema, budget: "deletes" }),
+  );
+  return answer !== undefined || (await getStatus(api, id)) === undefined;
 }
 
 function encodePost(request: PostRequest, server: ServerProfile): object | URLSearchParams {

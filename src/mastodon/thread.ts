@@ -1,4 +1,4 @@
-import { identityOf } from "../model/ids.ts";
+import { compareIds, identityOf } from "../model/ids.ts";
 import { originalOf, type Status } from "../model/status.ts";
 import { type Api, unlessMissing } from "./api.ts";
 import { contextSchema, type Sourced } from "./entities.ts";
@@ -57,6 +57,6 @@ export async function getThread(api: Api, quirks: Quirks, post: Status): Promise
     top = higher;
   }
   return [...posts.values()].sort(
-    (one, other) => Date.parse(one.createdAt) - Date.parse(other.createdAt) || 0,
+    (one, other) => Date.parse(one.createdAt) - Date.parse(other.createdAt) || compareIds(one.id, other.id),
   );
 }

@@ -24,7 +24,8 @@ export async function sendDeletion(session: Session, entry: QueueEntry): Promise
   if (!post) return;
   // The server would answer 404 for this too, which would pass for success.
   if (post.author.id !== me.id) throw new HoldError(`the post is @${post.author.acct}'s, not yours`);
-  await whileTried(session, entry, () => deleteStatus(session.api, post.id));
+  const isDeleted = await whileTried(session, entry, () => deleteStatus(session.api, post.id));
+  if (!isDeleted) throw new HoldError("the server did not delete the post; use its web pages for that");
 }
 
 export async function fetchContext(session: Session, entry: QueueEntry): Promise<void> {

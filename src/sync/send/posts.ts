@@ -122,7 +122,13 @@ function recordFailure(
     } else if (previous) state.attempts[line] = { ...previous, wish: attempt.wish };
     else delete state.attempts[line];
   });
-  log(session.account, { kind: isUnknown ? "unsettled" : "queued", entry: line, reason: messageOf(error) });
+  // A refusal is logged when the post is held.
+  if (isRefusal(error) && !error.isWebPage) return;
+  log(session.account, {
+    kind: isUnknown || previous ? "unsettled" : "queued",
+    entry: line,
+    reason: messageOf(error),
+  });
 }
 
 /** A server that has gone silent is the likeliest to be still at work. */
@@ -137,6 +143,7 @@ function explainRefusal(session: Session, entry: FileEntry, request: PostRequest
   session.store.update((state) => {
     entryState(state, entry.line).keepLocal = true;
   });
+  log(session.account, { kind: "queued", entry: entry.line, reason: refusal.message });
   session.report.warn(
     `${entry.line} could not be scheduled: ${refusal.message}. It waits here for a sync after its time.`,
     { notable: true },

@@ -1,0 +1,42 @@
+import fs from "node:fs";
+import { expect, test } from "vitest";
+import { newUser } from "../support/index.ts";
+import { startKeyring } from "../support/keyring.ts";
+import { doTheMainJob } from "../support/main-job.ts";
+import { startSnac } from "../support/snac.ts";
+
+const prefix = process.env.MSYNC_INSTALLED;
+
+function userOfInstallation() {
+  const user = newUser();
+  user.command = ["msync"];
+  user.env.PATH = `${prefix}/bin:${user.env.PATH}`;
+  return user;
+}
+
+test("the installed program does the main job against a real server", async () => {
+  const snac = await startSnac(["alice", "bob"]);
+  const [alice, bob] = [userOfInstallation(), userOfInstallation()];
+  await startKeyring(alice);
+  expect(await snac.logIn(alice, "alice")).toContain(
+    prefix.endsWith("no-keytar") ? "keytar or libsecret is not installed" : "in the system keyring",
+  );
+  expect(await snac.logIn(bob, "bob")).toContain("user.config, which only you can read");
+  await doTheMainJob(alice, bob);
+});
+
+test("qpost, the man page, the completions and the scripts come with it", async () => {
+  const user = userOfInstallation();
+  expect((await user.exec(["qpost", "--help"])).stdout).toContain("Write a post in your editor");
+  expect((await user.exec(["man", "msync"])).stdout).toContain("store-and-forward");
+  expect(await user.ok("completion fish")).toContain("complete -c msync");
+  expect(await user.ok("license")).toContain("MIT License");
+  for (const file of [
+    "scripts/vim/doc/tags",
+    "scripts/msync.timer",
+    "scripts/quickpost.sh",
+    "docs/reading.md",
+  ]) {
+    expect(fs.existsSync(`${prefix}/lib/node_modules/msync-ts/${file}`), file).toBe(true);
+  }
+});

@@ -1,0 +1,86 @@
+import fs from "node:fs";
+import os from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { HOME, idsOf, interfering, MINUTE, POST, setUpSynced, syncUntil } from "../support/index.ts";
+
+test("fifty commands during a sync lose nothing, and a second sync exits 75", async () => {
+  const context = await setUpSynced();
+  const { user, world } = context;
+  const posts = world.backlog("post", 40);
+  await user.post("first", "Under way");
+  user.save("note", "One of many");
+  const { sync, proceed } = await syncUntil(context, POST);
+  expect(await user.run("sync")).toEqual({
+    code: 75,
+    stdout: "",
+    stderr: "me@example.test: Another sync of this account is running.\n",
+  });
+  expect(await user.run("sync --quiet")).toEqual({ code: 75, stdout: "", stderr: "" });
+  await Promise.all([
+    ...posts.map(({ id }) => user.ok(["queue", "fav", id])),
+    ...Array.from({ length: 10 }, () => user.ok("queue post note")),
+  ]);
+  proceed();
+  expect([(await sync).code, user.queue.length]).toEqual([0, 50]);
+  await user.ok("sync");
+  expect([world.user("me").favs.size, world.postsBy("me").length]).toEqual([40, 11]);
+});
+
+test("after kill -9 inside both locks, rivals take them at once and only one syncs at a time", async () => {
+  const { user, world } = await setUpSynced({ quirks: { idempotency: "ignore" } });
+  await user.post("note", "Once");
+  await user.run("sync", { env: interfering({ killAt: "wrote .*log.jsonl" }) });
+  expect([user.has(".sync.lock"), user.has(".edit.lock")]).toEqual([true, true]);
+  const codes = await Promise.all(Array.from({ length: 6 }, async () => (await user.run("sync")).code));
+  expect(codes).toContain(0);
+  expect(codes.filter((code) => code !== 0 && code !== 75)).toEqual([]);
+  expect(world.textsBy("me")).toEqual(["Once"]);
+});
+
+test("a suspended sync keeps its lock however old that looks, and wakes unharmed", async () => {
+  const context = await setUpSynced({ quirks: { idempotency: "ignore" } });
+  const { user, world, first } = context;
+  await user.post("note", "Once");
+  const { sync, proceed } = await syncUntil(context, POST, {
+    after: true,
+    words: "sync -s --timeout 2 -r 1",
+  });
+  sync.child.kill("SIGSTOP");
+  const longAgo = new Date(Date.now() - 30 * MINUTE);
+  fs.utimesSync(user.path(".sync.lock"), longAgo, longAgo);
+  expect((await user.run("sync")).code).toBe(75);
+  await user.ok(["queue", "fav", first.id]);
+  // Longer than its timeout.
+  await sleep(3000);
+  proceed();
+  sync.child.kill("SIGCONT");
+  expect(await sync).toMatchObject({ code: 0, stderr: "" });
+  expect([world.textsBy("me"), user.queue, user.has(".sync.lock")]).toEqual([
+    ["Once"],
+    [`FAV ${first.id}`],
+    false,
+  ]);
+});
+
+test("a lock from another machine counts only while it is kept fresh", async () => {
+  const { user } = await setUpSynced();
+  user.save(user.path(".sync.lock", `not-${os.hostname()}+boot+1+42+7`), "");
+  expect((await user.run("sync")).code).toBe(75);
+  fs.utimesSync(user.path(".sync.lock"), 1, 1);
+  await user.ok("sync");
+});
+
+test("Ctrl-C stops a sync that is waiting, with its progress saved", async () => {
+  const context = await setUpSynced();
+  const { user, server, world, first } = context;
+  const posts = world.backlog("post", 30);
+  server.fail(/min_id/, () => undefined, { times: 2 });
+  const { sync } = await syncUntil(context, /min_id/, { words: "sync -p 5 -m 99 --timeout 3600" });
+  sync.child.kill("SIGINT");
+  expect(await sync).toMatchObject({ code: 75, stderr: expect.stringContaining("Interrupted") });
+  expect([user.ids().length, user.has(".sync.lock")]).toEqual([11, false]);
+  expect(user.read("user.config")).toContain(`last_home_id=${posts[9].id}`);
+  await user.ok("sync");
+  expect([user.ids(), server.seen(HOME).length]).toEqual([idsOf([first, ...posts]), 6]);
+});

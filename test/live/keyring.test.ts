@@ -1,0 +1,57 @@
+import { expect, test } from "vitest";
+import { describeWith, newServer, newUser } from "../support/index.ts";
+import { callSecretService, startKeyring } from "../support/keyring.ts";
+
+async function loggedInWithKeyring() {
+  const [server, user] = [await newServer(), newUser()];
+  await startKeyring(user);
+  const token = server.world.issueToken("me");
+  const output = await user.ok(["new", "-a", user.account, "--server", server.origin, "--token-stdin"], {
+    input: token,
+  });
+  return { server, user, token, output };
+}
+
+describeWith(["dbus-run-session", "gnome-keyring-daemon"], "with gnome-keyring", () => {
+  test("new keeps the token there, and config moves it both ways", async () => {
+    const { user, token, output } = await loggedInWithKeyring();
+    expect(output).toContain("The token is in the system keyring.");
+    expect(user.read("user.config")).not.toContain(token);
+    await user.ok("sync");
+    await user.ok("config token_store file");
+    expect(user.read("user.config")).toContain(`access_token=${token}`);
+    await user.ok(["new", "--reauthorize", "--token-stdin"], { input: token });
+    expect(user.read("user.config"), "a token in a file is not moved unasked").toContain(token);
+    await user.ok("config token_store keyring");
+    expect(user.read("user.config")).not.toContain(token);
+    expect(await user.ok("config access_token")).toBe(`${token}\n`);
+  });
+
+  test("cron's bare environment finds the session's bus", async () => {
+    const { user, server } = await loggedInWithKeyring();
+    server.world.backlog("news", 1);
+    const bare = [
+      "env",
+      "-i",
+      `HOME=${user.home}`,
+      `MSYNC_HOME=${user.accounts}`,
+      `XDG_RUNTIME_DIR=${user.env.XDG_RUNTIME_DIR}`,
+    ];
+    expect(await user.exec([...bare, ...user.command, "sync", "--quiet"])).toEqual({
+      code: 0,
+      stdout: "",
+      stderr: "",
+    });
+    expect(user.bodies()).toEqual(["news 1"]);
+  });
+
+  test("a locked or unreachable keyring gives the remedy", async () => {
+    const { user } = await loggedInWithKeyring();
+    await callSecretService(user, "Lock", "array:objpath:/org/freedesktop/secrets/collection/login");
+    for (const env of [{}, { DBUS_SESSION_BUS_ADDRESS: `unix:path=${user.home}/gone` }]) {
+      const { code, stderr } = await user.run("sync", { env });
+      expect(code).toBe(1);
+      expect(stderr).toMatch(/keyring cannot be read.*--reauthorize.*--token-store file/);
+    }
+  });
+});

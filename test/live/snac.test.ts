@@ -1,0 +1,117 @@
+import fs from "node:fs";
+import { expect, test } from "vitest";
+import { describeWith, newUser, PNG } from "../support/index.ts";
+import { doTheMainJob, syncUntilSeen } from "../support/main-job.ts";
+import { startLossyFront, startSnac } from "../support/snac.ts";
+
+async function loggedIn(...names) {
+  const snac = await startSnac(names);
+  const users = names.map(() => newUser());
+  for (const [index, user] of users.entries())
+    expect(await snac.logIn(user, names[index])).toContain("Done! You're ready to start using this account.");
+  return { snac, users };
+}
+
+describeWith(["snac"], "against a real snac2 server", () => {
+  test("the main job, then threads, direct messages, edits and media", async () => {
+    const {
+      users: [alice, bob],
+    } = await loggedIn("alice", "bob");
+    const top = await doTheMainJob(alice, bob);
+
+    await bob.ok(["gen", "--reply-to", top, "-b", "Welcome back."]);
+    await bob.ok("queue post new_post");
+    await bob.post("secret", "@alice for your eyes", `visibility=direct\nreply_to=${top}`);
+    await bob.ok(["queue", "media", top]);
+    await bob.ok("sync");
+    expect(fs.readFileSync((await bob.json(["show", top, "--json"])).attachments[0].saved_as)).toEqual(PNG);
+    await syncUntilSeen(alice, () =>
+      expect(alice.read("notifications.list")).toMatch(/for your eyes\nvisibility: direct/),
+    );
+
+    const below = alice.ids()[1];
+    await alice.post("deeper", "Tea is served.", `reply_to=${below}`);
+    alice.save("fix", "And the kettle is boiling.");
+    await alice.ok(["queue", "edit", below, "fix"]);
+    await alice.ok("sync");
+    await alice.ok(["queue", "context", below]);
+    await alice.ok("sync");
+    const tree = await alice.ok(["thread", below]);
+    for (const words of ["Ashore at last", "kettle is boiling", "Tea is served.", "Welcome back."])
+      expect(tree).toContain(words);
+    // The edit has given the post a new id.
+    expect(alice.bodies().filter((body) => body.includes("kettle"))).toHaveLength(1);
+  });
+
+  test("a post whose answer is lost arrives once, whatever its visibility, and its reply attaches", async () => {
+    const {
+      snac,
+      users: [alice],
+    } = await loggedIn("alice");
+    await alice.ok([
+      "config",
+      "instance_url",
+      await startLossyFront(snac.host, (line) => line === "POST /api/v1/statuses"),
+    ]);
+    alice.save("pier.png", PNG);
+    await alice.post("one", `Fish & <b>chips</b> with *salt* at http://${snac.host}/about?a=1&b=2`);
+    await alice.post("two", "Only for followers", "reply_to=one\nvisibility=private");
+    await alice.post("three", "", "attach=pier.png");
+    await alice.post("four", "Same words");
+    await alice.post("five", "Same words");
+    await alice.ok("sync");
+    await alice.ok("sync");
+    expect(alice.queue).toEqual([]);
+    expect(alice.ids()).toHaveLength(5);
+    expect(alice.bodies().filter((body) => body === "Same words")).toHaveLength(2);
+    expect(alice.field("reply to").map((id) => id.slice(10))).toEqual([alice.ids()[0].slice(10)]);
+  });
+
+  test("further timelines, paged in small steps, and the archive", async () => {
+    const {
+      users: [alice],
+    } = await loggedIn("alice");
+    for (const name of ["local", "tag:tides", `user:${alice.account}`, "favourites", "dms"])
+      await alice.ok(["config", "sync", name, "oldest"]);
+    await alice.ok("config archive posts on");
+    await alice.post("start", "start #tides");
+    await alice.ok("sync");
+    const texts = Array.from({ length: 14 }, (_, index) => `note ${index} #tides`);
+    await alice.ok(["queue", "post", ...texts.map((text, index) => alice.save(`note${index}`, text))]);
+    await alice.ok("sync --send-only");
+    await alice.ok("config overlap 0");
+    for (let round = 0; round < 2; round++) await alice.ok("sync -p 3");
+    for (const file of [
+      "home.list",
+      "local.list",
+      "tags/tides.list",
+      "posts.list",
+      `users/${alice.account.replace(":", "%3A")}.list`,
+    ]) {
+      expect(alice.bodies(file), file).toEqual(["start #tides", ...texts]);
+    }
+    expect(await alice.ok("export out --porcelain")).toBe("15\n");
+  });
+
+  test("what this server would silently drop is held", async () => {
+    const {
+      users: [alice],
+    } = await loggedIn("alice");
+    await alice.post("regret", "Stays up");
+    await alice.ok("sync");
+    const published = alice.ids();
+    await alice.ok(["queue", "remove", "post", ...published]);
+    await alice.post("poll", "Which?", "poll=tea\npoll=coffee");
+    await alice.post(
+      "orphan",
+      "Hello?",
+      "reply_to=170000000000000000000000000000000000000000\nvisibility=direct",
+    );
+    await alice.post("later", "Not yet", "at=+2h");
+    const { code, stderr } = await alice.run("sync");
+    expect([code, alice.ids()]).toEqual([1, published]);
+    expect(stderr).toContain("did not delete");
+    expect(stderr).toContain("would drop the poll");
+    expect(stderr).toContain("has been deleted or is hidden");
+  });
+});

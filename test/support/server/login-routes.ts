@@ -1,0 +1,70 @@
+import { createHash } from "node:crypto";
+import { NOT_FOUND, refuse } from "./read-routes.ts";
+
+function registerApp({ world, body }) {
+  const app = {
+    client_id: `client-${++world.sequence}`,
+    client_secret: `secret-${world.sequence}`,
+    scopes: body.scopes,
+  };
+  world.apps = [...(world.apps ?? []), app];
+  return { json: app };
+}
+
+/** The user's half of OAuth: opening the printed URL in a browser. Returns the code that the page shows. */
+export function authorize(world, printed, name) {
+  const query = new URL(/http\S+\/oauth\/authorize\S+/.exec(printed)[0]).searchParams;
+  const app = world.apps.find(({ client_id }) => client_id === query.get("client_id"));
+  if (
+    query
+      .get("scope")
+      .split(" ")
+      .some((scope) => !app.scopes.split(" ").includes(scope))
+  )
+    throw new Error("The scopes exceed the app's");
+  // Mastodon's codes can start with a dash.
+  app.grant = {
+    code: `-aCode${++world.sequence}`,
+    name,
+    scopes: query.get("scope"),
+    challenge: query.get("code_challenge"),
+  };
+  return app.grant.code;
+}
+
+function issueToken({ world, body }) {
+  const app = world.apps?.find(
+    ({ client_id, client_secret }) => client_id === body.client_id && client_secret === body.client_secret,
+  );
+  const grant = app?.grant;
+  const challenge = body.code_verifier
+    ? createHash("sha256").update(body.code_verifier).digest("base64url")
+    : null;
+  if (!grant || grant.code !== body.code || grant.challenge !== challenge)
+    return refuse(400, "invalid_grant");
+  app.grant = undefined;
+  return { json: { access_token: world.issueToken(grant.name, grant.scopes), token_type: "Bearer" } };
+}
+
+function webFinger({ world, query, origin }) {
+  const name = /^acct:([^@]+)@/.exec(query.get("resource"))?.[1];
+  return world.users.has(name)
+    ? {
+        json: {
+          links: [{ rel: "self", type: "application/activity+json", href: `${origin}/users/${name}` }],
+        },
+      }
+    : NOT_FOUND;
+}
+
+export const LOGIN_ROUTES = [
+  ["GET /.well-known/webfinger", null, webFinger],
+  [
+    "GET /.well-known/oauth-authorization-server",
+    null,
+    ({ world }) =>
+      world.quirks.hasPkce ? { json: { code_challenge_methods_supported: ["S256"] } } : NOT_FOUND,
+  ],
+  ["POST /api/v1/apps", null, registerApp],
+  ["POST /oauth/token", null, issueToken],
+];

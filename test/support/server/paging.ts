@@ -1,0 +1,62 @@
+/** The index of the first row whose key is not below `key`. */
+function lowerBound(rows, key) {
+  let [low, high] = [0, rows.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (rows[middle].key < key) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/**
+ * Answers with one page of `rows`, which are `{ id, key }`, oldest first. As on Mastodon's home, `limit`
+ * rows are chosen first and deleted ones are dropped afterwards, so a page can be short or empty midway.
+ */
+export function page(request, name, rows, present, { maxLimit = 40, linksOnlyWhenFull = false } = {}) {
+  const { query, world, url } = request;
+  const { quirks } = world;
+  const limit = Math.min(Number(query.get("limit") ?? 20), maxLimit);
+  const bounds = {
+    max: query.get(quirks.nextParameter ?? "") ?? query.get("max_id"),
+    min: query.get("min_id") ?? query.get("since_id"),
+  };
+  let isUnknown = false;
+  const positionOf = (id, isLower) => {
+    if (quirks.arrivalOrder || quirks.needsKnownCursor) {
+      const index = rows.findIndex((row) => row.id === id);
+      isUnknown ||= index < 0;
+      return index + Number(isLower);
+    }
+    return lowerBound(
+      rows,
+      (world.byId.get(id)?.key ?? BigInt(id.replace(/\D/g, "") || 0)) + BigInt(isLower),
+    );
+  };
+  const [start, end] = [
+    bounds.min ? positionOf(bounds.min, true) : 0,
+    bounds.max ? positionOf(bounds.max, false) : rows.length,
+  ];
+  const goesUp = query.has("min_id") && !quirks.minIdSkips.includes(name);
+  const chosen = isUnknown
+    ? []
+    : goesUp
+      ? rows.slice(start, Math.min(end, start + limit))
+      : rows.slice(Math.max(start, end - limit), end);
+  const shown = chosen.filter(({ deleted }) => !deleted).reverse();
+
+  const link = (parameter, row, rel) =>
+    `<https://elsewhere.invalid${url.pathname}?limit=${limit}&${parameter}=${encodeURIComponent(row.id)}>; rel="${rel}"`;
+  const hasNext = !linksOnlyWhenFull || shown.length === limit;
+  const links =
+    shown.length > 0 && quirks.hasLinks
+      ? [
+          hasNext && link(quirks.nextParameter ?? "max_id", shown.at(-1), "next"),
+          link("min_id", shown[0], "prev"),
+        ]
+      : [];
+  return {
+    json: shown.map(present),
+    headers: links.length > 0 ? { link: links.filter(Boolean).join(", ") } : {},
+  };
+}

@@ -1,0 +1,146 @@
+// The world as the API shows it.
+
+const escapeHtml = (text) =>
+  text.replace(/[&<>"]/g, (character) => `&${{ "&": "amp", "<": "lt", ">": "gt", '"': "quot" }[character]};`);
+export const iso = (time) => new Date(time).toISOString();
+
+const TOKEN = /(https?:\/\/[^\s<]+)|(?<!\w)@(\w+)(?:@([\w.-]*\w))?|(?<![\w&])#([\p{L}\p{N}_]+)/gu;
+
+/** Mastodon's rendering: mentions lose their domains, and links are split into spans. */
+function renderText(text, origin) {
+  const [mentions, tags] = [[], []];
+  const linked = escapeHtml(text).replace(TOKEN, (_, link, user, domain, tag) => {
+    if (link) {
+      const [, scheme, shown, rest] = /^(https?:\/\/)(.{0,30})(.*)$/.exec(link);
+      return `<a href="${link}" rel="nofollow noopener" target="_blank"><span class="invisible">${scheme}</span><span class="ellipsis">${shown}</span><span class="invisible">${rest}</span></a>`;
+    }
+    if (tag) {
+      tags.push({ name: tag.toLowerCase(), url: `${origin}/tags/${tag}` });
+      return `<a href="${origin}/tags/${tag}" class="mention hashtag" rel="tag">#<span>${tag}</span></a>`;
+    }
+    const url = `${domain ? `https://${domain}` : origin}/@${user}`;
+    mentions.push({ id: "0", username: user, acct: domain ? `${user}@${domain}` : user, url });
+    return `<span class="h-card"><a href="${url}" class="u-url mention">@<span>${user}</span></a></span>`;
+  });
+  const content = linked
+    .split(/\n{2,}/)
+    .map((paragraph) => `<p>${paragraph.replaceAll("\n", "<br />")}</p>`)
+    .join("");
+  return { content: text === "" ? "" : content, mentions, tags };
+}
+
+export function presentAccount({ origin }, user) {
+  const username = user.name.replace(/@.*/, "");
+  return {
+    id: user.id,
+    username,
+    acct: user.name,
+    display_name: username[0].toUpperCase() + username.slice(1),
+    bot: false,
+    url: `${origin}/@${user.name}`,
+    ...user.json,
+  };
+}
+
+export function presentMedia({ origin, world }, upload) {
+  const url = upload.url ?? `${origin}/files/${upload.id}.png`;
+  const id = world.quirks.hidesUploads && upload.attached ? `${upload.id}_0` : upload.id;
+  return {
+    id,
+    type: upload.type ?? "image",
+    url: upload.pollsLeft > 0 ? null : url,
+    preview_url: `${url}?small`,
+    description: upload.description ?? null,
+  };
+}
+
+export function presentPoll({ world, user }, poll) {
+  const votes = [...poll.votes.values()].flat();
+  return {
+    id: poll.id,
+    expires_at: iso(poll.expiresAt),
+    expired: poll.expiresAt <= world.now(),
+    multiple: poll.multiple,
+    votes_count: votes.length,
+    voted: poll.votes.has(user),
+    own_votes: poll.votes.get(user) ?? [],
+    options: poll.options.map((title, index) => ({
+      title,
+      votes_count: votes.filter((choice) => choice === index).length,
+    })),
+  };
+}
+
+export function presentStatus(request, status) {
+  if (status.replaceJson) return status.replaceJson;
+  const { origin, user } = request;
+  const { id, author, parent, boostOf, quoted } = status;
+  const alive = (list) => list.filter(({ deleted }) => !deleted);
+  return {
+    id,
+    created_at: iso(status.time),
+    edited_at: status.editedAt ? iso(status.editedAt) : null,
+    in_reply_to_id: parent?.id ?? null,
+    in_reply_to_account_id: parent?.author.id ?? null,
+    sensitive: Boolean(status.sensitive || status.warning),
+    spoiler_text: status.warning,
+    visibility: status.visibility,
+    language: status.language ?? "en",
+    uri: `${origin}/users/${author.name}/statuses/${id}`,
+    url: status.url ?? `${origin}/@${author.name}/${id}`,
+    replies_count: alive(status.replies).length,
+    reblogs_count: alive(status.boosts).length,
+    favourites_count: 0,
+    favourited: user?.favs.has(status) ?? false,
+    reblogged: alive(status.boosts).some((boost) => boost.author === user),
+    bookmarked: user?.bookmarks.has(status) ?? false,
+    pinned: status.pinned ?? false,
+    ...renderText(status.text, origin),
+    filtered: [],
+    reblog: boostOf ? presentStatus(request, boostOf) : null,
+    account: presentAccount(request, author),
+    media_attachments: status.media.map((upload) => presentMedia(request, upload)),
+    emojis: [],
+    card: null,
+    poll: status.poll ? presentPoll(request, status.poll) : null,
+    quote: quoted ? { state: "accepted", quoted_status: presentStatus(request, quoted) } : null,
+    ...status.json,
+  };
+}
+
+export function presentNotification(request, { id, type, time, from, status, json }) {
+  return {
+    id,
+    type,
+    created_at: iso(time),
+    account: presentAccount(request, from),
+    ...(status && { status: presentStatus(request, status) }),
+    ...json,
+  };
+}
+
+export function presentScheduled({ id, at, text }) {
+  return { id, scheduled_at: iso(at), params: { text }, media_attachments: [] };
+}
+
+export function presentInstance({ world: { quirks } }) {
+  const { version, sourceUrl: source_url, maxCharacters } = quirks;
+  if (version.includes("Akkoma"))
+    return {
+      version,
+      max_toot_chars: maxCharacters,
+      upload_limit: 16_000_000,
+      poll_limits: { max_options: 20, max_option_chars: 200, min_expiration: 0 },
+    };
+  const configuration = {
+    statuses: { max_characters: maxCharacters, max_media_attachments: 4, characters_reserved_per_url: 23 },
+    media_attachments: {
+      image_size_limit: 16_777_216,
+      video_size_limit: 103_809_024,
+      description_limit: 1500,
+      supported_mime_types: ["image/png", "image/jpeg", "image/gif", "video/mp4"],
+    },
+    polls: { max_options: 4, max_characters_per_option: 50, min_expiration: 300, max_expiration: 2_629_746 },
+  };
+  return { version, source_url, configuration };
+}

@@ -1,0 +1,130 @@
+import { spawn } from "node:child_process";
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+
+export const PROJECT = path.join(import.meta.dirname, "../..");
+export const MSYNC = path.join(PROJECT, "dist/msync.cjs");
+
+/** Someone at a shell with a home folder of their own, who runs the built executable. */
+export class User {
+  /** The account that `path`, `read` and `ids` look into. */
+  account = "me@example.test";
+  command = [process.execPath, MSYNC];
+
+  constructor() {
+    this.home = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "msync-")));
+    this.accounts = path.join(this.home, "msync_accounts");
+    // Nothing is inherited, so that neither a proxy nor the real keyring is ever reached.
+    this.env = {
+      PATH: process.env.PATH,
+      HOME: this.home,
+      MSYNC_HOME: this.accounts,
+      TZ: "UTC",
+      LANG: "C.UTF-8",
+      DBUS_SESSION_BUS_ADDRESS: `unix:path=${this.home}/no-bus`,
+    };
+  }
+
+  remove() {
+    fs.rmSync(this.home, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  /** Starts any program. The result is a promise that also has the `child`. */
+  exec([program, ...words], { input = "", env, cwd = this.home } = {}) {
+    const child = spawn(program, words, { cwd, env: { ...this.env, ...env } });
+    const output = { stdout: [], stderr: [] };
+    for (const name of ["stdout", "stderr"]) child[name].on("data", (chunk) => output[name].push(chunk));
+    child.stdin.on("error", () => {}).end(input);
+    const done = new Promise((resolve, reject) => {
+      child.on("error", reject);
+      child.on("close", (code, signal) =>
+        resolve({
+          code: code ?? signal,
+          stdout: Buffer.concat(output.stdout).toString(),
+          stderr: Buffer.concat(output.stderr).toString(),
+        }),
+      );
+    });
+    return Object.assign(done, { child });
+  }
+
+  /** A string is split at spaces. */
+  run(words, options) {
+    return this.exec(
+      [...this.command, ...(typeof words === "string" ? words.split(" ").filter(Boolean) : words)],
+      options,
+    );
+  }
+
+  /** Runs a command that has to succeed, and gives its stdout. */
+  async ok(words, options) {
+    const { code, stdout, stderr } = await this.run(words, options);
+    if (code !== 0) throw new Error(`msync ${words} exited with ${code}:\n${stderr}`);
+    return stdout;
+  }
+
+  async json(words, options) {
+    return JSON.parse((await this.run(words, options)).stdout);
+  }
+
+  /** Writes a file in the home folder, and gives its path. */
+  save(name, content, mode) {
+    const file = path.resolve(this.home, name);
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    fs.writeFileSync(file, content, { mode });
+    return file;
+  }
+
+  /** Queues a post from a file of this name. */
+  post(name, body, headers = "", ...flags) {
+    this.save(name, `${headers ? `${headers}\n` : ""}--- post body below this line ---\n${body}`);
+    return this.ok(["queue", "post", name, ...flags]);
+  }
+
+  /** An account as the original leaves it: a `user.config` and nothing else. */
+  addAccount(origin, token, { name = this.account, settings = {} } = {}) {
+    const values = {
+      access_token: token,
+      account_name: name.split("@")[0],
+      file_version: 1,
+      instance_url: origin,
+      ...settings,
+    };
+    this.save(
+      path.join(this.accounts, name, "user.config"),
+      Object.entries(values)
+        .map(([key, value]) => `${key}=${value}\n`)
+        .join(""),
+    );
+  }
+
+  path(...parts) {
+    return path.join(this.accounts, this.account, ...parts);
+  }
+
+  has(file) {
+    return fs.existsSync(this.path(file));
+  }
+
+  read(file) {
+    return this.has(file) ? fs.readFileSync(this.path(file), "utf8") : "";
+  }
+
+  /** What `grep '^FIELD: '` gives. */
+  field(name, file = "home.list") {
+    return [...this.read(file).matchAll(new RegExp(`^${name}: (.*)$`, "gm"))].map(([, value]) => value);
+  }
+
+  ids(file) {
+    return this.field("status id", file);
+  }
+
+  bodies(file) {
+    return this.field("body", file);
+  }
+
+  get queue() {
+    return this.read("sync.queue").split("\n").filter(Boolean);
+  }
+}

@@ -3,7 +3,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import vm from "node:vm";
-import type { main } from "./main.ts";
+import type * as Program from "./main.ts";
 
 function loadBundle(name: string): unknown {
   const filename = path.join(__dirname, name);
@@ -19,7 +19,10 @@ function loadBundle(name: string): unknown {
 }
 
 export function launch(words: string[]): void {
-  const program = loadBundle("main.bundle") as { main: typeof main };
+  const program = loadBundle("main.bundle") as typeof Program;
+  process.on("uncaughtException", (error) =>
+    process.exit(program.reportFailure(error, words.includes("-v"))),
+  );
   // Not waiting for the event loop: a name lookup or a closing socket can outlast the work.
   program.main(words).then((exitCode) => process.exit(exitCode));
 }

@@ -10,8 +10,12 @@ export async function main(words: string[]): Promise<ExitCode> {
     verbose = call.flag("verbose");
     return (await call.command.run?.(call)) ?? EXIT.done;
   } catch (error) {
-    printError(`msync: ${messageOf(error)}`);
-    if (verbose) printStack(error);
-    return exitCodeOf(error);
+    return reportFailure(error, verbose);
   }
+}
+
+export function reportFailure(error: unknown, verbose: boolean): ExitCode {
+  printError(`msync: ${messageOf(error)}`);
+  if (verbose) printStack(error);
+  return exitCodeOf(error);
 }

@@ -38,6 +38,11 @@ export class TooLargeError extends MsyncError {}
 
 export class ForbiddenAddressError extends MsyncError {}
 
+/** Whether a request may or may not have been acted on, and is worth another look. */
+export function isUnanswered(error: unknown): error is LinkError {
+  return error instanceof LinkError && error.sent;
+}
+
 /** Whether a failed request is known not to have been acted on. */
 export function wasNotSent(error: unknown): boolean {
   return error instanceof LinkError

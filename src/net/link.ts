@@ -6,6 +6,7 @@ import { SECOND } from "../model/time.ts";
 import { BudgetSpentError, LinkError, TooLargeError } from "./errors.ts";
 import { type Budget, type RateLimitOptions, RateLimits } from "./rate-limits.ts";
 import { type Headers, type Request, Transport, type TransportOptions } from "./transport.ts";
+import { Tries } from "./tries.ts";
 
 export interface Answer {
   status: number;
@@ -25,7 +26,6 @@ const MAX_RESPONSE_BYTES = 32 * 1024 * 1024;
 const REQUESTS_PER_SERVER = 10;
 const FIRST_BACKOFF_MS = 300;
 const MAX_BACKOFF_MS = 15 * SECOND;
-const FREE_STALE_RETRIES = 2;
 /** Requests that used up their tries with no answer in between, before the link counts as down. */
 const FAILURES_BEFORE_DOWN = 3;
 
@@ -63,6 +63,10 @@ export class Link {
     );
   }
 
+  newTries(): Tries {
+    return new Tries(this.options.tries);
+  }
+
   checkBudget(bytesNeeded = 1): void {
     if (this.options.bytesLeft() < bytesNeeded)
       throw new BudgetSpentError("The data budget is spent; the next sync goes on from here.");
@@ -70,16 +74,16 @@ export class Link {
 
   /** Runs `attempt` until it gets through. One that is not `repeatable` is tried again only if it never left. */
   async retrying<Result>(repeatable: boolean, attempt: () => Promise<Result>): Promise<Result> {
-    for (let failures = 0, staleRetries = 0; ; ) {
+    for (const tries = this.newTries(); ; ) {
       if (this.down) throw this.down;
       try {
         return await attempt();
       } catch (error) {
         if (!(error instanceof LinkError) || (error.sent && !repeatable)) throw error;
-        if (error.stale && staleRetries++ < FREE_STALE_RETRIES) continue;
+        if (!tries.count(error)) continue;
         const isHopeless = error.failure === "intercepted" && !error.sent;
-        if (++failures >= this.options.tries || isHopeless) throw this.giveUp(error);
-        await this.backOff(failures);
+        if (tries.areSpent || isHopeless) throw this.giveUp(error);
+        await this.backOff(tries.failures);
       }
     }
   }

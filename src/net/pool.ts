@@ -51,7 +51,8 @@ export class Connection {
 
   destroy(): void {
     this.isRetired = true;
-    this.socket.destroy();
+    // With an error, because undici throws from a listener when an HTTP/2 socket closes without one.
+    this.socket.destroy(new Error("the connection was closed"));
   }
 
   release(): void {
@@ -90,6 +91,10 @@ export class Pool {
   release(connection: Connection): void {
     connection.release();
     this.wake();
+  }
+
+  retireIdle(): void {
+    for (const connection of this.connections) if (connection.active === 0) connection.retire();
   }
 
   private wake(): void {

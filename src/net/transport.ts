@@ -7,6 +7,7 @@ import { dial } from "./dial.ts";
 import { InterruptedError, LinkError } from "./errors.ts";
 import { Connection, Pool } from "./pool.ts";
 import { proxyFor } from "./proxy.ts";
+import { STALE_BEFORE_NO_REUSE } from "./tries.ts";
 import { Watchdog } from "./watchdog.ts";
 
 export type Headers = Record<string, string | undefined>;
@@ -41,7 +42,6 @@ export interface TransportOptions {
 }
 
 const BREAKS_BEFORE_HTTP1 = 2;
-const STALE_BEFORE_NO_REUSE = 2;
 
 /** Makes single attempts at requests, over pooled connections, for one account. */
 export class Transport {
@@ -51,6 +51,7 @@ export class Transport {
   /** For servers that close every connection without saying so. */
   reusesConnections = true;
   private readonly pools = new Map<string, Pool>();
+  private readonly connections = new Set<Connection>();
   private readonly closing = new AbortController();
   readonly signal: AbortSignal = this.closing.signal;
   private readonly brokenHttp2 = new Set<Connection>();
@@ -66,6 +67,7 @@ export class Transport {
 
   close(): void {
     this.closing.abort(new InterruptedError("Interrupted; the next sync goes on from here."));
+    for (const connection of this.connections) connection.destroy();
     this.watchdog.stop();
   }
 
@@ -82,6 +84,8 @@ export class Transport {
     } catch (error) {
       if (error instanceof LinkError && error.failure === "stalled") connection.destroy();
       else if (error instanceof LinkError || !connection.isHttp2) connection.retire();
+      // The other idle connections are as old.
+      if (error instanceof LinkError && error.stale) pool.retireIdle();
       throw error;
     } finally {
       pool.release(connection);
@@ -216,6 +220,8 @@ export class Transport {
         throw error;
       });
       const connection = new Connection(url.origin, socket);
+      this.connections.add(connection);
+      socket.once("close", () => this.connections.delete(connection));
       if (offerHttp2) memory.http1 = !connection.isHttp2;
       return connection;
     });

@@ -1,11 +1,13 @@
 // Random mixes of commands and faults. They run in this process, with real files and sockets but without
 // the pauses, so that ten thousand are within reach; the sweeps do the same with the executable and kill -9.
 import fs from "node:fs";
+import tls from "node:tls";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { main } from "../../src/main.ts";
 import { allAccounts } from "../../src/store/accounts.ts";
 import { syncAccounts } from "../../src/sync/run.ts";
+import { certificates } from "../support/certificates.ts";
 import { DAY, FLAVOURS, PNG } from "../support/index.ts";
 import { SimulatedServer } from "../support/server/index.ts";
 import { User } from "../support/user.ts";
@@ -13,11 +15,26 @@ import { User } from "../support/user.ts";
 vi.mock("node:timers/promises", () => ({ setTimeout: async () => {} }));
 vi.mock("../../src/cli/support/print.ts", () => ({ print() {}, printError() {}, printStack() {} }));
 
+const chain = certificates();
+const { createSecureContext } = tls;
+vi.spyOn(tls, "createSecureContext").mockImplementation((options) =>
+  createSecureContext(options ?? { ca: fs.readFileSync(chain.authority) }),
+);
+
 const fault = fc.record({
   skip: fc.nat(12),
   onlyWrites: fc.boolean(),
   after: fc.boolean(),
-  how: fc.constantFrom("cut", "cut body", 500, 504, { body: "<html>Back soon</html>" }, "crash"),
+  how: fc.constantFrom(
+    "cut",
+    "cut body",
+    "hang up",
+    "reset",
+    500,
+    504,
+    { body: "<html>Back soon</html>" },
+    "crash",
+  ),
 });
 const step = fc.oneof(
   fc.record({ post: fc.constantFrom("new", "same", "reply", "picture") }),
@@ -41,8 +58,8 @@ class Run {
   wanted = new Map();
   movedLists = "";
 
-  async start(flavour, order) {
-    this.server = await SimulatedServer.start({ flavour });
+  async start(flavour, order, offersHttp2) {
+    this.server = await SimulatedServer.start({ flavour, offersHttp2, tls: offersHttp2 ? chain : undefined });
     this.world = this.server.world;
     this.user = new User();
     this.user.addAccount(this.server.origin, this.world.issueToken("me"), {
@@ -228,10 +245,11 @@ test(`${numRuns} schedules of commands and faults end with everything once`, {
   const schedule = fc.asyncProperty(
     fc.constantFrom(...Object.keys(FLAVOURS)),
     fc.constantFrom("oldest_first", "newest_first"),
+    fc.boolean(),
     fc.array(step, { minLength: 4, maxLength: 14, size: "max" }),
-    async (flavour, order, steps) => {
+    async (flavour, order, offersHttp2, steps) => {
       const run = new Run();
-      await run.start(flavour, order);
+      await run.start(flavour, order, offersHttp2);
       try {
         for (const next of steps)
           await run[["post", "toggle", "arrive", "meddle"].find((name) => name in next) ?? "sync"](next);
@@ -242,5 +260,10 @@ test(`${numRuns} schedules of commands and faults end with everything once`, {
       }
     },
   );
-  await fc.assert(schedule, { seed: Number(process.env.MSYNC_SEED ?? 1), numRuns });
+  await fc.assert(schedule, {
+    seed: Number(process.env.MSYNC_SEED ?? 1),
+    numRuns,
+    interruptAfterTimeLimit: 60_000 + numRuns * 900,
+    markInterruptAsFailure: true,
+  });
 });

@@ -3,13 +3,11 @@ if exists('b:current_syntax')
 endif
 
 syntax case ignore
-syntax sync fromstart
 " Above the separator, a line is a mistake unless it starts with a known key.
-syntax region msyncHeader start=/\%^\ze\(.*\n\)\{-}---/ end=/^\ze---/ contains=msyncBadLine,msyncHeaderLine nextgroup=msyncSeparator
-syntax match msyncBadLine /^.\+$/ contained
-syntax match msyncHeaderLine /^\s*\(cw\|reply_to\|reply_id\|attach\|description\|language\|sensitive\|quote\|poll\|poll_expires\|poll_multiple\|at\|visibility\)\s*=.*/ contained contains=msyncKey
+syntax match msyncBadLine /^.\+\ze\n\(.*\n\)\{,60}--- post body/
+syntax match msyncHeaderLine /^\s*\(cw\|reply_to\|reply_id\|attach\|description\|language\|sensitive\|quote\|poll\|poll_expires\|poll_multiple\|at\|visibility\)\s*=.*\ze\n\(.*\n\)\{,60}---/ contains=msyncKey
 syntax match msyncKey /^[^=]*/ contained
-syntax match msyncSeparator /^---.*/ contained
+syntax match msyncSeparator /^--- post body.*/
 
 highlight default link msyncBadLine Error
 highlight default link msyncHeaderLine String

@@ -42,6 +42,7 @@ export class Feed {
       try {
         await this.readAsResolved(ledger);
         this.isUsable = true;
+        this.session.report.received[this.timeline.name] ??= 0;
       } catch (error) {
         this.isRebuilding = error instanceof FeedRebuildingError;
         if (!this.isMissingEndpoint(error)) throw error;

@@ -6,7 +6,7 @@ import { messageOf } from "../../model/errors.ts";
 import { isWebUrl } from "../../model/ids.ts";
 import type { QueueEntry } from "../../model/queue.ts";
 import type { Poll, Status } from "../../model/status.ts";
-import { LinkError } from "../../net/errors.ts";
+import { isUnanswered } from "../../net/errors.ts";
 import { mediaFileFor, wantDownloads } from "../../store/media-files.ts";
 import { writeThread } from "../receive/threads.ts";
 import type { Session } from "../session.ts";
@@ -59,7 +59,7 @@ export async function sendVote(session: Session, entry: QueueEntry): Promise<voi
     (await findPost(session, entry, entry.target))?.poll ??
     (isWebUrl(entry.target) ? undefined : await getPoll(api, entry.target));
   let failure: unknown;
-  for (let failures = 0; ; poll = await getPoll(api, poll.id)) {
+  for (const tries = link.newTries(); ; poll = await getPoll(api, poll.id)) {
     if (!poll) throw new DropError("the poll does not exist, or is hidden from you");
     const choices = choicesIn(poll, entry);
     if (poll.voted) {
@@ -71,15 +71,15 @@ export async function sendVote(session: Session, entry: QueueEntry): Promise<voi
       throw new DropError("you have already voted in this poll, or it is your own");
     }
     if (poll.expired) throw new DropError("the poll has ended");
-    if (isRefusal(failure) || failures >= session.options.tries) throw failure;
+    if (isRefusal(failure) || tries.areSpent) throw failure;
     const { id } = poll;
     try {
       await whileTried(session, entry, () => castVote(api, id, choices));
       return;
     } catch (error) {
-      if (!isRefusal(error) && !(error instanceof LinkError && error.sent)) throw error;
+      if (!isRefusal(error) && !isUnanswered(error)) throw error;
       failure = error;
-      await link.backOff(++failures);
+      if (isUnanswered(error) && tries.count(error)) await link.backOff(tries.failures);
     }
   }
 }

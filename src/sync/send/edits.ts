@@ -4,7 +4,7 @@ import type { Draft, PostRequest } from "../../model/post.ts";
 import type { FileEntry } from "../../model/queue.ts";
 import type { Poll, Status } from "../../model/status.ts";
 import { SECOND } from "../../model/time.ts";
-import { LinkError } from "../../net/errors.ts";
+import { isUnanswered } from "../../net/errors.ts";
 import { readQueuedPost } from "../../store/queued-posts.ts";
 import type { Session } from "../session.ts";
 import { HoldError, whileTried } from "./outcome.ts";
@@ -14,7 +14,8 @@ import { forgetUploads, uploadAttachments } from "./uploads.ts";
 
 /** An edit replaces the whole post, so what the file does not mention is read first and sent back. */
 export async function sendEdit(session: Session, entry: FileEntry): Promise<void> {
-  for (let failures = 0; ; ) {
+  let failure: unknown;
+  for (const tries = session.link.newTries(); ; ) {
     const { draft, problem, fingerprint } = readQueuedPost(session.account, entry.file);
     if (!draft) throw new HoldError(problem);
     const post = await findPost(session, entry, entry.target);
@@ -22,6 +23,7 @@ export async function sendEdit(session: Session, entry: FileEntry): Promise<void
     await refuseImpossible(session, draft, post);
     if (session.store.current.entries[entry.line]?.tried && (await isApplied(session, entry, draft, post)))
       return;
+    if (tries.areSpent) throw failure;
     const request = await buildEdit(session, entry, draft, post);
     try {
       await whileTried(session, entry, () => replaceStatus(session.api, session.server, post.id, request));
@@ -30,8 +32,9 @@ export async function sendEdit(session: Session, entry: FileEntry): Promise<void
       if (isRefusal(error)) forgetUploads(session, entry);
       if (isRefusal(error, 404, 405) && !error.isWebPage)
         throw new HoldError(`this server cannot edit posts (${error.status})`);
-      if (!(error instanceof LinkError && error.sent) || ++failures > session.options.tries) throw error;
-      await session.link.backOff(failures);
+      if (!isUnanswered(error)) throw error;
+      failure = error;
+      if (tries.count(error)) await session.link.backOff(tries.failures);
     }
   }
 }

@@ -6,7 +6,7 @@ import type { PostRequest } from "../../model/post.ts";
 import type { FileEntry } from "../../model/queue.ts";
 import { type Attempt, entryState } from "../../model/state.ts";
 import { SECOND } from "../../model/time.ts";
-import { LinkError } from "../../net/errors.ts";
+import { isUnanswered, LinkError } from "../../net/errors.ts";
 import { log } from "../../store/log.ts";
 import { QueueFile } from "../../store/queue-file.ts";
 import { type QueuedPost, readQueuedPost, replyIdOf } from "../../store/queued-posts.ts";
@@ -22,9 +22,9 @@ import { forgetUploads } from "./uploads.ts";
 export async function sendPost(sending: Sending, entry: FileEntry): Promise<void> {
   const { session } = sending;
   let failure: unknown;
-  for (let failures = 0, wasStale = false; ; ) {
+  for (const tries = session.link.newTries(); ; ) {
     if (await hasArrived(sending, entry)) return;
-    if (failures >= session.options.tries)
+    if (tries.areSpent)
       throw new TryLaterError(`${entry.line} has not arrived and stays queued: ${messageOf(failure)}`);
     const post = readQueuedPost(session.account, entry.file);
     if (!post.draft) throw new HoldError(post.problem);
@@ -34,10 +34,9 @@ export async function sendPost(sending: Sending, entry: FileEntry): Promise<void
     try {
       if (await attemptPost(sending, entry, post, request)) return;
     } catch (error) {
-      if (!(error instanceof LinkError && error.sent)) throw error;
+      if (!isUnanswered(error)) throw error;
       failure = error;
-      if (error.stale && !wasStale) wasStale = true;
-      else failures++;
+      tries.count(error);
     }
   }
 }

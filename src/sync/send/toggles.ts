@@ -3,7 +3,7 @@ import { actOnStatus, getOriginal, type StatusAction } from "../../mastodon/stat
 import { identityOf, isWebUrl } from "../../model/ids.ts";
 import type { QueueEntry } from "../../model/queue.ts";
 import type { Status } from "../../model/status.ts";
-import { LinkError } from "../../net/errors.ts";
+import { isUnanswered } from "../../net/errors.ts";
 import type { Session } from "../session.ts";
 import { DropError, whileTried } from "./outcome.ts";
 import { findPost } from "./resolve.ts";
@@ -34,19 +34,18 @@ export async function sendToggle(session: Session, entry: QueueEntry, toggle: To
     if (isSettled(post)) return;
     id = post.id;
   }
-  for (let failures = 0, wasStale = false; ; ) {
+  for (const tries = link.newTries(); ; ) {
     try {
       return await whileTried(session, entry, () => applyToggle(session, entry, toggle, id));
     } catch (error) {
-      const isUnknown = error instanceof LinkError && error.sent;
+      const isUnknown = isUnanswered(error);
       if (!isUnknown && !isRefusal(error)) throw error;
-      const isFree: boolean = isUnknown && error.stale && !wasStale;
-      wasStale ||= isFree;
-      if (isUnknown && !isFree) await link.backOff(++failures + (mayRepeat ? 2 : 0));
+      // A server that would boost twice is given longer to finish the first.
+      if (isUnknown && tries.count(error)) await link.backOff(tries.failures + (mayRepeat ? 2 : 0));
       const post = await getOriginal(session.api, id);
       if (isSettled(post)) return;
       const wasBoostId = identityOf(post.id) !== identityOf(id);
-      if (isUnknown ? failures >= session.options.tries : !wasBoostId) throw error;
+      if (isUnknown ? tries.areSpent : !wasBoostId) throw error;
       id = post.id;
     }
   }

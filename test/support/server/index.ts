@@ -45,8 +45,8 @@ export class SimulatedServer {
 
   /**
    * Makes requests fail. `match` is tested against "METHOD /path?query". `how` is "cut", "hang", "cut body",
-   * "stall body", a status, an answer, or a function that may give one of these. With `after`, the server
-   * acts first and only its answer is lost.
+   * "stall body", "hang up" or "reset" (every connection at once), a status, an answer, or a function that may
+   * give one of these. With `after`, the server acts first and only its answer is lost.
    */
   fail(match, how, { after = false, times = 1, skip = 0 } = {}) {
     this.faults.push({ match, how, after, times, skip });
@@ -89,7 +89,12 @@ export class SimulatedServer {
     const real = fault?.after ? act() : undefined;
     const how = typeof fault?.how === "function" ? await fault.how(request, real) : fault?.how;
     if (how === "hang") return;
-    if (how === "cut") return void (incoming.stream?.session ?? socket).destroy();
+    if (how === "cut") return void (incoming.stream ? incoming.stream.session : socket)?.destroy();
+    if (how === "hang up" || how === "reset") {
+      for (const open of this.sockets)
+        how === "reset" && !open.writableEnded ? open.resetAndDestroy() : open.destroy();
+      return;
+    }
     const faked =
       typeof how === "number" ? refuse(how, "Injected failure") : typeof how === "object" ? how : undefined;
     const answer = faked ?? real ?? act();
@@ -130,9 +135,12 @@ export class SimulatedServer {
       ...this.extraHeaders,
       ...headers,
     });
-    const { socket } = outgoing;
+    const { socket, stream } = outgoing;
     if (how === "cut body" || how === "stall body")
-      outgoing.write(bytes.subarray(0, bytes.length >> 1), () => how === "cut body" && socket.end());
-    else outgoing.end(bytes, () => quirks.closesConnections && socket.end());
+      outgoing.write(
+        bytes.subarray(0, bytes.length >> 1),
+        () => how === "cut body" && (stream ? stream.close() : socket.end()),
+      );
+    else outgoing.end(bytes, () => quirks.closesConnections && !stream && socket.end());
   }
 }

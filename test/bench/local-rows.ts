@@ -1,0 +1,126 @@
+// CPU, memory and start-up, with no delay on the link.
+import fs from "node:fs";
+import { renderStatus } from "../../src/formats/list-entry.ts";
+import { statusSchema } from "../../src/mastodon/entities.ts";
+import { tryParse } from "../../src/mastodon/lenient.ts";
+import { FLAVOURS } from "../support/server/flavours.ts";
+import { presentStatus } from "../support/server/present.ts";
+import { PNG } from "../support/server/router.ts";
+import { World } from "../support/server/world.ts";
+import { check, measure, median, withUser } from "./measure.ts";
+import { realisticPost } from "./realistic.ts";
+
+const usage = ({ cpuSeconds, megabytes }) => ({ "s CPU": cpuSeconds, MB: megabytes });
+const timing = ({ wallMs, megabytes }) => ({ s: wallMs / 1000, MB: megabytes });
+
+/** Statuses as the server sends them, an hour apart. */
+function* statuses(count, name) {
+  const world = new World(FLAVOURS.mastodon);
+  for (let index = 0; index < count; index++)
+    yield presentStatus(
+      { world, origin: "https://example.test" },
+      realisticPost(world, 1.6e12 + index * 3_600_000, name),
+    );
+}
+
+const listOf = (count) =>
+  Array.from(statuses(count), (json) => renderStatus(tryParse(statusSchema, json))).join("");
+
+export async function backlogRows(contestants, report) {
+  for (const [name, command] of Object.entries(contestants)) {
+    for (const order of name === "baseline" ? ["oldest"] : ["oldest", "newest"]) {
+      for (const count of [2000, 20_000]) {
+        await withUser(command, async (user, addServer) => {
+          const { arrive } = await addServer({ settings: { pull_home: `${order}_first` } });
+          await user.ok("sync");
+          arrive(count);
+          const figures = await measure(user, ["sync"]);
+          check("entries in home.list", user.ids().length, count + 3);
+          report(`${count} posts, ${order} first`, name, usage(figures));
+        });
+      }
+    }
+  }
+}
+
+export async function startUpRows({ baseline: _, ...contestants }, report) {
+  for (const [name, command] of Object.entries(contestants)) {
+    await withUser(command, async (user) => {
+      user.addAccount("example.test", "token");
+      // It makes Node read a file at every start, which would flatter the ratio.
+      user.env.NODE_EXTRA_CA_CERTS = "";
+      const time = async (words) => {
+        const started = performance.now();
+        check("exit code", (await user.exec(words)).code, 0);
+        return performance.now() - started;
+      };
+      const compare = async (work, flags) => {
+        const [bare, queueing] = [[], []];
+        for (let run = 0; run < 41; run++) {
+          bare.push(await time([process.execPath, "-e", "0"]));
+          queueing.push(await time([...command, "queue", "fav", String(Date.now()), ...flags]));
+        }
+        report(work, name, { ms: median(queueing), "times node -e 0": median(queueing) / median(bare) });
+      };
+      await compare("queue fav ID", []);
+      user.save(
+        user.path("sync.queue"),
+        Array.from({ length: 1000 }, (_, index) => `FAV 1178129487290${index}\n`).join(""),
+      );
+      const block = listOf(2000);
+      while ((fs.statSync(user.path("home.list"), { throwIfNoEntry: false })?.size ?? 0) < 1e9)
+        fs.appendFileSync(user.path("home.list"), block);
+      await compare("queue fav ID, 1,000 queued, 1 GB list", []);
+      await compare("queue fav ID -a me, the same", ["-a", "me"]);
+    });
+  }
+}
+
+export function uploadRow({ msync }, report) {
+  return withUser(msync, async (user, addServer) => {
+    const { world } = await addServer();
+    user.save("film.png", Buffer.concat([PNG, Buffer.alloc(99_000_000 - PNG.length, 7)]));
+    await user.post("film", "Watch", "attach=film.png");
+    const figures = await measure(user, ["sync"]);
+    check("bytes uploaded", world.postsBy("me")[0].media[0].bytes.length, 99_000_000);
+    report("a 99 MB attachment", "msync", usage(figures));
+  });
+}
+
+export function searchRows({ msync }, report) {
+  return withUser(msync, async (user) => {
+    user.addAccount("example.test", "token");
+    user.save(user.path("home.list"), `${listOf(100_000)}status id: 1\nbody: Nädelöhr\n--------------\n`);
+    for (const [work, word] of [
+      ["a rare word", "nadelohr"],
+      ["a word in a third of them", "cafe"],
+    ]) {
+      const runs = [];
+      for (let run = 0; run < 3; run++) runs.push(await measure(user, ["search", word]));
+      const found = runs[0].stdout.match(/^status id: /gm).length;
+      report(`search 100,000 entries for ${work}`, "msync", {
+        ...timing(runs.sort((one, other) => one.wallMs - other.wallMs)[1]),
+        found,
+      });
+    }
+  });
+}
+
+export async function exportRows({ msync }, report) {
+  for (const count of [5000, 50_000]) {
+    await withUser(msync, async (user) => {
+      user.addAccount("example.test", "token");
+      for (const status of statuses(count, "me")) {
+        user.save(
+          user.path("archive/posts", status.created_at.slice(0, 7), `${status.id}.json`),
+          JSON.stringify({ format_version: 1, id: status.id, status }),
+        );
+      }
+      for (const format of ["markdown", "html"]) {
+        const figures = await measure(user, ["export", format, "--format", format]);
+        check("posts exported", Number.parseInt(figures.stdout, 10), count);
+        report(`export ${count} posts as ${format}`, "msync", timing(figures));
+      }
+    });
+  }
+}

@@ -1,0 +1,41 @@
+// npm run bench -- [--peer PATH] [link] [backlog] [start] [upload] [search] [export]
+import os from "node:os";
+import path from "node:path";
+import { parseArgs } from "node:util";
+import { buildSync } from "esbuild";
+import { MSYNC, PROJECT } from "../support/user.ts";
+import { linkRows } from "./link-rows.ts";
+import { backlogRows, exportRows, searchRows, startUpRows, uploadRow } from "./local-rows.ts";
+
+const GROUPS = {
+  link: linkRows,
+  backlog: backlogRows,
+  start: startUpRows,
+  upload: uploadRow,
+  search: searchRows,
+  export: exportRows,
+};
+const { values, positionals } = parseArgs({ options: { peer: { type: "string" } }, allowPositionals: true });
+const unknown = positionals.find((name) => !(name in GROUPS));
+if (unknown) throw new Error(`There is no group "${unknown}"; use ${Object.keys(GROUPS).join(", ")}.`);
+
+const baseline = path.join(PROJECT, "node_modules/.cache/msync-baseline.cjs");
+buildSync({
+  entryPoints: [path.join(import.meta.dirname, "baseline.ts")],
+  outfile: baseline,
+  bundle: true,
+  platform: "node",
+});
+const contestants = { msync: [process.execPath, MSYNC], baseline: [process.execPath, baseline] };
+if (values.peer) contestants.peer = [path.resolve(process.env.INIT_CWD ?? ".", values.peer)];
+
+function report(work, contestant, figures) {
+  const shown = Object.entries(figures).map(
+    ([unit, value]) => `${Number.isInteger(value) ? value : Number(value.toPrecision(3))} ${unit}`,
+  );
+  console.log(`${work.padEnd(54)}${contestant.padEnd(10)}${shown.join(", ")}`);
+}
+
+console.log(`${os.cpus().length} x ${os.cpus()[0].model}, ${os.type()}, Node ${process.version}`);
+for (const name of positionals.length > 0 ? positionals : Object.keys(GROUPS))
+  await GROUPS[name](contestants, report);

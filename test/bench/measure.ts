@@ -1,0 +1,76 @@
+import fs from "node:fs";
+import { certificates } from "../support/certificates.ts";
+import { Relay } from "../support/relay.ts";
+import { SimulatedServer } from "../support/server/index.ts";
+import { User } from "../support/user.ts";
+import { realisticPost, USUAL_HEADERS } from "./realistic.ts";
+
+export const median = (values) => values.toSorted((one, other) => one - other)[values.length >> 1];
+
+/** A user of `command`, with the folder where the original would look too. Everything is cleared up afterwards. */
+export async function withUser(command, work) {
+  const user = new User();
+  user.command = command;
+  user.accounts = `${user.home}/.config/msync/msync_accounts`;
+  const { authority } = certificates();
+  Object.assign(user.env, {
+    MSYNC_HOME: user.accounts,
+    NODE_EXTRA_CA_CERTS: authority,
+    SSL_CERT_FILE: authority,
+    CURL_CA_BUNDLE: authority,
+  });
+  const opened = [];
+  /** Adds an account on a server of its own, behind a relay that does not delay yet. */
+  const addServer = async ({ name = user.account, offersHttp2 = true, settings } = {}) => {
+    const server = await SimulatedServer.start({
+      tls: certificates(),
+      offersHttp2,
+      quirks: { homeCap: Infinity },
+    });
+    const relay = await Relay.start(server.port);
+    opened.push(server, relay);
+    server.extraHeaders = USUAL_HEADERS;
+    const { world } = server;
+    let at = Date.now() - 86_400_000;
+    const arrive = (count) => Array.from({ length: count }, () => realisticPost(world, (at += 100)));
+    for (const post of arrive(3)) {
+      world.notify("status", post.author.name, post);
+      world.bookmark(post.boostOf ?? post);
+    }
+    user.addAccount(`127.0.0.1:${relay.port}`, world.issueToken("me"), { name, settings });
+    return { server, world, relay, arrive, name };
+  };
+  try {
+    return await work(user, addServer);
+  } finally {
+    for (const item of opened) item.close();
+    user.remove();
+  }
+}
+
+/** Wall time, CPU time and peak memory of one command, the last two by GNU time. */
+export async function measure(user, words) {
+  const started = performance.now();
+  const { code, stdout, stderr } = await user.exec([
+    "/usr/bin/time",
+    "-o",
+    "usage",
+    "-f",
+    "%U %S %M",
+    ...user.command,
+    ...words,
+  ]);
+  const wallMs = performance.now() - started;
+  if (code !== 0) throw new Error(`${words.join(" ")} exited with ${code}: ${stderr}`);
+  const [userSeconds, systemSeconds, kibibytes] = fs
+    .readFileSync(`${user.home}/usage`, "utf8")
+    .trim()
+    .split(" ")
+    .map(Number);
+  return { wallMs, cpuSeconds: userSeconds + systemSeconds, megabytes: (kibibytes * 1024) / 1e6, stdout };
+}
+
+/** A figure counts only if the work was done. */
+export function check(what, actual, expected) {
+  if (actual !== expected) throw new Error(`${what}: expected ${expected}, got ${actual}`);
+}

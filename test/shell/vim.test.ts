@@ -1,0 +1,131 @@
+import fs from "node:fs";
+import { describe, expect, test } from "vitest";
+import { describeWith, setUpSynced } from "../support/index.ts";
+import { installCommands } from "../support/terminal.ts";
+import { PROJECT } from "../support/user.ts";
+
+const EDITORS = { vim: ["vim", "--not-a-term", "-N"], nvim: ["nvim", "--headless"] };
+
+/** Runs the lines in the editor with the plugin enabled, and gives what they pass to `Note`. */
+async function edit(user, editor, file, lines) {
+  const vimrc = user.save(
+    "vimrc",
+    `set runtimepath+=${PROJECT}/scripts/vim\nsyntax on\nset modeline noswapfile nomore\n`,
+  );
+  const script = [
+    "let g:notes = []",
+    "command! -nargs=1 Note call add(g:notes, <args>)",
+    "try",
+    ...lines,
+    "catch",
+    "Note v:exception",
+    "endtry",
+    "call writefile([json_encode(g:notes)], 'notes')",
+    "qall!",
+  ];
+  await user.exec([
+    ...EDITORS[editor],
+    "-i",
+    "NONE",
+    "-u",
+    vimrc,
+    file,
+    "-S",
+    user.save("script.vim", script.join("\n")),
+  ]);
+  return JSON.parse(fs.readFileSync(`${user.home}/notes`, "utf8"));
+}
+
+async function withList() {
+  const context = await setUpSynced();
+  const { user, world, server } = context;
+  const warned = world.post("zoe", "Soup $(touch pwned) | !touch pwned\nstatus id: 666", {
+    warning: "food",
+    visibility: "unlisted",
+  });
+  const boosted = world.post("tides", "High tide", { notInHome: true });
+  world.boost("wren", boosted);
+  world.post("zoe", "vim: set tabstop=13 :");
+  await user.ok("sync");
+  // The buffer's account is not the default one.
+  user.addAccount(server.origin, world.issueToken("alt"), {
+    name: "alt@example.test",
+    settings: { is_default: "true" },
+  });
+  installCommands(user);
+  return { ...context, warned, boosted, list: user.path("home.list") };
+}
+
+describeWith(Object.keys(EDITORS), "the vim package", () => {
+  describe.each(Object.keys(EDITORS))("in %s", (editor) => {
+    test("a list is highlighted and folded, has motions, and sets no modeline; other files are left alone", async () => {
+      const { user, list } = await withList();
+      const elsewhere = user.save("shopping.list", "cw: milk\n");
+      const notes = await edit(user, editor, list, [
+        "sleep 50m",
+        "Note [&filetype, &tabstop, synIDattr(synID(3, 1, 1), 'name')]",
+        "Note [foldtextresult(search('^cw: ')), foldclosed(line('.') + 1) > 0, foldclosed(4)]",
+        "normal gg2]]",
+        "Note getline(line('.') + 3)",
+        "normal [[",
+        "Note getline(line('.') + 2)",
+        `edit ${elsewhere}`,
+        "Note [&filetype ==# 'msynclist', exists(':MsyncFav')]",
+        "help :MsyncReply",
+        "Note expand('%:t')",
+      ]);
+      expect(notes).toEqual([
+        ["msynclist", 8, "msyncAuthor"],
+        ["cw: food ", 1, -1],
+        "boosted by: Wren (@wren)",
+        "author: Zoe (@zoe)",
+        [0, 0],
+        "msync.txt",
+      ]);
+    });
+
+    test("acting on an entry, replying, and a sync in the background that reloads the list", async () => {
+      const { user, world, list, warned, boosted } = await withList();
+      const notes = await edit(user, editor, list, [
+        "call search('^ status id: 666')",
+        "MsyncFav",
+        "MsyncThread",
+        "MsyncReply",
+        "call setline('$', getline('$') . 'Yum https://example.com/' . repeat('x', 50))",
+        "Note [&filetype, msync#post#Length(), synIDattr(synID(1, 1, 1), 'name')]",
+        "call append(0, 'visibilty=direct')",
+        "MsyncQueue",
+        "Note [&filetype, synIDattr(synID(1, 1, 1), 'name')]",
+        "1delete",
+        "MsyncQueue",
+        "normal ]]",
+        "MsyncBoost",
+        "normal \\m",
+        "MsyncSync -a me",
+        "Note search('Yum', 'nw')",
+        "for tries in range(600) | if search('Yum', 'nw') | break | endif | sleep 50m | endfor",
+        "sleep 50m",
+        "Note [search('Yum', 'nw') > 0, foldclosed(line('$') - 4) > 0]",
+        "call cursor(9, 1)",
+        "MsyncThread",
+        "Note expand('%:t')",
+      ]);
+      expect(notes).toEqual([
+        ["msyncpost", 36, "msyncKey"],
+        ["msyncpost", "msyncBadLine"],
+        0,
+        [1, 1],
+        `${warned.id}.list`,
+      ]);
+      expect(world.actions.toSorted()).toEqual([
+        `bookmark ${boosted.id}`,
+        `boost ${boosted.id}`,
+        `fav ${warned.id}`,
+      ]);
+      expect(world.postsBy("me")).toMatchObject([
+        { parent: warned, warning: "food", visibility: "unlisted", text: expect.stringMatching(/^@zoe Yum/) },
+      ]);
+      expect(fs.existsSync(`${user.home}/pwned`)).toBe(false);
+    });
+  });
+});

@@ -1,0 +1,34 @@
+import fs from "node:fs";
+import { expect, onTestFinished, vi } from "vitest";
+import { PROJECT } from "./user.ts";
+
+/** Puts `msync` and `qpost` on the user's PATH. */
+export function installCommands(user) {
+  fs.mkdirSync(`${user.home}/bin`, { recursive: true });
+  for (const name of ["msync", "qpost"])
+    fs.symlinkSync(`${PROJECT}/dist/${name}.cjs`, `${user.home}/bin/${name}`);
+  user.env.PATH = `${user.home}/bin:${user.env.PATH}`;
+}
+
+/** A real terminal, by tmux, that runs a command as the user. */
+export async function openTerminal(user, command, { columns = 80 } = {}) {
+  installCommands(user);
+  // Or a shell would write its history while the home folder is being removed.
+  user.env.HISTFILE = "/dev/null";
+  const tmux = async (...words) =>
+    (await user.exec(["tmux", "-u", "-f", "/dev/null", "-S", `${user.home}/tmux`, ...words])).stdout;
+  await tmux("new-session", "-d", "-x", String(columns), "-y", "60", `${command}; echo "exit $?"; sleep 600`);
+  onTestFinished(() => tmux("kill-server"));
+  const screen = (...flags) => tmux("capture-pane", "-p", "-J", ...flags);
+  return {
+    screen,
+    type: (text) => tmux("send-keys", "-l", "--", text),
+    /** Waits until the screen shows this, and gives the screen. */
+    shows: (pattern) =>
+      vi.waitFor(async () => {
+        const shown = await screen();
+        expect(shown).toMatch(pattern);
+        return shown;
+      }, 30_000),
+  };
+}

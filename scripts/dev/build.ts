@@ -18,6 +18,8 @@ const common: BuildOptions = {
   format: "cjs",
   target: "node20.19",
   external: ["keytar"],
+  // proper-lockfile is given a file system of our own, and its default would only slow the start.
+  alias: { "graceful-fs": "node:fs" },
   metafile: true,
   logLevel: "warning",
 };

@@ -11,12 +11,14 @@ import { chooseAccount } from "../store/accounts.ts";
 import { Settings } from "../store/settings.ts";
 import { matchTimeline } from "../store/timeline-choice.ts";
 import type { Call } from "./support/command.ts";
+import { keepMemoryLow } from "./support/memory.ts";
 import { print, printError } from "./support/print.ts";
 
 /** Pleroma has two more. */
 const NAMEABLE = [...VISIBILITIES, "local", "list"];
 
 export function exportArchive(call: Call): ExitCode {
+  keepMemoryLow();
   const typedFormat = call.text("format") ?? "markdown";
   const format = FORMAT_NAMES.find((name) => name === typedFormat.toLowerCase());
   if (!format)

@@ -6,11 +6,13 @@ import type { Observer } from "../sync/options.ts";
 import type { Report } from "../sync/report.ts";
 import { syncAccounts } from "../sync/run.ts";
 import type { Call } from "./support/command.ts";
+import { keepMemoryLow } from "./support/memory.ts";
 import { print, printError, printJson, printStack } from "./support/print.ts";
 import { syncOptionsFrom } from "./support/sync-options.ts";
 import { isTerminal, ProgressLine } from "./support/terminal.ts";
 
 export async function sync(call: Call): Promise<ExitCode> {
+  keepMemoryLow();
   const options = syncOptionsFrom(call);
   const accounts = chooseAccounts(call.account);
   const [isQuiet, isVerbose] = [call.flag("quiet"), call.flag("verbose")];

@@ -24,7 +24,10 @@ export function parseListEntry(text: string): ListEntry {
   const entry: ListEntry = { fields: {}, attachments: [], pollOptions: [] };
   const values: [ListField, string][] = [];
   let open: [ListField, string] | undefined;
-  for (const line of text.replace(/\r?\n-{14,}\s*$/, "").split(/\r?\n/)) {
+  for (const line of text
+    .replaceAll("\r\n", "\n")
+    .replace(/\n-{14,}\s*$/, "")
+    .split("\n")) {
     const name = FIELD_LINE.exec(line)?.[1] as ListField | undefined;
     if (name) {
       values.push([name, line.slice(name.length + 2)]);

@@ -12,13 +12,11 @@ for (const kind of QUEUE_KIND_NAMES) {
 
 export function makeEntry(parts: Omit<QueueEntry, "line">): QueueEntry {
   const row = kindRow(parts.kind);
-  const words = [
-    parts.undo ? row.undo : row.verb,
-    parts.target,
-    parts.file,
-    parts.choices && JSON.stringify(parts.choices),
-  ];
-  return { ...parts, line: words.filter(Boolean).join(" ") };
+  const { kind, undo, target, file, choices } = parts;
+  const spaced = (word: string | undefined): string => (word ? ` ${word}` : "");
+  const line =
+    (undo ? row.undo : row.verb) + spaced(target) + spaced(file) + spaced(choices && JSON.stringify(choices));
+  return { line, kind, undo, target, file, choices };
 }
 
 export function isQueueComment(line: string): boolean {
@@ -31,7 +29,7 @@ export function parseQueueLine(line: string): QueueEntry | undefined {
   const verb = VERBS.get(word.toUpperCase());
   if (!verb) return undefined;
   const parts = parseArgument(verb.kind, verb.undo, typed);
-  return parts && makeEntry({ ...verb, ...parts });
+  return parts && makeEntry({ kind: verb.kind, undo: verb.undo, ...parts });
 }
 
 function parseArgument(

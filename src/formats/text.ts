@@ -1,5 +1,6 @@
 // Controls other than tab and newline, and the bidirectional embeddings, overrides and isolates.
-const UNSAFE = /[^\P{Cc}\t\n]|[\u202a-\u202e\u2066-\u2069]/gu;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: removing them is the point
+const UNSAFE = /[\u0000-\u0008\u000b-\u001f\u007f-\u009f\u202a-\u202e\u2066-\u2069]/g;
 const LINE_BREAK = /\r\n?|[\v\f\u0085\u2028\u2029]/g;
 
 /** Makes outside text safe for a file or a terminal. */
@@ -70,9 +71,21 @@ const ACCENTS = /[\u0300-\u036f]|[\u0591-\u05bd]|[\u05c1\u05c2]|[\u064b-\u0655]|
 
 /** The form in which text is compared when case and accents do not count. */
 export function foldText(text: string): string {
-  return text
-    .normalize("NFKD")
-    .toLowerCase()
-    .replace(ACCENTS, "")
-    .replace(/[ßςøłđıæœ]/g, (letter) => PLAIN_LETTERS[letter] ?? letter);
+  // Most text is ASCII, which needs only its case changed.
+  return text.replace(/[\u0080-\uffff]+/g, foldRun).toLowerCase();
+}
+
+const foldedLetters = new Map<string, string>();
+
+/** Lone accented letters are most of the runs in Latin text, and few enough to remember. */
+function foldRun(run: string): string {
+  const folded =
+    foldedLetters.get(run) ??
+    run
+      .normalize("NFKD")
+      .toLowerCase()
+      .replace(ACCENTS, "")
+      .replace(/[ßςøłđıæœ]/g, (letter) => PLAIN_LETTERS[letter] ?? letter);
+  if (run.length === 1) foldedLetters.set(run, folded);
+  return folded;
 }

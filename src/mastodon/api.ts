@@ -49,6 +49,7 @@ export interface Call<Output> {
   schema: v.GenericSchema<unknown, Output>;
   budget?: Budget;
   anonymous?: boolean;
+  onHeaders?: Request["onHeaders"];
 }
 
 export interface Credentials {
@@ -90,7 +91,10 @@ export class Api {
 
   async attempt<Output>(call: Call<Output>): Promise<{ value: Output; answer: Answer }> {
     if (this.revoked && !call.anonymous) throw this.revoked;
-    const answer = await this.followRedirects(this.requestFor(call), call.budget ?? "general");
+    const answer = await this.followRedirects(
+      { ...this.requestFor(call), onHeaders: call.onHeaders },
+      call.budget ?? "general",
+    );
     const { status } = answer;
     const json = parseJson(answer.text.replace(/^\ufeff/, ""));
     const host = new URL(this.origin).host;

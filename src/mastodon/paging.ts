@@ -25,6 +25,13 @@ export interface Page<Item = unknown> {
   isFull: boolean;
 }
 
+/** What a page's `Link` header tells before its body has come. */
+export interface PageLinks {
+  next?: PageQuery;
+  /** The id above which the newer page starts. */
+  above?: string;
+}
+
 /** A 206: the server is building the feed anew, and what it shows so far has holes. */
 export class FeedRebuildingError extends LinkError {}
 
@@ -41,6 +48,7 @@ export function fetchPage(
   endpoint: Endpoint,
   cursor: PageQuery,
   wanted: number = endpoint.pageSize,
+  onLinks?: (links: PageLinks) => void,
 ): Promise<Page> {
   let cuts = 0;
   return api.link.retrying(true, async () => {
@@ -52,6 +60,7 @@ export function fetchPage(
         // Go servers give null for an empty list.
         schema: v.nullable(v.array(v.unknown()), []),
         budget: Object.keys(cursor).length > 0 ? "paging" : "general",
+        onHeaders: onLinks && (({ link }) => onLinks(linksIn(link))),
       })
       .catch((error) => {
         const wasCut =
@@ -76,26 +85,34 @@ export function fetchPage(
 }
 
 function nextQuery(endpoint: Endpoint, items: unknown[], header: string | undefined): PageQuery | undefined {
-  const links = parseLinks(header);
-  const target = links?.rel("next")[0]?.uri;
-  if (target !== undefined) {
-    // The query alone is used, never the host; bounds and filters stay the caller's.
-    const parameters = [...new URLSearchParams(/\?([^#]*)/.exec(target)?.[1])];
-    const cursor = Object.fromEntries(
-      parameters.filter(([name]) => !/^(limit|since_id|min_id)$|\[/.test(name)),
-    );
-    return cursor.max_id ? { ...cursor, max_id: boundOf(cursor.max_id) } : cursor;
-  }
-  const lastId = items.map(endpoint.idOf ?? idOfJson).findLast(Boolean);
-  return lastId !== undefined && (endpoint.pagesById || !links) ? { max_id: boundOf(lastId) } : undefined;
+  const { next } = linksIn(header);
+  const lastId = next ? undefined : items.map(endpoint.idOf ?? idOfJson).findLast(Boolean);
+  return lastId !== undefined && (endpoint.pagesById || !header) ? { max_id: boundOf(lastId) } : next;
 }
 
-function parseLinks(header: string | undefined): LinkHeader | undefined {
+/** The query alone is used, never the host; lower bounds and filters stay the caller's. */
+function linksIn(header: string | undefined): PageLinks {
+  let links: LinkHeader;
   try {
-    return header ? LinkHeader.parse(header) : undefined;
+    links = LinkHeader.parse(header ?? "");
   } catch {
-    return undefined;
+    return {};
   }
+  const [next, previous] = ["next", "prev"].map(
+    (relation) => /\?([^#]*)/.exec(links.rel(relation)[0]?.uri ?? "")?.[1],
+  );
+  const cursor = [...new URLSearchParams(next)].filter(
+    ([name]) => !/^(limit|since_id|min_id)$|\[/.test(name),
+  );
+  return {
+    next:
+      next === undefined
+        ? undefined
+        : Object.fromEntries(
+            cursor.map(([name, value]) => [name, name === "max_id" ? boundOf(value) : value]),
+          ),
+    above: new URLSearchParams(previous).get("min_id") ?? undefined,
+  };
 }
 
 /** Notices a server that ignores the cursor, or leads in a circle or through endless empty pages. */

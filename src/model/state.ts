@@ -7,6 +7,8 @@ export const STATE_VERSION = 1;
 export interface TimelineState {
   /** Paging resumes above this entry. It trails `newest` by the overlap. */
   cursor?: string;
+  /** An entry just below the cursor. As a bound it makes the cursor itself show, which proves the join. */
+  belowCursor?: string;
   /** The entries above the cursor, oldest first. */
   ahead: string[];
   /** The identities of the latest entries. */
@@ -15,8 +17,6 @@ export interface TimelineState {
   mirrored?: string;
   /** The cursor was taken from `user.config`, so `recent` may not reach down to it. */
   adopted?: boolean;
-  /** When an answer last proved that the server honours the cursor. */
-  confirmedAt?: number;
   /** Set once the server has shown that its lower bounds cannot be trusted. */
   distrustBounds?: boolean;
   /** The server's id for the list or account. */
@@ -73,6 +73,8 @@ export interface Upload {
 export interface EntryState {
   /** A request has left whose outcome is not known. */
   tried?: boolean;
+  /** An edit has arrived, so its file can go. */
+  delivered?: boolean;
   hold?: Hold;
   uploads?: Upload[];
   /** The published post that this reply's `reply_to` label was bound to. */

@@ -128,6 +128,7 @@ export class Link {
           if (Number(headers["content-length"]) > MAX_RESPONSE_BYTES) throw tooLarge(url);
           const date = Date.parse(headers.date ?? "");
           if (!Number.isNaN(date)) this.clockOffset = date - Date.now();
+          if (status === 200) request.onHeaders?.(headers);
         },
         data: (chunk) => {
           length += chunk.length;

@@ -20,6 +20,8 @@ export interface Request {
   /** Goes on a connection of its own, so that it holds nothing else up. */
   isUpload?: boolean;
   publicOnly?: boolean;
+  /** Told the headers of a 200 before its body has come. */
+  onHeaders?(headers: Headers): void;
 }
 
 /** Either method may throw to end the exchange with that error. */

@@ -8,7 +8,7 @@ import { ifPresent, readRange, readTail } from "./files.ts";
 const BLOCK_BYTES = 256 * 1024;
 const NO_LISTS_HERE = /^(\..*|archive|hooks|media|queuedmedia|queuedposts|spool|unsent)$/;
 const BOUNDARY = `\n${SEPARATOR}`;
-const ENTRY_END = new RegExp(`(?<=^|\\n)${SEPARATOR}-*[ \\t\\r]*(?:\\n|$)`, "g");
+const ENTRY_END = new RegExp(`\\n${SEPARATOR}-*[ \\t\\r]*(?:\\n|$)`, "g");
 
 /** Every list in the account's folder, relative to it, also those the user has renamed or filed away. */
 export function listFiles(account: Account, folder = ""): string[] {

@@ -22,14 +22,14 @@ export function* searchLists(account: Account, files: string[], query: SearchQue
     return wanted.every((word) => folded.includes(word));
   };
   const isByAuthor = ({ fields, notification }: ListEntry): boolean => {
+    if (from === undefined) return true;
     const acct = accountInLabel(fields.author ?? notification?.headline)?.toLowerCase() ?? "";
-    return from === undefined || [acct, acct.replace(/@.*/, ""), `${acct}@${ownHost}`].includes(from);
+    return [acct, acct.replace(/@.*/, ""), `${acct}@${ownHost}`].includes(from);
   };
   const isInTime = ({ fields, notification }: ListEntry): boolean => {
+    if (query.since === -Infinity && query.until === Infinity) return true;
     const time = Date.parse(fields["posted on"] ?? notification?.at ?? "");
-    return Number.isNaN(time)
-      ? query.since === -Infinity && query.until === Infinity
-      : time >= query.since && time <= query.until;
+    return time >= query.since && time <= query.until;
   };
   for (const file of files) {
     for (const { bytes } of readBlocks(account.path(file))) {

@@ -5,7 +5,6 @@ import { statusSchema } from "../../src/mastodon/entities.ts";
 import { tryParse } from "../../src/mastodon/lenient.ts";
 import { FLAVOURS } from "../support/server/flavours.ts";
 import { presentStatus } from "../support/server/present.ts";
-import { PNG } from "../support/server/router.ts";
 import { World } from "../support/server/world.ts";
 import { check, measure, median, withUser } from "./measure.ts";
 import { realisticPost } from "./realistic.ts";
@@ -79,8 +78,10 @@ export async function startUpRows({ baseline: _, ...contestants }, report) {
 export function uploadRow({ msync }, report) {
   return withUser(msync, async (user, addServer) => {
     const { world } = await addServer();
-    user.save("film.png", Buffer.concat([PNG, Buffer.alloc(99_000_000 - PNG.length, 7)]));
-    await user.post("film", "Watch", "attach=film.png");
+    const film = Buffer.alloc(99_000_000, 7);
+    film.write("\0\0\0\x18ftypmp42\0\0\0\0mp42isom", "latin1");
+    user.save("film.mp4", film);
+    await user.post("film", "Watch", "attach=film.mp4");
     const figures = await measure(user, ["sync"]);
     check("bytes uploaded", world.postsBy("me")[0].media[0].bytes.length, 99_000_000);
     report("a 99 MB attachment", "msync", usage(figures));

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import os from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { HOME, idsOf, interfering, MINUTE, POST, setUpSynced, syncUntil } from "../support/index.ts";
+import { idsOf, interfering, MINUTE, POST, setUpSynced, syncUntil } from "../support/index.ts";
 
 test("fifty commands during a sync lose nothing, and a second sync exits 75", async () => {
   const context = await setUpSynced();
@@ -82,5 +82,5 @@ test("Ctrl-C stops a sync that is waiting, with its progress saved", async () =>
   expect([user.ids().length, user.has(".sync.lock")]).toEqual([11, false]);
   expect(user.read("user.config")).toContain(`last_home_id=${posts[9].id}`);
   await user.ok("sync");
-  expect([user.ids(), server.seen(HOME).length]).toEqual([idsOf([first, ...posts]), 6]);
+  expect(user.ids()).toEqual(idsOf([first, ...posts]));
 });

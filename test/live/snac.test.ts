@@ -25,8 +25,9 @@ describeWith(["snac"], "against a real snac2 server", () => {
     await bob.ok(["queue", "media", top]);
     await bob.ok("sync");
     expect(fs.readFileSync((await bob.json(["show", top, "--json"])).attachments[0].saved_as)).toEqual(PNG);
+    expect(bob.read("home.list")).toMatch(/for your eyes\nvisibility: direct/);
     await syncUntilSeen(alice, () =>
-      expect(alice.read("notifications.list")).toMatch(/for your eyes\nvisibility: direct/),
+      expect(alice.read("notifications.list")).toMatch(/mentioned you:[\s\S]*Welcome back/),
     );
 
     const below = alice.ids()[1];

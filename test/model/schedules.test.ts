@@ -190,7 +190,10 @@ class Run {
     fs.renameSync = renameSync;
     server.faults = [];
     // Requests that were under way land before the next step, as they would within the pause.
-    await vi.waitFor(() => expect(server.sockets.size).toBe(0), { interval: 1, timeout: 10_000 });
+    await vi.waitFor(
+      () => expect([...server.sockets].filter(({ destroyed }) => !destroyed)).toHaveLength(0),
+      { interval: 1, timeout: 10_000 },
+    );
     if (fs.existsSync(snapshot)) {
       fs.rmSync(user.accounts, { recursive: true });
       fs.renameSync(snapshot, user.accounts);

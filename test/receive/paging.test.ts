@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { DAY, FLAVOURS, HOME, idsOf, interfering, MINUTE, setUp, setUpSynced } from "../support/index.ts";
+import { FLAVOURS, HOME, idsOf, MINUTE, setUp, setUpSynced } from "../support/index.ts";
 
 const numbers = (count) => Array.from({ length: count }, (_, index) => String(index + 1));
 
@@ -95,14 +95,14 @@ test("min_id that behaves like since_id, on a server that claims to be Mastodon"
   }
 });
 
-test("a server that answers nothing for an unknown cursor is found out within a day", async () => {
+test("a server that answers nothing for an unknown cursor is found out", async () => {
   const { user, world, first } = await setUpSynced({ quirks: { needsKnownCursor: true } });
-  const [kept, gone] = world.backlog("old", 2);
+  const [gone, kept] = world.backlog("old", 2);
   await user.ok("sync");
-  world.statuses.pop();
+  world.statuses.splice(1, 1);
   const fresh = world.backlog("new", 3);
-  await user.ok("sync", { env: interfering({ clockOffset: 2 * DAY }) });
-  expect(user.ids()).toEqual(idsOf([first, kept, gone, ...fresh]));
+  await user.ok("sync");
+  expect(user.ids()).toEqual(idsOf([first, gone, kept, ...fresh]));
 });
 
 test("a 206 moves no cursor, and keeps the lists waiting", async () => {
@@ -165,6 +165,22 @@ test.each(["mastodon", "snac"])(
     expect([user.ids(), user.field("gap")]).toEqual([idsOf([first, ...posts]), []]);
   },
 );
+
+test("a long walk that is cut off goes on where it stopped, and then looks at the top again", async () => {
+  const { user, server, world, first } = await setUpSynced({
+    quirks: { homeCap: Infinity },
+    settings: { pull_home: "newest_first" },
+  });
+  const posts = world.backlog("pöst", 1000);
+  server.fail(HOME, 500, { skip: 15, times: Infinity });
+  await user.run("sync -r 1");
+  [server.faults, server.requests] = [[], []];
+  posts.push(...world.backlog("more", 2));
+  await user.ok("sync");
+  expect([user.ids(), user.bodies()[1]]).toEqual([idsOf([first, ...posts]), "pöst 1"]);
+  // Eleven pages are left of 26.
+  expect(server.seen(HOME).length).toBeLessThanOrEqual(11 + 3);
+});
 
 test("a bookmark made anew does not hide those below it", async () => {
   const { user, world } = await setUpSynced();

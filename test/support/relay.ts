@@ -17,7 +17,7 @@ export class Relay {
       relay.connections++;
       const server = net.connect({ port: targetPort, host: "127.0.0.1", allowHalfOpen: true, noDelay: true });
       // Loopback connects at once, so the TCP handshake is charged to the first bytes.
-      relay.carry(client, server, "up", performance.now() + roundTripMs);
+      relay.carry(client, server, "up", performance.now() + relay.roundTripMs);
       relay.carry(server, client, "down", 0);
     });
     await once(relay.listener.listen(0, "127.0.0.1"), "listening");

@@ -1,12 +1,11 @@
 import { isRefusal } from "../../mastodon/api.ts";
-import { type Endpoint, FeedRebuildingError, fetchPage, type Page } from "../../mastodon/paging.ts";
-import type { PageQuery } from "../../model/state.ts";
+import { type Endpoint, FeedRebuildingError, fetchPage } from "../../mastodon/paging.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { LinkError } from "../../net/errors.ts";
 import { Archiver } from "../archive/archiver.ts";
 import type { Session } from "../session.ts";
 import { endpointOf, resolveSubject } from "./endpoints.ts";
-import { type Entry, EntryMaker } from "./entries.ts";
+import { EntryMaker } from "./entries.ts";
 import { Ledger } from "./ledger.ts";
 import { Segment } from "./segment.ts";
 import type { Walk } from "./walk.ts";
@@ -90,12 +89,18 @@ export class Feed {
     const maker = new EntryMaker(session, timeline);
     const segment = new Segment(session.account, timeline.name, ledger);
     const walk: Walk = {
-      fetch: (cursor, limit) => this.fetch(endpoint, maker, ledger, cursor, limit),
+      fetch: async (cursor, limit = Infinity, onLinks) => {
+        const affordable = Math.max(2, Math.floor(session.link.options.bytesLeft() / BYTES_PER_ITEM));
+        const page = await fetchPage(session.api, endpoint, cursor, Math.min(limit, affordable), onLinks);
+        ledger.noteAnswer();
+        this.archiver?.keep(page.items);
+        return { ...page, items: await maker.make(page.items, (id) => ledger.isWritten(id)) };
+      },
       ledger,
       segment,
       allowance,
       newestFirst: settings.pullOrder(timeline) === "newest_first",
-      isCapped: row.capped === true || (row.items === "notifications" && quirks.capsNotifications === true),
+      dropsOld: row.capped === true || (row.items === "notifications" && quirks.capsNotifications === true),
       isReordered: row.paging === "link",
       isThrifty: session.options.maxBytes !== undefined,
     };
@@ -115,21 +120,6 @@ export class Feed {
     // What was put aside is as old as the sync that read it, and more may have come since.
     if (segment.isResumed && segment.entries.length === 0 && allowance.pages > 0)
       await this.read(ledger, endpoint);
-  }
-
-  private async fetch(
-    endpoint: Endpoint,
-    maker: EntryMaker,
-    ledger: Ledger,
-    cursor: PageQuery,
-    limit = Infinity,
-  ): Promise<Page<Entry>> {
-    const { api, link } = this.session;
-    const affordable = Math.max(2, Math.floor(link.options.bytesLeft() / BYTES_PER_ITEM));
-    const page = await fetchPage(api, endpoint, cursor, Math.min(limit, affordable));
-    ledger.noteAnswer();
-    this.archiver?.keep(page.items);
-    return { ...page, items: await maker.make(page.items, (id) => ledger.isWritten(id)) };
   }
 
   /** Every server has home and notifications, so for them a 404 means that the server is down. */

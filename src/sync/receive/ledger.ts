@@ -49,6 +49,12 @@ export class Ledger {
     return this.window.at(-1)?.id ?? this.position.cursor;
   }
 
+  get belowFloor(): string | undefined {
+    return this.window.length === 0
+      ? this.position.belowCursor
+      : (this.window.at(-2)?.id ?? this.position.cursor);
+  }
+
   /** Written by an earlier sync, above the floor, and not yet read again. Oldest first. */
   get unconfirmed(): string[] {
     return this.position.ahead.slice(this.window.length);
@@ -97,21 +103,21 @@ export class Ledger {
       ...entries.flatMap(({ id, time }) => (id === undefined ? [] : { id, time })),
     ];
     const read = new Set(window.map(({ id }) => identityOf(id)));
-    let { cursor } = this.position;
+    let { cursor, belowCursor } = this.position;
     while (
       window[0] &&
       (cursor === undefined || window.length > MAX_OVERLAP_ENTRIES || !this.isYoung(window[0].time))
     )
-      cursor = window.shift()?.id;
+      [belowCursor, cursor] = [cursor, window.shift()?.id];
     const position: TimelineState = {
       ...this.position,
       cursor,
+      belowCursor,
       ahead: [...window.map(({ id }) => id), ...this.unconfirmed.filter((id) => !read.has(identityOf(id)))],
       recent: [...recent].slice(
         this.timeline.row.items === "conversations" ? -REMEMBERED_MESSAGES : -REMEMBERED,
       ),
       adopted: (this.position.adopted && recent.size < REMEMBERED) || undefined,
-      confirmedAt: fresh.length > 0 ? Date.now() : this.position.confirmedAt,
     };
     wantDownloads(
       this.session.account,

@@ -1,40 +1,44 @@
 import fs from "node:fs";
+import path from "node:path";
 import { escapeFileName } from "../../formats/file-name.ts";
 import { LoopGuard, type Page } from "../../mastodon/paging.ts";
 import type { PageQuery } from "../../model/state.ts";
 import type { Account } from "../../store/account.ts";
-import { readJson, replaceFile } from "../../store/files.ts";
+import { ifPresent, makeFolder, parseJson, readRange, withFile } from "../../store/files.ts";
 import type { Entry } from "./entries.ts";
 import type { Ledger } from "./ledger.ts";
 
 const FORMAT_VERSION = 1;
-/** Entries per append: few enough to keep the state small, many enough to keep the writes few. */
+/** Entries in memory, and entries per append: few enough for the state, many enough to keep the writes few. */
 const BATCH = 400;
 
-interface Saved {
+/** The line that follows each batch of entries in the spool file. */
+interface Checkpoint {
   format_version: number;
   cursor?: string;
-  entries: Entry[];
   next?: PageQuery;
   pages: number;
 }
 
-function keyOf(entry: Entry): string | undefined {
-  return entry.id ?? entry.parts[0]?.key;
+/** An entry that waits in a segment: in memory, or at a place in the spool file. */
+export interface Parked {
+  id?: string;
+  place: Entry | [offset: number, length: number];
 }
 
 /**
  * Entries read from the top of a feed downwards, which cannot be written until they join what is written.
- * An interrupted walk is put aside in `spool/`, so that a link too short for the whole still gets there.
- * The cursor has not moved over it, so losing that file costs only bytes.
+ * A long or interrupted walk goes to `spool/`, so that memory stays flat and a link too short for the whole
+ * still gets there. The cursor has not moved over them, so losing that file costs only bytes.
  */
 export class Segment {
   /** Newest first. */
-  entries: Entry[] = [];
+  entries: Parked[] = [];
   /** Undefined at the end of the feed. */
   next: PageQuery | undefined = {};
   pages = 0;
-  isResumed = false;
+  readonly isResumed: boolean;
+  private spooled = 0;
   private readonly keys = new Set<string | undefined>();
   private readonly guard = new LoopGuard();
   private readonly file: string;
@@ -44,17 +48,9 @@ export class Segment {
     name: string,
     private readonly ledger: Ledger,
   ) {
-    this.file = account.path("spool", `${escapeFileName(name)}.json`);
-    const saved = readJson(this.file) as Saved | undefined;
-    if (
-      saved?.format_version !== FORMAT_VERSION ||
-      saved.cursor !== ledger.state.cursor ||
-      !Array.isArray(saved.entries)
-    )
-      return;
-    this.add({ items: saved.entries, next: saved.next, isFull: true });
-    this.pages = saved.pages;
-    this.isResumed = true;
+    this.file = account.path("spool", `${escapeFileName(name)}.jsonl`);
+    this.isResumed = this.resume();
+    if (!this.isResumed) fs.rmSync(this.file, { force: true });
   }
 
   get bottom(): string | undefined {
@@ -63,31 +59,81 @@ export class Segment {
 
   add(page: Page<Entry>): void {
     const before = this.entries.length;
-    for (const entry of page.items) {
-      if (!this.keys.has(keyOf(entry))) this.entries.push(entry);
-      this.keys.add(keyOf(entry));
-    }
+    for (const entry of page.items) this.park(entry, entry);
     this.next = this.guard.follow(page, this.entries.length > before);
     if (page.items.length > 0) this.pages++;
+    if (this.entries.length - this.spooled >= BATCH) this.putAside();
   }
 
   putAside(): void {
-    const { entries, next, pages } = this;
-    const saved: Saved = {
+    if (this.entries.length === 0) return;
+    const batch = this.entries.slice(this.spooled);
+    const checkpoint: Checkpoint = {
       format_version: FORMAT_VERSION,
       cursor: this.ledger.state.cursor,
-      entries,
-      next,
-      pages,
+      next: this.next,
+      pages: this.pages,
     };
-    if (entries.length > 0) replaceFile(this.file, JSON.stringify(saved));
+    const lines = [...batch.map(({ place }) => place), checkpoint].map(
+      (record) => `${JSON.stringify(record)}\n`,
+    );
+    makeFolder(path.dirname(this.file));
+    withFile(this.file, "a", (fd) => {
+      let offset = fs.fstatSync(fd).size;
+      fs.writeFileSync(fd, lines.join(""));
+      batch.forEach((parked, index) => {
+        parked.place = [offset, Buffer.byteLength(lines[index] ?? "")];
+        offset += parked.place[1];
+      });
+    });
+    this.spooled = this.entries.length;
   }
 
   /** Writes `entries`, oldest first, and is done with the segment. */
-  flush(entries: Entry[]): void {
+  flush(entries: Parked[]): void {
     this.entries = [];
+    for (let end = entries.length; end > 0; end -= BATCH) {
+      this.ledger.write(this.load(entries.slice(Math.max(0, end - BATCH), end)).reverse());
+    }
     fs.rmSync(this.file, { force: true });
-    for (let end = entries.length; end > 0; end -= BATCH)
-      this.ledger.write(entries.slice(Math.max(0, end - BATCH), end).reverse());
+  }
+
+  private park(entry: Entry, place: Parked["place"]): void {
+    const key = entry.id ?? entry.parts[0]?.key;
+    if (!this.keys.has(key)) this.entries.push({ id: entry.id, place });
+    this.keys.add(key);
+  }
+
+  private load(batch: Parked[]): Entry[] {
+    const read = (fd: number): Entry[] =>
+      batch.map(({ place }) =>
+        Array.isArray(place) ? JSON.parse(readRange(fd, ...place).toString()) : place,
+      );
+    return this.spooled > 0 ? withFile(this.file, "r", read) : batch.map(({ place }) => place as Entry);
+  }
+
+  /** Takes the file up only if it is whole and the cursor is still where it was. */
+  private resume(): boolean {
+    const bytes = ifPresent(() => fs.readFileSync(this.file));
+    if (bytes?.at(-1) !== 0x0a) return false;
+    let last: Checkpoint | Entry | undefined;
+    for (let offset = 0, end = 0; offset < bytes.length; offset = end) {
+      end = bytes.indexOf("\n", offset) + 1;
+      last = parseJson(bytes.toString("utf8", offset, end)) as typeof last;
+      if (!last) break;
+      if ("parts" in last) this.park(last, [offset, end - offset]);
+    }
+    if (
+      !last ||
+      "parts" in last ||
+      last.format_version !== FORMAT_VERSION ||
+      last.cursor !== this.ledger.state.cursor
+    ) {
+      this.entries = [];
+      this.keys.clear();
+      return false;
+    }
+    [this.next, this.pages, this.spooled] = [last.next, last.pages, this.entries.length];
+    return true;
   }
 }

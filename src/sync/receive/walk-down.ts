@@ -1,5 +1,5 @@
 import { compareIds, identityOf } from "../../model/ids.ts";
-import type { Entry } from "./entries.ts";
+import type { Parked } from "./segment.ts";
 import { noteUnreachedCursor, stopShort, type Walk } from "./walk.ts";
 
 const FIRST_RUN_PAGES = 5;
@@ -50,7 +50,7 @@ class Boundary {
   }
 
   /** Undefined while more has to be read. */
-  find(entries: Entry[]): number | undefined {
+  find(entries: Parked[]): number | undefined {
     const { ledger, isReordered } = this.walk;
     // One known entry may have been bookmarked anew, with unseen ones below it; two in a row have not.
     const needsPair = isReordered && ledger.state.recent.length > 1;
@@ -69,7 +69,7 @@ class Boundary {
   }
 
   /** The best there is when nothing certain is met: for a cursor from `user.config`, the order of ids. */
-  fallback(entries: Entry[]): number | undefined {
+  fallback(entries: Parked[]): number | undefined {
     const { ledger, isReordered } = this.walk;
     const { floor } = ledger;
     if (this.doubtful !== undefined || isReordered || !ledger.state.adopted || floor === undefined)
@@ -78,7 +78,7 @@ class Boundary {
     return end < entries.length ? end : undefined;
   }
 
-  private isSettled(entry: Entry | undefined): boolean {
+  private isSettled(entry: Parked | undefined): boolean {
     return (
       entry?.id !== undefined &&
       this.walk.ledger.isWritten(entry.id) &&
@@ -86,7 +86,7 @@ class Boundary {
     );
   }
 
-  private areInWrittenOrder(pair: Entry[]): boolean {
+  private areInWrittenOrder(pair: Parked[]): boolean {
     const [upper = 0, lower = 0] = pair.map(({ id = "" }) =>
       this.walk.ledger.state.recent.indexOf(identityOf(id)),
     );

@@ -1,3 +1,4 @@
+import { parseQueueLine } from "../../formats/queue-line.ts";
 import { isRefusal, TokenError } from "../../mastodon/api.ts";
 import { MsyncError } from "../../model/errors.ts";
 import type { QueueEntry } from "../../model/queue.ts";
@@ -6,7 +7,7 @@ import { wasNotSent } from "../../net/errors.ts";
 import { type LogRecord, log } from "../../store/log.ts";
 import { QueueFile } from "../../store/queue-file.ts";
 import { remedyFor } from "../../store/queue-view.ts";
-import { deleteQueuedPost, keepUnsent } from "../../store/queued-posts.ts";
+import { deleteQueuedPost } from "../../store/queued-posts.ts";
 import { addEvent } from "../hooks.ts";
 import type { Session } from "../session.ts";
 
@@ -45,6 +46,18 @@ export function hold(session: Session, entry: QueueEntry, held: Hold): void {
   });
 }
 
+/** Forgets the entries that have left the queue, by hand or in a sync that was killed while clearing up. */
+export function forgetDeparted({ account, store }: Session, queue: QueueFile): void {
+  const [lines, files] = [new Set(queue.lines), new Set(queue.entries.map(({ file }) => file))];
+  store.update((state) => {
+    for (const [line, { delivered }] of Object.entries(state.entries).filter(([line]) => !lines.has(line))) {
+      const file = parseQueueLine(line)?.file;
+      if (delivered && file && !files.has(file)) deleteQueuedPost(account, file);
+      delete state.entries[line];
+    }
+  });
+}
+
 export function dequeue(
   session: Session,
   entry: QueueEntry,
@@ -52,15 +65,16 @@ export function dequeue(
 ): void {
   const { account } = session;
   account.locked(() => {
+    if (entry.file)
+      session.store.update((state) => Object.assign(entryState(state, entry.line), { delivered: true }));
     const queue = new QueueFile(account);
     queue.removeFirst(entry.line);
     queue.save();
     log(account, { ...record, entry: entry.line });
+    if (entry.file) deleteQueuedPost(account, entry.file);
     session.store.update((state) => {
       delete state.entries[entry.line];
     });
-    if (entry.file && record.kind === "sent") deleteQueuedPost(account, entry.file);
-    else if (entry.file) keepUnsent(account, entry.file);
   });
 }
 

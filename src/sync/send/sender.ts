@@ -10,7 +10,7 @@ import type { Session } from "../session.ts";
 import { fetchContext, requestMedia, sendDeletion, sendRelationship, sendVote } from "./actions.ts";
 import { settleDeparted } from "./departed.ts";
 import { sendEdit } from "./edits.ts";
-import { DropError, dequeue, HoldError, hold, NotNow } from "./outcome.ts";
+import { DropError, dequeue, forgetDeparted, HoldError, hold, NotNow } from "./outcome.ts";
 import { OwnPosts } from "./own-posts.ts";
 import { bindParent, ParentQueued } from "./parents.ts";
 import { sendPost } from "./posts.ts";
@@ -95,7 +95,7 @@ export class Sender {
 
   /** Of the favs and unfavs of a post only the last is sent: Mastodon's late unfav could cancel a later fav. */
   private takeEntries(): QueueEntry[] {
-    const { account, store, report } = this.session;
+    const { account, report } = this.session;
     return account.locked(() => {
       const queue = new QueueFile(account);
       const lastFavs = new Map(
@@ -115,10 +115,7 @@ export class Sender {
       );
       for (const line of queue.unknownLines)
         report.warn(`"${line}" in sync.queue is not understood, and stays there.`, { notable: true });
-      const queued = new Set(queue.lines);
-      store.update((state) => {
-        for (const line of Object.keys(state.entries)) if (!queued.has(line)) delete state.entries[line];
-      });
+      forgetDeparted(this.session, queue);
       return queue.entries;
     });
   }

@@ -54,7 +54,7 @@ export async function logIn(call: Call): Promise<void> {
   const code = isAwaitingCode || !hasToken(settings) ? settings.get("auth_code") : undefined;
   const token = call.flag("token-stdin")
     ? tokenFromStdin()
-    : await (code ? login.redeem(code) : authorize(login, account));
+    : await (code ? login.redeem(code) : authorize(call, login, account));
   if (token === undefined) return;
   const { store, reason } = await login.finish(token, tokenStore);
   print([reason, describeTokenStore(account, store)].filter(Boolean).join(" "));
@@ -96,15 +96,18 @@ function tokenFromStdin(): string {
 }
 
 /** Undefined when the code is to come in a second step. */
-async function authorize(login: Login, account: Account): Promise<string | undefined> {
-  print(`Open this address in a browser, on any device, and allow msync in:\n${await login.begin()}`);
+async function authorize(call: Call, login: Login, account: Account): Promise<string | undefined> {
+  print(
+    `Open this address in a browser, on any device, and allow msync in:\n${await login.begin({ afresh: call.flag("reauthorize") })}`,
+  );
   const code = canPrompt()
     ? await prompt("Paste the code here, or press Enter to do that later: ")
     : undefined;
   if (code) return login.redeem(code);
   const name = shellWord(account.name);
+  const store = call.text("token-store");
   print(
-    `Then run these, with the code that the page shows:\n  msync config auth_code CODE -a ${name}\n  msync new -a ${name}`,
+    `Then run these, with the code that the page shows:\n  msync config auth_code CODE -a ${name}\n  msync new -a ${name}${store ? ` --token-store ${store}` : ""}`,
   );
   return undefined;
 }

@@ -108,6 +108,7 @@ export function runExport(job: ExportJob): ExportResult {
 function templateOf({ templateFile, format }: ExportJob): string {
   const text = templateFile === undefined ? FORMATS[format].template : readUserText(templateFile);
   if (text === undefined) throw new MsyncError(`The template ${templateFile} does not exist.`);
+  if (text.trim() === "") throw new MsyncError(`The template ${templateFile} is empty.`);
   return text;
 }
 

@@ -1,4 +1,5 @@
 import { isUtf8 } from "node:buffer";
+import { stripVTControlCharacters } from "node:util";
 import { MsyncError, UsageError } from "../model/errors.ts";
 
 export interface Decoded {
@@ -72,5 +73,7 @@ function tidy(text: string, name: string): string {
   }
   // Joined files carry marks in the middle, and DOS editors end a file with Ctrl-Z.
   const unmarked = text.replace(/^\ufeff+/gm, "").replaceAll("\x1a", "");
-  return unmarked.replace(/\r*\n|\r/g, "\n");
+  // Text that was piped from a terminal program may be coloured.
+  const plain = unmarked.includes("\x1b") ? stripVTControlCharacters(unmarked) : unmarked;
+  return plain.replace(/\r*\n|\r/g, "\n");
 }

@@ -34,7 +34,7 @@ async function reachableOrigin(link: Link, host: string): Promise<string> {
     await link.fetch({ url, method: "GET", headers: {} }, "general");
     return url.origin;
   } catch (error) {
-    if (!(error instanceof LinkError) || error.message.includes("certificate")) throw error;
+    if (!(error instanceof LinkError) || error.failure === "untrusted") throw error;
     return `http://${host}`;
   }
 }

@@ -140,7 +140,7 @@ function explainTlsFailure(url: URL, cause: unknown, isCertificate: boolean): Li
     const message =
       `The certificate of ${url.host} is not trusted (${messageOf(cause)}). This may be a captive portal: ` +
       "open a browser and log in to the network. Otherwise check your clock, or name a private authority in NODE_EXTRA_CA_CERTS.";
-    return new LinkError("intercepted", message, { sent: false, cause });
+    return new LinkError("untrusted", message, { sent: false, cause });
   }
   if (/WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/.test(systemCode(cause) ?? "")) {
     const message = `${url.host} does not speak TLS. This may be a captive portal; for a local server, write http:// before its name.`;

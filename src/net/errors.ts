@@ -2,9 +2,9 @@ import { MsyncError, TryLaterError } from "../model/errors.ts";
 
 /**
  * `offline`: no connection can be made. `cut` and `stalled`: one broke or went silent. `failed`: a 5xx or
- * an unfinished answer. `intercepted`: something other than the API answered.
+ * an unfinished answer. `intercepted`: something other than the API answered. `untrusted`: a bad certificate.
  */
-export type LinkFailure = "offline" | "cut" | "stalled" | "failed" | "intercepted";
+export type LinkFailure = "offline" | "cut" | "stalled" | "failed" | "intercepted" | "untrusted";
 
 /** A request that got no usable answer. */
 export class LinkError extends TryLaterError {
@@ -23,6 +23,11 @@ export class LinkError extends TryLaterError {
     this.sent = details.sent;
     this.status = details.status;
     this.stale = details.stale ?? false;
+  }
+
+  /** Whether the wrong party took the connection, which trying again at once will not change. */
+  get isWrongPeer(): boolean {
+    return !this.sent && (this.failure === "intercepted" || this.failure === "untrusted");
   }
 }
 

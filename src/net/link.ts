@@ -81,9 +81,9 @@ export class Link {
       } catch (error) {
         if (!(error instanceof LinkError) || (error.sent && !repeatable)) throw error;
         if (!tries.count(error)) continue;
-        const isHopeless = error.failure === "intercepted" && !error.sent;
-        if (tries.areSpent || isHopeless) throw this.giveUp(error);
-        await this.backOff(tries.failures);
+        if (tries.areSpent || error.isWrongPeer) throw this.giveUp(error);
+        // A link that was up a moment ago is worth waiting longer for than one that never was.
+        await this.backOff(tries.failures + (this.hasAnswered && error.failure === "offline" ? 2 : 0));
       }
     }
   }

@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import type net from "node:net";
 import type { Dispatcher } from "undici";
-import { MsyncError, messageOf } from "../model/errors.ts";
+import { messageOf } from "../model/errors.ts";
 import { SECOND } from "../model/time.ts";
 import { dial } from "./dial.ts";
 import { InterruptedError, LinkError } from "./errors.ts";
@@ -127,15 +127,21 @@ export class Transport {
     const { url, method, headers, body } = request;
     const wasUsed = connection.answered > 0;
     let hasAnswer = false;
+    let isRefused = false;
+    // Node frees memory that is still in use if an HTTP/2 stream is closed from inside one of its callbacks.
+    // So whatever follows from an answer, which may be closing the connection, waits for the next turn.
     return new Promise((resolve, reject) => {
       const feed = (controller: Dispatcher.DispatchController, deliver: () => void): void => {
         this.watchdog.noteProgress();
         try {
           ended.throwIfAborted();
-          deliver();
+          if (!isRefused) deliver();
         } catch (error) {
-          reject(error);
-          controller.abort(error as Error);
+          isRefused = true;
+          setImmediate(() => {
+            reject(error);
+            controller.abort(error as Error);
+          });
         }
       };
       // `idempotent` only lets requests share an HTTP/2 connection; a Connection cannot repeat one.
@@ -162,18 +168,13 @@ export class Transport {
           if (status >= 200) feed(controller, () => sink.start(status, Object.fromEntries(flat)));
         },
         onResponseData: (controller, chunk) => feed(controller, () => sink.data(chunk)),
-        onResponseEnd: () => resolve(),
+        onResponseEnd: () => void setImmediate(resolve),
         onResponseError: (_, cause) => {
-          if (cause instanceof MsyncError || ended.aborted) return reject(cause);
+          if (isRefused || ended.aborted) return;
           const stale = wasUsed && !hasAnswer;
           this.noteBreak(connection, stale);
-          reject(
-            new LinkError("cut", `The connection to ${url.host} broke (${messageOf(cause)}).`, {
-              sent: progress.sent,
-              stale,
-              cause,
-            }),
-          );
+          const message = `The connection to ${url.host} broke (${messageOf(cause)}).`;
+          setImmediate(reject, new LinkError("cut", message, { sent: progress.sent, stale, cause }));
         },
       });
     });

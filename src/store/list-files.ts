@@ -58,6 +58,13 @@ function lengthOfWholeEntries(bytes: Buffer): number {
   return boundary < 0 ? 0 : bytes.indexOf("\n", boundary + 1) + 1;
 }
 
+export function countEntries(bytes: Buffer): number {
+  const boundary = Buffer.from(BOUNDARY);
+  let count = 0;
+  for (let at = bytes.indexOf(boundary); at >= 0; at = bytes.indexOf(boundary, at + boundary.length)) count++;
+  return count;
+}
+
 /** Each entry's text with its separator line. */
 export function splitEntries(text: string): string[] {
   const entries: string[] = [];

@@ -4,7 +4,7 @@ import { parseListEntry } from "../formats/list-parse.ts";
 import { MsyncError } from "../model/errors.ts";
 import type { Account } from "./account.ts";
 import { ifPresent, readJson, readRange, replaceFile, withFile } from "./files.ts";
-import { readBlocks, splitEntries } from "./list-files.ts";
+import { countEntries, readBlocks, splitEntries } from "./list-files.ts";
 
 /** Where `read` stopped in a list, with enough about the place to find it again after an edit. */
 export interface ReadMark {
@@ -63,7 +63,7 @@ export function unreadOffset(account: Account, file: string): number {
 export function countUnread(account: Account, file: string): number {
   let count = 0;
   for (const { bytes } of readBlocks(account.path(file), unreadOffset(account, file))) {
-    count += splitEntries(bytes.toString("latin1")).length;
+    count += countEntries(bytes);
   }
   return count;
 }

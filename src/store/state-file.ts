@@ -7,6 +7,8 @@ import { ifPresent, parseJson, replaceFile } from "./files.ts";
 import { log, readLog } from "./log.ts";
 import { QueueFile } from "./queue-file.ts";
 
+const NO_FILE = "";
+
 /** `state.json`. Any command may change it, under the short lock, so every use starts from the file. */
 export class StateFile {
   private readonly file: string;
@@ -36,22 +38,22 @@ export class StateFile {
     });
   }
 
-  private stamp(): string | undefined {
+  private stamp(): string {
     const stat = ifPresent(() => fs.statSync(this.file, { bigint: true }));
-    return stat && `${stat.ino} ${stat.size} ${stat.mtimeNs} ${stat.ctimeNs}`;
+    return stat ? `${stat.ino} ${stat.size} ${stat.mtimeNs} ${stat.ctimeNs}` : NO_FILE;
   }
 
   private save(state: AccountState, unchangedText?: string): void {
     const text = `${JSON.stringify(state)}\n`;
     if (text !== unchangedText) replaceFile(this.file, text);
-    this.cached = { stamp: this.stamp() ?? "", text, state };
+    this.cached = { stamp: this.stamp(), text, state };
   }
 
   /** Undefined when the file is missing or damaged. */
   private load(): AccountState | undefined {
     const stamp = this.stamp();
-    if (stamp === undefined) return undefined;
     if (stamp === this.cached?.stamp) return this.cached.state;
+    if (stamp === NO_FILE) return undefined;
     const text = fs.readFileSync(this.file, "utf8");
     const state = parseJson(text.replace(/^\ufeff/, "")) as AccountState | undefined;
     if (Number(state?.format_version) > STATE_VERSION) {
@@ -86,7 +88,9 @@ export class StateFile {
         log(this.account, { kind: "held", entry: entry.line, reason });
       }
     }
-    this.save(state);
+    // Looking at a folder of the original's leaves it as it is.
+    if (damaged || Object.keys(state.entries).length > 0) this.save(state);
+    else this.cached = { stamp: NO_FILE, text: "", state };
     return state;
   }
 }

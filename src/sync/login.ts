@@ -58,12 +58,14 @@ export class Login {
     });
   }
 
-  /** Returns the URL at which the user allows msync in. An app that is waiting for its code is used again. */
-  async begin(): Promise<string> {
+  /** Returns the URL at which the user allows msync in. An app that is waiting for its code is used again, unless `afresh`. */
+  async begin({ afresh }: { afresh: boolean }): Promise<string> {
     const api = await this.anonymousApi();
     const settings = Settings.read(this.account);
     const waiting =
-      settings.values.has(PENDING_KEY) && settings.serverUrl() === api.baseUrl ? appIn(settings) : undefined;
+      !afresh && settings.values.has(PENDING_KEY) && settings.serverUrl() === api.baseUrl
+        ? appIn(settings)
+        : undefined;
     if (waiting) return authorizationUrl(api.baseUrl, waiting);
     const [registered, hasPkce] = await Promise.all([registerApp(api), offersPkce(api)]).catch((cause) => {
       if (!isRefusal(cause)) throw cause;

@@ -62,7 +62,7 @@ export class Report {
     const message = messageOf(cause);
     const namesSubject = subject && !isLinkWide && (cause instanceof LinkError || !/^[A-Z]/.test(message));
     if (cause instanceof LinkError && cause.failure === "offline") this.isOffline = true;
-    const notable = exitCode === EXIT.needsUser || (isLinkWide && cause.failure === "intercepted");
+    const notable = exitCode === EXIT.needsUser || (isLinkWide && cause.isWrongPeer);
     this.add({ message: namesSubject ? `${subject}: ${message}` : message, exitCode, notable, cause });
   }
 

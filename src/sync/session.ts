@@ -4,6 +4,7 @@ import { phraseFiltersSchema } from "../mastodon/entities.ts";
 import { fetchProfile, UNKNOWN_SERVER } from "../mastodon/instance.ts";
 import { QUIRKS, type Quirks } from "../mastodon/quirks.ts";
 import type { Identity, PhraseFilter, ServerProfile } from "../model/server.ts";
+import type { Status } from "../model/status.ts";
 import { DAY, isOlderThan } from "../model/time.ts";
 import { LinkError } from "../net/errors.ts";
 import type { Link } from "../net/link.ts";
@@ -85,16 +86,26 @@ export class Session {
   me({ fresh }: { fresh: boolean } = { fresh: false }): Promise<Identity> {
     const known = this.store.current.me;
     if (known && !fresh) return Promise.resolve(known);
-    this.identity ??= whoAmI(
-      this.api,
-      this.settings.get("account_name") ?? this.account.name.replace(/@.*/, ""),
-    ).then((me) => {
+    this.identity ??= whoAmI(this.api, this.username).then((me) => {
       this.store.update((state) => {
         state.me = me;
       });
       return me;
     });
     return this.identity;
+  }
+
+  /** By name where the id is not known, so that it needs no request and works with any token. */
+  owns({ author }: Status): boolean {
+    const names = [this.username, ...this.localHosts.map((host) => `${this.username}@${host}`)];
+    return (
+      author.id === this.store.current.me?.id ||
+      names.some((name) => name.toLowerCase() === author.acct.toLowerCase())
+    );
+  }
+
+  private get username(): string {
+    return this.settings.get("account_name") ?? this.account.name.replace(/@.*/, "");
   }
 
   /** The hosts after which this server's own accounts may be named. */

@@ -31,8 +31,9 @@ export async function withUser(command, work) {
     opened.push(server, relay);
     server.extraHeaders = USUAL_HEADERS;
     const { world } = server;
-    let at = Date.now() - 86_400_000;
-    const arrive = (count) => Array.from({ length: count }, () => realisticPost(world, (at += 100)));
+    const start = Date.now() - 86_400_000;
+    const arrive = (count) =>
+      Array.from({ length: count }, () => realisticPost(world, start + world.statuses.length * 100));
     for (const post of arrive(3)) {
       world.notify("status", post.author.name, post);
       world.bookmark(post.boostOf ?? post);

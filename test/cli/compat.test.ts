@@ -18,6 +18,9 @@ describeWith(["$MSYNC_SAMPLES"], "the original's samples", () => {
     const user = userOfTheOriginal();
     expect(await user.ok("queue print")).toBe(sample("queue-print.txt"));
     expect(await user.ok("config showall")).toBe(sample("config-showall.txt"));
+    const files = fs.readdirSync(user.path());
+    for (const words of ["status", "sync --dry-run", "queue print --long"]) await user.ok(words);
+    expect(fs.readdirSync(user.path())).toEqual(files);
     await user.ok([
       ..."gen -c food -r 123 -i mine -f a.png -f b.png -p dm -b Body -d".split(" "),
       "first picture",

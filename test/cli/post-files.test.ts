@@ -46,6 +46,7 @@ test.each(
       "visibility=direct",
       'Visibility\t=\u00a0"DM" ',
     ),
+    "colour codes": `\x1b[1;32m${CLEAN}\x1b[0m`,
     "a short separator": CLEAN.replace(RULE, "---"),
     "an editor's dashes": CLEAN.replace(RULE, "— post body below this line —"),
   }),

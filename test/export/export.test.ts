@@ -178,6 +178,9 @@ test("templates and file names, with clear errors and reported collisions", asyn
   });
   expect(filesIn(user, "same")["all.md"]).toContain("One");
   expect((await user.run("export out --filename ../{{post.id}}")).code).toBe(2);
+  expect((await user.run(["export", "out", "--template", user.save("empty.liquid", "")])).stderr).toContain(
+    "is empty",
+  );
   user.save("bad.liquid", "\n{{ post.txet }}");
   expect((await user.run("export out --template bad.liquid")).stderr).toMatch(
     /bad.liquid: .*post.txet.*line:2/,

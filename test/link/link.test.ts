@@ -185,7 +185,7 @@ test("HTTP/2 connections that the server ends with GOAWAY repeat no post", async
   const posts = world.backlog("post", 30);
   await user.ok(["queue", "fav", ...idsOf(posts.slice(0, 8))]);
   for (const name of ["one", "two", "three"]) await user.post(name, name);
-  server.fail(POST, ({ outgoing }) => void outgoing.stream?.session.goaway(), { after: true, times: 3 });
+  server.fail(POST, "goaway", { after: true, times: 3 });
   await user.ok("sync -p 5");
   expect([world.textsBy("me"), world.user("me").favs.size]).toEqual([["one", "two", "three"], 8]);
   expect(user.ids()).toEqual(idsOf([first, ...posts, ...world.postsBy("me")]));

@@ -30,6 +30,7 @@ const fault = fc.record({
     "cut body",
     "hang up",
     "reset",
+    "goaway",
     500,
     504,
     { body: "<html>Back soon</html>" },
@@ -51,6 +52,15 @@ const step = fc.oneof(
     }),
   },
 );
+
+const OPENINGS = [
+  "Anchor",
+  "Buoy & <rope>",
+  "@zoe@far.test compass",
+  "Dinghy https://a.example/x?y=1",
+  "Estuary",
+  "Fog",
+];
 
 /** A user, a server, and what the user has asked for so far. */
 class Run {
@@ -85,14 +95,7 @@ class Run {
       text:
         kind === "same"
           ? "Same words"
-          : [
-              "Anchor",
-              "Buoy & <rope>",
-              "@zoe@far.test compass",
-              "Dinghy https://a.example/x?y=1",
-              "Estuary",
-              "Fog",
-            ][this.posts.length % 6] + ` ${name.repeat(this.posts.length)}`,
+          : `${OPENINGS[this.posts.length % OPENINGS.length]} ${name.repeat(this.posts.length)}`,
       parent,
       isUnique: kind !== "same",
       hasMedia: kind === "picture",

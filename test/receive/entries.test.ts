@@ -107,6 +107,8 @@ test("one odd item gives a placeholder, once, and never costs its page", async (
     });
     world.post("wren", "no author", { json: { account: null } });
     world.post("wren", "no object", { replaceJson: "surprise" });
+    world.post("wren", "", { json: { reblog: { id: "1" } } });
+    world.notify("mention", "zoe", undefined, { json: { status: {} } });
     world.post("wren", "deep", { json: { content: `${"<b>".repeat(200_000)}x` } });
     world.post("wren", "fine");
   });
@@ -116,7 +118,9 @@ test("one odd item gives a placeholder, once, and never costs its page", async (
     "[This post cannot be shown: its HTML is nested over 100 levels deep.]",
     "fine",
   ]);
-  expect(user.field("unreadable")).toHaveLength(2);
+  expect([user.field("unreadable").length, user.field("detail", "notifications.list").length]).toEqual([
+    3, 1,
+  ]);
 });
 
 describeWith(["$MSYNC_RECORDINGS"], "the recordings of real servers", () => {

@@ -83,6 +83,18 @@ test.each([0, 1, 2].flatMap((skip) => [true, false].map((after) => [skip, after]
   },
 );
 
+test("a fav does not overtake a failed unfav of the same post under a boost's id", async () => {
+  const { user, server, world, first } = await setUpSynced();
+  const [boost, other] = [world.boost("zoe", first), world.post("zoe", "other")];
+  world.collect(world.user("me"), "favs", first);
+  user.save(user.path("sync.queue"), `UNFAV ${boost.id}\nFAV ${first.id}\nFAV ${other.id}\n`);
+  server.fail(/unfavourite/, 503);
+  await user.run("sync -r 1");
+  expect(user.queue).toEqual([`UNFAV ${boost.id}`, `FAV ${first.id}`]);
+  await user.ok("sync");
+  expect([...world.user("me").favs.keys()]).toEqual([other, first]);
+});
+
 test("removing a fav that is on its way queues the undo, and queueing it anew wins", async () => {
   const context = await setUpSynced();
   const { user, world, first } = context;

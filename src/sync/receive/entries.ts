@@ -40,6 +40,8 @@ export interface Entry {
   parts: Part[];
 }
 
+const UNREADABLE = "the server sent this item in a form that msync cannot read";
+
 export function lastStatusOf(conversation: unknown): unknown {
   return (conversation as { last_status?: unknown } | null)?.last_status;
 }
@@ -75,7 +77,8 @@ export class EntryMaker {
 
   private statusEntry(json: unknown): Entry {
     const status = tryParse(statusSchema, json);
-    return status
+    // A boost of something unreadable would look like an empty post.
+    return status && (status.boosted || !hasObject(json, "reblog"))
       ? { id: status.id, time: Date.parse(status.createdAt), parts: [this.statusPart(status)] }
       : placeholder(json, "status id");
   }
@@ -96,6 +99,7 @@ export class EntryMaker {
     const notification = tryParse(notificationSchema, json);
     if (!notification) return placeholder(json, "notification id");
     const { id, type, status, createdAt, author } = notification;
+    if (!status && hasObject(json, "status")) notification.detail = `its post: ${UNREADABLE}`;
     // Not every server honours exclude_types.
     const part = this.excluded.includes(type)
       ? { key: identityOf(id), text: "" }
@@ -131,8 +135,12 @@ export class EntryMaker {
   }
 }
 
+function hasObject(json: unknown, key: string): boolean {
+  return (json as Record<string, unknown>)[key] instanceof Object;
+}
+
 function placeholder(json: unknown, idField: "status id" | "notification id"): Entry {
   const id = idOfJson(json);
-  const text = renderPlaceholder(idField, id, "the server sent this item in a form that msync cannot read");
+  const text = renderPlaceholder(idField, id, UNREADABLE);
   return { id, parts: [{ key: id === undefined ? hashOf(JSON.stringify(json)) : identityOf(id), text }] };
 }

@@ -20,10 +20,10 @@ async function existingPost(session: Session, entry: QueueEntry): Promise<Status
 }
 
 export async function sendDeletion(session: Session, entry: QueueEntry): Promise<void> {
-  const [post, me] = await Promise.all([findPost(session, entry, entry.target), session.me()]);
+  const post = await findPost(session, entry, entry.target);
   if (!post) return;
   // The server would answer 404 for this too, which would pass for success.
-  if (post.author.id !== me.id) throw new HoldError(`the post is @${post.author.acct}'s, not yours`);
+  if (!session.owns(post)) throw new HoldError(`the post is @${post.author.acct}'s, not yours`);
   const isDeleted = await whileTried(session, entry, () => deleteStatus(session.api, post.id));
   if (!isDeleted) throw new HoldError("the server did not delete the post; use its web pages for that");
 }

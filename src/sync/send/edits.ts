@@ -20,7 +20,7 @@ export async function sendEdit(session: Session, entry: FileEntry): Promise<void
     if (!draft) throw new HoldError(problem);
     const post = await findPost(session, entry, entry.target);
     if (!post) throw new HoldError("the post to edit has been deleted");
-    await refuseImpossible(session, draft, post);
+    refuseImpossible(session, draft, post);
     if (session.store.current.entries[entry.line]?.tried && (await isApplied(session, entry, draft, post)))
       return;
     if (tries.areSpent) throw failure;
@@ -39,10 +39,9 @@ export async function sendEdit(session: Session, entry: FileEntry): Promise<void
   }
 }
 
-async function refuseImpossible(session: Session, draft: Draft, post: Status): Promise<void> {
+function refuseImpossible(session: Session, draft: Draft, post: Status): void {
   refuseUnsendable(session, draft);
-  if (post.author.id !== (await session.me()).id)
-    throw new HoldError(`the post is @${post.author.acct}'s, not yours`);
+  if (!session.owns(post)) throw new HoldError(`the post is @${post.author.acct}'s, not yours`);
   if (draft.visibility && draft.visibility !== post.visibility) {
     throw new HoldError(
       `an edit cannot make a ${post.visibility} post ${draft.visibility}; delete the post instead, or remove visibility=`,

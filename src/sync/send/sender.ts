@@ -15,7 +15,7 @@ import { OwnPosts } from "./own-posts.ts";
 import { bindParent, ParentQueued } from "./parents.ts";
 import { sendPost } from "./posts.ts";
 import type { Sending } from "./prepare.ts";
-import { sendToggle, TOGGLES } from "./toggles.ts";
+import { sendToggle, TOGGLES, wouldOvertake } from "./toggles.ts";
 
 /** What sends each kind of entry. New posts have a path of their own. */
 const SENDERS: Record<QueueKind, (session: Session, entry: QueueEntry) => Promise<void>> = {
@@ -39,6 +39,7 @@ const SIDE_BY_SIDE = 4;
 export class Sender {
   readonly sending: Sending;
   readonly sentKinds = new Set<QueueKind>();
+  private readonly undelivered: QueueEntry[] = [];
   private orphans: FileEntry[] = [];
 
   constructor(private readonly session: Session) {
@@ -127,6 +128,7 @@ export class Sender {
     await session.part(entry.line, async () => {
       isGone = !new QueueFile(session.account).has(entry.line) || (await this.sendUnlessHeld(entry));
     });
+    if (!isGone) this.undelivered.push(entry);
     return isGone;
   }
 
@@ -174,6 +176,8 @@ export class Sender {
     const { session } = this;
     if (isNewPost(entry)) await sendPost(this.sending, entry);
     else {
+      if (entry.kind in TOGGLES && (await wouldOvertake(session, entry, this.undelivered)))
+        throw new NotNow();
       session.progress(`sending ${entry.line}`);
       await SENDERS[entry.kind](session, entry);
       dequeue(session, entry, { kind: "sent" });

@@ -1,3 +1,4 @@
+import { findStatusByUrl } from "../../mastodon/accounts.ts";
 import { isRefusal } from "../../mastodon/api.ts";
 import { actOnStatus, getOriginal, type StatusAction } from "../../mastodon/statuses.ts";
 import { identityOf, isWebUrl } from "../../model/ids.ts";
@@ -19,6 +20,20 @@ export const TOGGLES = {
   boost: { on: "reblog", off: "unreblog", isOn: (post) => post.boostedByMe },
   bookmark: { on: "bookmark", off: "unbookmark", isOn: (post) => post.bookmarked },
 } satisfies Record<string, Toggle>;
+
+/** Whether the opposite action is still queued under another id of the same post, and would later reverse this one. */
+export async function wouldOvertake(
+  { api }: Session,
+  entry: QueueEntry,
+  undelivered: QueueEntry[],
+): Promise<boolean> {
+  const opposites = undelivered.filter(({ kind, undo }) => kind === entry.kind && undo !== entry.undo);
+  const postOf = async ({ target }: QueueEntry): Promise<string> =>
+    (await (isWebUrl(target) ? findStatusByUrl(api, target) : getOriginal(api, target)))?.id ?? target;
+  if (opposites.length === 0) return false;
+  const [own, ...others] = await Promise.all([entry, ...opposites].map(postOf));
+  return others.includes(own as string);
+}
 
 /** Brings a post into the wanted state. After any failure the post's state decides, not the error. */
 export async function sendToggle(session: Session, entry: QueueEntry, toggle: Toggle): Promise<void> {

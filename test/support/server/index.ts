@@ -45,7 +45,7 @@ export class SimulatedServer {
 
   /**
    * Makes requests fail. `match` is tested against "METHOD /path?query". `how` is "cut", "hang", "cut body",
-   * "stall body", "hang up" or "reset" (every connection at once), a status, an answer, or a function that may
+   * "stall body", "goaway", "hang up" or "reset" (every connection at once), a status, an answer, or a function that may
    * give one of these. With `after`, the server acts first and only its answer is lost.
    */
   fail(match, how, { after = false, times = 1, skip = 0 } = {}) {
@@ -60,9 +60,10 @@ export class SimulatedServer {
   async serve(incoming, outgoing) {
     const url = new URL(incoming.url, this.origin);
     const { headers, method, socket } = incoming;
-    await this.beforeBody?.(incoming);
     const bytes = await buffer(incoming).catch(() => undefined);
     if (!bytes) return;
+    // Node corrupts its memory if an HTTP/2 stream is closed from inside one of its callbacks.
+    await new Promise(setImmediate);
     const line = `${method} ${url.pathname}`;
     const request = {
       world: this.world,
@@ -90,6 +91,7 @@ export class SimulatedServer {
     const how = typeof fault?.how === "function" ? await fault.how(request, real) : fault?.how;
     if (how === "hang") return;
     if (how === "cut") return void (incoming.stream ? incoming.stream.session : socket)?.destroy();
+    if (how === "goaway") this.sendGoAway(incoming);
     if (how === "hang up" || how === "reset") {
       for (const open of this.sockets)
         how === "reset" && !open.writableEnded ? open.resetAndDestroy() : open.destroy();
@@ -100,6 +102,13 @@ export class SimulatedServer {
     const answer = faked ?? real ?? act();
     request.status = answer.status ?? 200;
     this.respond(request, { ...answer, headers: { ...limit.headers, ...answer.headers } }, how);
+  }
+
+  /** Node stops reading after a GOAWAY, and would never notice that the client has left. */
+  sendGoAway({ stream, socket: { remotePort } }) {
+    stream?.session?.goaway();
+    const socket = stream && [...this.sockets].find((open) => open.remotePort === remotePort);
+    setTimeout(() => socket?.destroy(), 20);
   }
 
   /** Fixed windows, as on Mastodon. The headers describe the tightest. */
@@ -139,7 +148,7 @@ export class SimulatedServer {
     if (how === "cut body" || how === "stall body")
       outgoing.write(
         bytes.subarray(0, bytes.length >> 1),
-        () => how === "cut body" && (stream ? stream.close() : socket.end()),
+        () => how === "cut body" && (stream ? setImmediate(() => stream.close()) : socket.end()),
       );
     else outgoing.end(bytes, () => quirks.closesConnections && !stream && socket.end());
   }

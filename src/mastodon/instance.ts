@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { DEFAULT_LIMITS, type Limits, type ServerProfile, type Software } from "../model/server.ts";
+import { LinkError } from "../net/errors.ts";
 import { type Api, isRefusal } from "./api.ts";
 import { entity, listOf, maybe, text } from "./lenient.ts";
 
@@ -82,7 +83,9 @@ export async function fetchProfile(api: Api): Promise<ServerProfile | undefined>
     try {
       return await api.get(path, instanceSchema);
     } catch (error) {
-      if (!isRefusal(error)) throw error;
+      // A server without the newer document may answer anything for it.
+      const wasAnswered = error instanceof LinkError && error.status !== undefined;
+      if (!isRefusal(error) && !(wasAnswered && path.includes("v2"))) throw error;
     }
   }
   return undefined;

@@ -3,7 +3,7 @@ import tls from "node:tls";
 import ipaddr from "ipaddr.js";
 import { SocksClient } from "socks";
 import { Client } from "undici";
-import { parseProxyUrl } from "../formats/address.ts";
+import { isLoopback, parseProxyUrl } from "../formats/address.ts";
 
 export function bareHost(url: URL): string {
   return url.hostname.replace(/^\[|\]$/g, "");
@@ -20,8 +20,10 @@ function fromEnvironment(name: string): string | undefined {
 /** The account's own setting always applies. `NO_PROXY` makes exceptions only to the environment's. */
 export function proxyFor(url: URL, configured: string | undefined): URL | undefined {
   if (configured) return parseProxyUrl(configured);
-  const address =
-    fromEnvironment(url.protocol === "https:" ? "HTTPS_PROXY" : "HTTP_PROXY") ?? fromEnvironment("ALL_PROXY");
+  const names = url.protocol === "https:" ? ["HTTPS_PROXY", "ALL_PROXY"] : ["HTTP_PROXY", "ALL_PROXY"];
+  // A post's http:// link to media must not lead around the one proxy that is set.
+  if (!isLoopback(url.hostname)) names.push("HTTPS_PROXY");
+  const address = names.map(fromEnvironment).find(Boolean);
   const exceptions =
     fromEnvironment("NO_PROXY")
       ?.toLowerCase()

@@ -1,7 +1,16 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
 import { certificates } from "../support/certificates.ts";
-import { FLAVOURS, HOME, interfering, newServer, newUser, setUp, setUpSynced } from "../support/index.ts";
+import {
+  DAY,
+  FLAVOURS,
+  HOME,
+  interfering,
+  newServer,
+  newUser,
+  setUp,
+  setUpSynced,
+} from "../support/index.ts";
 import { authorize } from "../support/server/login-routes.ts";
 
 const DONE = "Done! You're ready to start using this account.\n";
@@ -58,6 +67,17 @@ test.each(["webfinger", "host-meta"])(
     expect(user.read("user.config")).toContain(`instance_url=127.0.0.1:${api.port}\n`);
   },
 );
+
+test("the limits come from the older instance document when the newer gives a web page, and are refreshed weekly", async () => {
+  const { user, server, world } = await setUp({ quirks: { maxCharacters: 20 } });
+  server.fail(/v2\/instance/, { body: "<html></html>" });
+  await user.ok("sync -r 1");
+  world.quirks.maxCharacters = 30;
+  await user.ok("sync", { env: interfering({ clockOffset: 6 * DAY }) });
+  await expect(user.post("note", "x".repeat(25))).rejects.toThrow("the limit is 20");
+  await user.ok("sync", { env: interfering({ clockOffset: 8 * DAY }) });
+  await user.post("note", "x".repeat(25));
+});
 
 test("a token of someone else, a wrong code and a bad token are refused", async () => {
   const [server, user] = [await newServer(), newUser()];

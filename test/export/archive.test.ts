@@ -74,6 +74,15 @@ test("a recheck keeps to its request budget, and the next sync goes on with it",
   expect([discussed(), server.seen(/context/).length]).toEqual([70, 70]);
 });
 
+test("a dead media link in the archive is tried once, and again only on --refresh", async () => {
+  const { user, server, world } = await setUp({
+    settings: { pull_posts: "oldest_first", archive_posts: "true" },
+  });
+  world.post("me", "Look", { media: [{ id: "gone" }] });
+  for (const words of ["sync", "sync", "sync --refresh"]) await user.ok(words);
+  expect(server.seen(/files/)).toHaveLength(2);
+});
+
 test("bookmarks, a tag and an account can be archived and exported", async () => {
   const { user, world } = await setUp();
   const posts = world.backlog("#tea", 14);

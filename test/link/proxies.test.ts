@@ -79,6 +79,15 @@ test("a proxy that is down or misspelt never means a direct connection; NO_PROXY
     await user.ok("sync", { env: { ALL_PROXY: dead, NO_PROXY } });
 });
 
+test("a plain http link does not lead around HTTPS_PROXY", async () => {
+  const { user, world } = await setUp({ settings: { media: "all" } });
+  world.post("zoe", "Look", { media: [{ id: "1", url: "http://media.example.test/1.png" }] });
+  const env = { ...interfering({ hosts: {} }), HTTPS_PROXY: `http://127.0.0.1:${await freePort()}` };
+  expect((await user.run("sync -r 1", { env })).stderr).toContain(
+    "media.example.test cannot be reached through the proxy",
+  );
+});
+
 test("an onion address is not looked up without a proxy", async () => {
   const { user } = await setUp({ settings: { instance_url: "http://example.onion" } });
   expect((await user.run("sync", { env: interfering({ hosts: {} }) })).stderr).toContain("needs Tor");

@@ -25,7 +25,8 @@ describeWith(["snac"], "against a real snac2 server", () => {
     await bob.ok(["queue", "media", top]);
     await bob.ok("sync");
     expect(fs.readFileSync((await bob.json(["show", top, "--json"])).attachments[0].saved_as)).toEqual(PNG);
-    expect(bob.read("home.list")).toMatch(/for your eyes\nvisibility: direct/);
+    // snac 2.75 has one scope for both, and calls it private.
+    expect(bob.read("home.list")).toMatch(/for your eyes\nvisibility: (direct|private)/);
     await syncUntilSeen(alice, () =>
       expect(alice.read("notifications.list")).toMatch(/mentioned you:[\s\S]*Welcome back/),
     );

@@ -182,6 +182,13 @@ test("a long walk that is cut off goes on where it stopped, and then looks at th
   expect(server.seen(HOME).length).toBeLessThanOrEqual(11 + 3);
 });
 
+test("a gap is named even if all that follows it is hidden", async () => {
+  const { user, world } = await setUpSynced({ quirks: { homeCap: 3 }, settings: { mute_words: "noise" } });
+  world.backlog("noise", 6);
+  await user.ok("sync");
+  expect([user.bodies(), user.field("gap").length]).toEqual([["first 1"], 1]);
+});
+
 test("a bookmark made anew does not hide those below it", async () => {
   const { user, world } = await setUpSynced();
   const [a, b, c, d] = world.backlog("post", 4);

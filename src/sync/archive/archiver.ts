@@ -1,8 +1,8 @@
-import { type Sourced, sourcedSchema } from "../../mastodon/entities.ts";
+import { type Sourced, sourcedSchema, statusSchema } from "../../mastodon/entities.ts";
 import { tryParse } from "../../mastodon/lenient.ts";
 import { type Endpoint, pagesDown } from "../../mastodon/paging.ts";
 import type { ArchiveState, PageQuery } from "../../model/state.ts";
-import { originalOf } from "../../model/status.ts";
+import { originalOf, type Status } from "../../model/status.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { Archive } from "../../store/archive.ts";
 import { mediaFileFor, wantDownloads } from "../../store/media-files.ts";
@@ -40,9 +40,7 @@ export class Archiver {
   /** Saves a page's posts. It happens before any cursor moves over them. */
   keep(items: unknown[]): Sourced[] {
     const posts = items.flatMap((item) => tryParse(sourcedSchema, item) ?? []);
-    const urls = posts.flatMap(({ status }) =>
-      originalOf(status).attachments.flatMap(({ url }) => url ?? []),
-    );
+    const urls = posts.flatMap(({ status }) => this.newMediaOf(status));
     wantDownloads(
       this.session.account,
       urls.map((url) => ({ url, file: mediaFileFor(url, "archive/media"), anySize: true })),
@@ -52,6 +50,16 @@ export class Archiver {
         this.session.report.archived++;
     }
     return posts;
+  }
+
+  /** A link that was given up on is not tried each time that its post is seen, but only on `--refresh`. */
+  private newMediaOf(status: Status): string[] {
+    const urlsOf = (post: Status | undefined): string[] =>
+      post ? originalOf(post).attachments.flatMap(({ url }) => url ?? []) : [];
+    const urls = urlsOf(status);
+    if (urls.length === 0 || this.session.options.refresh) return urls;
+    const known = urlsOf(tryParse(statusSchema, this.archive.read(this.archive.fileFor(status))?.status));
+    return urls.filter((url) => !known.includes(url));
   }
 
   /** A first run has read the top pages, so the walk into the past starts below them. */

@@ -123,7 +123,7 @@ export class Ledger {
       this.session.account,
       fresh.flatMap(({ downloads = [] }) => downloads),
     );
-    const gap = fresh.length > 0 ? this.gap : "";
+    const gap = this.hasNews(entries) ? this.gap : "";
     this.save((gap && renderGap(gap)) + fresh.map(({ text }) => text).join(""), position, fresh, gap);
     this.window = window;
     this.recent = new Set(position.recent);

@@ -118,7 +118,7 @@ function recordFailure(
     if (isUnknown) {
       attempt.busyUntil = Date.now() + graceAfter(session, error);
       if (session.quirks.replaysErrors && (error as LinkError).status === 500) attempt.key = randomUUID();
-    } else if (previous) state.attempts[line] = { ...previous, wish: attempt.wish };
+    } else if (previous) state.attempts[line] = { ...previous, wish: attempt.wish ?? previous.wish };
     else delete state.attempts[line];
   });
   // A refusal is logged when the post is held.

@@ -1,5 +1,6 @@
 // Builds dist/: the executables, one bundle for each lazily loaded command, their code caches, the man page
 // and the licences of what is bundled.
+
 import fs from "node:fs";
 import path from "node:path";
 import v8 from "node:v8";
@@ -8,6 +9,7 @@ import { type BuildOptions, build, type Plugin } from "esbuild";
 import { version } from "../../package.json";
 import { ENVIRONMENT, ROOT } from "../../src/cli/definitions/index.ts";
 import { manPage } from "../../src/cli/support/manual.ts";
+import { unicodeEscape } from "../../src/formats/text.ts";
 
 process.chdir(path.join(import.meta.dirname, "../.."));
 fs.rmSync("dist", { recursive: true, force: true });
@@ -70,8 +72,7 @@ for (const entry of entries) {
   });
   for (const input of Object.keys(metafile?.inputs ?? {})) bundledFiles.add(input);
   // The launcher reads a bundle as Latin-1, which is quickest. esbuild escapes all but regular expressions.
-  const escapeUnit = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  fs.writeFileSync(outfile, fs.readFileSync(outfile, "utf8").replace(/[\u0080-\uffff]/g, escapeUnit));
+  fs.writeFileSync(outfile, fs.readFileSync(outfile, "utf8").replace(/[\u0080-\uffff]/g, unicodeEscape));
   if (CACHED.includes(bundleName(entry))) writeCodeCache(outfile);
 }
 

@@ -30,9 +30,11 @@ const offline = new Set(files.filter((file) => layerOf(file) <= 0 && !ONLINE_COM
 // The set grows while it is walked. An import of types alone loads nothing.
 for (const file of offline) {
   for (const target of importsOf(file, /^import (?!type )[^;]*?from "(\.[^"]+)"/gm)) {
-    if (LAYERS[layerOf(target)] === "net")
+    if (LAYERS[layerOf(target)] === "net") {
       problems.push(`${file} loads ${target}, and an offline command loads ${file}`);
-    else offline.add(target);
+    } else {
+      offline.add(target);
+    }
   }
 }
 

@@ -8,8 +8,9 @@ const isInstalled = ["esbuild", "tsx", "vitest"].every((name) =>
   fs.existsSync(path.join(root, "node_modules", name)),
 );
 // The flags undo what an outer `npm install --global` or `npm pack --dry-run` passes down.
-if (!isInstalled)
+if (!isInstalled) {
   execSync("npm ci --global=false --dry-run=false --ignore-scripts --include=dev --include=optional", {
     cwd: root,
     stdio: ["ignore", 2, 2],
   });
+}

@@ -26,8 +26,9 @@ export const SHELLS = Object.keys(SCRIPTS);
 type Candidate = [word: string, summary?: string];
 
 export function printCompletion({ words: [shell = ""] }: Call): void {
-  if (!SHELLS.includes(shell))
+  if (!SHELLS.includes(shell)) {
     throw new UsageError(`There is no completion for "${shell}"; ${suggestion(shell, SHELLS)}`);
+  }
   printRaw(
     fs.readFileSync(
       path.join(__dirname, "..", "completions", SCRIPTS[shell as keyof typeof SCRIPTS]),
@@ -59,8 +60,9 @@ export function complete({ path: [root], words }: Call): void {
 function candidatesFor(line: Scan, typed: string): Candidate[] | "files" | "folders" {
   const { path: commands, openOption, positionals } = line;
   const command = commands.at(-1) as Command;
-  if (openOption && !(openOption.takesMany && typed.startsWith("-")))
+  if (openOption && !(openOption.takesMany && typed.startsWith("-"))) {
     return lookUp(openOption.complete, line);
+  }
   if (typed.startsWith("-")) {
     return optionsAlong(commands).flatMap((option) =>
       spellingsOf(option).map((spelling): Candidate => [spelling, option.summary]),
@@ -78,13 +80,14 @@ function commandsOf(command: Command | undefined): Candidate[] {
 
 function lookUp(source: Completion | undefined, line: Scan): Candidate[] | "files" | "folders" {
   if (source === "files" || source === "folders") return source;
-  if (source === "commands")
+  if (source === "commands") {
     return commandsOf(
       line.positionals.reduce<Command | undefined>(
         (parent, word) => parent && subcommandNamed(parent, word),
         line.path[0],
       ),
     );
+  }
   const fixed = source === "timelines" ? TIMELINE_PATTERNS.map((pattern) => pattern.replace(/:.*/, ":")) : [];
   try {
     return [...new Set([...fixed, ...wordsFrom(source, line)])].map((word) => [word, ruleFor(word)?.summary]);
@@ -103,13 +106,15 @@ function wordsFrom(
   if (source === "setting-values") return ruleFor(first)?.choices ?? [];
   const named = optionWords.findLastIndex((word) => word === "-a" || word === "--account");
   const account = chooseAccount(named < 0 ? undefined : optionWords[named + 1]?.slice(1));
-  if (source === "timelines")
+  if (source === "timelines") {
     return Settings.read(account)
       .timelines()
       .map(({ name }) => name);
-  if (source === "removable" && first !== "post")
+  }
+  if (source === "removable" && first !== "post") {
     return new QueueFile(account).entries.flatMap(({ kind, undo, target }) =>
       kind === first && !undo ? target : [],
     );
+  }
   return namesIn(account.path("queuedposts")).filter((name) => !/\.bak$|^\..*\.(tmp|sw.)$/.test(name));
 }

@@ -61,9 +61,11 @@ export async function showOrSet(call: Call): Promise<void> {
     const store = value.toLowerCase() === "keyring" ? "keyring" : "file";
     await moveToken(account, store);
     print(describeTokenStore(account, store));
-  } else if (key === "access_token" && value)
+  } else if (key === "access_token" && value) {
     await saveToken(account, value, tokenStoreOf(Settings.read(account)));
-  else Settings.change(account, { [key]: value || undefined });
+  } else {
+    Settings.change(account, { [key]: value || undefined });
+  }
 }
 
 export function describeTokenStore(account: Account, store: "keyring" | "file"): string {
@@ -82,13 +84,15 @@ export function showAll(call: Call): void {
   const accounts = allAccounts();
   print(["Accounts registered:", ...accounts.map(({ name }) => name)].join("\n"));
   const hasChoice = call.account !== undefined || accounts.length === 1 || accounts.some(isDefaultAccount);
-  if (hasChoice) printSettings(chooseAccount(call.account));
-  else
+  if (hasChoice) {
+    printSettings(chooseAccount(call.account));
+  } else {
     printError(
       accounts.length > 0
         ? "Add -a NAME to see an account's settings."
         : "Add one: msync new -a you@example.social",
     );
+  }
 }
 
 function printSettings(account: Account): void {
@@ -116,14 +120,16 @@ function printSettings(account: Account): void {
     ].join("\n"),
   );
   // The original lists this default although it never fetches them, and scripts may read the line.
-  if (!values.has("pull_dms") && process.stderr.isTTY)
+  if (!values.has("pull_dms") && process.stderr.isTTY) {
     printError('(dm.list is fetched only after "msync config sync dms oldest".)');
+  }
 }
 
 export function setDefault(call: Call): void {
   const chosen = call.account === undefined ? undefined : chooseAccount(call.account);
-  for (const account of allAccounts().filter(isDefaultAccount))
+  for (const account of allAccounts().filter(isDefaultAccount)) {
     Settings.change(account, { is_default: "false" });
+  }
   if (chosen) Settings.change(chosen, { is_default: "true" });
 }
 
@@ -140,10 +146,11 @@ export function setArchive(call: Call): void {
   const [name = "", word = ""] = call.words;
   const timeline = parseTimelineName(name);
   const isOn = parseYesNo(word);
-  if (!timeline.row.archivable)
+  if (!timeline.row.archivable) {
     throw new UsageError(
       `${timeline.name} cannot be archived; use posts, bookmarks, favourites, user:ACCOUNT or tag:NAME.`,
     );
+  }
   if (isOn === undefined) throw new UsageError(`Write on or off, not "${word}".`);
   const account = chooseAccount(call.account);
   const settings = Settings.read(account);

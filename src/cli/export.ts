@@ -21,8 +21,9 @@ export function exportArchive(call: Call): ExitCode {
   keepMemoryLow();
   const typedFormat = call.text("format") ?? "markdown";
   const format = FORMAT_NAMES.find((name) => name === typedFormat.toLowerCase());
-  if (!format)
+  if (!format) {
     throw new UsageError(`There is no format "${typedFormat}"; ${suggestion(typedFormat, FORMAT_NAMES)}`);
+  }
   const selection = selectionFrom(call, format === "html");
   const account = chooseAccount(call.account);
   const folder = path.resolve(call.words[0] ?? "");
@@ -52,8 +53,9 @@ function selectionFrom(call: Call, isSite: boolean): Selection {
     .flatMap((list) => list.toLowerCase().split(","))
     .map((word) => VISIBILITY_NAMES.get(word.trim()) ?? word.trim());
   const unknown = named.find((word) => !NAMEABLE.includes(word));
-  if (unknown !== undefined)
+  if (unknown !== undefined) {
     throw new UsageError(`There is no visibility "${unknown}"; ${suggestion(unknown, VISIBILITIES)}`);
+  }
   return {
     visibilities: named.length > 0 ? named : ["public", "unlisted"],
     threaded: call.flag("threaded") || isSite,

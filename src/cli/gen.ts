@@ -19,8 +19,11 @@ export function generate(call: Call): void {
   const existing = ifPresent(() => fs.statSync(file));
   if (existing?.isFile()) replaceFile(`${file}.bak`, fs.readFileSync(file));
   // A device or a pipe, such as /dev/stdout, is written to and not replaced.
-  if (existing && !existing.isFile()) fs.writeFileSync(file, text);
-  else replaceFile(file, text);
+  if (existing && !existing.isFile()) {
+    fs.writeFileSync(file, text);
+  } else {
+    replaceFile(file, text);
+  }
   print(`Wrote post template to ${file}`);
 }
 
@@ -35,8 +38,9 @@ export function draftFrom(call: Call): Draft {
     const filled = withReplyDefaults(openState(account), draft, call.text("privacy") !== undefined);
     if (filled) return { ...filled, warning: filled.warning || undefined };
   }
-  if (accounts.length > 0 && /^\d+$|.{16}/.test(draft.replyTo))
+  if (accounts.length > 0 && /^\d+$|.{16}/.test(draft.replyTo)) {
     printError(`${draft.replyTo} is not in the list files, so no mention or warning is filled in.`);
+  }
   return { ...draft, warning: draft.warning || undefined };
 }
 
@@ -45,10 +49,11 @@ function draftFromFlags(call: Call): Draft {
     asUsage(() => cleanHeaderValue(key, call.text(option) ?? (key === "visibility" ? "default" : ""))) ||
     undefined;
   const [files, descriptions, poll] = [call.list("file"), call.list("description"), call.list("poll")];
-  if (descriptions.length > files.length)
+  if (descriptions.length > files.length) {
     printError(
       `There are more descriptions than attachments; the last ${descriptions.length - files.length} will be left out.`,
     );
+  }
   const [visibility, at, replyTo] = [
     header("privacy", "visibility"),
     header("at", "at"),

@@ -14,8 +14,9 @@ export function showLog(call: Call): void {
   const kinds = call.list("kind").flatMap((list) => list.toLowerCase().split(","));
   const known: string[] = [...LOG_KINDS, ...QUEUE_KIND_NAMES];
   const unknown = kinds.find((kind) => !known.includes(kind));
-  if (unknown !== undefined)
+  if (unknown !== undefined) {
     throw new UsageError(`There is no kind "${unknown}"; ${suggestion(unknown, known)}`);
+  }
 
   const accounts = chooseAccounts(call.account);
   const records = accounts
@@ -36,7 +37,8 @@ export function showLog(call: Call): void {
       url,
       reason,
     ];
-    if (!(call.flag("json") ? printJson(record) : print(safeLine(columns.filter(Boolean).join("  ")))))
+    if (!(call.flag("json") ? printJson(record) : print(safeLine(columns.filter(Boolean).join("  "))))) {
       return;
+    }
   }
 }

@@ -58,10 +58,11 @@ export async function logIn(call: Call): Promise<void> {
   if (token === undefined) return;
   const { store, reason } = await login.finish(token, tokenStore);
   print([reason, describeTokenStore(account, store)].filter(Boolean).join(" "));
-  if (settings.values.has("token_command"))
+  if (settings.values.has("token_command")) {
     printError(
       "token_command is set, and is still used in place of this token. To change that: msync config token_command ''",
     );
+  }
   print("Done! You're ready to start using this account.");
 }
 
@@ -84,8 +85,9 @@ function accountToLogIn(call: Call): { account: Account; handle: Handle } {
 function wantedStore(call: Call, settings: Settings): TokenStore | undefined {
   const typed = call.text("token-store");
   const store = TOKEN_STORES.find((known) => known === typed);
-  if (typed !== undefined && !store)
+  if (typed !== undefined && !store) {
     throw new UsageError(`--token-store takes keyring or file, not "${typed}".`);
+  }
   return (
     store ?? (settings.values.has("access_token") && tokenStoreOf(settings) === "file" ? "file" : undefined)
   );

@@ -26,8 +26,11 @@ export async function quickPost(call: Call): Promise<void> {
   for (;;) {
     try {
       edit(file);
-      if (isBlank(file, prefilled)) printError("The draft is empty, so nothing was queued.");
-      else await queueFiles(call, openState(account), [file]);
+      if (isBlank(file, prefilled)) {
+        printError("The draft is empty, so nothing was queued.");
+      } else {
+        await queueFiles(call, openState(account), [file]);
+      }
       return fs.rmSync(folder, { recursive: true });
     } catch (cause) {
       printError(`msync: ${messageOf(cause)}`);

@@ -14,8 +14,9 @@ export function withPastedLines(words: string[]): string[] {
 }
 
 export function parseTargets(kind: QueueKind, words: string[]): string[] {
-  if (kindRow(kind).takes === "account")
+  if (kindRow(kind).takes === "account") {
     return words.map((word) => parseAccountReference(word, kind === "follow"));
+  }
   return withPastedLines(words).map(parseStatusReference);
 }
 

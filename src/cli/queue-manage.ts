@@ -25,17 +25,20 @@ import { queueLines } from "./support/queue-lines.ts";
 
 function parseKind(word = ""): QueueKind {
   const kind = QUEUE_KIND_NAMES.find((known) => known === word.toLowerCase());
-  if (!kind)
+  if (!kind) {
     throw new UsageError(`There is no kind of entry "${word}"; ${suggestion(word, QUEUE_KIND_NAMES)}`);
+  }
   return kind;
 }
 
 function tellFates(withdrawals: Withdrawal[]): void {
   for (const { line, fate } of withdrawals) {
-    if (fate === "scheduled")
+    if (fate === "scheduled") {
       printError(`${line} is scheduled on the server. Sync before its time to cancel it there.`);
-    if (fate === "unsettled")
+    }
+    if (fate === "unsettled") {
       printError(`${line} is out of the queue, but it had been sent and may have arrived.`);
+    }
   }
 }
 
@@ -48,10 +51,11 @@ export function remove(call: Call): void {
   const missing = targets.filter(
     (target) => !(hasNames ? removeFile(store, kind, target) : removeAction(store, kind, target)),
   );
-  if (missing.length > 0)
+  if (missing.length > 0) {
     throw new MsyncError(
       `No ${kind} ${missing.join(", ")} is queued. "msync queue print --long" shows what is.`,
     );
+  }
 }
 
 function removeAction(store: StateFile, kind: QueueKind, target: string): boolean {
@@ -68,8 +72,9 @@ function removeFile(store: StateFile, kind: QueueKind, word: string): boolean {
   const isNamed = (entry: QueueEntry): boolean =>
     entry.kind === kind && !entry.undo && (names.includes(entry.file ?? "") || entry.target === id);
   const withdrawals = withdraw(store, isNamed);
-  if (kind === "post")
+  if (kind === "post") {
     withdrawals.push(...cancelScheduled(store, (line) => names.some((name) => line === `POST ${name}`)));
+  }
   tellFates(withdrawals);
   if (withdrawals.length > 0 || kind !== "post") return withdrawals.length > 0;
   // A name such as part1, whose post has left meanwhile, is not to be taken for an id.
@@ -90,15 +95,17 @@ export function retry(call: Call): void {
   const namesOf = ({ file, target, line }: QueueEntry): string[] => [file ?? target, target, line];
   const { entries } = new QueueFile(store.account);
   const unknown = call.words.filter((word) => !entries.some((entry) => namesOf(entry).includes(word)));
-  if (unknown.length > 0)
+  if (unknown.length > 0) {
     throw new MsyncError(`Nothing named ${unknown.join(", ")} is queued. "msync status" shows what is held.`);
+  }
   const released = retryHeld(store, (entry) =>
     call.words.length > 0 ? namesOf(entry).some((name) => call.words.includes(name)) : !isDoubtful(entry),
   );
   for (const line of released) print(`${line} will be tried at the next sync.`);
   const doubtful = call.words.length > 0 ? [] : entries.filter(isDoubtful);
-  for (const { line, file = "" } of doubtful)
+  for (const { line, file = "" } of doubtful) {
     printError(`${line} may be published already. To send it anyway: msync queue retry ${shellWord(file)}`);
+  }
   if (released.length + doubtful.length === 0) printError("Nothing was held.");
 }
 

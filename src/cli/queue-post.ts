@@ -31,8 +31,9 @@ export async function queueFiles(
   files: string[],
   edits?: string,
 ): Promise<void> {
-  if (files.filter((file) => file === STDIN).length > 1)
+  if (files.filter((file) => file === STDIN).length > 1) {
     throw new UsageError("Standard input can be read only once.");
+  }
   const options: IntakeOptions = {
     server: store.current.server,
     force: call.flag("force"),
@@ -53,8 +54,9 @@ export async function queueFiles(
       refusals.push(messageOf(error));
     }
   }
-  if (refusals.length > 0 || posts.length === 0)
+  if (refusals.length > 0 || posts.length === 0) {
     throw new MsyncError([...refusals, "Nothing was queued."].join("\n"));
+  }
   const stored = addPosts(store, posts, slotFiller(store));
   for (const post of stored) announce(post);
   warnOfUnknownParents(store, stored);
@@ -66,10 +68,11 @@ function slotFiller(store: StateFile): (post: NewPost) => Draft {
   return ({ draft, source }) => {
     if (draft.at !== "slot") return draft;
     const slots = Settings.read(store.account).get("slots");
-    if (!slots)
+    if (!slots) {
       throw new MsyncError(
         `${source}: at=slot needs slots, such as: msync config slots 'mon 09:00, thu 17:30'. Nothing was queued.`,
       );
+    }
     const scheduled = Object.values(store.current.attempts).filter(({ wish }) => wish !== "withdraw");
     taken ??= new Set(
       [

@@ -22,10 +22,12 @@ export function queueVote(call: Call): void {
     } catch (cause) {
       throw new MsyncError(`Not queued: ${messageOf(cause)}.`, { cause });
     }
-    if (choices.length > 1 && !poll.multiple)
+    if (choices.length > 1 && !poll.multiple) {
       printError("This poll may take only one choice; if so, the vote will be held.");
-    if (Date.parse(poll.endsAt ?? "") < Date.now())
+    }
+    if (Date.parse(poll.endsAt ?? "") < Date.now()) {
       printError(`This poll ended at ${poll.endsAt}, so the vote will probably be dropped.`);
+    }
   }
   enqueue(account, [makeEntry({ kind: "vote", undo: false, target: poll?.statusId ?? id, choices })]);
 }

@@ -1,4 +1,4 @@
-import { listEntryJson } from "../formats/list-parse.ts";
+import { listEntryJson, parseListEntry } from "../formats/list-parse.ts";
 import { safeText } from "../formats/text.ts";
 import { listFileOf } from "../formats/timeline-name.ts";
 import { parseBound } from "../formats/when.ts";
@@ -13,8 +13,9 @@ import { printRaw, toSafeJson } from "./support/print.ts";
 
 export function search(call: Call): ExitCode {
   const [from, since, until] = ["from", "since", "until"].map((name) => call.text(name));
-  if (call.words.length === 0 && !from && !since && !until)
+  if (call.words.length === 0 && !from && !since && !until) {
     throw new UsageError("Give words to look for, or --from, --since or --until.");
+  }
   const query = {
     words: call.words,
     from,
@@ -23,13 +24,12 @@ export function search(call: Call): ExitCode {
   };
   const account = chooseAccount(call.account);
   let exitCode: ExitCode = EXIT.needsUser;
-  for (const found of searchLists(account, filesToSearch(account, call.list("in")), query)) {
-    if (found.length === 0) continue;
+  for (const { file, texts } of searchLists(account, filesToSearch(account, call.list("in")), query)) {
+    if (texts.length === 0) continue;
     exitCode = EXIT.done;
-    const shown = found.map(({ file, text, entry }) =>
-      call.flag("json") ? `${toSafeJson({ file, ...listEntryJson(entry) })}\n` : safeText(text),
-    );
-    if (!printRaw(shown.join(""))) break;
+    const asJson = (text: string): string =>
+      `${toSafeJson({ file, ...listEntryJson(parseListEntry(text)) })}\n`;
+    if (!printRaw(call.flag("json") ? texts.map(asJson).join("") : safeText(texts.join("")))) break;
   }
   return exitCode;
 }

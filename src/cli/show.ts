@@ -14,8 +14,11 @@ export function show(call: Call): void {
   const found = findPost(account, id);
   if (!found) throw new MsyncError(`${id} is not in the lists of ${account.name}.`);
   const text = withSavedMedia(account, found.text);
-  if (call.flag("json")) printJson({ file: found.file, ...listEntryJson(parseListEntry(text)) });
-  else print(text.trimEnd());
+  if (call.flag("json")) {
+    printJson({ file: found.file, ...listEntryJson(parseListEntry(text)) });
+  } else {
+    print(text.trimEnd());
+  }
 }
 
 /** A file that `queue media` fetched came after its entry was written, so the entry does not name it. */

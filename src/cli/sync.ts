@@ -28,8 +28,9 @@ export async function sync(call: Call): Promise<ExitCode> {
   const onFinished = (report: Report): void => {
     progress.clear();
     printProblems(report, isQuiet, isVerbose);
-    if (!isQuiet && !call.flag("json") && hasSummary(report))
+    if (!isQuiet && !call.flag("json") && hasSummary(report)) {
       print(`${report.account}: ${summaryOf(report)}`);
+    }
   };
   const reports = await syncAccounts(accounts, { options, observer, signal: stopOnSignals(), onFinished });
   if (call.flag("json")) printJson({ accounts: reports });
@@ -59,8 +60,9 @@ function printProblems(
     if (isVerbose) printStack(cause);
   }
   for (const { entry, reason, remedy, new: isNew } of held) {
-    if (isNew || !isQuiet)
+    if (isNew || !isQuiet) {
       printError(`${account}: ${entry} is held: ${reason.replace(/[.?]?$/, (end) => end || ".")} ${remedy}`);
+    }
   }
 }
 

@@ -23,10 +23,11 @@ export async function thread(call: Call): Promise<void> {
   const listed = threadFileWith(account, reference) ? undefined : findPost(account, reference)?.entry;
   const id = (listed && postIdOf(listed)) ?? reference;
   const file = threadFileWith(account, id);
-  if (!file)
+  if (!file) {
     throw new MsyncError(
       `No fetched thread holds ${id}. Run "msync queue context ${shellWord(reference)}", then sync.`,
     );
+  }
   const entries = splitEntries(safeText(fs.readFileSync(file, "utf8")))
     .map(parseListEntry)
     .filter(postIdOf);

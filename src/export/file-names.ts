@@ -1,3 +1,4 @@
+import { percentEscape } from "../formats/text.ts";
 import { UsageError } from "../model/errors.ts";
 import { compileTemplate } from "./liquid.ts";
 import type { PostView } from "./post-view.ts";
@@ -15,8 +16,9 @@ export function fileNamer(
   template: string,
   defaultExtension: string,
 ): { extension: string; nameOf(post: PostView): FileName } {
-  if (/^[/\\]|^[a-z]:|(^|[/\\])\.\.([/\\]|$)/i.test(template))
+  if (/^[/\\]|^[a-z]:|(^|[/\\])\.\.([/\\]|$)/i.test(template)) {
     throw new UsageError("--filename has to stay inside the export's folder.");
+  }
   const [, stemTemplate = template, extension = defaultExtension] =
     /^(.+?)(\.[a-z]\w{0,9})$/is.exec(template) ?? [];
   const render = compileTemplate(stemTemplate, "--filename", { escapesHtml: false });
@@ -57,11 +59,6 @@ function cleanPart(part: string): string {
 export function toHref(relativePath: string): string {
   return relativePath
     .split("/")
-    .map((part) =>
-      encodeURIComponent(part.replace(/\p{Cs}/gu, "\ufffd")).replace(
-        /[()'!*]/g,
-        (character) => `%${character.charCodeAt(0).toString(16)}`,
-      ),
-    )
+    .map((part) => encodeURIComponent(part.replace(/\p{Cs}/gu, "\ufffd")).replace(/[()'!*]/g, percentEscape))
     .join("/");
 }

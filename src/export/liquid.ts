@@ -1,17 +1,16 @@
 import { Liquid } from "liquidjs";
 import { escapeHtml } from "../formats/html-safe.ts";
 import { escapeMarkdown, htmlToMarkdown } from "../formats/markdown.ts";
+import { unicodeEscape } from "../formats/text.ts";
 import { MsyncError, messageOf } from "../model/errors.ts";
 
 export type Render = (variables: object) => string;
 
 /** JSON is valid YAML. Escaping these as well keeps a value from reading as a tag or a line break. */
 function toYaml(value: unknown): string {
-  const escapeUnit = (character: string): string =>
-    `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return JSON.stringify(value ?? null).replace(
     /\{(?=[{%])|[<\u007f-\u009f\u2028\u2029\ufeff\ufffe\uffff]/g,
-    escapeUnit,
+    unicodeEscape,
   );
 }
 

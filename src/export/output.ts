@@ -32,8 +32,9 @@ export class Output {
     const stored = readJson(path.join(folder, MANIFEST)) as
       | { format_version?: number; files?: Record<string, Written> }
       | undefined;
-    if (Number(stored?.format_version) > FORMAT_VERSION)
+    if (Number(stored?.format_version) > FORMAT_VERSION) {
       throw new MsyncError(`${folder} was exported by a newer msync. Upgrade msync.`);
+    }
     this.manifest = new Map(
       Object.entries(stored?.files ?? {}).filter(([, written]) => Array.isArray(written)),
     );
@@ -44,11 +45,13 @@ export class Output {
     const key = file.normalize().toLowerCase();
     const earlier = this.manifest.get(file);
     const rival = this.claims.get(key) ?? (earlier && fs.existsSync(this.pathOf(file)) ? earlier[1] : owner);
-    if (rival === owner) this.claims.set(key, owner);
-    else
+    if (rival === owner) {
+      this.claims.set(key, owner);
+    } else {
       this.problems.push(
         `${file} would be the name of both ${rival} and ${owner}, so ${owner} is left out. Put {{ post.id }} into --filename.`,
       );
+    }
     return rival === owner;
   }
 
@@ -95,16 +98,19 @@ export class Output {
     const [actual, recorded] = [this.hashAt(file), this.manifest.get(file)?.[0]];
     this.produced.add(file);
     if (actual !== undefined && actual !== hash && actual !== recorded) {
-      if (recorded === undefined)
+      if (recorded === undefined) {
         this.problems.push(`${file} is there already and is not from export, so it is left alone.`);
-      else if (recorded !== hash)
+      } else if (recorded !== hash) {
         this.notices.push(`${file} has been edited, so the post's changes are not written to it.`);
-      else this.counts.unchanged++;
+      } else {
+        this.counts.unchanged++;
+      }
       return;
     }
     // A file that already has the right content is from a run that was cut off before its manifest.
-    if (actual === hash) this.counts.unchanged++;
-    else {
+    if (actual === hash) {
+      this.counts.unchanged++;
+    } else {
       const temporary = path.join(this.prepareFolder(file), ".msync-export.tmp");
       fs.rmSync(temporary, { force: true });
       create(temporary);
@@ -136,8 +142,9 @@ export class Output {
     fs.rmSync(this.pathOf(file));
     this.counts.removed++;
     const folder = path.dirname(this.pathOf(file));
-    if (folder.startsWith(this.folder + path.sep) && fs.readdirSync(folder).length === 0)
+    if (folder.startsWith(this.folder + path.sep) && fs.readdirSync(folder).length === 0) {
       fs.rmdirSync(folder);
+    }
   }
 }
 
@@ -145,8 +152,9 @@ function hashOfFile(file: string): string {
   const hash = createHash("sha256");
   withFile(file, "r", (fd) => {
     const { size } = fs.fstatSync(fd);
-    for (let start = 0; start < size; start += 1 << 20)
+    for (let start = 0; start < size; start += 1 << 20) {
       hash.update(readRange(fd, start, Math.min(size - start, 1 << 20)));
+    }
   });
   return hash.digest("hex").slice(0, 20);
 }

@@ -97,8 +97,9 @@ function commentsOn(loaded: Loaded[], audience: Audience): PartView[] {
     ),
   );
   const distinct = [...new Map(replies.map((reply) => [identityOf(reply.id), reply]))];
-  for (const [id, { author, replyToId }] of distinct)
+  for (const [id, { author, replyToId }] of distinct) {
     if (author.id === authorId && thread.has(identityOf(replyToId ?? ""))) thread.add(id);
+  }
   return distinct
     .filter(([id, reply]) => !thread.has(id) && isVisibleTo(reply, audience))
     .map(([, reply]) => viewPart(reply, audience));

@@ -88,8 +88,11 @@ export function runExport(job: ExportJob): ExportResult {
         embeds: job.format === "obsidian",
         ...(site && Site.linksFor(post, file)),
       });
-      if (site) site.add(post, file, text);
-      else output.write(file, post.id, text);
+      if (site) {
+        site.add(post, file, text);
+      } else {
+        output.write(file, post.id, text);
+      }
       exported.add(post.id);
     }
     site?.finish();
@@ -124,8 +127,9 @@ function placeMedia(job: ExportJob, output: Output, post: PostView, file: string
     item.file = path.basename(source);
     const copy = path.posix.join(folder, item.file);
     output.copy(copy, post.id, source);
-    if (job.mediaUrl) item.url = `${job.mediaUrl.replace(/\/$/, "")}/${item.file}`;
-    else
+    if (job.mediaUrl) {
+      item.url = `${job.mediaUrl.replace(/\/$/, "")}/${item.file}`;
+    } else {
       item.url =
         job.format === "html"
           ? ROOT + toHref(copy)
@@ -134,5 +138,6 @@ function placeMedia(job: ExportJob, output: Output, post: PostView, file: string
                 .relative(path.resolve(job.folder, file, ".."), path.resolve(job.folder, copy))
                 .replaceAll(path.sep, "/"),
             );
+    }
   }
 }

@@ -74,8 +74,9 @@ export class Site {
 
   finish(): void {
     this.turnPage(undefined);
-    for (const [file, { name, links }] of this.tags)
+    for (const [file, { name, links }] of this.tags) {
       this.writePage(file, SITE_OWNER, { title: `#${name}`, heading: `#${name}`, links: links.reverse() });
+    }
     const tags = [...this.tags].map(([file, { name, links }]) => ({
       name,
       count: links.length,

@@ -20,8 +20,11 @@ export function parseConfig(text: string): Map<string, string> {
   for (const line of text.split("\n")) {
     const [key, value] = settingOf(line) ?? [];
     if (key === undefined) continue;
-    if (value) settings.set(key, value);
-    else settings.delete(key);
+    if (value) {
+      settings.set(key, value);
+    } else {
+      settings.delete(key);
+    }
   }
   return settings;
 }

@@ -1,8 +1,6 @@
-const MAX_BYTES = 180;
+import { percentEscape } from "./text.ts";
 
-function percentEscape(text: string): string {
-  return Buffer.from(text).toString("hex").toUpperCase().replace(/../g, "%$&");
-}
+const MAX_BYTES = 180;
 
 /** One path component for an id or name from outside. Different names stay different. */
 export function escapeFileName(name: string): string {

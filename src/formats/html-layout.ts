@@ -30,8 +30,9 @@ export function layOut(nodes: HtmlNode[], dialect: Dialect, gap: string = "\n\n"
   };
   for (const node of nodes) {
     const block = typeof node === "string" ? undefined : renderBlock(node, dialect);
-    if (block === undefined) run += renderInline(node, dialect);
-    else {
+    if (block === undefined) {
+      run += renderInline(node, dialect);
+    } else {
       endRun();
       blocks.push(block);
     }

@@ -1,6 +1,6 @@
 import { isWebUrl } from "../model/ids.ts";
 import { type HtmlNode, hasClass, parseHtml } from "./html-tree.ts";
-import { safeText } from "./text.ts";
+import { percentEscape, safeText } from "./text.ts";
 
 const KEPT = new Set(
   "p br a del s pre code blockquote b strong u i em ul ol li ruby rt rp sub sup hr".split(" "),
@@ -25,10 +25,7 @@ export function escapeHtml(text: string): string {
 /** A web address that is safe inside an attribute, a Markdown link or a template. Anything else is undefined. */
 export function safeUrl(url: string | undefined): string | undefined {
   if (url === undefined || !isWebUrl(url.trim())) return undefined;
-  return new URL(url.trim()).href.replace(
-    /[\s"'()<>\\^`{|}]/g,
-    (character) => `%${character.charCodeAt(0).toString(16).toUpperCase()}`,
-  );
+  return new URL(url.trim()).href.replace(/[\s"'()<>\\^`{|}]/g, percentEscape);
 }
 
 /** Writes the HTML anew from its tree, with only formatting tags and links to the web. */
@@ -42,8 +39,9 @@ export function sanitizeHtml(html: string, { hideQuoteLink }: { hideQuoteLink: b
     if (/^h[1-6]$/.test(name)) return `<p><strong>${inner}</strong></p>`;
     if (!KEPT.has(name)) return name === "div" ? `${inner}<br>` : inner;
     if (VOID.has(name)) return `<${name}>`;
-    if (name === "ol" && /^\d{1,9}$/.test(attributes.start ?? ""))
+    if (name === "ol" && /^\d{1,9}$/.test(attributes.start ?? "")) {
       return `<ol start="${attributes.start}">${inner}</ol>`;
+    }
     if (name !== "a") return `<${name}>${inner}</${name}>`;
     const href = safeUrl(attributes.href);
     return href ? `<a href="${escapeHtml(href)}" rel="nofollow noopener">${inner}</a>` : inner;

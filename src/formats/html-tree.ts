@@ -17,16 +17,20 @@ export function parseHtml(html: string): HtmlNode[] {
   const open = [root];
   const parser = new Parser({
     onopentag(name, attributes) {
-      if (open.length > MAX_HTML_DEPTH)
+      if (open.length > MAX_HTML_DEPTH) {
         throw new MsyncError(`its HTML is nested over ${MAX_HTML_DEPTH} levels deep`);
+      }
       const element: HtmlElement = { name, attributes, children: [] };
       if (!NOT_CONTENT.has(name)) open.at(-1)?.children.push(element);
       open.push(element);
     },
     ontext(text) {
       const siblings = (open.at(-1) ?? root).children;
-      if (typeof siblings.at(-1) === "string") siblings[siblings.length - 1] += text;
-      else siblings.push(text);
+      if (typeof siblings.at(-1) === "string") {
+        siblings[siblings.length - 1] += text;
+      } else {
+        siblings.push(text);
+      }
     },
     onclosetag() {
       if (open.length > 1) open.pop();

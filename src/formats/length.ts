@@ -32,8 +32,9 @@ function withDiscounts(text: string, charactersPerUrl: number): string {
   let done = 0;
   for (const { start, end } of findLinks(text)) {
     // Mastodon counts an address in full unless its host ends in a top-level domain.
-    if (!/^https?:\/\/[^/?#]*\.(\p{L}{2,}|xn--[\w-]+)(:\d+)?([/?#]|$)/iu.test(text.slice(start, end)))
+    if (!/^https?:\/\/[^/?#]*\.(\p{L}{2,}|xn--[\w-]+)(:\d+)?([/?#]|$)/iu.test(text.slice(start, end))) {
       continue;
+    }
     result += text.slice(done, start) + "x".repeat(charactersPerUrl);
     done = end;
   }

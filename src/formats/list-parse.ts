@@ -45,19 +45,27 @@ export function parseListEntry(text: string): ListEntry {
       if (at) entry.notification ??= { at, headline: headline.replace(/[:.]$/, "") };
     }
   }
-  for (const [name, value] of values)
+  for (const [name, value] of values) {
     takeField(entry, name, LONG_FIELDS.includes(name) ? value : value.trimEnd());
+  }
   return entry;
 }
 
 function takeField(entry: ListEntry, name: ListField, value: string): void {
   const attachment = entry.attachments.at(-1);
-  if (name === "attached") entry.attachments.push({ url: value });
-  else if (name === "description" && attachment) attachment.description = value;
-  else if (name === "saved as" && attachment) attachment.savedAs = value;
+  if (name === "attached") {
+    entry.attachments.push({ url: value });
+  } else if (name === "description" && attachment) {
+    attachment.description = value;
+  } else if (name === "saved as" && attachment) {
+    attachment.savedAs = value;
+  }
   // The original lets a body forge fields. The real visibility follows the body, the ids precede it.
-  else if (name === "visibility" || name === "posted on") entry.fields[name] = value;
-  else entry.fields[name] ??= value;
+  else if (name === "visibility" || name === "posted on") {
+    entry.fields[name] = value;
+  } else {
+    entry.fields[name] ??= value;
+  }
 }
 
 /** The account in `Name (@acct) [bot]`. A name can imitate this, so the last one counts. */

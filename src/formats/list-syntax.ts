@@ -53,3 +53,15 @@ export function guardLine(line: string): string {
 export function unguardLine(line: string): string {
   return line.startsWith(" ") && readsAsStructure(line) ? line.slice(1) : line;
 }
+
+const WRITTEN_BY_PEOPLE =
+  "author|boosted by|cw|body|quote author|quote cw|quote body|link|description|detail";
+const SYNTAX = new RegExp(
+  `^(?:(?:${WRITTEN_BY_PEOPLE}):|(?:${LIST_FIELDS.join("|")}):.*|\\d+ favs \\|.*|at \\d\\S+,|${SEPARATOR})`,
+  "gm",
+);
+
+/** What people wrote in an entry, without what every entry has, such as "visibility: public". */
+export function withoutSyntax(entry: string): string {
+  return entry.replace(SYNTAX, "");
+}

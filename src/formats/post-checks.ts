@@ -66,8 +66,9 @@ function attachmentBreaches(
     limits.mimeTypes?.some((type) => subtype(type) === subtype(mimeType)) ??
     /^(image|audio|video)\//.test(mimeType);
   if (!isTaken) breaches.push(`${path} is ${mimeType}, which the server does not take`);
-  if (bytes > maxBytes)
+  if (bytes > maxBytes) {
     breaches.push(`${path} is ${formatSize(bytes)} and the limit is ${formatSize(maxBytes)}`);
+  }
   if (described > limits.descriptionCharacters) {
     breaches.push(
       `the description of ${path} has ${described} characters and the limit is ${limits.descriptionCharacters}`,

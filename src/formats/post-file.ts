@@ -98,10 +98,12 @@ export function cleanHeaderValue(key: HeaderKey, typed: string): string {
     );
   }
   if (value === "") return value;
-  if (key === "sensitive" || key === "poll_multiple")
+  if (key === "sensitive" || key === "poll_multiple") {
     return String(parseYesNo(value) ?? refuse("write true or false."));
-  if (key === "poll_expires" && !parseDuration(value))
+  }
+  if (key === "poll_expires" && !parseDuration(value)) {
     refuse("write a length of time such as 30m, 12h or 3d.");
+  }
   if (key === "language") {
     const [, code, region] =
       /^([a-z]{2,3})(?:[-_]([a-z]{2}))?$/i.exec(value) ?? refuse("write an ISO 639 code such as en.");

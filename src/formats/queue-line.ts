@@ -38,10 +38,12 @@ function parseArgument(
   typed: string,
 ): Pick<QueueEntry, "target" | "file" | "choices"> | undefined {
   const { takes } = kindRow(kind);
-  if (takes === "account")
+  if (takes === "account") {
     return /^\S+$/.test(typed) ? { target: unquote(typed).replace(/^@/, "") } : undefined;
-  if (takes === "file" && !undo)
+  }
+  if (takes === "file" && !undo) {
     return isPlainName(unquote(typed)) ? { target: "", file: unquote(typed) } : undefined;
+  }
   const [, quotedTarget = "", rest = ""] = /^(\S+)\s*(.*)$/s.exec(withoutFieldName(typed)) ?? [];
   const target = unquote(quotedTarget);
   if (!looksLikeId(target) && !isWebUrl(target)) return undefined;

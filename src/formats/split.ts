@@ -71,8 +71,11 @@ function lastThatHolds(sorted: number[], holds: (value: number) => boolean): num
   let [low, high] = [0, sorted.length];
   while (low < high) {
     const middle = (low + high) >> 1;
-    if (holds(sorted[middle] as number)) low = middle + 1;
-    else high = middle;
+    if (holds(sorted[middle] as number)) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
   }
   return sorted[low - 1];
 }

@@ -89,3 +89,12 @@ function foldRun(run: string): string {
   if (run.length === 1) foldedLetters.set(run, folded);
   return folded;
 }
+
+/** As JSON and YAML write it: `\u001b`. */
+export function unicodeEscape(unit: string): string {
+  return `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
+export function percentEscape(text: string): string {
+  return Buffer.from(text).toString("hex").toUpperCase().replace(/../g, "%$&");
+}

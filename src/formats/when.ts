@@ -43,10 +43,11 @@ export function parseFutureMoment(text: string, now: number): DateTime {
   const seconds = /^\+.*[a-z]$/i.test(text) ? parseDuration(text.slice(1)) : undefined;
   const moment = seconds === undefined ? parseMoment(text) : DateTime.fromMillis(now + seconds * SECOND);
   if (!moment.isValid || moment.year > 9999) throw new MsyncError(`at=${text} is too far ahead.`);
-  if (moment.toMillis() <= now)
+  if (moment.toMillis() <= now) {
     throw new MsyncError(
       `at=${text} is in the past; give a later time, or remove at= to post at the next sync.`,
     );
+  }
   return moment;
 }
 

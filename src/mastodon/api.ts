@@ -36,6 +36,11 @@ export function isRefusal(error: unknown, ...statuses: number[]): error is Refus
   return error instanceof RefusedError && (statuses.length === 0 || statuses.includes(error.status));
 }
 
+/** Whether the server answered, though not with what was asked for, as one without the endpoint may. */
+export function isWrongAnswer(error: unknown): boolean {
+  return isRefusal(error) || (error instanceof LinkError && error.status !== undefined);
+}
+
 export type Query = Record<string, string | string[] | undefined>;
 
 export interface Call<Output> {
@@ -122,8 +127,9 @@ export class Api {
     }
     const all: Record<string, string> = { accept: "application/json", ...headers };
     if (this.credentials && !anonymous) all.authorization = `Bearer ${this.credentials.token}`;
-    if (body === undefined || body instanceof FormData)
+    if (body === undefined || body instanceof FormData) {
       return { url, method, headers: all, body, isUpload: body !== undefined };
+    }
     const isForm = body instanceof URLSearchParams;
     all["content-type"] = isForm ? "application/x-www-form-urlencoded" : "application/json";
     return { url, method, headers: all, body: isForm ? body.toString() : JSON.stringify(body) };

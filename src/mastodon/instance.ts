@@ -1,7 +1,6 @@
 import * as v from "valibot";
 import { DEFAULT_LIMITS, type Limits, type ServerProfile, type Software } from "../model/server.ts";
-import { LinkError } from "../net/errors.ts";
-import { type Api, isRefusal } from "./api.ts";
+import { type Api, isRefusal, isWrongAnswer } from "./api.ts";
 import { entity, listOf, maybe, text } from "./lenient.ts";
 
 const limit = maybe(v.pipe(v.number(), v.minValue(1)));
@@ -63,8 +62,9 @@ function identify(claimed: string, sourceUrl: string): { software: Software; ver
   const [, name, version = ""] = /(snac|pleroma|akkoma)[ /]?([\d.]*)/i.exec(claimed) ?? [];
   if (name) return { software: name.toLowerCase() as Software, version };
   const own = /^(?:3\.5\.3\+)?(0\.\d+[\d.]*)/.exec(claimed)?.[1];
-  if (/gotosocial/i.test(sourceUrl) || (own && !sourceUrl))
+  if (/gotosocial/i.test(sourceUrl) || (own && !sourceUrl)) {
     return { software: "gotosocial", version: own ?? claimed };
+  }
   const isMastodon =
     /^[2-9]\.\d+\.\d+\S*$/.test(claimed) &&
     (sourceUrl === "" || /mastodon|glitch|hometown/i.test(sourceUrl + claimed));
@@ -84,8 +84,7 @@ export async function fetchProfile(api: Api): Promise<ServerProfile | undefined>
       return await api.get(path, instanceSchema);
     } catch (error) {
       // A server without the newer document may answer anything for it.
-      const wasAnswered = error instanceof LinkError && error.status !== undefined;
-      if (!isRefusal(error) && !(wasAnswered && path.includes("v2"))) throw error;
+      if (!(path.includes("v2") ? isWrongAnswer(error) : isRefusal(error))) throw error;
     }
   }
   return undefined;

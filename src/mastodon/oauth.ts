@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import * as v from "valibot";
-import { type Api, isRefusal } from "./api.ts";
+import { type Api, isWrongAnswer } from "./api.ts";
 import { listOf } from "./lenient.ts";
 
 export const SCOPES = [
@@ -38,7 +38,7 @@ export async function offersPkce(api: Api): Promise<boolean> {
     return metadata.code_challenge_methods_supported.includes("S256");
   } catch (error) {
     // Servers without the document answer 404, or their front page.
-    if (isRefusal(error) || (error as { status?: number }).status !== undefined) return false;
+    if (isWrongAnswer(error)) return false;
     throw error;
   }
 }

@@ -68,8 +68,9 @@ export function fetchPage(
           error.sent &&
           !error.stale &&
           (error.failure === "cut" || error.failure === "stalled");
-        if (wasCut && ++cuts > 1)
+        if (wasCut && ++cuts > 1) {
           endpoint.pageSize = Math.min(endpoint.pageSize, Math.max(MIN_PAGE_SIZE, Math.floor(limit / 4)));
+        }
         throw error;
       });
     if (answer.status === 206) {
@@ -124,8 +125,9 @@ export class LoopGuard {
   follow(page: Page, broughtNews: boolean): PageQuery | undefined {
     const key = JSON.stringify(page.next);
     this.pagesWithoutNews = broughtNews ? 0 : this.pagesWithoutNews + 1;
-    if (this.queries.has(key) || this.pagesWithoutNews > (page.items.length === 0 ? MAX_EMPTY_PAGES : 0))
+    if (this.queries.has(key) || this.pagesWithoutNews > (page.items.length === 0 ? MAX_EMPTY_PAGES : 0)) {
       return undefined;
+    }
     this.queries.add(key);
     return page.next;
   }

@@ -3,7 +3,7 @@ import type { PostRequest } from "../model/post.ts";
 import { quoteParameter } from "../model/post-support.ts";
 import type { ServerProfile } from "../model/server.ts";
 import { originalOf, type Poll, type Status } from "../model/status.ts";
-import { type Api, isRefusal, unlessMissing } from "./api.ts";
+import { type Api, isWrongAnswer, unlessMissing } from "./api.ts";
 import { pollSchema, type ScheduledStatus, scheduledSchema, statusSchema } from "./entities.ts";
 import { tryParse } from "./lenient.ts";
 import { pagesDown } from "./paging.ts";
@@ -31,7 +31,7 @@ export async function getSource(api: Api, status: Status): Promise<string | unde
   try {
     return (await api.get(statusPath(status.id, "/source"), v.object({ text: v.string() }))).text;
   } catch (error) {
-    if (isRefusal(error) || (error as { status?: number }).status !== undefined) return undefined;
+    if (isWrongAnswer(error)) return undefined;
     throw error;
   }
 }
@@ -77,8 +77,9 @@ function encodePost(request: PostRequest, server: ServerProfile): object | URLSe
     };
   }
   const form = new URLSearchParams();
-  for (const [name, value] of Object.entries(fields))
+  for (const [name, value] of Object.entries(fields)) {
     if (value !== undefined) form.append(name, String(value));
+  }
   for (const mediaId of request.mediaIds) form.append("media_ids[]", mediaId);
   for (const option of poll.options) form.append("poll[options][]", option);
   form.append("poll[expires_in]", String(poll.seconds));

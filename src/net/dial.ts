@@ -38,8 +38,9 @@ export function isPublicAddress(address: string): boolean {
 export async function dial(url: URL, options: DialOptions): Promise<net.Socket> {
   const { proxy, publicOnly } = options;
   const host = bareHost(url);
-  if (publicOnly && (isLoopback(url.hostname) || (net.isIP(host) && !isPublicAddress(host))))
+  if (publicOnly && (isLoopback(url.hostname) || (net.isIP(host) && !isPublicAddress(host)))) {
     throw forbidden(url);
+  }
   if (host.endsWith(".onion") && !proxy) {
     throw new MsyncError(
       `${host} needs Tor. Set "msync config proxy socks5://127.0.0.1:9050", or ALL_PROXY.`,

@@ -82,8 +82,9 @@ async function fetchInto(
         },
       },
     );
-    if (size < expected)
+    if (size < expected) {
       throw new LinkError("cut", `The download from ${url.host} ended early.`, { sent: true });
+    }
     if (fd !== undefined) fs.fsyncSync(fd);
     return redirect;
   } finally {
@@ -93,11 +94,14 @@ async function fetchInto(
 }
 
 function refuseUnlessFile(url: URL, status: number, headers: Headers): void {
-  if (status === 429)
+  if (status === 429) {
     throw new RateLimitedError(`Rate limited: ${url.host} takes no more downloads for now.`);
-  if (status >= 500 || [206, 408, 416].includes(status))
+  }
+  if (status >= 500 || [206, 408, 416].includes(status)) {
     throw new LinkError("failed", `${url.host} answered ${status}.`, { sent: true, status });
+  }
   if (status !== 200) throw new DeadLinkError(`the server answered ${status}`);
-  if (headers["content-type"]?.startsWith("text/html"))
+  if (headers["content-type"]?.startsWith("text/html")) {
     throw new LinkError("failed", `${url.host} answered with a web page.`, { sent: true, status });
+  }
 }

@@ -68,8 +68,9 @@ export class Link {
   }
 
   checkBudget(bytesNeeded = 1): void {
-    if (this.options.bytesLeft() < bytesNeeded)
+    if (this.options.bytesLeft() < bytesNeeded) {
       throw new BudgetSpentError("The data budget is spent; the next sync goes on from here.");
+    }
   }
 
   /** Runs `attempt` until it gets through. One that is not `repeatable` is tried again only if it never left. */

@@ -82,9 +82,13 @@ export class Pool {
         ready.active++;
         return ready;
       }
-      if (this.firstDial) await this.firstDial;
-      else if (this.connections.length + this.dialling < MAX_HTTP1_CONNECTIONS) return this.dial();
-      else await new Promise<void>((resolve) => this.waiting.push(resolve));
+      if (this.firstDial) {
+        await this.firstDial;
+      } else if (this.connections.length + this.dialling < MAX_HTTP1_CONNECTIONS) {
+        return this.dial();
+      } else {
+        await new Promise<void>((resolve) => this.waiting.push(resolve));
+      }
     }
   }
 

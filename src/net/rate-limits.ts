@@ -59,10 +59,13 @@ export class RateLimits {
         (window): window is Window => (window?.opensAt ?? 0) > Date.now(),
       );
       const spent = open.filter(({ remaining }) => remaining <= 0);
-      if (spent.length > 0) await this.waitUntil(Math.max(...spent.map(({ opensAt }) => opensAt)), budget);
-      else if (open.some(({ remaining }) => remaining <= this.inFlight))
+      if (spent.length > 0) {
+        await this.waitUntil(Math.max(...spent.map(({ opensAt }) => opensAt)), budget);
+      } else if (open.some(({ remaining }) => remaining <= this.inFlight)) {
         await new Promise<void>((resolve) => this.waiting.push(resolve));
-      else break;
+      } else {
+        break;
+      }
     }
     this.inFlight++;
   }

@@ -84,8 +84,11 @@ export class Transport {
       connection.answered++;
       if (request.isUpload || (!this.reusesConnections && !connection.isHttp2)) connection.retire();
     } catch (error) {
-      if (error instanceof LinkError && error.failure === "stalled") connection.destroy();
-      else if (error instanceof LinkError || !connection.isHttp2) connection.retire();
+      if (error instanceof LinkError && error.failure === "stalled") {
+        connection.destroy();
+      } else if (error instanceof LinkError || !connection.isHttp2) {
+        connection.retire();
+      }
       // The other idle connections are as old.
       if (error instanceof LinkError && error.stale) pool.retireIdle();
       throw error;
@@ -181,8 +184,11 @@ export class Transport {
   }
 
   private noteBreak(connection: Connection, stale: boolean): void {
-    if (connection.isHttp2) this.brokenHttp2.add(connection);
-    else if (stale && ++this.staleConnections >= STALE_BEFORE_NO_REUSE) this.reusesConnections = false;
+    if (connection.isHttp2) {
+      this.brokenHttp2.add(connection);
+    } else if (stale && ++this.staleConnections >= STALE_BEFORE_NO_REUSE) {
+      this.reusesConnections = false;
+    }
   }
 
   private poolFor(request: Request): Pool {

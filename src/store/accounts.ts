@@ -47,8 +47,9 @@ export function isDefaultAccount(account: Account): boolean {
 /** The named account, or every account. */
 export function chooseAccounts(typed: string | undefined): Account[] {
   const accounts = allAccounts();
-  if (accounts.length === 0)
+  if (accounts.length === 0) {
     throw new MsyncError("There is no account yet. Add one: msync new -a you@example.social");
+  }
   return typed === undefined ? accounts : [matchAccount(accounts, typed)];
 }
 
@@ -72,8 +73,9 @@ function matchAccount(accounts: Account[], typed: string): Account {
     ? [exact]
     : accounts.filter(({ name }) => name.toLowerCase().startsWith(forms[0] ?? ""));
   if (!match) throw new UsageError(`No account starts with "${typed}". There are: ${namesOf(accounts)}`);
-  if (others.length > 0)
+  if (others.length > 0) {
     throw new UsageError(`"${typed}" fits several accounts: ${namesOf([match, ...others])}`);
+  }
   return match;
 }
 

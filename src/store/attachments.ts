@@ -15,8 +15,9 @@ export async function inspectAttachment(file: string, shownAs: string): Promise<
   let start: Buffer;
   try {
     stat = fs.statSync(file);
-    if (!stat.isFile() || stat.size === 0)
+    if (!stat.isFile() || stat.size === 0) {
       throw new Error(stat.isFile() ? "it is empty" : "it is not a file");
+    }
     start = withFile(file, "r", (fd) => readRange(fd, 0, 64 * 1024));
   } catch (cause) {
     throw new MsyncError(

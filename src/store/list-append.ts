@@ -33,8 +33,11 @@ export function appendToList(
   commit: (state: AccountState) => void,
 ): void {
   finishAppend(store, file);
-  if (text === "") store.update(commit);
-  else announceAndWrite(store, file, text, commit);
+  if (text === "") {
+    store.update(commit);
+  } else {
+    announceAndWrite(store, file, text, commit);
+  }
 }
 
 function announceAndWrite(
@@ -116,8 +119,11 @@ function finishAppend(store: StateFile, file: string): void {
   const pending = store.current.appends[file];
   if (!pending) return;
   const missing = unwrittenPart(store.account, pending);
-  if (missing === "") clearAnnouncement(store, file);
-  else announceAndWrite(store, file, missing, () => {});
+  if (missing === "") {
+    clearAnnouncement(store, file);
+  } else {
+    announceAndWrite(store, file, missing, () => {});
+  }
 }
 
 function unwrittenPart(account: Account, pending: PendingAppend): string {

@@ -46,6 +46,9 @@ export function wantedDownloads(account: Account): Download[] {
 }
 
 export function saveWantedDownloads(account: Account, downloads: Download[]): void {
-  if (downloads.length === 0) fs.rmSync(account.path(WANTED), { force: true });
-  else replaceFile(account.path(WANTED), toJsonLines(downloads));
+  if (downloads.length === 0) {
+    fs.rmSync(account.path(WANTED), { force: true });
+  } else {
+    replaceFile(account.path(WANTED), toJsonLines(downloads));
+  }
 }

@@ -63,8 +63,9 @@ export async function takeInPost(source: string, options: IntakeOptions): Promis
   const breaches = drafts.flatMap((part, index) =>
     limitBreaches(part, index === 0 ? attachments : [], limits),
   );
-  if (breaches.length > 0 && server && !options.force)
+  if (breaches.length > 0 && server && !options.force) {
     throw new MsyncError(`${name}: ${breaches.join("; ")}. --force queues it anyway.`);
+  }
   const caveat = server ? "" : " That assumes Mastodon's usual limits; the first sync learns your server's.";
   if (breaches.length > 0) notify(`${name}: ${breaches.join("; ")}.${caveat}`);
   const unsupported = server && unsupportedPart(draft, server);
@@ -90,10 +91,11 @@ async function inspectAll(draft: Draft, source: string): Promise<AttachmentFacts
   for (const { path: typed, description } of draft.attachments ?? []) {
     const file = locate(typed, source);
     const { mimeType, bytes } = await inspectAttachment(file, typed);
-    if (mimeType === "application/octet-stream")
+    if (mimeType === "application/octet-stream") {
       throw new MsyncError(
         `the attachment ${typed} is not an image, audio or video file, going by its content`,
       );
+    }
     inspected.push({ path: file, description, mimeType, bytes });
   }
   return inspected;

@@ -13,8 +13,9 @@ export function enqueue(account: Account, entries: QueueEntry[]): void {
     const queue = new QueueFile(account);
     const added = entries.filter((entry) => {
       if (queue.lastAbout(entry)?.line === entry.line) return false;
-      if (entry.kind === "vote")
+      if (entry.kind === "vote") {
         queue.removeWhere(({ kind, target }) => kind === "vote" && target === entry.target);
+      }
       queue.append(entry);
       return true;
     });

@@ -36,8 +36,9 @@ export function remedyFor(account: Account, entry: QueueEntry, hold: Hold): stri
   const suffix = `-a ${shellWord(account.name)}`;
   const retry = `"msync queue retry ${name} ${suffix}"`;
   const remove = `"msync queue remove ${entry.kind} ${name} ${suffix}"`;
-  if (hold.unsettled)
+  if (hold.unsettled) {
     return `Look at your profile. If it is there, run ${remove}; if not, ${retry} sends it.`;
+  }
   if (entry.file) return `Edit ${queuedPostPath(account, entry.file)}, or run ${retry} or ${remove}.`;
   return entry.undo
     ? `Run ${retry}, or delete its line from ${account.path("sync.queue")}.`
@@ -85,11 +86,12 @@ function viewEntry(account: Account, state: AccountState, entry: QueueEntry): En
   const fileHold = post?.problem === undefined || isUnsettled ? undefined : { reason: post.problem };
   const hold = activeHold(state, line, post?.fingerprint) ?? fileHold;
   if (hold) return { ...view, state: "held", reason: hold.reason, remedy: remedyFor(account, entry, hold) };
-  if (isUnsettled)
+  if (isUnsettled) {
     return {
       ...view,
       state: "unsettled",
       reason: "it was sent and no answer came; the next sync checks before it sends again",
     };
+  }
   return Date.parse(view.due ?? "") > Date.now() ? { ...view, state: "waiting" } : view;
 }

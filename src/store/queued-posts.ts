@@ -23,8 +23,9 @@ export function readPostBytes(source: string | number, name: string): Buffer {
 }
 
 export function decodePost(bytes: Buffer, name: string, encoding?: string): Decoded {
-  if (bytes.length > MAX_POST_FILE_BYTES)
+  if (bytes.length > MAX_POST_FILE_BYTES) {
     throw new MsyncError(`${name} is over 1 MB, the limit for a post file.`);
+  }
   return decodeText(bytes, name, encoding);
 }
 

@@ -30,8 +30,9 @@ export class Settings {
     const file = account.path(FILE);
     const settings = new Settings(file, readUserText(file) ?? "");
     const version = settings.values.get("file_version") ?? "1";
-    if (version !== "1")
+    if (version !== "1") {
       throw new MsyncError(`${file} has file_version=${version}, and this msync reads 1. Upgrade msync.`);
+    }
     return settings;
   }
 
@@ -48,8 +49,9 @@ export class Settings {
     const lines = this.text.split("\n");
     for (const number of strayConfigLines(this.text)) {
       const word = /\w+/.exec(lines[number - 1] ?? "")?.[0].toLowerCase() ?? "";
-      if (ruleFor(word) || word.startsWith("pull_"))
+      if (ruleFor(word) || word.startsWith("pull_")) {
         throw new MsyncError(`${this.file}:${number}: write ${word}=VALUE.`);
+      }
     }
   }
 
@@ -66,8 +68,9 @@ export class Settings {
 
   serverUrl(): string {
     const value = this.get("instance_url");
-    if (!value)
+    if (!value) {
       throw new MsyncError(`${this.file} has no instance_url. Set it with "msync config instance_url HOST".`);
+    }
     return parseServerUrl(value);
   }
 
@@ -76,10 +79,11 @@ export class Settings {
     const value = this.values.get(key)?.toLowerCase();
     if (value === undefined) return timeline.row.onByDefault ? "oldest_first" : "dont_sync";
     const order = [...PULL_ORDERS].find((spellings) => spellings.includes(value))?.[1];
-    if (!order)
+    if (!order) {
       throw new MsyncError(
         `${this.file}: ${key} has to be ${[...PULL_ORDERS.values()].join(", ")}, not "${value}".`,
       );
+    }
     return order;
   }
 

@@ -89,8 +89,11 @@ export class StateFile {
       }
     }
     // Looking at a folder of the original's leaves it as it is.
-    if (damaged || Object.keys(state.entries).length > 0) this.save(state);
-    else this.cached = { stamp: NO_FILE, text: "", state };
+    if (damaged || Object.keys(state.entries).length > 0) {
+      this.save(state);
+    } else {
+      this.cached = { stamp: NO_FILE, text: "", state };
+    }
     return state;
   }
 }

@@ -97,8 +97,11 @@ export class AccountSync {
       this.session = session;
       session.progress("connecting");
       // A profile that is merely old is refreshed beside the work instead of before it.
-      if (session.knowsServer) this.profileRefresh = this.step(() => session.refreshProfile());
-      else await session.refreshProfile();
+      if (session.knowsServer) {
+        this.profileRefresh = this.step(() => session.refreshProfile());
+      } else {
+        await session.refreshProfile();
+      }
       this.sender = options.send ? new Sender(session) : undefined;
       this.feeds = timelines.map((timeline) => new Feed(session, timeline));
       this.isReady = true;
@@ -163,8 +166,9 @@ export class AccountSync {
   async download(): Promise<void> {
     const { session, report } = this;
     const isAskedFor = this.context.options.receive || this.sender?.sentKinds.has("media");
-    if (session && this.isReady && isAskedFor && !report.isOffline)
+    if (session && this.isReady && isAskedFor && !report.isOffline) {
       await this.step(() => downloadMedia(session));
+    }
   }
 
   async close(): Promise<Report> {
@@ -190,8 +194,9 @@ export class AccountSync {
   private countQueue(): void {
     this.report.stillQueued = new QueueFile(this.account).entries.length - this.report.held.length;
     if (this.report.isOffline) return;
-    for (const line of this.sender?.waitingReplies ?? [])
+    for (const line of this.sender?.waitingReplies ?? []) {
       this.report.warn(`${line} waits for the post that it replies to.`, { notable: false });
+    }
   }
 
   private recordRun(store: StateFile): void {

@@ -33,8 +33,9 @@ export function addEvent(
 export async function runHooks(store: StateFile, report: Report, signal: AbortSignal): Promise<void> {
   const { account } = store;
   for (const hook of HOOK_NAMES) {
-    if (hook === "post-sync" && hasHook(account, hook))
+    if (hook === "post-sync" && hasHook(account, hook)) {
       store.update((state) => addEvent(account, state, hook, report.toJSON()));
+    }
     // An append that a full disk has held up is not on disk yet.
     if (hook === "on-notification" && "notifications.list" in store.current.appends) continue;
     if (signal.aborted || !store.current.events.some((event) => event.hook === hook)) continue;
@@ -48,12 +49,14 @@ export async function runHooks(store: StateFile, report: Report, signal: AbortSi
     store.update((state) => {
       state.events = state.events.filter((event) => !isOver(event));
     });
-    if (failure)
+    if (failure) {
       report.needsUser(
         `The hook ${hook} ${failure}. Its events are offered again, ${MAX_OFFERS} times in all.`,
       );
-    if (failure && events.some(isOver))
+    }
+    if (failure && events.some(isOver)) {
       report.needsUser(`Gave up on ${events.filter(isOver).length} of the events for the hook ${hook}.`);
+    }
   }
 }
 

@@ -86,10 +86,11 @@ export class Login {
 
   async redeem(code: string): Promise<string> {
     const app = appIn(Settings.read(this.account));
-    if (!app)
+    if (!app) {
       throw new MsyncError(
         "There is a code but no app that it belongs to. Clear it with \"msync config auth_code ''\" and start again.",
       );
+    }
     try {
       return await exchangeCode(await this.anonymousApi(), app, code);
     } catch (cause) {
@@ -113,11 +114,12 @@ export class Login {
       verifyCredentials(api),
       fetchProfile(api).catch(() => undefined),
     ]).catch((cause) => {
-      if (cause instanceof TokenError)
+      if (cause instanceof TokenError) {
         throw new MsyncError(
           "The server does not accept that token, or it lacks the scope read:accounts. Nothing was stored.",
           { cause },
         );
+      }
       throw cause;
     });
     if (me.username.toLowerCase() !== this.handle.user.toLowerCase()) {

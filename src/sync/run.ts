@@ -64,8 +64,9 @@ async function inOrderOfImportance(syncs: AccountSync[]): Promise<void> {
   await sendWaitingReplies(syncs);
   for (const sync of syncs) await sync.receive(({ kind }) => kind === "notifications");
   for (const sync of syncs) {
-    for (const timeline of sync.timelines.filter(({ kind }) => kind !== "notifications"))
+    for (const timeline of sync.timelines.filter(({ kind }) => kind !== "notifications")) {
       await sync.receive((other) => other === timeline);
+    }
   }
   for (const sync of syncs) await sync.fetchExtras();
   for (const sync of syncs) await sync.download();

@@ -49,11 +49,13 @@ async function syncAccount(folder) {
     .filter(Boolean)
     .map((line) => line.split(" "))) {
     const draft = verb === "POST" && parsePostFile(read(`${folder}/queuedposts/${argument}`), argument).draft;
-    if (draft)
+    if (draft) {
       published[draft.replyId] = (
         await call("statuses", { status: draft.body, in_reply_to_id: published[draft.replyTo] })
       ).id;
-    else await call(`statuses/${argument}/${{ FAV: "favourite", BOOST: "reblog" }[verb]}`, {});
+    } else {
+      await call(`statuses/${argument}/${{ FAV: "favourite", BOOST: "reblog" }[verb]}`, {});
+    }
   }
   fs.writeFileSync(`${folder}/sync.queue`, "");
   for (const [path, file, key, limit, render] of TIMELINES) {
@@ -68,6 +70,7 @@ async function syncAccount(folder) {
 }
 
 (async () => {
-  for (const name of fs.readdirSync(process.env.MSYNC_HOME))
+  for (const name of fs.readdirSync(process.env.MSYNC_HOME)) {
     await syncAccount(`${process.env.MSYNC_HOME}/${name}`);
+  }
 })();

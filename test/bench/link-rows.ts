@@ -24,8 +24,9 @@ function queueADay(user, { world, arrive, name }) {
 function syncOverLink(command, { accounts = 1, isIdle = false, offersHttp2 = true, sharesLink = false }) {
   return withUser(command, async (user, addServer) => {
     const servers = [await addServer({ offersHttp2 })];
-    for (let index = 1; index < accounts; index++)
+    for (let index = 1; index < accounts; index++) {
       servers.push(await addServer({ name: `me@other${index}.test` }));
+    }
     await user.ok("sync");
     for (const item of servers) {
       if (!isIdle) queueADay(user, item);
@@ -65,8 +66,9 @@ export async function linkRows(contestants, report) {
       // The others take minutes for these, and do the same as in the first rows.
       if (name !== "msync" && (settings.accounts || settings.offersHttp2 === false)) continue;
       const runs = [];
-      for (let run = 0; run < (name === "msync" ? 3 : 1); run++)
+      for (let run = 0; run < (name === "msync" ? 3 : 1); run++) {
         runs.push(await syncOverLink(command, settings));
+      }
       report(
         work,
         name,

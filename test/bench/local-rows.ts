@@ -15,11 +15,12 @@ const timing = ({ wallMs, megabytes }) => ({ s: wallMs / 1000, MB: megabytes });
 /** Statuses as the server sends them, an hour apart. */
 function* statuses(count, name) {
   const world = new World(FLAVOURS.mastodon);
-  for (let index = 0; index < count; index++)
+  for (let index = 0; index < count; index++) {
     yield presentStatus(
       { world, origin: "https://example.test" },
       realisticPost(world, 1.6e12 + index * 3_600_000, name),
     );
+  }
 }
 
 const listOf = (count) =>
@@ -67,8 +68,9 @@ export async function startUpRows({ baseline: _, ...contestants }, report) {
         Array.from({ length: 1000 }, (_, index) => `FAV 1178129487290${index}\n`).join(""),
       );
       const block = listOf(2000);
-      while ((fs.statSync(user.path("home.list"), { throwIfNoEntry: false })?.size ?? 0) < 1e9)
+      while ((fs.statSync(user.path("home.list"), { throwIfNoEntry: false })?.size ?? 0) < 1e9) {
         fs.appendFileSync(user.path("home.list"), block);
+      }
       await compare("queue fav ID, 1,000 queued, 1 GB list", []);
       await compare("queue fav ID -a me, the same", ["-a", "me"]);
     });

@@ -37,5 +37,6 @@ function report(work, contestant, figures) {
 }
 
 console.log(`${os.cpus().length} x ${os.cpus()[0].model}, ${os.type()}, Node ${process.version}`);
-for (const name of positionals.length > 0 ? positionals : Object.keys(GROUPS))
+for (const name of positionals.length > 0 ? positionals : Object.keys(GROUPS)) {
   await GROUPS[name](contestants, report);
+}

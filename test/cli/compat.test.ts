@@ -8,8 +8,9 @@ const sample = (name) => fs.readFileSync(path.join(process.env.MSYNC_SAMPLES, na
 function userOfTheOriginal() {
   const user = newUser();
   fs.cpSync(path.join(process.env.MSYNC_SAMPLES, "msync_accounts"), user.accounts, { recursive: true });
-  for (const name of ["", ...fs.readdirSync(user.accounts, { recursive: true })])
+  for (const name of ["", ...fs.readdirSync(user.accounts, { recursive: true })]) {
     fs.chmodSync(path.join(user.accounts, name), 0o700);
+  }
   return user;
 }
 
@@ -104,11 +105,13 @@ test("queueing skips duplicates, and remove takes out or else undoes, in every s
     "queue -r boost 7",
     "queue remove post 8",
     "queue bookmark 9",
-  ])
+  ]) {
     await user.ok(words);
+  }
   expect(await user.ok("queue print")).toBe("FAV 5\nUNBOOST 7\nUNPOST 8\nBOOKMARK 9\n");
-  for (const words of ["queue clear fav", "queue c boost", "queue -c post", "queue bookmark --clear"])
+  for (const words of ["queue clear fav", "queue c boost", "queue -c post", "queue bookmark --clear"]) {
     await user.ok(words);
+  }
   expect(await user.ok("queue print")).toBe("");
 });
 
@@ -125,8 +128,9 @@ test("ids are checked for shape, stay strings, and may be pasted lines", async (
     "status id: 7\nstatus id: 8\n",
   ]);
   expect(user.queue).toEqual(["FAV 117812948729011153", "FAV 0123", "FAV 1e5", "FAV 7", "FAV 8"]);
-  for (const bad of ["hello", "../1", "1 2", "1?x", ""])
+  for (const bad of ["hello", "../1", "1 2", "1?x", ""]) {
     expect((await user.run(["queue", "boost", "9", bad])).code, bad).toBe(2);
+  }
   expect(user.queue).toHaveLength(5);
 });
 
@@ -161,10 +165,11 @@ test("gen keeps what it replaces, and takes values as they are typed", async () 
     'cw="quoted"\nvisibility=private\n--- post body below this line ---\n- a list',
   );
   expect(read("new_post.bak")).toMatch(/\none$/);
-  for (const body of ["--help", "-", "--", "007", "true", "'x'", ""])
+  for (const body of ["--help", "-", "--", "007", "true", "'x'", ""]) {
     expect(await user.ok(["gen", "-o", "-", "-b", body])).toBe(
       `visibility=default\n--- post body below this line ---\n${body}`,
     );
+  }
   expect((await user.run("gen -p drect")).stderr).toContain("did you mean direct?");
 });
 
@@ -180,8 +185,9 @@ test("an account is chosen by prefix, default or being the only one, with -a any
     "config default -a me@",
     "queue fav 4",
     "queue fav 5 -a MEL",
-  ])
+  ]) {
     await user.ok(words);
+  }
   expect(user.queue).toEqual(["FAV 1", "FAV 2", "FAV 3", "FAV 4"]);
   await user.ok("config default");
   expect((await user.run("queue print")).code).toBe(2);
@@ -201,8 +207,9 @@ test("config shows and sets, and keeps comments, unknown keys and unknown verbs"
     "config sync bookmarks off",
     "config auth_code -vx9",
     "queue fav 1 3",
-  ])
+  ]) {
     await user.ok(words);
+  }
   expect(user.read("user.config")).toBe(
     "# mine\n\nInstance_URL = example.test\nfuture=1\nexclude_favs=Yeehaw\npull_home=newest_first\npull_bookmarks=dont_sync\nauth_code=-vx9\n",
   );

@@ -27,10 +27,12 @@ describeWith(["$MSYNC_POST_FILES"], "the example post files", () => {
     for (const name of names) {
       const { code, stderr, stored } = await queued(read(name));
       if (name.startsWith("same-")) expect(stored, name).toBe(clean.stored);
-      if (name.startsWith("text-"))
+      if (name.startsWith("text-")) {
         expect(stored.split(`${RULE}\n`)[1], name).toBe(read(name).toString().trimEnd());
-      if (name.startsWith("refuse-"))
+      }
+      if (name.startsWith("refuse-")) {
         expect([code, stored, stderr], name).toEqual([1, "", expect.stringMatching(/post:\d+: .*; /)]);
+      }
     }
   });
 });
@@ -110,10 +112,16 @@ test.each([
 
 test("several files are queued all or none, an empty one is skipped, and - is stdin", async () => {
   const user = offlineUser();
-  for (const [name, text] of Object.entries({ good: "fine", bad: "visibility=drect\n---\nx", empty: " \n" }))
+  for (const [name, text] of Object.entries({
+    good: "fine",
+    bad: "visibility=drect\n---\nx",
+    empty: " \n",
+  })) {
     user.save(name, text);
-  for (const other of ["bad", "missing"])
+  }
+  for (const other of ["bad", "missing"]) {
     expect((await user.run(["queue", "post", "good", other])).code).toBe(1);
+  }
   expect([user.queue, user.has("queuedposts/good")]).toEqual([[], false]);
   expect((await user.run("queue post good empty -", { input: "piped" })).stderr).toBe(
     "empty is empty, and is skipped.\n",
@@ -149,8 +157,9 @@ test("attachments are checked, and a copy goes out even if the file is deleted",
     [`attach=${photo}\n`.repeat(5)]: "5 attachments and the limit is 4",
     [`attach=${photo}\ndescription=${"x".repeat(1501)}`]: "1501 characters",
   };
-  for (const [headers, reason] of Object.entries(refusals))
+  for (const [headers, reason] of Object.entries(refusals)) {
     await expect(user.post("bad", "x", headers)).rejects.toThrow(reason);
+  }
   await user.post("photo", "Look", 'attach="~/my photos/pier.jpg"\ndescription=A pier, 桟橋');
   expect(user.read("queuedposts/photo")).toContain(`attach=${photo}\n`);
   fs.rmSync(photo);

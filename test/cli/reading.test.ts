@@ -55,8 +55,9 @@ test("show prints one post by its id, its URL or the id that a boost stands for"
     extra: "boosted by: Zoë (@zoe)\nboost of: https://far.test/2\noriginal id: 2\n",
   });
   const user = userWithLists({ "home.list": [entry(11, "eleven"), entry(1, "one"), boost] });
-  for (const reference of ["1", "status id: 1", "https://example.test/@x/1"])
+  for (const reference of ["1", "status id: 1", "https://example.test/@x/1"]) {
     expect(await user.ok(["show", reference])).toBe(entry(1, "one"));
+  }
   expect(await user.json("show 2 --json")).toMatchObject({ id: "3", original_id: "2" });
   expect((await user.run("show 4")).code).toBe(1);
 });

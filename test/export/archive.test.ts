@@ -64,8 +64,9 @@ test("a recheck keeps to its request budget, and the next sync goes on with it",
   const { user, server, world } = await setUp({
     settings: { pull_posts: "oldest_first", archive_posts: "true" },
   });
-  for (let index = 0; index < 70; index++)
+  for (let index = 0; index < 70; index++) {
     world.post("zoe", "Nice", { parent: world.post("me", "post", { at: world.now() - DAY + index }) });
+  }
   const discussed = () => recordsOf(user).filter(({ replies }) => replies).length;
   await user.ok("sync");
   expect(server.seen(/context/).length).toBeLessThanOrEqual(40);
@@ -89,8 +90,9 @@ test("bookmarks, a tag and an account can be archived and exported", async () =>
   for (const post of posts) world.bookmark(post);
   for (const name of ["bookmarks", "tag:tea", "user:wren"]) await user.ok(["config", "archive", name, "on"]);
   await user.ok("sync -p 2");
-  for (const [index, name] of ["bookmarks", "tag:tea", "user:wren"].entries())
+  for (const [index, name] of ["bookmarks", "tag:tea", "user:wren"].entries()) {
     expect(await user.ok(["export", `out${index}`, "--from", name, "--porcelain"])).toBe("14\n");
+  }
   expect((await user.run("export out")).stderr).toContain("msync config archive posts on");
   expect((await user.run("config archive home on")).code).toBe(2);
 });

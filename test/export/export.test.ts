@@ -20,8 +20,9 @@ test("markdown, obsidian and json", async () => {
     `${server.origin}/@me/${first.id}`,
     `${server.origin}/files/${first.media[0].id}.png`,
   ];
-  for (const format of ["markdown", "obsidian", "json"])
+  for (const format of ["markdown", "obsidian", "json"]) {
     await user.ok(["export", format, "--format", format]);
+  }
   const markdown = filesIn(user, "markdown")[`${first.id}.md`];
   expect(frontMatterOf(markdown)).toEqual({
     title: "travel",
@@ -203,8 +204,9 @@ test.each(["markdown", "obsidian", "html"])("%s: post text stays text", async (f
   await user.ok(`export site/out --format ${format} --threaded`);
   for (const [name, text] of Object.entries(filesIn(user, "site"))) {
     expect(name).toMatch(/^out\//);
-    if (name.endsWith(".md"))
+    if (name.endsWith(".md")) {
       expect(frontMatterOf(text)).toMatchObject({ warning: HOSTILE_TEXT.replaceAll("\n", " ") });
+    }
     const outsideCode = text.replace(/^````\n[\s\S]*?\n````$/m, "").replace(/^---\n[\s\S]*?\n---\n/, "");
     expect(text, name).not.toMatch(/\{\{|\{%/);
     expect(outsideCode, name).not.toMatch(

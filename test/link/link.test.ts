@@ -167,8 +167,9 @@ test("a day away takes one HTTP/2 connection, and few requests beyond the work",
   for (const post of posts.slice(0, 60)) world.notify("status", "wren", post);
   await user.ok(["queue", "fav", ...idsOf(posts.slice(0, 20))]);
   await user.ok(["queue", "boost", ...idsOf(posts.slice(0, 5))]);
-  for (const part of [1, 2, 3])
+  for (const part of [1, 2, 3]) {
     await user.post(`part${part}`, `Part ${part}`, part > 1 ? `reply_to=part${part - 1}` : "");
+  }
   server.connections = 0;
   await user.ok("sync");
   expect([user.ids().length, new Set(user.ids()).size, server.connections]).toEqual([409, 409, 1]);

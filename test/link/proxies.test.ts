@@ -4,18 +4,19 @@ import { freePort, startListener } from "../support/snac.ts";
 
 async function startProxy(kind, user) {
   const port = await freePort();
-  if (kind === "http")
+  if (kind === "http") {
     await startListener(
       "tinyproxy",
       ["-d", "-c", user.save("tinyproxy.conf", `Port ${port}\nListen 127.0.0.1\nBasicAuth pat s3cret\n`)],
       port,
     );
-  else
+  } else {
     await startListener(
       "microsocks",
       ["-i", "127.0.0.1", "-p", String(port), "-u", "pat", "-P", "s3cret"],
       port,
     );
+  }
   return `${kind}://pat:s3cret@127.0.0.1:${port}`;
 }
 
@@ -75,8 +76,9 @@ test("a proxy that is down or misspelt never means a direct connection; NO_PROXY
   expect((await user.run("sync")).stderr).toContain("user.config:5: write proxy=VALUE");
   user.save(user.path("user.config"), config);
   expect(server.connections).toBe(0);
-  for (const NO_PROXY of ["127.0.0.1", "a.test, 127.0.0.0/8", "*"])
+  for (const NO_PROXY of ["127.0.0.1", "a.test, 127.0.0.0/8", "*"]) {
     await user.ok("sync", { env: { ALL_PROXY: dead, NO_PROXY } });
+  }
 });
 
 test("a plain http link does not lead around HTTPS_PROXY", async () => {

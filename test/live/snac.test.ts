@@ -7,8 +7,9 @@ import { startLossyFront, startSnac } from "../support/snac.ts";
 async function loggedIn(...names) {
   const snac = await startSnac(names);
   const users = names.map(() => newUser());
-  for (const [index, user] of users.entries())
+  for (const [index, user] of users.entries()) {
     expect(await snac.logIn(user, names[index])).toContain("Done! You're ready to start using this account.");
+  }
   return { snac, users };
 }
 
@@ -39,8 +40,9 @@ describeWith(["snac"], "against a real snac2 server", () => {
     await alice.ok(["queue", "context", below]);
     await alice.ok("sync");
     const tree = await alice.ok(["thread", below]);
-    for (const words of ["Ashore at last", "kettle is boiling", "Tea is served.", "Welcome back."])
+    for (const words of ["Ashore at last", "kettle is boiling", "Tea is served.", "Welcome back."]) {
       expect(tree).toContain(words);
+    }
     // The edit has given the post a new id.
     expect(alice.bodies().filter((body) => body.includes("kettle"))).toHaveLength(1);
   });
@@ -73,8 +75,9 @@ describeWith(["snac"], "against a real snac2 server", () => {
     const {
       users: [alice],
     } = await loggedIn("alice");
-    for (const name of ["local", "tag:tides", `user:${alice.account}`, "favourites", "dms"])
+    for (const name of ["local", "tag:tides", `user:${alice.account}`, "favourites", "dms"]) {
       await alice.ok(["config", "sync", name, "oldest"]);
+    }
     await alice.ok("config archive posts on");
     await alice.post("start", "start #tides");
     await alice.ok("sync");

@@ -126,13 +126,14 @@ class Run {
   }
 
   arrive({ arrive: count, recent }) {
-    for (let index = 0; index < count; index++)
+    for (let index = 0; index < count; index++) {
       this.world.notify(
         "status",
         "wren",
         this.world.post("wren", "news"),
         recent ? { time: this.world.now() } : {},
       );
+    }
     if (!recent) this.world.advance(3_600_000);
   }
 
@@ -159,16 +160,18 @@ class Run {
     const controller = new AbortController();
     const snapshot = `${user.home}/snapshot`;
     const crash = () => {
-      if (!controller.signal.aborted)
+      if (!controller.signal.aborted) {
         fs.cpSync(user.accounts, snapshot, { recursive: true, filter: (file) => !file.includes(".lock") });
+      }
       controller.abort();
       return "cut";
     };
-    for (const { how, onlyWrites, skip, after } of faults)
+    for (const { how, onlyWrites, skip, after } of faults) {
       server.fail(onlyWrites ? /^POST/ : /./, how === "crash" ? crash : how, {
         skip: onlyWrites ? skip % 3 : skip,
         after,
       });
+    }
     const { renameSync } = fs;
     let writes = 0;
     fs.renameSync = (from, to) => {
@@ -212,11 +215,12 @@ class Run {
     for (const post of this.posts) {
       const count = post.isUnique ? 1 : this.posts.filter(({ isUnique }) => !isUnique).length;
       expect(copiesOf(post).length, post.name).toBeOneOf(post.mayBeMissing ? [0, 1] : [count]);
-      for (const copy of copiesOf(post))
+      for (const copy of copiesOf(post)) {
         expect([copy.parent?.id, copy.media.length]).toEqual([
           post.parent && copiesOf(post.parent)[0].id,
           Number(post.hasMedia),
         ]);
+      }
     }
     const me = world.user("me");
     for (const [key, { isOn }] of this.wanted) {
@@ -255,8 +259,9 @@ test(`${numRuns} schedules of commands and faults end with everything once`, {
       const run = new Run();
       await run.start(flavour, order, offersHttp2);
       try {
-        for (const next of steps)
+        for (const next of steps) {
           await run[["post", "toggle", "arrive", "meddle"].find((name) => name in next) ?? "sync"](next);
+        }
         await run.check();
       } finally {
         run.server.close();

@@ -77,8 +77,9 @@ test("every notification type reads, known or not, and the excludes apply on any
     settings: { exclude_favs: "true", exclude_follows: "y" },
   });
   const post = world.post("me", "Mine");
-  for (const type of ["favourite", "follow", "update", "quote", "moon_phase"])
+  for (const type of ["favourite", "follow", "update", "quote", "moon_phase"]) {
     world.notify(type, "zoe", post);
+  }
   world.notify("pleroma:emoji_reaction", "zoe", post, { json: { emoji: "🦦" } });
   world.notify("moderation_warning", "me", undefined, {
     json: { status: null, moderation_warning: { text: "Be kind" } },
@@ -164,8 +165,9 @@ describeWith(["$MSYNC_RECORDINGS"], "the recordings of real servers", () => {
         ({ request, response }) => /instance\/?$/.test(request.path) && response.status === 200,
       );
       expect(instances.length).toBeGreaterThan(0);
-      for (const { response } of instances)
+      for (const { response } of instances) {
         expect(tryParse(instanceSchema, response.body)).toMatchObject({ software, limits: { characters } });
+      }
     },
   );
 

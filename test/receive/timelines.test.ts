@@ -18,8 +18,9 @@ test("further timelines are off until asked for, and then each gets its entries 
     "list:crew / ../mates",
     "tag:#Tea",
     "user:@zoe@far.test",
-  ])
+  ]) {
     await user.ok(["config", "sync", name, "oldest"]);
+  }
   const expected = {
     "favourites.list": [],
     "posts.list": [],

@@ -39,10 +39,11 @@ test("boosts and bookmarks keep their order", async () => {
     .reverse();
   for (const kind of ["boost", "bookmark", "fav"]) await user.ok(["queue", kind, ...ids]);
   expect(await user.ok("sync")).toMatch(/^me@example.test: sent 24, received 24 \(bookmarks 8, home 16\)\n$/);
-  for (const kind of ["boost", "bookmark"])
+  for (const kind of ["boost", "bookmark"]) {
     expect(world.actions.filter((action) => action.startsWith(kind))).toEqual(
       ids.map((id) => `${kind} ${id}`),
     );
+  }
 });
 
 test.each(["cut", 502])("a boost whose answer is lost (%s) is checked before it is repeated", async (how) => {
@@ -161,8 +162,9 @@ test("votes by text or position, by the post's or the poll's id, arrive once", a
     [listed.poll.id, "cafe"],
     [unlisted.poll.id, "3", "x"],
     [ended.id, "1"],
-  ])
+  ]) {
     await user.ok(["queue", "vote", ...words]);
+  }
   server.fail(/votes/, "cut", { after: true, times: 2 });
   expect((await user.run("sync")).stderr).toContain("is dropped: the poll has ended");
   expect([world.actions.toSorted(), user.queue]).toEqual([["vote 0,2", "vote 1"], []]);
@@ -193,8 +195,9 @@ test("follow, mute and block, their undos, and no action on a mere namesake", as
   const { user, world } = await setUpSynced();
   world.user("zoe@far.test", { isUnknown: true });
   world.user("spam@far.test.evil");
-  for (const words of ["follow @zoe@far.test #tides", "mute wren@example.test", "block wren spam@far.test"])
+  for (const words of ["follow @zoe@far.test #tides", "mute wren@example.test", "block wren spam@far.test"]) {
     await user.ok(`queue ${words}`);
+  }
   expect((await user.run("sync")).code).toBe(75);
   expect([...world.user("me").relations].sort()).toEqual([
     "block wren",
@@ -207,8 +210,9 @@ test("follow, mute and block, their undos, and no action on a mere namesake", as
     "remove follow zoe@far.test #tides",
     "remove mute wren",
     "remove block wren",
-  ])
+  ]) {
     await user.ok(`queue ${words}`);
+  }
   await user.ok("sync");
   expect([...world.user("me").relations]).toEqual([]);
 });

@@ -159,8 +159,11 @@ test.each(["damaged", "deleted"])("a %s state never causes a blind resend", asyn
   await user.post("doubtful", "Out already");
   await user.post("fresh", "Never tried");
   await loseAnswer(context, "kill");
-  if (how === "damaged") fs.truncateSync(user.path("state.json"), 50);
-  else fs.rmSync(user.path("state.json"));
+  if (how === "damaged") {
+    fs.truncateSync(user.path("state.json"), 50);
+  } else {
+    fs.rmSync(user.path("state.json"));
+  }
   const { code, stderr } = await user.run("sync");
   expect([code, stderr.includes("set aside"), user.queue]).toEqual([1, how === "damaged", ["POST doubtful"]]);
   expect(world.textsBy("me")).toEqual(["Out already", "Never tried"]);

@@ -205,7 +205,8 @@ test("sync --dry-run and queue print --long show the plan without a request", as
     `show ${first.id}`,
     "config showall",
     `gen -r ${first.id}`,
-  ])
+  ]) {
     await user.ok(words);
+  }
   expect(server.requests).toEqual([]);
 });

@@ -88,9 +88,11 @@ export function describeWith(needs, name, suite) {
       ? process.env[need.slice(1)]
       : spawnSync("sh", ["-c", `command -v ${need}`]).status === 0;
   const missing = needs.filter((need) => !isThere(need));
-  if (missing.length === 0) describe(name, suite);
-  else if (!process.env.MSYNC_NO_SKIPS) describe.skip(`${name} (needs ${missing.join(", ")})`, suite);
-  else {
+  if (missing.length === 0) {
+    describe(name, suite);
+  } else if (!process.env.MSYNC_NO_SKIPS) {
+    describe.skip(`${name} (needs ${missing.join(", ")})`, suite);
+  } else {
     test(name, () => {
       throw new Error(`Missing: ${missing.join(", ")}`);
     });

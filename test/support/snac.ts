@@ -79,8 +79,11 @@ export async function startLossyFront(host, loses) {
       .end(await buffer(incoming));
     const [answer] = await once(request, "response");
     const body = await buffer(answer);
-    if (loses(`${method} ${url}`)) incoming.socket.destroy();
-    else outgoing.writeHead(answer.statusCode, answer.headers).end(body);
+    if (loses(`${method} ${url}`)) {
+      incoming.socket.destroy();
+    } else {
+      outgoing.writeHead(answer.statusCode, answer.headers).end(body);
+    }
   });
   await once(front.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => front.close());

@@ -5,8 +5,9 @@ import { PROJECT } from "./user.ts";
 /** Puts `msync` and `qpost` on the user's PATH. */
 export function installCommands(user) {
   fs.mkdirSync(`${user.home}/bin`, { recursive: true });
-  for (const name of ["msync", "qpost"])
+  for (const name of ["msync", "qpost"]) {
     fs.symlinkSync(`${PROJECT}/dist/${name}.cjs`, `${user.home}/bin/${name}`);
+  }
   user.env.PATH = `${user.home}/bin:${user.env.PATH}`;
 }
 

@@ -3,7 +3,7 @@ import v8 from "node:v8";
 /** For the commands that go through much data. Call it once the bundle is loaded: flags void a code cache. */
 export function keepMemoryLow(): void {
   // V8 would let the heap grow to four times what is live before it collects.
-  v8.setFlagsFromString("--heap-growing-percent=40");
+  v8.setFlagsFromString("--heap-growing-percent=25");
   // Optimising undici's WebAssembly parser takes 38 MB, and gains nothing at a link's speed.
   v8.setFlagsFromString("--no-wasm-tier-up --no-wasm-dynamic-tiering");
 }

@@ -41,20 +41,24 @@ export function scan(root: Command, words: string[]): Scan {
     if (openOption && !(openOption.takesMany && isDashed)) {
       result.optionWords.push(VERBATIM + word);
       if (openOption.takesMany) result.openOption = openOption;
-    } else if (subcommand) result.path.push(subcommand);
-    else if (word === "--" && !isAfterDashes) isAfterDashes = true;
-    else if (
+    } else if (subcommand) {
+      result.path.push(subcommand);
+    } else if (word === "--" && !isAfterDashes) {
+      isAfterDashes = true;
+    } else if (
       !isDashed ||
       (command.takesDashedWords && result.positionals.length > 0 && !named(word.split("=")[0]))
-    )
+    ) {
       result.positionals.push(word);
-    else {
+    } else {
       const { spellings, value } = splitOptionWord(word, named);
       const option = named(spellings.at(-1));
       result.optionWords.push(...spellings);
-      if (value !== undefined && !option?.value)
+      if (value !== undefined && !option?.value) {
         result.optionWords.push(`${result.optionWords.pop()}=${value}`);
-      else if (value !== undefined) result.optionWords.push(VERBATIM + value);
+      } else if (value !== undefined) {
+        result.optionWords.push(VERBATIM + value);
+      }
       if (option?.value && (value === undefined || option.takesMany)) result.openOption = option;
     }
   }
@@ -84,27 +88,29 @@ export function parseCommandLine(root: Command, words: string[]): Call {
   const { path, optionWords, positionals } = scanWithModes(root, words);
   const command = path.at(-1) as Command;
   const help = subcommandNamed(root, "help") as Command;
-  if (optionWords.includes("--help") || optionWords.includes("-h"))
+  if (optionWords.includes("--help") || optionWords.includes("-h")) {
     return new Call(
       [root, help],
       path.slice(1).map(({ name }) => name),
       {},
     );
+  }
   if (!command.run && positionals.length > 0) throw unknownCommand(path, positionals[0] ?? "");
   const values = parseOptions(path, optionWords);
   if (command === root) return new Call([root, help], [], values);
-  if (!command.run)
+  if (!command.run) {
     throw usageError(
       path,
       `Say what to do: ${visibleSubcommands(command)
         .map(({ name }) => name)
         .join(", ")}.`,
     );
+  }
   checkArguments(path, positionals);
   return new Call(path, positionals, values);
 }
 
-/** The original also takes `queue fav -r ID` for `queue -r fav ID`. */
+/** `-r` and `-c` may stand anywhere: `queue fav -r ID` is `queue -r fav ID`. */
 function scanWithModes(root: Command, words: string[]): Scan {
   const first = scan(root, words);
   const [, group, command] = first.path;
@@ -159,12 +165,10 @@ function parseOptions(path: Command[], words: string[]): Record<string, unknown>
       );
     })
     .parseSync();
-  const restore = (value: unknown): unknown =>
-    typeof value === "string"
-      ? value.replace(VERBATIM, "")
-      : Array.isArray(value)
-        ? value.map(restore)
-        : value;
+  const restore = (value: unknown): unknown => {
+    if (Array.isArray(value)) return value.map(restore);
+    return typeof value === "string" ? value.replace(VERBATIM, "") : value;
+  };
   return Object.fromEntries(options.map(({ name }) => [name, restore(parsed[name])]));
 }
 
@@ -172,8 +176,9 @@ function checkArguments(path: Command[], words: string[]): void {
   const expected = path.at(-1)?.arguments ?? [];
   const missing = expected[words.length];
   if (missing && !missing.optional) throw usageError(path, `${missing.name} is missing.`);
-  if (words.length > expected.length && !expected.at(-1)?.many)
+  if (words.length > expected.length && !expected.at(-1)?.many) {
     throw usageError(path, `"${words[expected.length]}" is one word too many.`);
+  }
 }
 
 export function unknownCommand(path: Command[], word: string): UsageError {

@@ -1,13 +1,14 @@
 import fs from "node:fs";
-import { safeText } from "../../formats/text.ts";
+import { safeText, unicodeEscape } from "../../formats/text.ts";
 import { systemCode } from "../../model/errors.ts";
 
 const [STDOUT, STDERR] = [1, 2];
 
 /** Waits for a slow reader, and returns false once the reader has gone, as `head` does. */
 function write(fd: number, text: string): boolean {
-  if (process.platform === "win32")
+  if (process.platform === "win32") {
     return (fd === STDOUT ? process.stdout : process.stderr).write(text) || true;
+  }
   for (let bytes = Buffer.from(text); bytes.length > 0; ) {
     try {
       bytes = bytes.subarray(fs.writeSync(fd, bytes));
@@ -35,9 +36,7 @@ export function printError(text: string): void {
 
 /** JSON leaves C1 controls and bidirectional overrides raw, so they are escaped here. */
 export function toSafeJson(value: unknown): string {
-  const escapeUnit = (character: string): string =>
-    `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return JSON.stringify(value).replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g, escapeUnit);
+  return JSON.stringify(value).replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g, unicodeEscape);
 }
 
 export function printJson(value: unknown): boolean {
@@ -45,6 +44,7 @@ export function printJson(value: unknown): boolean {
 }
 
 export function printStack(error: unknown): void {
-  for (let cause = error; cause instanceof Error; cause = cause.cause)
+  for (let cause = error; cause instanceof Error; cause = cause.cause) {
     printError(cause.stack ?? cause.message);
+  }
 }

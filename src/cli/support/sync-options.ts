@@ -5,12 +5,14 @@ import { DEFAULT_LINK_SETTINGS, type SyncOptions } from "../../sync/options.ts";
 import type { Call } from "./command.ts";
 
 export function syncOptionsFrom(call: Call): SyncOptions {
-  if (call.flag("send-only") && call.flag("get-only"))
+  if (call.flag("send-only") && call.flag("get-only")) {
     throw new UsageError("--send-only and --get-only leave nothing to do; give one of them.");
+  }
   const budget = call.text("max-bytes");
   const maxBytes = budget === undefined ? undefined : parseSize(budget);
-  if (budget !== undefined && !maxBytes)
+  if (budget !== undefined && !maxBytes) {
     throw new UsageError(`--max-bytes takes a size such as 500k or 2M, not "${budget}".`);
+  }
   const only = call.list("only").map((name) => parseTimelineName(name).name);
   return {
     send: !call.flag("get-only"),

@@ -42,8 +42,11 @@ export class ProgressLine {
   show(text: string): void {
     if (!this.isEnabled) return;
     this.text = text;
-    if (!this.isDrawn) this.draw();
-    else this.timer ??= setTimeout(() => this.draw(), REDRAW_MS);
+    if (!this.isDrawn) {
+      this.draw();
+    } else {
+      this.timer ??= setTimeout(() => this.draw(), REDRAW_MS);
+    }
   }
 
   clear(): void {

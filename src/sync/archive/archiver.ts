@@ -46,8 +46,9 @@ export class Archiver {
       urls.map((url) => ({ url, file: mediaFileFor(url, "archive/media"), anySize: true })),
     );
     for (const { status, json } of posts) {
-      if (this.archive.save(status, { status: json, deleted_at: undefined }) === "added")
+      if (this.archive.save(status, { status: json, deleted_at: undefined }) === "added") {
         this.session.report.archived++;
+      }
     }
     return posts;
   }
@@ -74,10 +75,11 @@ export class Archiver {
     for await (const { items, next } of backfill ? pagesDown(session.api, endpoint, backfill) : []) {
       const oldest = this.keep(items).at(-1)?.status.createdAt.slice(0, 10);
       this.note({ backfill: next });
-      if (oldest)
+      if (oldest) {
         session.progress(
           `archive of ${this.timeline.name}: ${session.report.archived} new, back to ${oldest}`,
         );
+      }
       if (--pagesLeft <= 0) break;
     }
     await recheck(this, endpoint);

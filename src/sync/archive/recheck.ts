@@ -41,13 +41,17 @@ export async function recheck(archiver: Archiver, endpoint: Endpoint): Promise<v
     const isLast = !next || (isByDate && oldest < since);
     session.progress(`rechecking ${timeline.name}, back to ${oldest.slice(0, 10)}`);
     // Bookmarks are in no order of time, so only a whole pass shows which are missing.
-    if (isByDate) await markDeleted(archiver, seen, isLast ? since : oldest, reached);
-    else if (isLast) await markDeleted(archiver, seen, BEGINNING, END);
-    if (timeline.kind === "posts")
+    if (isByDate) {
+      await markDeleted(archiver, seen, isLast ? since : oldest, reached);
+    } else if (isLast) {
+      await markDeleted(archiver, seen, BEGINNING, END);
+    }
+    if (timeline.kind === "posts") {
       await fetchReplies(
         archiver,
         posts.filter(({ createdAt }) => createdAt >= since),
       );
+    }
     if (isLast) break;
     reached = oldest;
     archiver.note({ recheck: { since, next, reached } });
@@ -74,8 +78,11 @@ async function markDeleted(
     if (!post || post.createdAt < from || post.createdAt > until) continue;
     seen.add(identityOf(post.id));
     const current = await unlessMissing(session.api.get(statusPath(post.id), sourcedSchema));
-    if (current) archiver.keep([current.json]);
-    else archive.save(post, { deleted_at: isoTime(session.link.serverNow()) });
+    if (current) {
+      archiver.keep([current.json]);
+    } else {
+      archive.save(post, { deleted_at: isoTime(session.link.serverNow()) });
+    }
   }
 }
 

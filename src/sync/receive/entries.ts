@@ -105,8 +105,9 @@ export class EntryMaker {
       ? { key: identityOf(id), text: "" }
       : this.part(id, status, (options) => renderNotification(notification, options));
     const post = status && originalOf(status);
-    if (part.text && type === "mention" && post?.replyToId && this.session.settings.flag("auto_context"))
+    if (part.text && type === "mention" && post?.replyToId && this.session.settings.flag("auto_context")) {
       part.wantsThread = post.id;
+    }
     if (part.text && this.wantsEvents) {
       const shown = status ? listEntryJson(parseListEntry(part.text)) : null;
       part.event = {

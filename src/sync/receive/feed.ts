@@ -59,8 +59,9 @@ export class Feed {
 
   async updateArchive(): Promise<void> {
     const { archiver, endpoint } = this;
-    if (archiver && endpoint && this.isUsable)
+    if (archiver && endpoint && this.isUsable) {
       await this.session.part(`the archive of ${this.timeline.name}`, () => archiver.update(endpoint));
+    }
   }
 
   /** A list that was deleted and made again has a new id, so a remembered one is dropped when it fails. */
@@ -70,8 +71,11 @@ export class Feed {
     const subjectId = remembered ?? (await resolveSubject(session, timeline));
     if (!remembered && (timeline.kind === "list" || timeline.kind === "user")) ledger.note({ subjectId });
     this.endpoint ??= endpointOf(session, timeline, subjectId);
-    if (session.settings.isArchived(timeline)) this.archiver ??= new Archiver(session, timeline);
-    else Archiver.forget(session, timeline);
+    if (session.settings.isArchived(timeline)) {
+      this.archiver ??= new Archiver(session, timeline);
+    } else {
+      Archiver.forget(session, timeline);
+    }
     try {
       await this.read(ledger, this.endpoint);
     } catch (error) {
@@ -118,8 +122,9 @@ export class Feed {
     }
     if (isFirstRun && !segment.isResumed) this.archiver?.continueFrom(segment.next);
     // What was put aside is as old as the sync that read it, and more may have come since.
-    if (segment.isResumed && segment.entries.length === 0 && allowance.pages > 0)
+    if (segment.isResumed && segment.entries.length === 0 && allowance.pages > 0) {
       await this.read(ledger, endpoint);
+    }
   }
 
   /** Every server has home and notifications, so for them a 404 means that the server is down. */

@@ -107,8 +107,9 @@ export class Ledger {
     while (
       window[0] &&
       (cursor === undefined || window.length > MAX_OVERLAP_ENTRIES || !this.isYoung(window[0].time))
-    )
+    ) {
       [belowCursor, cursor] = [cursor, window.shift()?.id];
+    }
     const position: TimelineState = {
       ...this.position,
       cursor,
@@ -191,8 +192,9 @@ export class Ledger {
     const stored = store.current.timelines[this.timeline.name];
     const configured = cursorKey && settings.get(cursorKey);
     if (stored && configured === stored.mirrored) return stored;
-    if (stored && configured !== undefined && configured === newestOf(stored))
+    if (stored && configured !== undefined && configured === newestOf(stored)) {
       return { ...stored, mirrored: configured };
+    }
     // Without the ids that were written there can be no overlap. The list's tail, if it is there, adds to them.
     const listed = lastIdsIn(
       account.path(this.file),

@@ -4,6 +4,9 @@ import type { PageQuery } from "../../model/state.ts";
 import type { Entry } from "./entries.ts";
 import type { Walk } from "./walk.ts";
 
+/** A fast link must not pile pages up in memory while they wait to be written. */
+const MAX_PAGES_AHEAD = 4;
+
 /**
  * Fetches the pages between the floor and the segment, in either direction. It asks for the next page as
  * soon as a `Link` header names it, so the link is not idle while a body arrives. Each request is bounded
@@ -69,8 +72,10 @@ export class ReadAhead {
   private runAhead(key: string, start: () => Promise<Page<Entry>>): void {
     const low = this.highest ?? this.walk.ledger.floor ?? "";
     const high = this.lowest ?? this.walk.segment.bottom;
-    if (this.started.has(key) || !this.mayRunAhead() || (high !== undefined && compareIds(low, high) >= 0))
+    if (this.started.size >= MAX_PAGES_AHEAD) return;
+    if (this.started.has(key) || !this.mayRunAhead() || (high !== undefined && compareIds(low, high) >= 0)) {
       return;
+    }
     const page = start();
     // Its failure counts only if the page turns out to be needed.
     page.catch(() => {});

@@ -167,8 +167,9 @@ export class BoundedWalk {
   }
 
   private async checkReach(): Promise<void> {
-    if (this.walk.dropsOld && (await this.peek({ max_id: this.floor })).items.length === 0)
+    if (this.walk.dropsOld && (await this.peek({ max_id: this.floor })).items.length === 0) {
       noteUnreachedCursor(this.walk);
+    }
   }
 
   /** Not even the floor came. It may be deleted; or this server answers nothing for a bound that it does not know. */
@@ -177,8 +178,9 @@ export class BoundedWalk {
     const [newest] = (await fetch({}, 1)).items;
     const hasNews = newest !== undefined && !this.isAtOrBelowFloor(newest) && ledger.hasNews([newest]);
     // Asking again rules out a post that arrived between the two requests.
-    if (!hasNews || (await fetch({ since_id: ledger.belowFloor ?? this.floor }, 1)).items.length > 0)
+    if (!hasNews || (await fetch({ since_id: ledger.belowFloor ?? this.floor }, 1)).items.length > 0) {
       return ledger.caughtUp();
+    }
     ledger.note({ distrustBounds: true });
     this.walk.segment.next = {};
     await walkDown(this.walk);

@@ -60,8 +60,9 @@ class Boundary {
       if (
         this.doubtful === this.scanned - 1 &&
         this.areInWrittenOrder(entries.slice(this.doubtful, this.scanned + 1))
-      )
+      ) {
         return this.doubtful;
+      }
       this.doubtful = this.scanned;
     }
     const guess = this.fallback(entries);
@@ -72,8 +73,9 @@ class Boundary {
   fallback(entries: Parked[]): number | undefined {
     const { ledger, isReordered } = this.walk;
     const { floor } = ledger;
-    if (this.doubtful !== undefined || isReordered || !ledger.state.adopted || floor === undefined)
+    if (this.doubtful !== undefined || isReordered || !ledger.state.adopted || floor === undefined) {
       return this.doubtful;
+    }
     const end = entries.findLastIndex(({ id }) => id !== undefined && compareIds(id, floor) > 0) + 1;
     return end < entries.length ? end : undefined;
   }

@@ -21,10 +21,11 @@ export interface Walk {
 }
 
 export function noteUnreachedCursor({ ledger, dropsOld }: Walk): void {
-  if (dropsOld)
+  if (dropsOld) {
     ledger.noteGap(
       `the server's feed no longer reaches back to ${ledger.floor}, so entries may be missing here`,
     );
+  }
 }
 
 /** `--max-requests` has run out before the walk met what is written. */

@@ -45,8 +45,9 @@ export async function requestMedia(session: Session, entry: QueueEntry): Promise
 export async function sendRelationship(session: Session, entry: QueueEntry): Promise<void> {
   const { api } = session;
   const action = entry.undo ? `un${entry.kind}` : entry.kind;
-  if (entry.target.startsWith("#"))
+  if (entry.target.startsWith("#")) {
     return whileTried(session, entry, () => changeTagFollow(api, entry.target.slice(1), action));
+  }
   const account = await findAccount(api, entry.target, session.localHosts);
   if (!account) throw notFound(session, entry, entry.target);
   await whileTried(session, entry, () => changeRelationship(api, account.id, action));

@@ -38,14 +38,15 @@ async function settle(sending: Sending, entry: FileEntry): Promise<void> {
     recordArrival(sending, entry, verdict.found);
     return settle(sending, entry);
   }
-  if ("doubt" in verdict)
+  if ("doubt" in verdict) {
     session.report.needsUser(
       `${entry.line} may have been published before you removed it: ${verdict.doubt}.`,
     );
-  else
+  } else {
     session.report.warn(`${entry.line} had not arrived when you removed it, so nothing was published.`, {
       notable: false,
     });
+  }
   endAttempt(session, entry, "doubt" in verdict ? verdict.doubt : "it had not arrived");
 }
 
@@ -76,8 +77,9 @@ async function followScheduled(
     !isWithdrawn &&
     !isEdited &&
     (overdueBy() < SCHEDULER_DELAY || (await listScheduled(api)).some(({ id }) => id === scheduledId))
-  )
+  ) {
     return;
+  }
   const kept = keepUnsent(account, entry.file);
   const what =
     "doubt" in verdict

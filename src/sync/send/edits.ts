@@ -21,8 +21,9 @@ export async function sendEdit(session: Session, entry: FileEntry): Promise<void
     const post = await findPost(session, entry, entry.target);
     if (!post) throw new HoldError("the post to edit has been deleted");
     refuseImpossible(session, draft, post);
-    if (session.store.current.entries[entry.line]?.tried && (await isApplied(session, entry, draft, post)))
+    if (session.store.current.entries[entry.line]?.tried && (await isApplied(session, entry, draft, post))) {
       return;
+    }
     if (tries.areSpent) throw failure;
     const request = await buildEdit(session, entry, draft, post);
     try {
@@ -30,8 +31,9 @@ export async function sendEdit(session: Session, entry: FileEntry): Promise<void
       if (readQueuedPost(session.account, entry.file).fingerprint === fingerprint) return;
     } catch (error) {
       if (isRefusal(error)) forgetUploads(session, entry);
-      if (isRefusal(error, 404, 405) && !error.isWebPage)
+      if (isRefusal(error, 404, 405) && !error.isWebPage) {
         throw new HoldError(`this server cannot edit posts (${error.status})`);
+      }
       if (!isUnanswered(error)) throw error;
       failure = error;
       if (tries.count(error)) await session.link.backOff(tries.failures);
@@ -49,8 +51,9 @@ function refuseImpossible(session: Session, draft: Draft, post: Status): void {
   }
   const changesMoreThanText =
     draft.attachments || draft.poll || (draft.warning ?? post.warning) !== post.warning;
-  if (session.server.software === "snac" && changesMoreThanText)
+  if (session.server.software === "snac" && changesMoreThanText) {
     throw new HoldError("this server edits only the text; remove the cw=, attach= and poll= lines");
+  }
 }
 
 async function buildEdit(
@@ -60,8 +63,9 @@ async function buildEdit(
   post: Status,
 ): Promise<PostRequest> {
   const text = draft.body || (post.html && (await getSource(session.api, post)));
-  if (text === undefined)
+  if (text === undefined) {
     throw new HoldError("the file has no text, and the server does not tell the post's own");
+  }
   return {
     text,
     warning: draft.warning ?? post.warning,
@@ -77,10 +81,11 @@ async function buildEdit(
 /** Sending a poll restarts its clock, so it is given the time that it has left. */
 function keptPoll(session: Session, poll: Poll): PostRequest["poll"] {
   const seconds = Math.round((Date.parse(poll.expiresAt ?? "") - session.link.serverNow()) / SECOND);
-  if (poll.expired || !(seconds > 0))
+  if (poll.expired || !(seconds > 0)) {
     throw new HoldError(
       'an edit would reopen the ended poll; add an empty "poll=" line to remove the poll instead',
     );
+  }
   return {
     options: poll.options.map(({ title }) => title),
     seconds: Math.max(seconds, session.server.limits.pollMinSeconds),

@@ -65,8 +65,9 @@ export function dequeue(
 ): void {
   const { account } = session;
   account.locked(() => {
-    if (entry.file)
+    if (entry.file) {
       session.store.update((state) => Object.assign(entryState(state, entry.line), { delivered: true }));
+    }
     const queue = new QueueFile(account);
     queue.removeFirst(entry.line);
     queue.save();

@@ -76,8 +76,9 @@ export async function inheritedVisibility(
   if (visibility === "public") return undefined;
   if (visibility === "direct") return visibility;
   const { defaultVisibility } = await session.me({ fresh: visibility === "unlisted" });
-  if (isVisibility(defaultVisibility))
+  if (isVisibility(defaultVisibility)) {
     return isWider(defaultVisibility, visibility) ? visibility : defaultVisibility;
+  }
   if (visibility === "private") return visibility;
   throw new HoldError(
     "it replies to an unlisted post, and your own default, which may be narrower, cannot be read; set visibility= yourself",

@@ -24,8 +24,9 @@ export async function sendPost(sending: Sending, entry: FileEntry): Promise<void
   let failure: unknown;
   for (const tries = session.link.newTries(); ; ) {
     if (await hasArrived(sending, entry)) return;
-    if (tries.areSpent)
+    if (tries.areSpent) {
       throw new TryLaterError(`${entry.line} has not arrived and stays queued: ${messageOf(failure)}`);
+    }
     const post = readQueuedPost(session.account, entry.file);
     if (!post.draft) throw new HoldError(post.problem);
     if (post.notice) session.report.warn(post.notice, { notable: false });
@@ -118,8 +119,11 @@ function recordFailure(
     if (isUnknown) {
       attempt.busyUntil = Date.now() + graceAfter(session, error);
       if (session.quirks.replaysErrors && (error as LinkError).status === 500) attempt.key = randomUUID();
-    } else if (previous) state.attempts[line] = { ...previous, wish: attempt.wish ?? previous.wish };
-    else delete state.attempts[line];
+    } else if (previous) {
+      state.attempts[line] = { ...previous, wish: attempt.wish ?? previous.wish };
+    } else {
+      delete state.attempts[line];
+    }
   });
   // A refusal is logged when the post is held.
   if (isRefusal(error) && !error.isWebPage) return;

@@ -47,15 +47,17 @@ export async function prepareRequest(
   refuseUnsendable(session, draft);
   const due = dueTime(draft);
   const mayHandOver = due !== undefined && canHandOver(session, entry, draft);
-  if (due !== undefined && !mayHandOver && due > Math.max(Date.now(), session.link.serverNow()))
+  if (due !== undefined && !mayHandOver && due > Math.max(Date.now(), session.link.serverNow())) {
     throw new NotNow();
+  }
 
   const lookUp = async (reference: string | undefined, role: string): Promise<Status | undefined> => {
     if (reference === undefined) return undefined;
     const post = published.get(reference) ?? (await findPost(session, entry, reference));
     // Several servers would publish it all the same, outside the thread.
-    if (!post)
+    if (!post) {
       throw new HoldError(`the post it ${role}, ${reference}, has been deleted or is hidden from you`);
+    }
     return post;
   };
   const [repliedTo, quoted] = await Promise.all([
@@ -90,8 +92,9 @@ export async function prepareRequest(
 
 function dueTime({ at }: Draft): number | undefined {
   if (at === undefined) return undefined;
-  if (/^\+|^slot$/i.test(at))
+  if (/^\+|^slot$/i.test(at)) {
     throw new HoldError(`at=${at} is worked out only by "queue post"; write a date and time here`);
+  }
   try {
     return parseMoment(at).toMillis();
   } catch (error) {

@@ -1,6 +1,5 @@
-import pLimit from "p-limit";
 import { isRefusal } from "../../mastodon/api.ts";
-import { type FileEntry, isNewPost, kindRow, type QueueEntry, type QueueKind } from "../../model/queue.ts";
+import { type FileEntry, isNewPost, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { BudgetSpentError } from "../../net/errors.ts";
 import { log } from "../../store/log.ts";
 import { QueueFile } from "../../store/queue-file.ts";
@@ -10,6 +9,7 @@ import type { Session } from "../session.ts";
 import { fetchContext, requestMedia, sendDeletion, sendRelationship, sendVote } from "./actions.ts";
 import { settleDeparted } from "./departed.ts";
 import { sendEdit } from "./edits.ts";
+import { deliverInOrder } from "./order.ts";
 import { DropError, dequeue, forgetDeparted, HoldError, hold, NotNow } from "./outcome.ts";
 import { OwnPosts } from "./own-posts.ts";
 import { bindParent, ParentQueued } from "./parents.ts";
@@ -32,10 +32,7 @@ const SENDERS: Record<QueueKind, (session: Session, entry: QueueEntry) => Promis
   block: sendRelationship,
 };
 
-/** Entries whose order does not matter go this many at a time, which leaves room for the rest of the sync. */
-const SIDE_BY_SIDE = 4;
-
-/** Sends one account's queue: side by side, except where the order matters. */
+/** Sends one account's queue, and records what becomes of each entry. */
 export class Sender {
   readonly sending: Sending;
   readonly sentKinds = new Set<QueueKind>();
@@ -48,33 +45,7 @@ export class Sender {
 
   async sendAll(): Promise<void> {
     await settleDeparted(this.sending);
-    const entries = this.takeEntries();
-    const slots = pLimit(SIDE_BY_SIDE);
-    const lastOf = new Map<string, Promise<boolean>>();
-    // Two ids can mean one post, through a boost, so a kind with both directions goes strictly in order.
-    const undone = new Set(entries.filter(({ undo }) => undo).map(({ kind }) => kind));
-    const mixed = new Set(
-      entries.filter(({ undo, kind }) => !undo && undone.has(kind)).map(({ kind }) => kind),
-    );
-    await Promise.all(
-      entries.map((entry) => {
-        const { kind, target } = entry;
-        const isOrdered = kind === "post" ? !entry.undo : kindRow(kind).ordered || mixed.has(kind);
-        const lanes = [isOrdered && `kind ${kind}`, `about ${this.subjectOf(entry)}`].filter(
-          (lane) => lane !== false,
-        );
-        const [before, sameAction] = [
-          lanes.map((lane) => lastOf.get(lane)),
-          target ? lastOf.get(`${kind} ${target}`) : undefined,
-        ];
-        const delivery = Promise.all(before).then(async () => {
-          if ((await sameAction) === false) return false;
-          return isOrdered ? this.deliver(entry) : slots(() => this.deliver(entry));
-        });
-        for (const lane of [...lanes, `${kind} ${target}`]) lastOf.set(lane, delivery);
-        return delivery;
-      }),
-    );
+    await deliverInOrder(this.session.account, this.takeEntries(), (entry) => this.deliver(entry));
   }
 
   /** Tries the replies again whose parents were still queued. Returns whether any of them went. */
@@ -86,12 +57,6 @@ export class Sender {
 
   get waitingReplies(): string[] {
     return this.orphans.map(({ line }) => line);
-  }
-
-  private subjectOf(entry: QueueEntry): string {
-    return isNewPost(entry)
-      ? (readQueuedPost(this.session.account, entry.file).draft?.replyTo ?? entry.line)
-      : entry.target;
   }
 
   /** Of the favs and unfavs of a post only the last is sent: Mastodon's late unfav could cancel a later fav. */
@@ -114,8 +79,9 @@ export class Sender {
           reason: "a later entry overrides it",
         })),
       );
-      for (const line of queue.unknownLines)
+      for (const line of queue.unknownLines) {
         report.warn(`"${line}" in sync.queue is not understood, and stays there.`, { notable: true });
+      }
       forgetDeparted(this.session, queue);
       return queue.entries;
     });
@@ -156,28 +122,33 @@ export class Sender {
         report.warn(`${entry.line} is dropped: ${error.message}.`, { notable: true });
         return true;
       }
-      if (error instanceof ParentQueued) this.orphans.push(entry as FileEntry);
-      else if (error instanceof HoldError)
+      if (error instanceof ParentQueued) {
+        this.orphans.push(entry as FileEntry);
+      } else if (error instanceof HoldError) {
         hold(session, entry, {
           reason: error.message,
           fingerprint: post?.fingerprint,
           unsettled: error.unsettled,
         });
-      else if (isRefusal(error) && !error.isWebPage)
+      } else if (isRefusal(error) && !error.isWebPage) {
         hold(session, entry, { reason: error.message, fingerprint: post?.fingerprint });
-      else if (error instanceof BudgetSpentError)
+      } else if (error instanceof BudgetSpentError) {
         report.tryLater("The data budget does not cover the whole queue; the rest stays queued.");
-      else if (!(error instanceof NotNow)) throw error;
+      } else if (!(error instanceof NotNow)) {
+        throw error;
+      }
       return false;
     }
   }
 
   private async send(entry: QueueEntry): Promise<void> {
     const { session } = this;
-    if (isNewPost(entry)) await sendPost(this.sending, entry);
-    else {
-      if (entry.kind in TOGGLES && (await wouldOvertake(session, entry, this.undelivered)))
+    if (isNewPost(entry)) {
+      await sendPost(this.sending, entry);
+    } else {
+      if (entry.kind in TOGGLES && (await wouldOvertake(session, entry, this.undelivered))) {
         throw new NotNow();
+      }
       session.progress(`sending ${entry.line}`);
       await SENDERS[entry.kind](session, entry);
       dequeue(session, entry, { kind: "sent" });

@@ -97,8 +97,9 @@ async function isReadyInTime(
   for (let pause = FIRST_POLL_MS; ; pause = Math.min(pause * 1.5, MAX_POLL_MS)) {
     const progress = await mediaProgress(session.api, upload.id);
     if (progress !== "processing") return progress === "ready";
-    if (patience <= 0)
+    if (patience <= 0) {
       throw new TryLaterError(`the server is still processing ${attachment.path}; the post stays queued.`);
+    }
     session.progress(`waiting for the server to process ${path.basename(attachment.path)}`);
     await session.link.sleep(pause);
     patience -= pause;

@@ -26,8 +26,11 @@ export class SimulatedServer {
     server.world = new World({ ...FLAVOURS[flavour], ...quirks });
     server.world.user("me");
     const listener = (incoming, outgoing) => server.serve(incoming, outgoing);
-    if (offersHttp2) server.listener = http2.createSecureServer({ ...tls, allowHTTP1: true }, listener);
-    else server.listener = tls ? https.createServer(tls, listener) : http.createServer(listener);
+    if (offersHttp2) {
+      server.listener = http2.createSecureServer({ ...tls, allowHTTP1: true }, listener);
+    } else {
+      server.listener = tls ? https.createServer(tls, listener) : http.createServer(listener);
+    }
     server.listener.on("connection", (socket) => {
       server.connections++;
       server.sockets.add(socket.on("close", () => server.sockets.delete(socket)).setNoDelay());
@@ -93,8 +96,9 @@ export class SimulatedServer {
     if (how === "cut") return void (incoming.stream ? incoming.stream.session : socket)?.destroy();
     if (how === "goaway") this.sendGoAway(incoming);
     if (how === "hang up" || how === "reset") {
-      for (const open of this.sockets)
+      for (const open of this.sockets) {
         how === "reset" && !open.writableEnded ? open.resetAndDestroy() : open.destroy();
+      }
       return;
     }
     const faked =
@@ -145,11 +149,13 @@ export class SimulatedServer {
       ...headers,
     });
     const { socket, stream } = outgoing;
-    if (how === "cut body" || how === "stall body")
+    if (how === "cut body" || how === "stall body") {
       outgoing.write(
         bytes.subarray(0, bytes.length >> 1),
         () => how === "cut body" && (stream ? setImmediate(() => stream.close()) : socket.end()),
       );
-    else outgoing.end(bytes, () => quirks.closesConnections && !stream && socket.end());
+    } else {
+      outgoing.end(bytes, () => quirks.closesConnections && !stream && socket.end());
+    }
   }
 }

@@ -20,8 +20,9 @@ export function authorize(world, printed, name) {
       .get("scope")
       .split(" ")
       .some((scope) => !app.scopes.split(" ").includes(scope))
-  )
+  ) {
     throw new Error("The scopes exceed the app's");
+  }
   // Mastodon's codes can start with a dash.
   app.grant = {
     code: `-aCode${++world.sequence}`,
@@ -40,8 +41,9 @@ function issueToken({ world, body }) {
   const challenge = body.code_verifier
     ? createHash("sha256").update(body.code_verifier).digest("base64url")
     : null;
-  if (!grant || grant.code !== body.code || grant.challenge !== challenge)
+  if (!grant || grant.code !== body.code || grant.challenge !== challenge) {
     return refuse(400, "invalid_grant");
+  }
   app.grant = undefined;
   return { json: { access_token: world.issueToken(grant.name, grant.scopes), token_type: "Bearer" } };
 }

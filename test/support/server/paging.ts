@@ -3,8 +3,11 @@ function lowerBound(rows, key) {
   let [low, high] = [0, rows.length];
   while (low < high) {
     const middle = (low + high) >> 1;
-    if (rows[middle].key < key) low = middle + 1;
-    else high = middle;
+    if (rows[middle].key < key) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
   }
   return low;
 }

@@ -125,13 +125,14 @@ export function presentScheduled({ id, at, text }) {
 
 export function presentInstance({ world: { quirks } }) {
   const { version, sourceUrl: source_url, maxCharacters } = quirks;
-  if (version.includes("Akkoma"))
+  if (version.includes("Akkoma")) {
     return {
       version,
       max_toot_chars: maxCharacters,
       upload_limit: 16_000_000,
       poll_limits: { max_options: 20, max_option_chars: 200, min_expiration: 0 },
     };
+  }
   const configuration = {
     statuses: { max_characters: maxCharacters, max_media_attachments: 4, characters_reserved_per_url: 23 },
     media_attachments: {

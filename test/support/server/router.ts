@@ -51,7 +51,8 @@ export function route(request) {
   const grant = world.tokens.get(headers.authorization?.replace("Bearer ", ""));
   const { scope, pattern, handle } = found;
   if (scope && !grant) return refuse(401, "The access token is invalid");
-  if (scope && !grant.scopes.includes(scope) && !grant.scopes.includes(scope.replace(/:.*/, "")))
+  if (scope && !grant.scopes.includes(scope) && !grant.scopes.includes(scope.replace(/:.*/, ""))) {
     return refuse(403, "This action is outside the authorized scopes");
+  }
   return handle({ ...request, user: grant?.user }, ...pattern.exec(line).slice(1).map(decodeURIComponent));
 }

@@ -5,8 +5,9 @@ const BASE62 = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 
 function inBase(number, digits, length) {
   let text = "";
-  for (let rest = number; rest > 0n; rest /= BigInt(digits.length))
+  for (let rest = number; rest > 0n; rest /= BigInt(digits.length)) {
     text = digits[Number(rest % BigInt(digits.length))] + text;
+  }
   return text.padStart(length, "0");
 }
 
@@ -162,8 +163,9 @@ export class World {
   /** Lets time pass: idempotency keys and unattached uploads expire, and scheduled posts come due. */
   advance(ms) {
     this.clockOffset += ms;
-    for (const [id, upload] of this.media)
+    for (const [id, upload] of this.media) {
       if (!upload.attached && this.now() - upload.time > 86_400_000) this.media.delete(id);
+    }
     const due = this.scheduled.filter(({ at }) => at <= this.now());
     this.scheduled = this.scheduled.filter((item) => !due.includes(item));
     for (const { name, text, details } of due) this.post(name, text, details);

@@ -22,11 +22,13 @@ function readContent({ world, body, encoding }, own = []) {
   const media = asked.filter(
     (upload) => upload && (!upload.attached || own.includes(upload)) && !(upload.pollsLeft > 0),
   );
-  if (media.length < asked.length && !quirks.dropsUnknownMedia)
+  if (media.length < asked.length && !quirks.dropsUnknownMedia) {
     return refuse(422, "Cannot attach files that are unknown, attached or being processed");
+  }
   const [text, warning] = [(body.status ?? "").trim(), body.spoiler_text ?? ""];
-  if (text === "" && media.length === 0 && !body[quirks.quoteParameter])
+  if (text === "" && media.length === 0 && !body[quirks.quoteParameter]) {
     return refuse(422, "Validation failed: Text can't be blank");
+  }
   if ([...(warning + text.replace(/https?:\/\/\S+/g, "x".repeat(23)))].length > quirks.maxCharacters) {
     return refuse(422, `Validation failed: Text character limit of ${quirks.maxCharacters} exceeded`);
   }
@@ -54,14 +56,16 @@ function createStatus(request) {
     key &&
     quirks.idempotency !== "ignore" &&
     world.statuses.find((status) => status.idempotencyKey === key && world.now() - status.time < HOUR);
-  if (earlier)
+  if (earlier) {
     return quirks.idempotency === "honour" && !earlier.deleted
       ? { json: presentStatus(request, earlier) }
       : refuse(Number(quirks.idempotency) || 404, "Replay failed");
+  }
 
   const parent = body.in_reply_to_id && world.find(body.in_reply_to_id, user);
-  if (body.in_reply_to_id && !parent && quirks.orphanReplies !== "unthreaded")
+  if (body.in_reply_to_id && !parent && quirks.orphanReplies !== "unthreaded") {
     return refuse(quirks.orphanReplies, "The post you are trying to reply to does not appear to exist.");
+  }
   const content = readContent(request);
   if (content.status) return content;
   const quoted = world.find(body[quirks.quoteParameter], user);
@@ -74,8 +78,9 @@ function createStatus(request) {
   };
   const at = Date.parse(body.scheduled_at);
   const isScheduled = quirks.scheduling === "correct" && at > world.now();
-  if (isScheduled && (at - world.now() < 300_000 || world.scheduled.length >= (quirks.scheduledCap ?? 300)))
+  if (isScheduled && (at - world.now() < 300_000 || world.scheduled.length >= (quirks.scheduledCap ?? 300))) {
     return refuse(422, "Validation failed: cannot be scheduled");
+  }
   for (const upload of details.media) upload.attached = true;
   if (isScheduled) {
     const item = {
@@ -101,8 +106,9 @@ function editStatus(request, status) {
   const content = readContent(request, status.media);
   if (content.status) return content;
   const { poll } = content.fields;
-  if (poll && poll.options.join() === status.poll?.options.join())
+  if (poll && poll.options.join() === status.poll?.options.join()) {
     Object.assign(poll, { id: status.poll.id, votes: status.poll.votes });
+  }
   for (const upload of content.fields.media) upload.attached = true;
   Object.assign(status, content.fields, {
     text: content.text,
@@ -140,9 +146,11 @@ function collect(collection, action) {
 function uncollect(collection, action) {
   return withStatus((request, status) => {
     const { world, user } = request;
-    if (user[collection].delete(status)) world.actions.push(`${action} ${status.id}`);
-    else if (world.quirks.repeatedUndoStatus)
+    if (user[collection].delete(status)) {
+      world.actions.push(`${action} ${status.id}`);
+    } else if (world.quirks.repeatedUndoStatus) {
       return refuse(world.quirks.repeatedUndoStatus, "Could not undo");
+    }
     return { json: presentStatus(request, status) };
   });
 }
@@ -190,8 +198,9 @@ function upload(request) {
 
 function vote(request, poll) {
   const { world, user, body } = request;
-  if (poll.votes.has(user) || poll.expiresAt <= world.now())
+  if (poll.votes.has(user) || poll.expiresAt <= world.now()) {
     return refuse(422, "Validation failed: You have already voted, or the poll has ended");
+  }
   poll.votes.set(user, body.choices.map(Number));
   world.actions.push(`vote ${body.choices}`);
   return { json: presentPoll(request, poll) };
@@ -201,8 +210,11 @@ function relate(action, isTag = false) {
   return ({ world, user }, id) => {
     const name = isTag ? `#${id}` : [...world.users.values()].find((other) => other.id === id)?.name;
     if (!name) return NOT_FOUND;
-    if (action.startsWith("un")) user.relations.delete(`${action.slice(2)} ${name}`);
-    else user.relations.add(`${action} ${name}`);
+    if (action.startsWith("un")) {
+      user.relations.delete(`${action.slice(2)} ${name}`);
+    } else {
+      user.relations.add(`${action} ${name}`);
+    }
     return { json: { id, name: id } };
   };
 }

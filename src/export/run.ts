@@ -70,9 +70,7 @@ export function runExport(job: ExportJob): ExportResult {
   };
   const siteName = timeline.kind === "posts" ? `@${account.name}` : `${timeline.name} of @${account.name}`;
   const site =
-    job.format === "html"
-      ? new Site(output, siteName, safeUrl(`https://${account.name.replace(/.*@/, "")}`) ?? "")
-      : undefined;
+    job.format === "html" ? new Site(output, siteName, safeUrl(`https://${account.host}`) ?? "") : undefined;
   const exported = new Set<string>();
   try {
     for (const chain of selectChains(cards, selection)) {

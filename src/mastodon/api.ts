@@ -36,6 +36,11 @@ export function isRefusal(error: unknown, ...statuses: number[]): error is Refus
   return error instanceof RefusedError && (statuses.length === 0 || statuses.includes(error.status));
 }
 
+/** A refusal in the API's own words, which can be acted on. A proxy's web page cannot. */
+export function isApiRefusal(error: unknown, ...statuses: number[]): error is RefusedError {
+  return isRefusal(error, ...statuses) && !error.isWebPage;
+}
+
 /** Whether the server answered, though not with what was asked for, as one without the endpoint may. */
 export function isWrongAnswer(error: unknown): boolean {
   return isRefusal(error) || (error instanceof LinkError && error.status !== undefined);
@@ -186,7 +191,7 @@ export async function unlessMissing<Result>(request: Promise<Result>): Promise<R
   try {
     return await request;
   } catch (error) {
-    if (isRefusal(error, 404, 410) && !error.isWebPage) return undefined;
+    if (isApiRefusal(error, 404, 410)) return undefined;
     throw error;
   }
 }

@@ -14,6 +14,15 @@ export class Account {
     this.name = path.basename(folder);
   }
 
+  /** The two halves of the name, `user@host`. */
+  get user(): string {
+    return this.name.replace(/@.*/, "");
+  }
+
+  get host(): string {
+    return this.name.replace(/.*@/, "").toLowerCase();
+  }
+
   path(...parts: string[]): string {
     return path.join(this.folder, ...parts);
   }

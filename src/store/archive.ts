@@ -2,12 +2,11 @@ import fs from "node:fs";
 import path from "node:path";
 import { escapeFileName } from "../formats/file-name.ts";
 import { listFileOf } from "../formats/timeline-name.ts";
-import { MsyncError } from "../model/errors.ts";
 import { identityOf } from "../model/ids.ts";
 import type { Status } from "../model/status.ts";
 import type { Timeline } from "../model/timeline.ts";
 import type { Account } from "./account.ts";
-import { ifPresent, namesIn, parseJson, readJson, replaceFile } from "./files.ts";
+import { ifPresent, namesIn, parseJson, readJson, refuseNewerFormat, replaceFile } from "./files.ts";
 
 const FORMAT_VERSION = 1;
 
@@ -82,11 +81,7 @@ export class Archive {
 
   private parse(file: string, text: string | undefined): ArchiveRecord | undefined {
     const record = parseJson(text) as ArchiveRecord | undefined;
-    if (Number(record?.format_version) > FORMAT_VERSION) {
-      throw new MsyncError(
-        `${file} has format version ${record?.format_version}, and this msync reads ${FORMAT_VERSION}. Upgrade msync.`,
-      );
-    }
+    refuseNewerFormat(file, record?.format_version, FORMAT_VERSION);
     return typeof record?.id === "string" && record.status ? record : undefined;
   }
 }

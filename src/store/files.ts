@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { decodeText } from "../formats/decode.ts";
-import { systemCode } from "../model/errors.ts";
+import { MsyncError, systemCode } from "../model/errors.ts";
 
 export const FILE_MODE = 0o600;
 
@@ -34,6 +34,15 @@ export function parseJson(text: string | undefined): unknown {
     return JSON.parse(text ?? "");
   } catch {
     return undefined;
+  }
+}
+
+/** Refuses what a later release has written, rather than guess at it. */
+export function refuseNewerFormat(file: string, found: unknown, known: number): void {
+  if (Number(found) > known) {
+    throw new MsyncError(
+      `${file} has format version ${found}, and this msync reads ${known}. Upgrade msync.`,
+    );
   }
 }
 

@@ -21,7 +21,6 @@ export function* searchLists(
   const { since, until } = query;
   const words = query.words.map(foldText);
   const from = query.from?.replace(/^@/, "").toLowerCase();
-  const ownHost = account.name.replace(/.*@/, "").toLowerCase();
   const hasDates = since > -Infinity || until < Infinity;
 
   const holdsAll = (folded: string): boolean => words.every((word) => folded.includes(word));
@@ -29,7 +28,7 @@ export function* searchLists(
     const acct = accountInLabel(fields.author ?? notification?.headline)?.toLowerCase() ?? "";
     const time = Date.parse(fields["posted on"] ?? notification?.at ?? "");
     const isByAuthor =
-      from === undefined || [acct, acct.replace(/@.*/, ""), `${acct}@${ownHost}`].includes(from);
+      from === undefined || [acct, acct.replace(/@.*/, ""), `${acct}@${account.host}`].includes(from);
     return isByAuthor && (!hasDates || (time >= since && time <= until));
   };
   // The cheap tests come first.

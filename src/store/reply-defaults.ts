@@ -18,8 +18,8 @@ export function withReplyDefaults(
   const entry = draft.replyTo ? findPost(store.account, draft.replyTo)?.entry : undefined;
   if (!entry) return undefined;
   const { author, body = "", cw, visibility } = entry.fields;
-  const own = store.account.name.toLowerCase();
-  const addressed = new Set([own, own.replace(/@.*/, ""), ...mentionsIn(draft.body.toLowerCase())]);
+  const own = [store.account.name, store.account.user].map((name) => name.toLowerCase());
+  const addressed = new Set([...own, ...mentionsIn(draft.body.toLowerCase())]);
   const mentions = [accountInLabel(author) ?? [], mentionsIn(body)]
     .flat()
     .filter((acct) => !addressed.has(acct.toLowerCase()) && addressed.add(acct.toLowerCase()));

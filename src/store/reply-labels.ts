@@ -7,7 +7,6 @@ export interface LabelledPost {
   line: string;
   label: string;
   replyTo?: string;
-  visibility?: string;
   at?: string;
 }
 
@@ -15,7 +14,7 @@ export interface LabelledPost {
 export function queuedLabels(account: Account): LabelledPost[] {
   return new QueueFile(account).entries.filter(isNewPost).map(({ line, file }) => {
     const post = readQueuedPost(account, file);
-    const { replyTo, visibility, at } = post.draft ?? {};
-    return { line, label: replyIdOf(post, file), replyTo, visibility, at };
+    const { replyTo, at } = post.draft ?? {};
+    return { line, label: replyIdOf(post, file), replyTo, at };
   });
 }

@@ -1,9 +1,8 @@
 import fs from "node:fs";
-import { MsyncError } from "../model/errors.ts";
 import { isNewPost } from "../model/queue.ts";
 import { type AccountState, emptyState, STATE_VERSION } from "../model/state.ts";
 import type { Account } from "./account.ts";
-import { ifPresent, parseJson, replaceFile } from "./files.ts";
+import { ifPresent, parseJson, refuseNewerFormat, replaceFile } from "./files.ts";
 import { log, readLog } from "./log.ts";
 import { QueueFile } from "./queue-file.ts";
 
@@ -56,11 +55,7 @@ export class StateFile {
     if (stamp === NO_FILE) return undefined;
     const text = fs.readFileSync(this.file, "utf8");
     const state = parseJson(text.replace(/^\ufeff/, "")) as AccountState | undefined;
-    if (Number(state?.format_version) > STATE_VERSION) {
-      throw new MsyncError(
-        `${this.file} has format version ${state?.format_version}, and this msync reads ${STATE_VERSION}. Upgrade msync.`,
-      );
-    }
+    refuseNewerFormat(this.file, state?.format_version, STATE_VERSION);
     if (!state || !isWellFormed(state)) return undefined;
     this.cached = { stamp, text, state };
     return state;

@@ -105,12 +105,12 @@ export class Session {
   }
 
   private get username(): string {
-    return this.settings.get("account_name") ?? this.account.name.replace(/@.*/, "");
+    return this.settings.get("account_name") ?? this.account.user;
   }
 
   /** The hosts after which this server's own accounts may be named. */
   get localHosts(): string[] {
-    return [this.account.name.replace(/.*@/, "").toLowerCase(), new URL(this.api.origin).host];
+    return [this.account.host, new URL(this.api.origin).host];
   }
 
   private adopt(profile: ServerProfile): void {

@@ -1,4 +1,4 @@
-import { isRefusal } from "../../mastodon/api.ts";
+import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
 import { type Endpoint, FeedRebuildingError, fetchPage } from "../../mastodon/paging.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { LinkError } from "../../net/errors.ts";
@@ -79,7 +79,7 @@ export class Feed {
     try {
       await this.read(ledger, this.endpoint);
     } catch (error) {
-      if (!remembered || !isRefusal(error, 404, 410) || error.isWebPage) throw error;
+      if (!remembered || !isApiRefusal(error, 404, 410)) throw error;
       ledger.note({ subjectId: undefined });
       this.endpoint = undefined;
       await this.readAsResolved(ledger);

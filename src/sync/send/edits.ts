@@ -1,4 +1,4 @@
-import { isRefusal } from "../../mastodon/api.ts";
+import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
 import { getSource, replaceStatus } from "../../mastodon/statuses.ts";
 import type { Draft, PostRequest } from "../../model/post.ts";
 import type { FileEntry } from "../../model/queue.ts";
@@ -31,7 +31,7 @@ export async function sendEdit(session: Session, entry: FileEntry): Promise<void
       if (readQueuedPost(session.account, entry.file).fingerprint === fingerprint) return;
     } catch (error) {
       if (isRefusal(error)) forgetUploads(session, entry);
-      if (isRefusal(error, 404, 405) && !error.isWebPage) {
+      if (isApiRefusal(error, 404, 405)) {
         throw new HoldError(`this server cannot edit posts (${error.status})`);
       }
       if (!isUnanswered(error)) throw error;

@@ -1,4 +1,4 @@
-import { isRefusal, TokenError } from "../../mastodon/api.ts";
+import { isApiRefusal, TokenError } from "../../mastodon/api.ts";
 import { type ScheduledStatus, statusSchema } from "../../mastodon/entities.ts";
 import { tryParse } from "../../mastodon/lenient.ts";
 import { type Endpoint, idOfJson, pagesDown } from "../../mastodon/paging.ts";
@@ -19,7 +19,7 @@ export const SHORT_GRACE = 1.5 * SECOND;
 export const LONG_GRACE = 10 * SECOND;
 
 function isUnreadable(error: unknown): boolean {
-  return (isRefusal(error) && !error.isWebPage) || (error instanceof TokenError && error.isScope);
+  return isApiRefusal(error) || (error instanceof TokenError && error.isScope);
 }
 
 /** Settles whether a post arrived by looking among the account's own, since no server looks one up by key. */

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { isRefusal } from "../../mastodon/api.ts";
+import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
 import { publish } from "../../mastodon/statuses.ts";
 import { messageOf, TryLaterError } from "../../model/errors.ts";
 import type { PostRequest } from "../../model/post.ts";
@@ -100,7 +100,7 @@ async function attemptPost(
     const verdict = previous && isRefusal(error) ? await ownPosts.lookFor(attempt) : undefined;
     if (verdict && "found" in verdict) return verdict.found;
     recordFailure(session, entry, error, previous);
-    throw isRefusal(error) && !error.isWebPage ? explainRefusal(session, entry, request, error) : error;
+    throw isApiRefusal(error) ? explainRefusal(session, entry, request, error) : error;
   });
   recordArrival(sending, entry, arrived);
   return true;
@@ -126,7 +126,7 @@ function recordFailure(
     }
   });
   // A refusal is logged when the post is held.
-  if (isRefusal(error) && !error.isWebPage) return;
+  if (isApiRefusal(error)) return;
   log(session.account, {
     kind: isUnknown || previous ? "unsettled" : "queued",
     entry: line,

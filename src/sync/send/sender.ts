@@ -1,4 +1,4 @@
-import { isRefusal } from "../../mastodon/api.ts";
+import { isApiRefusal } from "../../mastodon/api.ts";
 import { type FileEntry, isNewPost, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { BudgetSpentError } from "../../net/errors.ts";
 import { log } from "../../store/log.ts";
@@ -130,7 +130,7 @@ export class Sender {
           fingerprint: post?.fingerprint,
           unsettled: error.unsettled,
         });
-      } else if (isRefusal(error) && !error.isWebPage) {
+      } else if (isApiRefusal(error)) {
         hold(session, entry, { reason: error.message, fingerprint: post?.fingerprint });
       } else if (error instanceof BudgetSpentError) {
         report.tryLater("The data budget does not cover the whole queue; the rest stays queued.");

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { hashOf } from "../../formats/file-name.ts";
-import { isRefusal } from "../../mastodon/api.ts";
+import { isApiRefusal } from "../../mastodon/api.ts";
 import { mediaProgress, uploadMedia } from "../../mastodon/media.ts";
 import { messageOf, TryLaterError } from "../../model/errors.ts";
 import type { DraftAttachment } from "../../model/post.ts";
@@ -31,7 +31,7 @@ export async function uploadAttachments(
     try {
       ids.push(await provide(session, entry, attachment, index));
     } catch (error) {
-      if (!isRefusal(error) || error.isWebPage) throw error;
+      if (!isApiRefusal(error)) throw error;
       forgetUploads(session, entry);
       throw new HoldError(`the attachment ${attachment.path} was refused: ${error.message}`);
     }

@@ -12,6 +12,11 @@ export function schedulesCorrectly(server: ServerProfile): boolean {
   return ["mastodon", "pleroma", "akkoma"].includes(server.software);
 }
 
+/** Whether a post that arrives under five minutes before its time is published at once, instead of refused. */
+export function publishesNearPostsEarly(server: ServerProfile): boolean {
+  return server.software === "mastodon" ? !versionAtLeast(server, 4, 3) : server.software !== "gotosocial";
+}
+
 /** Names the part of a draft that this server would drop without a word, if there is one. */
 export function unsupportedPart(draft: Draft, server: ServerProfile): string | undefined {
   const name = `${server.software} ${server.version}`;

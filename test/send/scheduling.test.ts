@@ -86,6 +86,7 @@ test.each([
   ["a server that would post it at once", { flavour: "gotosocial" }, "+2h", false],
   ["a server that refuses to schedule more", { quirks: { scheduledCap: 0 } }, "+2h", false],
   ["a time too near", {}, "+3m", false],
+  ["a time that a rate limit could bring too near", { flavour: "akkoma" }, "+10m", false],
   ["a thread", {}, "+2h", true],
 ])(
   "for %s it waits in the queue, and a fast local clock does not send it early",

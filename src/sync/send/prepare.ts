@@ -2,10 +2,10 @@ import { draftFaults, pollSeconds } from "../../formats/post-checks.ts";
 import { parseMoment } from "../../formats/when.ts";
 import { messageOf } from "../../model/errors.ts";
 import { type Draft, isEmptyDraft, type PostRequest } from "../../model/post.ts";
-import { schedulesCorrectly, unsupportedPart } from "../../model/post-support.ts";
+import { publishesNearPostsEarly, schedulesCorrectly, unsupportedPart } from "../../model/post-support.ts";
 import type { FileEntry } from "../../model/queue.ts";
 import type { Status } from "../../model/status.ts";
-import { isoTime, MINUTE } from "../../model/time.ts";
+import { isoTime, MINUTE, SECOND } from "../../model/time.ts";
 import { queuedLabels } from "../../store/reply-labels.ts";
 import type { Session } from "../session.ts";
 import { HoldError, NotNow } from "./outcome.ts";
@@ -70,7 +70,7 @@ export async function prepareRequest(
   const scheduledAt = (): string | undefined => {
     const lead = (due ?? 0) - session.link.serverNow();
     if (due === undefined || lead <= 0) return undefined;
-    if (!mayHandOver || lead < HANDOVER_LEAD) throw new NotNow();
+    if (!mayHandOver || lead < handoverLead(session)) throw new NotNow();
     return isoTime(due);
   };
   scheduledAt();
@@ -88,6 +88,11 @@ export async function prepareRequest(
     // Asked again, since the uploads may have taken long.
     scheduledAt: scheduledAt(),
   };
+}
+
+/** A wait for a rate limit can still come between this check and the request. */
+function handoverLead({ server, options }: Session): number {
+  return HANDOVER_LEAD + (publishesNearPostsEarly(server) ? options.maxWaitSeconds * SECOND : 0);
 }
 
 function dueTime({ at }: Draft): number | undefined {

@@ -36,6 +36,7 @@ export interface Draft {
   replyId?: string;
   attachments?: DraftAttachment[];
   visibility?: Visibility;
+  localOnly?: boolean;
   language?: string;
   sensitive?: boolean;
   quote?: string;

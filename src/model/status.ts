@@ -13,6 +13,10 @@ export interface Status {
   sensitive: boolean;
   /** A string, since servers add their own values, such as `local`. */
   visibility: string;
+  /** The post does not leave its server, whatever its visibility. */
+  localOnly: boolean;
+  /** The name of the app that made the post, where the server tells it. */
+  application?: string;
   language?: string;
   replyToId?: string;
   replyToAuthorId?: string;

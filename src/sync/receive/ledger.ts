@@ -1,9 +1,10 @@
 import { renderGap } from "../../formats/list-entry.ts";
 import { listFileOf } from "../../formats/timeline-name.ts";
 import { identityOf } from "../../model/ids.ts";
-import type { AccountState, TimelineState } from "../../model/state.ts";
+import type { AccountState } from "../../model/state.ts";
 import { MINUTE } from "../../model/time.ts";
 import type { Timeline } from "../../model/timeline.ts";
+import type { TimelineState } from "../../model/timeline-state.ts";
 import { appendToList } from "../../store/list-append.ts";
 import { lastIdsIn } from "../../store/list-files.ts";
 import { wantDownloads } from "../../store/media-files.ts";

@@ -71,6 +71,7 @@ function draftFromFlags(call: Call): Draft {
         ? files.map((path, index) => ({ path, description: descriptions[index] ?? "" }))
         : undefined,
     visibility: isVisibility(visibility) ? visibility : undefined,
+    localOnly: call.flag("local-only") || undefined,
     language: header("language", "language"),
     sensitive: call.flag("sensitive") || undefined,
     quote: header("quote", "quote"),

@@ -98,7 +98,7 @@ export function cleanHeaderValue(key: HeaderKey, typed: string): string {
     );
   }
   if (value === "") return value;
-  if (key === "sensitive" || key === "poll_multiple") {
+  if (key === "sensitive" || key === "local_only" || key === "poll_multiple") {
     return String(parseYesNo(value) ?? refuse("write true or false."));
   }
   if (key === "poll_expires" && !parseDuration(value)) {
@@ -127,7 +127,9 @@ function findStrayHeader(lines: string[], separator: number): number {
 
 function strayAdvice(line: string): string {
   const header = splitHeaderLine(line);
-  const corrected = header ? `${header.meant}=${header.value}` : line.trim().replace(/\s+/, "=");
+  const corrected = header
+    ? `${header.meant ?? "local_only"}=${header.value}`
+    : line.trim().replace(/\s+/, "=");
   return (
     `"${excerpt(line, 40)}" looks like a header but would be published as text; ` +
     `write ${corrected} at the top, above a line "${BODY_SEPARATOR}".`
@@ -149,6 +151,7 @@ function toDraft(values: Map<HeaderKey, string[]>, body: string): Draft {
       ?.map((path, index) => ({ path, description: descriptions[index] ?? "" }))
       .filter(({ path }) => path !== ""),
     visibility: visibility === "default" ? undefined : visibility,
+    localOnly: flag("local_only"),
     language: one("language") || undefined,
     sensitive: flag("sensitive"),
     quote: one("quote") || undefined,
@@ -183,6 +186,7 @@ export function formatPostFile(draft: Draft): string {
     ["poll_expires", draft.pollExpires],
     ["poll_multiple", draft.pollMultiple],
     ["at", draft.at],
+    ["local_only", draft.localOnly],
     ["visibility", draft.visibility ?? "default"],
   ];
   const lines = headers.flatMap(([key, value]) =>

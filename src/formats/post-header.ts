@@ -1,4 +1,5 @@
 import { VISIBILITY_NAMES } from "../model/post.ts";
+import { parseYesNo } from "./quantities.ts";
 import { closestWord } from "./suggest.ts";
 import { unquote } from "./text.ts";
 
@@ -15,6 +16,7 @@ export const HEADER_KEYS = [
   "poll_expires",
   "poll_multiple",
   "at",
+  "local_only",
   "visibility",
 ] as const;
 export type HeaderKey = (typeof HEADER_KEYS)[number];
@@ -30,6 +32,8 @@ const OTHER_NAMES: ReadonlyMap<string, HeaderKey> = new Map([
   ["visible", "visibility"],
   ["scope", "visibility"],
   ["audience", "visibility"],
+  ["do_not_federate", "local_only"],
+  ["unfederated", "local_only"],
   ["content_warning", "cw"],
   ["spoiler", "cw"],
   ["spoiler_text", "cw"],
@@ -74,7 +78,13 @@ export function visibilityWord(value: string): string {
 
 /** Whether a line, wherever it stands, tries to set the audience. */
 export function setsAudience(line: string): boolean {
-  const header = splitHeaderLine(line.replace(/^\s*(visibility)\s+(?=\w+\s*$)/i, "$1="));
+  const header = splitHeaderLine(line.replace(/^\s*(visibility|local_only)\s+(?=\w+\s*$)/i, "$1="));
+  if (header?.meant === "local_only" || header?.typedKey.toLowerCase() === "local") {
+    // "Local: yes" may well be a line of a questionnaire.
+    return (
+      (header.meant !== undefined || header.sign !== ":") && parseYesNo(unquote(header.value)) !== undefined
+    );
+  }
   if (header?.meant !== "visibility") return false;
   const word = visibilityWord(header.value);
   return closestWord(word, [...VISIBILITY_NAMES.keys(), "followers"]) !== undefined;

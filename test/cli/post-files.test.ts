@@ -80,6 +80,13 @@ test.each([
   ["privacy=direct\n---\nhi", "post:1:", "did you mean visibility=direct?"],
   ["visibility direct\n---\nhi", "post:1:", "visibility=direct"],
   [`visibility=default\n${RULE}\nvisibility=direct\nhi`, "post:3:", "at the top"],
+  [`local-only=true\n${RULE}\nhi`, "post:1:", "did you mean local_only=true?"],
+  ["localonly=true\n---\nhi", "post:1:", "did you mean local_only=true?"],
+  [`local only: yes\n${RULE}\nhi`, "post:1:", "did you mean local_only=yes?"],
+  [`local_only=perhaps\n${RULE}\nhi`, "post:1:", "true or false"],
+  [`cw=x\n${RULE}\nlocal_only=true\nhi`, "post:3:", "write local_only=true at the top"],
+  ["hi\nLocal-Only: yes", "post:2:", "write local_only=yes at the top"],
+  ["hi\nlocal=true", "post:2:", "write local_only=true at the top"],
   ["cw=x\nreplyto=12\n---\nhi", "post:2:", "did you mean reply_to=12?"],
   ["colour=blue\n---\nhi", "post:1:", "is no header"],
   [`visibility=\n${RULE}\nhi`, "post:1:", "is not understood"],
@@ -103,11 +110,26 @@ test.each([
   "#tides are\n---\nhigh",
   "Poll: tea or coffee?",
   "Visibility: 200 metres in fog",
+  "Local only: no tourists, please",
+  "Organic: no\nLocal: yes",
   "Note: a=b\n---\nend",
   "--- cut here ---",
   "at=home is where the kettle is",
 ])("%j stays text", async (text) => {
   expect((await queued(text)).stored).toBe(`reply_id=post\nvisibility=default\n${RULE}\n${text}`);
+});
+
+test("local_only= is kept in the queued file, and gen and qpost write it", async () => {
+  expect((await queued("Local_Only = yes\n---\nhi")).stored).toBe(
+    `reply_id=post\nlocal_only=true\nvisibility=default\n${RULE}\nhi`,
+  );
+  expect((await queued("local_only=no\n---\nhi")).stored).toContain("local_only=false\n");
+  const user = offlineUser();
+  expect((await user.run("gen --local-only -b hi -o -")).stdout).toBe(
+    `local_only=true\nvisibility=default\n${RULE}\nhi`,
+  );
+  await user.run("qpost --local-only -b hi", { env: { VISUAL: "true" } });
+  expect(user.read("queuedposts/new_post")).toContain("local_only=true\n");
 });
 
 test("several files are queued all or none, an empty one is skipped, and - is stdin", async () => {

@@ -47,6 +47,7 @@ export const DRAFT_OPTIONS: Option[] = [
     summary: [...VISIBILITY_NAMES.keys()].join(", "),
     complete: [...VISIBILITY_NAMES.keys()],
   },
+  { name: "local-only", summary: "Keep the post on your own server" },
   { name: "language", value: "CODE", summary: "The language, such as en" },
   { name: "sensitive", summary: "Mark the attachments as sensitive" },
   { name: "quote", value: "ID", summary: "The status id or URL to quote" },

@@ -6,8 +6,8 @@ import { SimulatedServer } from "./server/index.ts";
 import { PROJECT, User } from "./user.ts";
 
 export { FLAVOURS } from "./server/flavours.ts";
+export { makePoll } from "./server/post-routes.ts";
 export { PNG } from "./server/router.ts";
-export { makePoll } from "./server/write-routes.ts";
 
 export const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
 export const POST = /^POST \/api\/v1\/statuses$/;

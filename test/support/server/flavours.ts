@@ -19,10 +19,36 @@ const mastodon = {
   pollEncodings: ["json", "form"],
   quoteParameter: "quoted_status_id",
   missingEndpoints: [],
+  /** What a post without a visibility gets: that of the "account", that of its "parent" or else public, or "public". */
+  omittedVisibility: "account",
+  /** `local_only` is ignored, honoured when "explicit", or also "inherited" from the parent. */
+  localOnly: undefined,
+  /** A warning on a post without text "becomes text", "gets filler" for a text, or stays as it is. */
+  loneWarning: "becomes text",
+  /** A mention of one of `world.aliases` is stored as the account's real name. */
+  rewritesMentions: true,
+  showsApplication: true,
+  hasHistory: true,
+  /** The parts that a post with a poll loses, named as in `drops`. */
+  pollsDrop: [],
+
+  // No known server does the following to every post. Tests switch them on.
+  /** From the visibility that was asked for to the one that is stored, such as `{ direct: "public" }`. */
+  changesVisibility: {},
+  /** Any of visibility, parent, language, media, poll, warning, sensitive, quote and localOnly. */
+  drops: [],
+  /** A paragraph that is added to the text. */
+  footer: undefined,
+  /** The account's default visibility is not told. */
+  hidesPrivacy: false,
 };
+
+/** The other servers store the text and the warning of a post as they come. */
+const verbatim = { loneWarning: undefined, rewritesMentions: false };
 
 const gotosocial = {
   ...mastodon,
+  ...verbatim,
   version: "0.13.3",
   sourceUrl: "https://github.com/superseriousbusiness/gotosocial",
   ids: "ulid",
@@ -40,10 +66,12 @@ const gotosocial = {
   uploadsLackUrl: true,
   ignoresExcludeTypes: true,
   missingEndpoints: ["conversations"],
+  hasHistory: false,
 };
 
 const akkoma = {
   ...mastodon,
+  ...verbatim,
   version: "2.7.2 (compatible; Akkoma 3.16.0)",
   sourceUrl: undefined,
   ids: "flake",
@@ -56,10 +84,13 @@ const akkoma = {
   dropsUnknownMedia: true,
   repeatedUndoStatus: 400,
   cannotBoostWrappers: true,
+  omittedVisibility: "parent",
+  showsApplication: false,
 };
 
 const snac = {
   ...mastodon,
+  ...verbatim,
   version: "4.0.0 (not true; really snac/2.94)",
   sourceUrl: "https://comam.es/what-is-snac",
   ids: "snac",
@@ -81,11 +112,17 @@ const snac = {
   repeatedBookmarkStatus: 422,
   accountListsPublicOnly: true,
   shallowContext: true,
+  omittedVisibility: "public",
+  pollsDrop: ["visibility", "parent", "media"],
+  sensitiveNeedsWarning: false,
+  showsApplication: false,
+  hasHistory: false,
 };
 
 /** A server that msync has never heard of: ids with a slash, and a cursor parameter of its own. */
 const other = {
   ...mastodon,
+  ...verbatim,
   version: "4.0.0 (compatible; Tidepool 1.2)",
   sourceUrl: "https://tidepool.example",
   ids: "slashed",
@@ -94,6 +131,34 @@ const other = {
   quoteParameter: undefined,
   nextParameter: "before",
   repeatedFavStatus: 500,
+  showsApplication: false,
+  hasHistory: false,
 };
 
 export const FLAVOURS = { mastodon, gotosocial, akkoma, snac, other };
+
+/** Near relatives of the above. They differ in posting only, so tests of every flavour leave them out. */
+export const VARIANTS = {
+  glitch: {
+    ...mastodon,
+    version: "4.6.4+glitch",
+    sourceUrl: "https://github.com/glitch-soc/mastodon",
+    localOnly: "inherited",
+    loneWarning: "gets filler",
+  },
+  "gotosocial 0.20": {
+    ...gotosocial,
+    version: "0.20.0+git-0a1b2c3",
+    sourceUrl: "https://codeberg.org/superseriousbusiness/gotosocial",
+    hasSource: true,
+    hasHistory: true,
+    scheduling: "correct",
+    missingEndpoints: [],
+    localOnly: "explicit",
+    /** A warning is shown with each link's address after it. `/source` has it as typed. */
+    rewritesWarnings: true,
+    /** A post comes with its `text` as typed. */
+    showsTypedText: true,
+  },
+  pleroma: { ...akkoma, version: "2.7.2 (compatible; Pleroma 2.9.1)" },
+};

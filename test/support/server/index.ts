@@ -4,7 +4,7 @@ import http2 from "node:http2";
 import https from "node:https";
 import { buffer } from "node:stream/consumers";
 import zlib from "node:zlib";
-import { FLAVOURS } from "./flavours.ts";
+import { FLAVOURS, VARIANTS } from "./flavours.ts";
 import { iso } from "./present.ts";
 import { refuse } from "./read-routes.ts";
 import { parseBody, route } from "./router.ts";
@@ -23,7 +23,7 @@ export class SimulatedServer {
   /** `tls` is `{ key, cert }`. */
   static async start({ flavour = "mastodon", quirks = {}, tls, offersHttp2 = false } = {}) {
     const server = new SimulatedServer();
-    server.world = new World({ ...FLAVOURS[flavour], ...quirks });
+    server.world = new World({ ...(FLAVOURS[flavour] ?? VARIANTS[flavour]), ...quirks });
     server.world.user("me");
     const listener = (incoming, outgoing) => server.serve(incoming, outgoing);
     if (offersHttp2) {

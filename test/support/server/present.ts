@@ -7,7 +7,7 @@ export const iso = (time) => new Date(time).toISOString();
 const TOKEN = /(https?:\/\/[^\s<]+)|(?<!\w)@(\w+)(?:@([\w.-]*\w))?|(?<![\w&])#([\p{L}\p{N}_]+)/gu;
 
 /** Mastodon's rendering: mentions lose their domains, and links are split into spans. */
-function renderText(text, origin) {
+function renderText({ origin, world }, text) {
   const [mentions, tags] = [[], []];
   const linked = escapeHtml(text).replace(TOKEN, (_, link, user, domain, tag) => {
     if (link) {
@@ -19,7 +19,8 @@ function renderText(text, origin) {
       return `<a href="${origin}/tags/${tag}" class="mention hashtag" rel="tag">#<span>${tag}</span></a>`;
     }
     const url = `${domain ? `https://${domain}` : origin}/@${user}`;
-    mentions.push({ id: "0", username: user, acct: domain ? `${user}@${domain}` : user, url });
+    const acct = domain ? `${user}@${domain}` : user;
+    mentions.push({ id: world.users.get(acct)?.id ?? "0", username: user, acct, url });
     return `<span class="h-card"><a href="${url}" class="u-url mention">@<span>${user}</span></a></span>`;
   });
   const content = linked
@@ -73,7 +74,8 @@ export function presentPoll({ world, user }, poll) {
 
 export function presentStatus(request, status) {
   if (status.replaceJson) return status.replaceJson;
-  const { origin, user } = request;
+  const { origin, user, world } = request;
+  const { quirks } = world;
   const { id, author, parent, boostOf, quoted } = status;
   const alive = (list) => list.filter(({ deleted }) => !deleted);
   return {
@@ -83,8 +85,14 @@ export function presentStatus(request, status) {
     in_reply_to_id: parent?.id ?? null,
     in_reply_to_account_id: parent?.author.id ?? null,
     sensitive: Boolean(status.sensitive || status.warning),
-    spoiler_text: status.warning,
+    spoiler_text: quirks.rewritesWarnings
+      ? status.warning.replace(/https?:\/\/\S+/g, "$& <$&>")
+      : status.warning,
     visibility: status.visibility,
+    ...((status.localOnly || quirks.localOnly === "inherited") && { local_only: Boolean(status.localOnly) }),
+    ...(quirks.showsApplication &&
+      status.application && { application: { name: status.application, website: null } }),
+    ...(quirks.showsTypedText && { text: status.text }),
     language: status.language ?? "en",
     uri: `${origin}/users/${author.name}/statuses/${id}`,
     url: status.url ?? `${origin}/@${author.name}/${id}`,
@@ -95,7 +103,7 @@ export function presentStatus(request, status) {
     reblogged: alive(status.boosts).some((boost) => boost.author === user),
     bookmarked: user?.bookmarks.has(status) ?? false,
     pinned: status.pinned ?? false,
-    ...renderText(status.text, origin),
+    ...renderText(request, status.text),
     filtered: [],
     reblog: boostOf ? presentStatus(request, boostOf) : null,
     account: presentAccount(request, author),
@@ -119,8 +127,32 @@ export function presentNotification(request, { id, type, time, from, status, jso
   };
 }
 
-export function presentScheduled({ id, at, text }) {
-  return { id, scheduled_at: iso(at), params: { text }, media_attachments: [] };
+/** Oldest first, ending with the post as it is now. */
+export function presentHistory(request, status) {
+  return [...(status.versions ?? []), status].map((version) => {
+    const shown = presentStatus(request, version);
+    const { content, spoiler_text, sensitive, account, media_attachments, emojis } = shown;
+    const created_at = shown.edited_at ?? shown.created_at;
+    return { content, spoiler_text, sensitive, created_at, account, media_attachments, emojis };
+  });
+}
+
+/** What the request left out is null. */
+export function presentScheduled(request, { id, at, text, details }) {
+  const { visibility, warning, sensitive, parent, language, media, poll, localOnly } = details;
+  const params = {
+    text,
+    visibility: visibility ?? null,
+    spoiler_text: warning || null,
+    sensitive: sensitive || null,
+    in_reply_to_id: parent?.id ?? null,
+    language: language ?? null,
+    media_ids: media.length > 0 ? media.map((upload) => upload.id) : null,
+    poll: poll ? { options: poll.options, multiple: poll.multiple } : null,
+    ...(request.world.quirks.localOnly && { local_only: localOnly ?? null }),
+  };
+  const media_attachments = media.map((upload) => presentMedia(request, upload));
+  return { id, scheduled_at: iso(at), params, media_attachments };
 }
 
 export function presentInstance({ world: { quirks } }) {

@@ -1,6 +1,7 @@
 import { page } from "./paging.ts";
 import {
   presentAccount,
+  presentHistory,
   presentInstance,
   presentMedia,
   presentNotification,
@@ -106,7 +107,9 @@ function search(request) {
   const statuses = world.statuses.filter(
     (status) => !status.deleted && presentStatus(request, status).url === q,
   );
-  const accounts = [...world.users.values()].filter(({ name }) => name.startsWith(q));
+  // Only a search that resolves asks WebFinger, so a lookup never finds an alias.
+  const aliased = query.get("resolve") === "true" && world.aliases.get(q.toLowerCase());
+  const accounts = [...world.users.values()].filter(({ name }) => name === aliased || name.startsWith(q));
   return {
     json: {
       accounts: accounts.map((user) => presentAccount(request, user)),
@@ -127,6 +130,23 @@ function lookup(request) {
   return user && !user.isUnknown ? { json: presentAccount(request, user) } : NOT_FOUND;
 }
 
+function ownAccount(request) {
+  const { world, user } = request;
+  const source = world.quirks.hidesPrivacy ? undefined : { privacy: user.privacy };
+  return { json: { ...presentAccount(request, user), source } };
+}
+
+function history(request, status) {
+  return request.world.quirks.hasHistory ? { json: presentHistory(request, status) } : NOT_FOUND;
+}
+
+function scheduledPosts(request) {
+  const rows = request.world.scheduled.filter(({ name }) => name === request.user.name);
+  return page(request, "scheduled", rows, (row) => presentScheduled(request, row), {
+    linksOnlyWhenFull: true,
+  });
+}
+
 function listTimeline(request, id) {
   const list = request.world.lists.find((known) => known.id === id);
   return list ? statusPage(request, "list", ({ author }) => list.members.includes(author.name)) : NOT_FOUND;
@@ -140,13 +160,7 @@ export const READ_ROUTES = [
     (request) => (request.world.quirks.hasInstanceV2 ? { json: presentInstance(request) } : NOT_FOUND),
   ],
   ["GET /api/v1/instance", null, (request) => ({ json: presentInstance(request) })],
-  [
-    "GET /api/v1/accounts/verify_credentials",
-    "read:accounts",
-    (request) => ({
-      json: { ...presentAccount(request, request.user), source: { privacy: request.user.privacy } },
-    }),
-  ],
+  ["GET /api/v1/accounts/verify_credentials", "read:accounts", ownAccount],
   ["GET /api/v1/accounts/lookup", null, lookup],
   ["GET /api/v1/accounts/:id/statuses", "read:statuses", accountStatuses],
   [
@@ -196,6 +210,7 @@ export const READ_ROUTES = [
     withStatus((request, status) => ({ json: presentStatus(request, status) })),
   ],
   ["GET /api/v1/statuses/:id/context", "read:statuses", withStatus(context)],
+  ["GET /api/v1/statuses/:id/history", "read:statuses", withStatus(history)],
   [
     "GET /api/v1/statuses/:id/source",
     "read:statuses",
@@ -209,11 +224,6 @@ export const READ_ROUTES = [
     withPoll((request, poll) => ({ json: presentPoll(request, poll) })),
   ],
   ["GET /api/v1/media/:id", "write:media", mediaState],
-  [
-    "GET /api/v1/scheduled_statuses",
-    "read:statuses",
-    (request) =>
-      page(request, "scheduled", request.world.scheduled, presentScheduled, { linksOnlyWhenFull: true }),
-  ],
+  ["GET /api/v1/scheduled_statuses", "read:statuses", scheduledPosts],
   ["GET /api/v2/search", "read:search", search],
 ];

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { publish } from "./publishing.ts";
 
 const BASE32 = "0123456789ABCDEFGHJKMNPQRSTVWXYZ";
 const BASE62 = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
@@ -31,6 +32,10 @@ export class World {
   lists = [];
   phraseFilters = [];
   tokens = new Map();
+  /** From a handle in lower case to the name of the account that WebFinger leads to. */
+  aliases = new Map();
+  /** What each account's idempotency keys have made, and when. */
+  idempotencyKeys = new Map();
   /** Every change that a client has made, in order. */
   actions = [];
   clockOffset = 0;
@@ -58,6 +63,10 @@ export class World {
       });
     }
     return Object.assign(this.users.get(name), details);
+  }
+
+  alias(handle, name) {
+    this.aliases.set(handle.toLowerCase(), this.user(name).name);
   }
 
   issueToken(name, scopes = "read write") {
@@ -92,6 +101,17 @@ export class World {
     this.byId.set(id, status);
     this.sorted = undefined;
     return status;
+  }
+
+  /** A post that the user makes with another app. */
+  fromPhone(text, details = {}, name = "me") {
+    return this.post(name, text, { application: "Phone", ...details });
+  }
+
+  /** Changes a post, and keeps the earlier version in its history. */
+  edit(status, changes) {
+    status.versions = [...(status.versions ?? []), { ...status }];
+    return Object.assign(status, changes, { editedAt: this.now() });
   }
 
   /** `count` posts from an hour ago or so, named `prefix 1` and onwards, each later than those before. */
@@ -168,6 +188,9 @@ export class World {
     }
     const due = this.scheduled.filter(({ at }) => at <= this.now());
     this.scheduled = this.scheduled.filter((item) => !due.includes(item));
-    for (const { name, text, details } of due) this.post(name, text, details);
+    for (const { name, text, details } of due) {
+      // Mastodon discards a scheduled reply whose parent has gone.
+      if (!details.parent?.deleted) publish(this, this.user(name), { text, ...details });
+    }
   }
 }

@@ -7,11 +7,10 @@ import {
   findSeparator,
   HEADER_KEYS,
   type HeaderKey,
-  opensHeader,
-  setsAudience,
   splitHeaderLine,
   visibilityWord,
 } from "./post-header.ts";
+import { findMisplaced, misplacedInValue } from "./post-misplaced.ts";
 import { parseDuration, parseYesNo } from "./quantities.ts";
 import { suggestion } from "./suggest.ts";
 import { excerpt, unquote } from "./text.ts";
@@ -50,8 +49,8 @@ export function parsePostFile(text: string, name: string): ParsedPost {
     if (!lineNumbers.has(key)) lineNumbers.set(key, index + 1);
   });
 
-  const stray = findStrayHeader(lines, separator);
-  if (stray >= 0) throw refusal(stray, strayAdvice(lines[stray] ?? ""));
+  const misplaced = findMisplaced(lines, separator);
+  if (misplaced) throw refusal(misplaced.index, misplaced.problem);
   const body = lines
     .slice(separator + 1)
     .join("\n")
@@ -79,7 +78,8 @@ function readHeader(line: string): { key: HeaderKey; value: string } | string {
   if (!key) return `"${typedKey}" is no header; did you mean ${meant}=${header.value}?`;
   if (sign !== "=") return `headers take "=", not "${sign}"; write ${key}=${header.value}`;
   try {
-    return { key, value: cleanHeaderValue(key, header.value) };
+    const value = cleanHeaderValue(key, header.value);
+    return misplacedInValue(value) ?? { key, value };
   } catch (error) {
     return (error as Error).message;
   }
@@ -115,25 +115,6 @@ export function cleanHeaderValue(key: HeaderKey, typed: string): string {
   return key === "reply_to" || looksLikeId(reference) || isWebUrl(reference)
     ? reference
     : refuse("write a status id or a post's URL.");
-}
-
-/** Under a separator only the first line is suspect: a header typed one line too low. */
-function findStrayHeader(lines: string[], separator: number): number {
-  const first = lines.findIndex((line, index) => index > separator && line.trim() !== "");
-  const line = lines[first] ?? "";
-  if (separator >= 0) return setsAudience(line) || /^\s*(cw|reply_to|attach)\s*=/i.test(line) ? first : -1;
-  return opensHeader(line) ? first : lines.findIndex(setsAudience);
-}
-
-function strayAdvice(line: string): string {
-  const header = splitHeaderLine(line);
-  const corrected = header
-    ? `${header.meant ?? "local_only"}=${header.value}`
-    : line.trim().replace(/\s+/, "=");
-  return (
-    `"${excerpt(line, 40)}" looks like a header but would be published as text; ` +
-    `write ${corrected} at the top, above a line "${BODY_SEPARATOR}".`
-  );
 }
 
 function toDraft(values: Map<HeaderKey, string[]>, body: string): Draft {

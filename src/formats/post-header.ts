@@ -24,6 +24,7 @@ export type HeaderKey = (typeof HEADER_KEYS)[number];
 export const BODY_SEPARATOR = "--- post body below this line ---";
 // Editors turn hyphens into dashes.
 const GENERATED_SEPARATOR = /^\s*[-–—]+\s*post\s+body\s+below\s+this\s+line\s*[-–—]*\s*$/i;
+export const SHORT_SEPARATOR = /^\s*(---|[–—]-*\s*$)/;
 
 /** What people write for a key, having seen it in a flag, the API or another client. */
 const OTHER_NAMES: ReadonlyMap<string, HeaderKey> = new Map([
@@ -99,11 +100,15 @@ export function opensHeader(line: string): boolean {
   return !isEveryday || header.key === "poll" || /^(\S*|[\d+].*)$/.test(header.value);
 }
 
+export function isGeneratedSeparator(line: string): boolean {
+  return GENERATED_SEPARATOR.test(line);
+}
+
 /** The index of the line that ends the header, or -1 where the text has no header. */
 export function findSeparator(lines: string[]): number {
-  const generated = lines.findIndex((line) => GENERATED_SEPARATOR.test(line));
+  const generated = lines.findIndex(isGeneratedSeparator);
   if (generated >= 0) return generated;
-  const rule = lines.findIndex((line) => /^\s*(---|[–—]-*\s*$)/.test(line));
+  const rule = lines.findIndex((line) => SHORT_SEPARATOR.test(line));
   const above = lines.slice(0, Math.max(rule, 0)).filter((line) => line.trim() !== "");
   const namesKey = (line: string): boolean => {
     const header = splitHeaderLine(line);

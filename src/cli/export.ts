@@ -64,6 +64,7 @@ function selectionFrom(call: Call, isSite: boolean): Selection {
     onlyMedia: call.flag("only-media"),
     onlyPinned: call.flag("pinned"),
     includeDeleted: call.flag("include-deleted"),
+    includeLocalOnly: call.flag("include-local-only"),
     tags: call.list("tagged").map((tag) => tag.replace(/^#/, "")),
     since: parseBound(call.text("since"), "since"),
     until: parseBound(call.text("until"), "until"),

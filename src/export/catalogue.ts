@@ -14,6 +14,7 @@ export interface Card {
   isReplyToOther: boolean;
   /** A boost has its own and the boosted post's. */
   visibilities: string[];
+  isLocalOnly: boolean;
   tags: string[];
   isBoost: boolean;
   isDeleted: boolean;
@@ -53,6 +54,7 @@ export function readCatalogue(archive: Archive, onDamaged: (file: string) => voi
         isReplyToOther:
           !status.boosted && status.replyToId !== undefined && status.replyToAuthorId !== status.author.id,
         visibilities: [status.visibility, post.visibility],
+        isLocalOnly: status.localOnly || post.localOnly,
         tags: post.tags,
         isBoost: status.boosted !== undefined,
         isDeleted: record.deleted_at !== undefined,

@@ -27,6 +27,7 @@ export interface PartView {
   edited: string | null;
   author: { name: string; account: string; url: string | null };
   visibility: string;
+  local_only: boolean;
   language: string | null;
   warning: string;
   sensitive: boolean;
@@ -51,6 +52,7 @@ export interface PostView extends PartView {
 export interface Audience {
   /** The visibilities that were named. Nothing narrower than unlisted is shown without being among them. */
   visibilities: string[];
+  includeLocalOnly: boolean;
   withReplies: boolean;
   /** The identities of archived posts that are deleted, and so are not to come back as comments or quotes. */
   deleted: ReadonlySet<string>;
@@ -83,8 +85,12 @@ export function viewPost([top, ...rest]: [Loaded, ...Loaded[]], audience: Audien
   };
 }
 
-function isVisibleTo({ id, visibility }: Status, { visibilities, deleted }: Audience): boolean {
-  return (visibility === "public" || visibilities.includes(visibility)) && !deleted.has(identityOf(id));
+function isVisibleTo({ id, visibility, localOnly }: Status, audience: Audience): boolean {
+  return (
+    (visibility === "public" || audience.visibilities.includes(visibility)) &&
+    (audience.includeLocalOnly || !localOnly) &&
+    !audience.deleted.has(identityOf(id))
+  );
 }
 
 /** The author's answers to comments are comments too; their own continuations are not. */
@@ -115,6 +121,7 @@ function viewPart(post: Status, audience: Audience): PartView {
     edited: post.editedAt ? dateOf(post.editedAt) : null,
     author: viewAuthor(post.author),
     visibility: safeLine(post.visibility),
+    local_only: post.localOnly,
     language: post.language ? safeLine(post.language) : null,
     warning: safeLine(post.warning),
     sensitive: post.sensitive,

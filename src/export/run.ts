@@ -65,6 +65,7 @@ export function runExport(job: ExportJob): ExportResult {
   const deleted = cards.filter(({ isDeleted }) => isDeleted && !selection.includeDeleted).map(({ id }) => id);
   const audience = {
     visibilities: selection.visibilities,
+    includeLocalOnly: selection.includeLocalOnly,
     withReplies: job.withReplies,
     deleted: new Set(deleted.map(identityOf)),
   };

@@ -11,6 +11,7 @@ export interface Selection {
   onlyMedia: boolean;
   onlyPinned: boolean;
   includeDeleted: boolean;
+  includeLocalOnly: boolean;
   tags: string[];
   since: number;
   until: number;
@@ -26,6 +27,7 @@ export type Chain = [top: Card, ...continuations: Card[]];
 export function selectChains(cards: Card[], selection: Selection): Chain[] {
   const isShown = (card: Card, allowed: string[]): boolean =>
     (selection.includeDeleted || !card.isDeleted) &&
+    (selection.includeLocalOnly || !card.isLocalOnly) &&
     card.visibilities.every((visibility) => allowed.includes(visibility));
   const mayStart = (card: Card): boolean => isShown(card, selection.visibilities);
   const mayContinue = (card: Card): boolean =>

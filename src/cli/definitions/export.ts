@@ -29,6 +29,7 @@ export const EXPORT: Command = {
     { name: "max-id", value: "ID", summary: "Only posts before this id" },
     { name: "limit", value: "N", summary: "Only the newest N" },
     { name: "include-deleted", summary: "Also posts that are deleted on the server" },
+    { name: "include-local-only", summary: "Also posts that were not to leave their server" },
     {
       name: "visibility",
       value: "LIST",

@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import { cleanHeaderValue, formatPostFile } from "../formats/post-file.ts";
 import type { HeaderKey } from "../formats/post-header.ts";
+import { safeLine } from "../formats/text.ts";
 import { parseFutureMoment } from "../formats/when.ts";
 import { type Draft, isVisibility } from "../model/post.ts";
 import { allAccounts, chooseAccount, isDefaultAccount } from "../store/accounts.ts";
@@ -36,7 +37,14 @@ export function draftFrom(call: Call): Draft {
     accounts.length > 0 && (call.account || process.env.MSYNC_ACCOUNT || accounts.some(isDefaultAccount));
   for (const account of isChosen ? [chooseAccount(call.account)] : accounts) {
     const filled = withReplyDefaults(openState(account), draft, call.text("privacy") !== undefined);
-    if (filled) return { ...filled, warning: filled.warning || undefined };
+    if (!filled) continue;
+    if (filled.leftOut.length > 0) {
+      const names = safeLine(filled.leftOut.map((acct) => `@${acct}`).join(", "));
+      printError(
+        `Not filled in: ${names}. The lists do not show whether ${draft.replyTo} went to them; add those who should get the reply.`,
+      );
+    }
+    return { ...filled.draft, warning: filled.draft.warning || undefined };
   }
   if (accounts.length > 0 && /^\d+$|.{16}/.test(draft.replyTo)) {
     printError(`${draft.replyTo} is not in the list files, so no mention or warning is filled in.`);

@@ -19,6 +19,7 @@ const FIELD_STYLES: Record<string, Style | undefined> = {
   "boosted by": "cyan",
   cw: "yellow",
   filtered: "yellow",
+  "local only": "yellow",
   gap: "yellow",
   body: undefined,
   "quote body": undefined,

@@ -92,6 +92,7 @@ function linesOf(
     postIdOf(post),
     fields["posted on"]?.slice(0, 16).replace("T", " "),
     fields.visibility !== "public" && fields.visibility,
+    fields["local only"] && "local only",
   ];
   const lines: [Style | undefined, string | undefined | false][] = [
     [isAsked ? "reverse" : "bold", `${fields.author?.trim() ?? ""}${isAsked ? " ◀ this post" : ""}`],

@@ -118,6 +118,7 @@ function statusLines(status: Status, { filtered = [], savedAs }: EntryOptions): 
     ),
     post.poll ? pollLines(post.poll) : "",
     field("visibility", post.visibility),
+    field("local only", post.localOnly ? "yes" : undefined),
     field("posted on", post.createdAt),
     field("edited on", post.editedAt),
     `${favs} favs | ${boosts} boosts | ${replies} replies\n`,

@@ -29,7 +29,8 @@ export function parseListEntry(text: string): ListEntry {
     .replace(/\n-{14,}\s*$/, "")
     .split("\n")) {
     const name = FIELD_LINE.exec(line)?.[1] as ListField | undefined;
-    if (name) {
+    // The mark follows `visibility`. Inside a text it is a line that earlier releases did not guard.
+    if (name && !(open && name === "local only")) {
       values.push([name, line.slice(name.length + 2)]);
       open = LONG_FIELDS.includes(name) ? values.at(-1) : undefined;
     } else if (COUNTS_LINE.test(line)) {
@@ -63,6 +64,7 @@ function takeField(entry: ListEntry, name: ListField, value: string): void {
   // The original lets a body forge fields. The real visibility follows the body, the ids precede it.
   else if (name === "visibility" || name === "posted on") {
     entry.fields[name] = value;
+    if (name === "visibility") delete entry.fields["local only"];
   } else {
     entry.fields[name] ??= value;
   }
@@ -102,6 +104,7 @@ export function listEntryJson(entry: ListEntry): Record<string, unknown> {
       ? { id: fields["quote id"], author: value("quote author"), body: fields["quote body"] ?? "" }
       : null,
     visibility: value("visibility"),
+    local_only: fields["local only"] !== undefined,
     posted_on: value("posted on"),
     edited_on: value("edited on"),
     counts: counts ?? null,

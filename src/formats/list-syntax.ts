@@ -26,6 +26,7 @@ export const LIST_FIELDS = [
   "expired at",
   "multiple choice",
   "visibility",
+  "local only",
   "posted on",
   "edited on",
   "detail",

@@ -1,12 +1,14 @@
 import { accountInLabel, postIdOf } from "../formats/list-parse.ts";
-import { type Draft, isVisibility, isWider, type Visibility } from "../model/post.ts";
+import type { Draft, Visibility } from "../model/post.ts";
+import { Addressing, isMentionable, mentionsIn } from "./addressing.ts";
 import { findPost } from "./list-files.ts";
+import { isOpen, namesInText, recordedMentions } from "./mention-records.ts";
 import type { StateFile } from "./state-file.ts";
 
-const MENTION = /(?<![\w/=@])@(\w+(?:[.-]+\w+)*(?:@[\p{L}\p{N}-]+(?:\.[\p{L}\p{N}-]+)*(?::\d+)?)?)/gu;
-
-function mentionsIn(text: string): string[] {
-  return [...text.matchAll(MENTION)].map(([, acct = ""]) => acct);
+export interface FilledReply {
+  draft: Draft;
+  /** Names in the parent that are not filled in, because they may not have been its recipients. */
+  leftOut: string[];
 }
 
 /** Fills in what a reply leaves open from its parent's entry. Undefined if the lists do not have it. */
@@ -14,29 +16,39 @@ export function withReplyDefaults(
   store: StateFile,
   draft: Draft,
   keepsVisibility: boolean,
-): Draft | undefined {
+): FilledReply | undefined {
   const entry = draft.replyTo ? findPost(store.account, draft.replyTo)?.entry : undefined;
   if (!entry) return undefined;
-  const { author, body = "", cw, visibility } = entry.fields;
-  const own = [store.account.name, store.account.user].map((name) => name.toLowerCase());
-  const addressed = new Set([...own, ...mentionsIn(draft.body.toLowerCase())]);
-  const mentions = [accountInLabel(author) ?? [], mentionsIn(body)]
-    .flat()
-    .filter((acct) => !addressed.has(acct.toLowerCase()) && addressed.add(acct.toLowerCase()));
+  const { fields } = entry;
+  const addressing = new Addressing(store);
+  const typed = mentionsIn(draft.body).filter((acct) => addressing.resolves(acct));
+  const named = namesInText(entry, addressing);
+  const mentioned = recordedMentions(store.account, entry) ?? (isOpen(entry) ? named : undefined);
+  const recipients = addressing.others([accountInLabel(fields.author) ?? [], mentioned ?? []].flat(), typed);
+  const mentions = recipients.filter(isMentionable).map((acct) => `@${addressing.spell(acct)} `);
   return {
-    ...draft,
-    replyTo: postIdOf(entry),
-    body: mentions.map((acct) => `@${acct} `).join("") + draft.body,
-    warning: draft.warning ?? cw,
-    visibility: keepsVisibility
-      ? draft.visibility
-      : narrowest(visibility, store.current.me?.defaultVisibility),
+    draft: {
+      ...draft,
+      replyTo: postIdOf(entry),
+      body: mentions.join("") + draft.body,
+      warning: draft.warning ?? fields.cw,
+      visibility: keepsVisibility
+        ? draft.visibility
+        : visibilityUnder(fields.visibility, store.current.me?.defaultVisibility),
+      localOnly: fields["local only"] ? true : draft.localOnly,
+    },
+    leftOut: [
+      ...(mentioned ? [] : addressing.others(named, typed)),
+      ...recipients.filter((acct) => !isMentionable(acct)),
+    ],
   };
 }
 
-/** A public parent says nothing about an account whose own default is not known, and may be narrower. */
-function narrowest(parent: string | undefined, accountDefault: string | undefined): Visibility | undefined {
-  if (!isVisibility(parent)) return undefined;
-  if (isVisibility(accountDefault)) return isWider(parent, accountDefault) ? accountDefault : parent;
-  return parent === "public" ? undefined : parent;
+/**
+ * A written value is obeyed as it stands, while the account's default may change before the reply is
+ * sent. So a reply is left at `default`, which sync narrows, unless its parent is private or direct.
+ */
+function visibilityUnder(parent: string | undefined, rememberedDefault?: string): Visibility | undefined {
+  if (parent === "direct") return parent;
+  return parent === "private" && rememberedDefault !== "direct" ? parent : undefined;
 }

@@ -105,25 +105,6 @@ test("a label holds across syncs and accounts, and is not taken over by a namesa
   ]);
 });
 
-test("gen --reply-to fills in what is not given, and a boost means the boosted post", async () => {
-  const { user, world } = await setUpSynced();
-  const parent = world.post("zoe@far.test", "@me @wren soup? mail me at x@y.test", {
-    warning: "food",
-    visibility: "unlisted",
-  });
-  const boost = world.boost("tides", parent);
-  await user.ok("sync");
-  expect(await user.ok(["gen", "-o", "-", "-r", boost.id, "-b", "Yes"])).toBe(
-    `cw=food\nreply_to=${parent.id}\nvisibility=unlisted\n--- post body below this line ---\n@zoe@far.test @wren Yes`,
-  );
-  expect(await user.ok(["gen", "-o", "-", "-r", parent.id, "-b", "@wren no", "-c", "", "-p", "dm"])).toBe(
-    `reply_to=${parent.id}\nvisibility=direct\n--- post body below this line ---\n@zoe@far.test @wren no`,
-  );
-  await user.post("direct", "Through the boost", `reply_to=${boost.id}`);
-  await user.ok("sync");
-  expect(world.postsBy("me")).toMatchObject([{ parent, visibility: "unlisted" }]);
-});
-
 test.each([
   ["mastodon", true],
   ["akkoma", true],

@@ -49,6 +49,7 @@ test("any text comes back from a list entry as one entry with its own fields", (
     " - a 1/2 votes (50%)",
     "1 favs | 2 boosts | 3 replies",
     "attached: x",
+    "local only: yes",
     "\x1b",
     "\u2028",
   ]);
@@ -67,6 +68,7 @@ test("any text comes back from a list entry as one entry with its own fields", (
       [],
       0,
     ]);
+    expect([fields["local only"], /^local only:/m.test(entries[0])]).toEqual([undefined, false]);
     expect(fields.body ?? "").toBe(safeText(readableText(status)));
   });
 });

@@ -15,7 +15,9 @@ import { getThread } from "../../mastodon/thread.ts";
 import { identityOf } from "../../model/ids.ts";
 import { originalOf, type Status } from "../../model/status.ts";
 import type { Timeline } from "../../model/timeline.ts";
+import { Addressing } from "../../store/addressing.ts";
 import type { Download } from "../../store/media-files.ts";
+import { type MentionRecord, mentionRecordFor } from "../../store/mention-records.ts";
 import { hasHook } from "../hooks.ts";
 import type { Session } from "../session.ts";
 import { planMedia } from "./media-plan.ts";
@@ -28,6 +30,7 @@ export interface Part {
   /** Empty for a hidden post. */
   text: string;
   downloads?: Download[];
+  mentions?: MentionRecord;
   event?: Record<string, unknown>;
   wantsThread?: string;
 }
@@ -49,6 +52,7 @@ export function lastStatusOf(conversation: unknown): unknown {
 /** Turns the server's items into entries. An item that cannot be read becomes a placeholder. */
 export class EntryMaker {
   private readonly noise: Noise;
+  private readonly addressing: Addressing;
   private readonly excluded: string[];
   private readonly wantsEvents: boolean;
 
@@ -57,6 +61,7 @@ export class EntryMaker {
     private readonly timeline: Timeline,
   ) {
     this.noise = new Noise(session.settings, timeline.row, session.store.current.server?.filters);
+    this.addressing = new Addressing(session.store);
     this.excluded = excludedTypes(session.settings);
     this.wantsEvents = hasHook(session.account, "on-notification");
   }
@@ -92,7 +97,8 @@ export class EntryMaker {
     const filtered = status ? this.noise.judge(status, this.session.link.serverNow()) : [];
     if (!filtered) return { key, text: "" };
     const { downloads, savedAs } = planMedia(this.session, status);
-    return { key, text: render({ filtered, savedAs }), downloads };
+    const text = render({ filtered, savedAs });
+    return { key, text, downloads, mentions: status && mentionRecordFor(status, text, this.addressing) };
   }
 
   private notificationEntry(json: unknown): Entry {

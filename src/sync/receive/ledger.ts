@@ -8,6 +8,7 @@ import type { TimelineState } from "../../model/timeline-state.ts";
 import { appendToList } from "../../store/list-append.ts";
 import { lastIdsIn } from "../../store/list-files.ts";
 import { wantDownloads } from "../../store/media-files.ts";
+import { recordMentions } from "../../store/mention-records.ts";
 import { Settings } from "../../store/settings.ts";
 import { addEvent } from "../hooks.ts";
 import type { Session } from "../session.ts";
@@ -121,6 +122,7 @@ export class Ledger {
       ),
       adopted: (this.position.adopted && recent.size < REMEMBERED) || undefined,
     };
+    recordMentions(this.session.account, fresh);
     wantDownloads(
       this.session.account,
       fresh.flatMap(({ downloads = [] }) => downloads),

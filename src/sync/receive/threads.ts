@@ -5,8 +5,10 @@ import { getOriginal } from "../../mastodon/statuses.ts";
 import { getThread } from "../../mastodon/thread.ts";
 import { identityOf } from "../../model/ids.ts";
 import type { Status } from "../../model/status.ts";
+import { Addressing } from "../../store/addressing.ts";
 import { replaceFile } from "../../store/files.ts";
 import { wantDownloads } from "../../store/media-files.ts";
+import { mentionRecordFor, recordMentions } from "../../store/mention-records.ts";
 import type { Session } from "../session.ts";
 import { planMedia } from "./media-plan.ts";
 import { Noise } from "./noise.ts";
@@ -25,20 +27,22 @@ export async function writeThread(session: Session, post: Status, name: string):
     id: identityOf(id),
     parentId: replyToId && identityOf(replyToId),
   }));
+  const addressing = new Addressing(session.store);
   const shown = ordered.flatMap(({ post: status }) => {
     const filtered =
       noise.judge(status, session.link.serverNow()) ?? (status.id === post.id ? [] : undefined);
-    return filtered ? [{ status, filtered, ...planMedia(session, status) }] : [];
+    if (!filtered) return [];
+    const { downloads, savedAs } = planMedia(session, status);
+    const text = renderStatus(status, { filtered, savedAs });
+    return [{ text, downloads, mentions: mentionRecordFor(status, text, addressing) }];
   });
+  recordMentions(session.account, shown);
   wantDownloads(
     session.account,
     shown.flatMap(({ downloads }) => downloads),
   );
   const file = `fetched/${escapeFileName(name)}.list`;
-  replaceFile(
-    session.account.path(file),
-    shown.map(({ status, filtered, savedAs }) => renderStatus(status, { filtered, savedAs })).join(""),
-  );
+  replaceFile(session.account.path(file), shown.map(({ text }) => text).join(""));
   session.noteWritten(file);
 }
 

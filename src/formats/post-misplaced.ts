@@ -96,22 +96,20 @@ function runTogether(line: string, next: string): string | undefined {
 function gluedHeader(line: string): string | undefined {
   if (!line.includes("=")) return undefined;
   const withoutQueries = line.replace(LINK, (link) => link.replace(/[?#].*/, ""));
-  return GLUED_AUDIENCE.exec(withoutQueries)?.[0] ?? fromMatchOn(line.replace(LINK, ""), GLUED_OTHER);
+  const found = GLUED_AUDIENCE.exec(withoutQueries) ?? GLUED_OTHER.exec(line.replace(LINK, ""));
+  return found ? excerpt(found.input.slice(found.index), 40) : undefined;
 }
 
 /** Right above a `---`, a header needs no glue to be suspect, unless a sentence goes on after it. */
 function headerAtEnd(line: string): string | undefined {
-  const text = line.replace(LINK, "link");
-  const found = ANY_HEADER.exec(text);
-  if (!found || /["'`“‘„«]/.test(text.charAt(found.index - 1))) return undefined;
-  const takesWords = /^(cw|description|poll|at|attach)=/i.test(found[0]);
-  const endsLine = !/\s|[.,!?]$/.test(text.slice(found.index + found[0].length).trimEnd());
-  return takesWords || endsLine ? fromMatchOn(text, ANY_HEADER) : undefined;
-}
-
-function fromMatchOn(text: string, start: RegExp): string | undefined {
-  const index = text.search(start);
-  return index < 0 ? undefined : excerpt(text.slice(index), 40);
+  const text = line.replace(LINK, "link").trimEnd();
+  const lastWordStart = /[.,!?]$/.test(text) ? Infinity : text.lastIndexOf(" ") + 1;
+  const found = [...text.matchAll(new RegExp(ANY_HEADER, "giu"))].find(({ index, 0: header }) => {
+    const takesWords = /^(cw|description|poll|at|attach)=/i.test(header);
+    const isQuoted = /["'`“‘„«]/.test(text.charAt(index - 1));
+    return !isQuoted && (takesWords || index + header.length > lastWordStart);
+  });
+  return found && excerpt(text.slice(found.index), 40);
 }
 
 function hasGluedSeparator(line: string): boolean {

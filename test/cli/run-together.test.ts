@@ -35,6 +35,7 @@ test.each([
   ["Hello from the boatlanguage=da\n---\nhej", 1, '"language=da"'],
   ["Hello from the boatat=+2h\n---\nlater", 1, '"at=+2h"'],
   ["Hello from the boat visibility=private\n---\nsecret", 1, "at the top"],
+  ['I like "cw=food" and so on visibility=direct\n---\nsecret', 1, '"visibility=direct"'],
   [`cw=foodvisibility=private\n${RULE}\nsecret`, 1, "a line of its own"],
   [`cw=food visibility=private\n${RULE}\nsecret`, 1, "a line of its own"],
   [`reply_to=12cw=food\n${RULE}\nsecret`, 1, "a line of its own"],

@@ -4,8 +4,8 @@ import { suggestion } from "../formats/suggest.ts";
 import { TIMELINE_PATTERNS } from "../formats/timeline-name.ts";
 import { UsageError } from "../model/errors.ts";
 import { allAccounts, chooseAccount } from "../store/accounts.ts";
-import { namesIn } from "../store/files.ts";
-import { QueueFile } from "../store/queue-file.ts";
+import { readQueue } from "../store/outbox/add-actions.ts";
+import { textsIn } from "../store/outbox/post-files.ts";
 import { ruleFor } from "../store/setting-rules.ts";
 import { Settings } from "../store/settings.ts";
 import {
@@ -112,9 +112,9 @@ function wordsFrom(
       .map(({ name }) => name);
   }
   if (source === "removable" && first !== "post") {
-    return new QueueFile(account).entries.flatMap(({ kind, undo, target }) =>
+    return readQueue(account).entries.flatMap(({ kind, undo, target }) =>
       kind === first && !undo ? target : [],
     );
   }
-  return namesIn(account.path("queuedposts")).filter((name) => !/\.bak$|^\..*\.(tmp|sw.)$/.test(name));
+  return textsIn(account, "queuedposts");
 }

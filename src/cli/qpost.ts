@@ -10,7 +10,7 @@ import { makeFolder, readUserText, replaceFile } from "../store/files.ts";
 import { DEFAULT_FILE, draftFrom } from "./gen.ts";
 import { queueFiles } from "./queue-post.ts";
 import type { Call } from "./support/command.ts";
-import { openState } from "./support/open-state.ts";
+import { openOutbox } from "./support/open-outbox.ts";
 import { printError } from "./support/print.ts";
 import { canPrompt, prompt } from "./support/terminal.ts";
 
@@ -29,7 +29,7 @@ export async function quickPost(call: Call): Promise<void> {
       if (isBlank(file, prefilled)) {
         printError("The draft is empty, so nothing was queued.");
       } else {
-        await queueFiles(call, openState(account), [file]);
+        await queueFiles(call, openOutbox(account), [file]);
       }
       return fs.rmSync(folder, { recursive: true });
     } catch (cause) {

@@ -2,7 +2,7 @@ import { parseAccountReference, parseStatusReference } from "../formats/address.
 import { makeEntry } from "../formats/queue-line.ts";
 import { kindRow, type QueueKind } from "../model/queue.ts";
 import { chooseAccount } from "../store/accounts.ts";
-import { enqueue } from "../store/queue-changes.ts";
+import { enqueue } from "../store/outbox/add-actions.ts";
 import type { Call } from "./support/command.ts";
 
 /** Joins the words of a `status id: 123` line that was pasted without quotes, and splits pasted lines. */

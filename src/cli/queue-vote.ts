@@ -4,7 +4,7 @@ import { makeEntry } from "../formats/queue-line.ts";
 import { MsyncError, messageOf, UsageError } from "../model/errors.ts";
 import { chooseAccount } from "../store/accounts.ts";
 import { findPoll } from "../store/list-files.ts";
-import { enqueue } from "../store/queue-changes.ts";
+import { enqueue } from "../store/outbox/add-actions.ts";
 import { withPastedLines } from "./queue-actions.ts";
 import type { Call } from "./support/command.ts";
 import { printError } from "./support/print.ts";

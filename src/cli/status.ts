@@ -4,12 +4,12 @@ import { EXIT, type ExitCode, messageOf } from "../model/errors.ts";
 import { isoTime } from "../model/time.ts";
 import type { Account } from "../store/account.ts";
 import { chooseAccounts } from "../store/accounts.ts";
-import { type EntryView, viewQueue } from "../store/queue-view.ts";
+import { type EntryView, viewQueue, viewUnsent } from "../store/outbox/view.ts";
 import { countUnread } from "../store/read-marks.ts";
 import { Settings } from "../store/settings.ts";
 import { timelinesOnDisk, timelinesToSync } from "../store/timeline-choice.ts";
 import type { Call } from "./support/command.ts";
-import { openState } from "./support/open-state.ts";
+import { openOutbox } from "./support/open-outbox.ts";
 import { print, printError, printJson } from "./support/print.ts";
 import { queueLines } from "./support/queue-lines.ts";
 import { syncOptionsFrom } from "./support/sync-options.ts";
@@ -45,9 +45,10 @@ function describeAccounts(call: Call, describe: (account: Account) => Descriptio
 
 export function showStatus(call: Call): ExitCode {
   return describeAccounts(call, (account) => {
-    const store = openState(account);
-    const { lastSync, rateWindows } = store.current;
-    const queue = viewQueue(store);
+    const outbox = openOutbox(account);
+    const { lastSync, rateWindows } = outbox.store.current;
+    const queue = viewQueue(outbox);
+    const unsent = viewUnsent(outbox);
     const unread = timelinesOnDisk(account).map((timeline): [string, number] => [
       timeline.name,
       countUnread(account, listFileOf(timeline)),
@@ -62,6 +63,7 @@ export function showStatus(call: Call): ExitCode {
           ? { at: lastSync.at, exit_code: lastSync.exitCode, problems: lastSync.problems }
           : null,
         queue,
+        unsent,
         unread: Object.fromEntries(unread),
         rate_limited_until: Object.fromEntries(limited),
       },
@@ -72,6 +74,8 @@ export function showStatus(call: Call): ExitCode {
         `unread: ${counts.join(", ") || "none"}`,
         `queue: ${countByState(queue)}`,
         ...queueLines(queue.filter(({ state }) => state !== "queued")).map((line) => `  ${line}`),
+        ...(unsent.length > 0 ? [`unsent: ${plural(unsent.length, "text")}, to queue again or delete`] : []),
+        ...unsent.map(({ file, reason }) => `  ${file}${reason ? ` (${reason})` : ""}`),
       ],
     };
   });
@@ -89,9 +93,10 @@ function countByState(queue: EntryView[]): string {
 export function showPlan(call: Call): ExitCode {
   const options = syncOptionsFrom(call);
   return describeAccounts(call, (account) => {
-    const store = openState(account);
+    const outbox = openOutbox(account);
+    const { store } = outbox;
     const settings = Settings.read(account);
-    const send = options.send ? viewQueue(store) : [];
+    const send = options.send ? viewQueue(outbox) : [];
     const receive = (options.receive ? timelinesToSync(settings, options.only) : []).map((timeline) => {
       const { cursorKey } = timeline.row;
       const after =

@@ -79,6 +79,18 @@ export async function findAccount(
   return accounts.find(({ acct }) => fullName(acct) === fullName(reference));
 }
 
+/** The handle of the account that the server takes `handle` for, which may be an alias. Undefined if it cannot say. */
+export async function resolveHandle(api: Api, handle: string): Promise<string | undefined> {
+  const unlessRefused = (error: unknown): undefined => {
+    if (isRefusal(error) || (error instanceof TokenError && error.isScope)) return undefined;
+    throw error;
+  };
+  const known = await api.get("accounts/lookup", authorSchema, { acct: handle }).catch(unlessRefused);
+  if (known || !handle.includes("@")) return known?.acct;
+  // What the handle resolves to comes first, before any similar names.
+  return (await search(api, `@${handle}`, "accounts").catch(unlessRefused))?.accounts[0]?.acct;
+}
+
 /** `action` is follow, mute or block, or one of them after "un". All are safe to repeat. */
 export async function changeRelationship(api: Api, accountId: string, action: string): Promise<void> {
   const path = `accounts/${encodeURIComponent(accountId)}/${action}`;

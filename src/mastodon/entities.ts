@@ -239,13 +239,22 @@ export interface ScheduledStatus {
   id: string;
   scheduledAt: string;
   text: string;
+  warning?: string;
+  /** Absent where the account's default will apply. */
+  visibility?: string;
 }
 
 export const scheduledSchema: Schema<ScheduledStatus> = entity(
-  { id, scheduled_at: v.string(), params: v.object({ text }) },
+  {
+    id,
+    scheduled_at: v.string(),
+    params: v.object({ text, spoiler_text: optionalText, visibility: optionalText }),
+  },
   (item) => ({
     id: item.id,
     scheduledAt: item.scheduled_at,
     text: item.params.text,
+    warning: item.params.spoiler_text,
+    visibility: item.params.visibility,
   }),
 );

@@ -20,6 +20,7 @@ export const SCOPES = [
   ),
 ].join(" ");
 
+export const APP_NAME = "msync";
 const OUT_OF_BAND = "urn:ietf:wg:oauth:2.0:oob";
 
 export interface App {
@@ -44,7 +45,7 @@ export async function offersPkce(api: Api): Promise<boolean> {
 }
 
 export async function registerApp(api: Api): Promise<App> {
-  const body = new URLSearchParams({ client_name: "msync", redirect_uris: OUT_OF_BAND, scopes: SCOPES });
+  const body = new URLSearchParams({ client_name: APP_NAME, redirect_uris: OUT_OF_BAND, scopes: SCOPES });
   const app = await api.repeating({
     method: "POST",
     path: "apps",

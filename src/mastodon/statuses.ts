@@ -3,9 +3,10 @@ import type { PostRequest } from "../model/post.ts";
 import { quoteParameter } from "../model/post-support.ts";
 import type { ServerProfile } from "../model/server.ts";
 import { originalOf, type Poll, type Status } from "../model/status.ts";
+import { LinkError } from "../net/errors.ts";
 import { type Api, isWrongAnswer, unlessMissing } from "./api.ts";
 import { pollSchema, type ScheduledStatus, scheduledSchema, statusSchema } from "./entities.ts";
-import { tryParse } from "./lenient.ts";
+import { maybe, text, tryParse } from "./lenient.ts";
 import { pagesDown } from "./paging.ts";
 import { QUIRKS } from "./quirks.ts";
 
@@ -25,15 +26,40 @@ export async function getOriginal(api: Api, id: string): Promise<Status | undefi
   return status && originalOf(status);
 }
 
-/** The text as typed, where the server tells it. */
-export async function getSource(api: Api, status: Status): Promise<string | undefined> {
-  if (status.source !== undefined) return status.source;
+async function unlessLacking<Result>(request: Promise<Result>): Promise<Result | undefined> {
   try {
-    return (await api.get(statusPath(status.id, "/source"), v.object({ text: v.string() }))).text;
+    return await request;
   } catch (error) {
-    if (isWrongAnswer(error)) return undefined;
+    // A server that is only failing just now must not pass for one without the endpoint.
+    if (isWrongAnswer(error) && !(error instanceof LinkError && (error.status ?? 0) > 501)) return undefined;
     throw error;
   }
+}
+
+const sourceSchema = v.object({ text: v.string(), spoiler_text: maybe(v.string()) });
+
+/** The text and the warning as typed, where the server tells them. */
+export async function getSource(
+  api: Api,
+  status: Status,
+): Promise<{ text: string; warning: string } | undefined> {
+  const { source, warning } = status;
+  // A status never holds its warning as typed.
+  if (source !== undefined && warning === "") return { text: source, warning };
+  const told = await unlessLacking(api.get(statusPath(status.id, "/source"), sourceSchema));
+  // snac keeps no source for a poll.
+  const typed = told && (told.text !== "" || status.html === "") ? told.text : source;
+  return typed === undefined ? undefined : { text: typed, warning: told?.spoiler_text ?? warning };
+}
+
+/** An edited post as it was first published, where the server keeps that. */
+export async function getFirstVersion(api: Api, status: Status): Promise<Status | undefined> {
+  const schema = v.array(v.object({ content: text, spoiler_text: text, created_at: text }));
+  const versions = (await unlessLacking(api.get(statusPath(status.id, "/history"), schema))) ?? [];
+  const [first, second] = versions.sort(
+    (one, other) => Date.parse(one.created_at) - Date.parse(other.created_at),
+  );
+  return first && second && { ...status, html: first.content, warning: first.spoiler_text };
 }
 
 export function actOnStatus(api: Api, id: string, action: StatusAction): Promise<Status> {
@@ -62,6 +88,7 @@ function encodePost(request: PostRequest, server: ServerProfile): object | URLSe
     status: request.text,
     spoiler_text: request.warning || undefined,
     visibility: request.visibility,
+    local_only: request.localOnly,
     in_reply_to_id: request.replyToId,
     language: request.language,
     sensitive: request.sensitive,

@@ -51,7 +51,11 @@ export interface PostRequest {
   text: string;
   warning: string;
   mediaIds: string[];
+  /** Absent where it is left to the server. */
   visibility?: Visibility;
+  /** The visibility that has to come of it. Absent if that is an account default that cannot be read. */
+  meant?: Visibility;
+  localOnly?: boolean;
   replyToId?: string;
   quoteId?: string;
   language?: string;

@@ -32,7 +32,15 @@ export class LinkError extends TryLaterError {
 }
 
 /** The request was not performed, and its budget opens again too late to wait for. */
-export class RateLimitedError extends TryLaterError {}
+export class RateLimitedError extends TryLaterError {
+  constructor(
+    message: string,
+    /** What the server takes no more of: `requests` of any kind, or `uploads`, `posts` and so on. */
+    readonly subject: string,
+  ) {
+    super(message);
+  }
+}
 
 /** `--max-bytes` is reached. The request was not made. */
 export class BudgetSpentError extends TryLaterError {}

@@ -1,6 +1,7 @@
 import { setTimeout as delay } from "node:timers/promises";
 import zlib from "node:zlib";
 import pLimit, { type LimitFunction } from "p-limit";
+import type { ClockReading } from "../model/delivery.ts";
 import { systemCode } from "../model/errors.ts";
 import { SECOND } from "../model/time.ts";
 import { BudgetSpentError, LinkError, TooLargeError } from "./errors.ts";
@@ -38,6 +39,8 @@ export class Link {
   readonly rateLimits: RateLimits;
   hasAnswered = false;
   private clockOffset?: number;
+  /** The bounds within which the answers so far put the server's lead over the local clock. */
+  private skew = { least: -Infinity, most: Infinity };
   private down?: LinkError;
   private failuresSinceAnswer = 0;
 
@@ -49,6 +52,25 @@ export class Link {
   /** The server's time by its `Date` header, never ahead of it; the local time until one has come. */
   serverNow(): number {
     return Date.now() + (this.clockOffset ?? 0);
+  }
+
+  /** `Date` is only to the second, so a local clock that it does not contradict is taken to be right. */
+  readClock(): ClockReading | undefined {
+    const { least, most } = this.skew;
+    if (this.clockOffset === undefined) return undefined;
+    return { skew: least <= 0 && most >= 0 ? 0 : most, serverTime: Date.now() + least };
+  }
+
+  /** Whether no further request can succeed in this sync. */
+  get isUseless(): boolean {
+    return this.down !== undefined || this.transport.signal.aborted || this.options.bytesLeft() < 1;
+  }
+
+  private noteDate(date: number, askedAt: number): void {
+    this.clockOffset = date - Date.now();
+    const seen = { least: this.clockOffset, most: date + SECOND - askedAt };
+    const both = { least: Math.max(seen.least, this.skew.least), most: Math.min(seen.most, this.skew.most) };
+    this.skew = both.least <= both.most ? both : seen;
   }
 
   async sleep(ms: number): Promise<void> {
@@ -120,6 +142,7 @@ export class Link {
     this.checkBudget();
     const { url, method } = request;
     const chunks: Buffer[] = [];
+    const askedAt = Date.now();
     let [status, headers, length] = [0, {} as Headers, 0];
     await this.transport.exchange(
       { ...request, headers: { "user-agent": "msync", "accept-encoding": "br, gzip", ...request.headers } },
@@ -128,7 +151,7 @@ export class Link {
           [status, headers] = start;
           if (Number(headers["content-length"]) > MAX_RESPONSE_BYTES) throw tooLarge(url);
           const date = Date.parse(headers.date ?? "");
-          if (!Number.isNaN(date)) this.clockOffset = date - Date.now();
+          if (!Number.isNaN(date)) this.noteDate(date, askedAt);
           if (status === 200) request.onHeaders?.(headers);
         },
         data: (chunk) => {

@@ -111,6 +111,7 @@ export class RateLimits {
         budget === "general" || budget === "paging" || "general" in this.exhausted ? "requests" : budget;
       throw new RateLimitedError(
         `Rate limited: the server takes more ${subject} from ${isoTime(opensAt).replace(/\.\d+/, "")}.`,
+        subject,
       );
     }
     this.waitedMs += extra;

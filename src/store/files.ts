@@ -19,6 +19,12 @@ export function ifPresent<Result>(read: () => Result): Result | undefined {
   }
 }
 
+/** Changes whenever the file does. Empty if there is no file. */
+export function stampOf(file: string): string {
+  const stat = ifPresent(() => fs.statSync(file, { bigint: true }));
+  return stat ? `${stat.ino} ${stat.size} ${stat.mtimeNs} ${stat.ctimeNs}` : "";
+}
+
 export function namesIn(folder: string): string[] {
   return ifPresent(() => fs.readdirSync(folder))?.sort() ?? [];
 }
@@ -101,6 +107,20 @@ export function replaceFile(file: string, content: string | Buffer): void {
     throw error;
   }
   syncFolder(folder);
+}
+
+/** A durable copy that only the user can read, where the file system has permissions at all. */
+export function copyPrivately(from: string, to: string): void {
+  // Not copyFileSync: that copies the original's mode, and fails where modes cannot be set, as on exFAT.
+  const chunk = Buffer.allocUnsafe(1024 * 1024);
+  withFile(from, "r", (source) =>
+    withFile(to, "w", (target) => {
+      for (let length = fs.readSync(source, chunk); length > 0; length = fs.readSync(source, chunk)) {
+        fs.writeFileSync(target, chunk.subarray(0, length));
+      }
+      fs.fsyncSync(target);
+    }),
+  );
 }
 
 /** The newline that has to come first if the file's last line was left open. */

@@ -12,6 +12,7 @@ export const LOG_KINDS = [
   "sent",
   "published",
   "scheduled",
+  "retracting",
   "held",
   "dropped",
 ] as const;
@@ -29,13 +30,15 @@ const CURRENT = "log.jsonl";
 const OLDER = ["log.3.jsonl", "log.2.jsonl", "log.1.jsonl"];
 const ROTATE_AT_BYTES = 1_000_000;
 
-export function log(account: Account, ...records: Omit<LogRecord, "time">[]): void {
+export type LogLine = Omit<LogRecord, "time">;
+
+export function log(account: Account, records: LogLine[]): void {
   const file = account.path(CURRENT);
   account.locked(() => {
     if ((ifPresent(() => fs.statSync(file).size) ?? 0) > ROTATE_AT_BYTES) rotate(account);
     const time = isoTime(Date.now());
     // Should the state be lost, this record alone says that the post may be out.
-    const durable = records.some(({ kind }) => kind === "sending");
+    const durable = records.some(({ kind, entry }) => kind === "sending" && entry.startsWith("POST "));
     appendJsonLines(
       file,
       records.map((record) => ({ time, ...record })),
@@ -45,9 +48,12 @@ export function log(account: Account, ...records: Omit<LogRecord, "time">[]): vo
 }
 
 /** For a step that recovery may run again. */
-export function logOnce(account: Account, record: Omit<LogRecord, "time">): void {
-  const isLogged = readTail(account.path(CURRENT), 64 * 1024)?.includes(JSON.stringify(record).slice(1));
-  if (!isLogged) log(account, record);
+export function isLogged(account: Account, record: LogLine): boolean {
+  return readTail(account.path(CURRENT), 64 * 1024)?.includes(JSON.stringify(record).slice(1)) === true;
+}
+
+export function hasLog(account: Account): boolean {
+  return fs.existsSync(account.path(CURRENT));
 }
 
 function rotate(account: Account): void {

@@ -8,9 +8,10 @@ import { MsyncError, messageOf } from "../model/errors.ts";
 import { type Draft, isEmptyDraft } from "../model/post.ts";
 import { unsupportedPart } from "../model/post-support.ts";
 import { DEFAULT_LIMITS, type ServerProfile } from "../model/server.ts";
-import type { NewPost } from "./add-posts.ts";
 import { inspectAttachment } from "./attachments.ts";
-import { decodePost, expandHome, readPostBytes } from "./queued-posts.ts";
+import type { NewPost } from "./outbox/add-posts.ts";
+import { keptAttachment } from "./outbox/post-files.ts";
+import { decodePost, expandHome, readPostBytes } from "./post-source.ts";
 
 export interface IntakeOptions {
   /** Undefined until a sync has learnt the server's limits. */
@@ -89,8 +90,9 @@ function refuseUneditable({ draft, placeOf }: ParsedPost): void {
 async function inspectAll(draft: Draft, source: string): Promise<AttachmentFacts[]> {
   const inspected: AttachmentFacts[] = [];
   for (const { path: typed, description } of draft.attachments ?? []) {
-    const file = locate(typed, source);
-    const { mimeType, bytes } = await inspectAttachment(file, typed);
+    const kept = keptAttachment(source, typed);
+    const file = kept ? typed : locate(typed, source);
+    const { mimeType, bytes } = await inspectAttachment(kept ?? file, typed);
     if (mimeType === "application/octet-stream") {
       throw new MsyncError(
         `the attachment ${typed} is not an image, audio or video file, going by its content`,
@@ -118,9 +120,9 @@ function fixTime(typed: string | undefined): string | undefined {
 
 /** The first part has the attachments, poll, quote and time. The last has the label, so replies follow the whole. */
 function threadOf(draft: Draft, bodies: string[]): Draft[] {
-  const { warning, visibility, language, replyId } = draft;
+  const { warning, visibility, localOnly, language, replyId } = draft;
   return bodies.map((body, index) => ({
-    ...(index === 0 ? draft : { warning, visibility, language }),
+    ...(index === 0 ? draft : { warning, visibility, localOnly, language }),
     body,
     replyId: index === bodies.length - 1 ? replyId : undefined,
   }));

@@ -1,10 +1,9 @@
 import fs from "node:fs";
-import { isNewPost } from "../model/queue.ts";
 import { type AccountState, emptyState, STATE_VERSION } from "../model/state.ts";
 import type { Account } from "./account.ts";
-import { ifPresent, parseJson, refuseNewerFormat, replaceFile } from "./files.ts";
-import { log, readLog } from "./log.ts";
-import { QueueFile } from "./queue-file.ts";
+import { ifPresent, parseJson, refuseNewerFormat, replaceFile, stampOf } from "./files.ts";
+import { type Format1, upgradeFormat1 } from "./outbox/format-1.ts";
+import { isWellFormedOutbox } from "./outbox/transitions.ts";
 
 const NO_FILE = "";
 
@@ -24,6 +23,10 @@ export class StateFile {
     return this.load() ?? this.account.locked(() => this.load() ?? this.rebuild());
   }
 
+  get exists(): boolean {
+    return stampOf(this.file) !== NO_FILE;
+  }
+
   /** Applies a change and has it on disk before returning. */
   update<Result>(change: (state: AccountState) => Result): Result {
     return this.account.locked(() => {
@@ -37,31 +40,28 @@ export class StateFile {
     });
   }
 
-  private stamp(): string {
-    const stat = ifPresent(() => fs.statSync(this.file, { bigint: true }));
-    return stat ? `${stat.ino} ${stat.size} ${stat.mtimeNs} ${stat.ctimeNs}` : NO_FILE;
-  }
-
   private save(state: AccountState, unchangedText?: string): void {
     const text = `${JSON.stringify(state)}\n`;
     if (text !== unchangedText) replaceFile(this.file, text);
-    this.cached = { stamp: this.stamp(), text, state };
+    this.cached = { stamp: stampOf(this.file), text, state };
   }
 
   /** Undefined when the file is missing or damaged. */
   private load(): AccountState | undefined {
-    const stamp = this.stamp();
+    const stamp = stampOf(this.file);
     if (stamp === this.cached?.stamp) return this.cached.state;
     if (stamp === NO_FILE) return undefined;
     const text = fs.readFileSync(this.file, "utf8");
-    const state = parseJson(text.replace(/^\ufeff/, "")) as AccountState | undefined;
-    refuseNewerFormat(this.file, state?.format_version, STATE_VERSION);
+    const stored = parseJson(text.replace(/^\ufeff/, "")) as AccountState | Format1 | undefined;
+    refuseNewerFormat(this.file, stored?.format_version, STATE_VERSION);
+    // An upgraded state is written with the next change.
+    const state = stored?.format_version === 1 ? upgradeFormat1(stored as Format1) : (stored as AccountState);
     if (!state || !isWellFormed(state)) return undefined;
     this.cached = { stamp, text, state };
     return state;
   }
 
-  /** Starts afresh, and holds back every post that the log does not show to be unsent. */
+  /** Starts afresh. The outbox then holds back every post that the log does not show to be unsent. */
   private rebuild(): AccountState {
     const damaged = ifPresent(() => fs.readFileSync(this.file));
     if (damaged) {
@@ -71,20 +71,9 @@ export class StateFile {
         `${this.file} was damaged and has been set aside as ${aside}. Posts that may be out already are held.`,
       );
     }
-    const state = emptyState();
-    const lastKinds = new Map(readLog(this.account).map(({ entry, kind }) => [entry, kind]));
-    const reason = "the record of its delivery was lost, so it may be published already";
-    for (const entry of new QueueFile(this.account).entries) {
-      const lastKind = lastKinds.get(entry.line) ?? (damaged ? "sending" : "queued");
-      if (!isNewPost(entry)) {
-        if (damaged) state.entries[entry.line] = { tried: true };
-      } else if (lastKind !== "queued") {
-        state.entries[entry.line] = { hold: { reason, unsettled: true } };
-        log(this.account, { kind: "held", entry: entry.line, reason });
-      }
-    }
+    const state = emptyState(damaged ? "damaged" : "new");
     // Looking at a folder of the original's leaves it as it is.
-    if (damaged || Object.keys(state.entries).length > 0) {
+    if (damaged) {
       this.save(state);
     } else {
       this.cached = { stamp: NO_FILE, text: "", state };
@@ -103,8 +92,7 @@ function isWellFormed(state: AccountState): boolean {
     Object.values(state.timelines).every(
       (timeline) => Array.isArray(timeline?.ahead) && Array.isArray(timeline.recent),
     ) &&
-    Object.values(state.attempts).every((attempt) => typeof attempt?.request?.text === "string") &&
     Object.values(state.appends).every((append) => typeof append?.text === "string") &&
-    Object.values(state.entries).every((entry) => shapeOf(entry) === shapeOf({}))
+    isWellFormedOutbox(state.outbox)
   );
 }

@@ -6,7 +6,8 @@ import type { Timeline, TimelineKind } from "../model/timeline.ts";
 import type { Account } from "../store/account.ts";
 import { finishAppends } from "../store/list-append.ts";
 import type { Release } from "../store/lock.ts";
-import { QueueFile } from "../store/queue-file.ts";
+import { Outbox } from "../store/outbox/outbox.ts";
+import { refresh } from "../store/outbox/threads.ts";
 import { Settings } from "../store/settings.ts";
 import { StateFile } from "../store/state-file.ts";
 import { timelinesToSync } from "../store/timeline-choice.ts";
@@ -43,7 +44,7 @@ export interface RunContext {
 export class AccountSync {
   readonly report: Report;
   private release?: Release;
-  private store?: StateFile;
+  private outbox?: Outbox;
   private session?: Session;
   private sender?: Sender;
   private feeds: Feed[] = [];
@@ -73,7 +74,8 @@ export class AccountSync {
       this.release = account.lockForSync();
       const store = new StateFile(account, (message) => report.needsUser(message));
       report.knownProblems = store.current.lastSync?.problems ?? [];
-      this.store = store;
+      const outbox = new Outbox(store, (message) => report.warn(message, { notable: true }));
+      this.outbox = outbox;
       for (const failure of finishAppends(store).values()) report.fail(failure);
       const settings = Settings.read(account);
       settings.refuseMisspeltLines();
@@ -87,7 +89,7 @@ export class AccountSync {
         remembered: store.current.rateWindows,
       });
       const session = new Session(
-        store,
+        outbox,
         settings,
         new Api(link, serverUrl, credentials),
         options,
@@ -172,13 +174,13 @@ export class AccountSync {
   }
 
   async close(): Promise<Report> {
-    const { account, report, session, store } = this;
+    const { account, report, session, outbox } = this;
     await this.profileRefresh;
     if (session) this.closeLink(session);
-    if (store) {
-      await this.step(() => this.countQueue());
-      await this.step(() => runHooks(store, report, this.context.signal));
-      await this.step(() => this.recordRun(store));
+    if (outbox) {
+      await this.step(() => this.countQueue(outbox));
+      await this.step(() => runHooks(outbox.store, report, this.context.signal));
+      await this.step(() => this.recordRun(outbox.store));
     }
     if (session) await this.step(() => rememberConnections(account, session.link));
     await this.step(() => this.release?.());
@@ -191,8 +193,9 @@ export class AccountSync {
     transport.close();
   }
 
-  private countQueue(): void {
-    this.report.stillQueued = new QueueFile(this.account).entries.length - this.report.held.length;
+  private countQueue(outbox: Outbox): void {
+    if (!this.sender) refresh(outbox);
+    this.report.stillQueued = outbox.queue.entries.length - this.report.held.length;
     if (this.report.isOffline) return;
     for (const line of this.sender?.waitingReplies ?? []) {
       this.report.warn(`${line} waits for the post that it replies to.`, { notable: false });
@@ -206,6 +209,7 @@ export class AccountSync {
     const notable = problems.filter((problem) => problem.notable).map(({ message }) => message);
     store.update((state) => {
       state.rateWindows = this.session?.link.rateLimits.exhausted ?? state.rateWindows;
+      state.clock = this.session?.link.readClock() ?? state.clock;
       state.lastSync = {
         at: isoTime(Date.now()),
         exitCode,

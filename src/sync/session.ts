@@ -9,6 +9,7 @@ import { DAY, isOlderThan } from "../model/time.ts";
 import { LinkError } from "../net/errors.ts";
 import type { Link } from "../net/link.ts";
 import type { Account } from "../store/account.ts";
+import type { Outbox } from "../store/outbox/outbox.ts";
 import type { Settings } from "../store/settings.ts";
 import type { StateFile } from "../store/state-file.ts";
 import type { Observer, SyncOptions } from "./options.ts";
@@ -19,21 +20,23 @@ const PROFILE_LIFETIME = 7 * DAY;
 /** All that the parts of one account's sync share. */
 export class Session {
   readonly account: Account;
+  readonly store: StateFile;
   readonly link: Link;
   server: ServerProfile = UNKNOWN_SERVER;
   private identity?: Promise<Identity>;
 
   constructor(
-    readonly store: StateFile,
+    readonly outbox: Outbox,
     readonly settings: Settings,
     readonly api: Api,
     readonly options: SyncOptions,
     readonly report: Report,
     private readonly observer: Observer,
   ) {
-    this.account = store.account;
+    this.account = outbox.account;
+    this.store = outbox.store;
     this.link = api.link;
-    this.adopt(store.current.server ?? UNKNOWN_SERVER);
+    this.adopt(this.store.current.server ?? UNKNOWN_SERVER);
   }
 
   get quirks(): Quirks {
@@ -86,12 +89,18 @@ export class Session {
   me({ fresh }: { fresh: boolean } = { fresh: false }): Promise<Identity> {
     const known = this.store.current.me;
     if (known && !fresh) return Promise.resolve(known);
-    this.identity ??= whoAmI(this.api, this.username).then((me) => {
-      this.store.update((state) => {
-        state.me = me;
-      });
-      return me;
-    });
+    this.identity ??= whoAmI(this.api, this.username).then(
+      (me) => {
+        this.store.update((state) => {
+          state.me = me;
+        });
+        return me;
+      },
+      (error) => {
+        if (error instanceof LinkError) this.identity = undefined;
+        throw error;
+      },
+    );
     return this.identity;
   }
 

@@ -239,8 +239,8 @@ test.each([
 
 test("a folder or state from a newer version is refused by name", async () => {
   const user = offlineUser();
-  user.save(user.path("state.json"), '{"format_version":2}');
-  expect((await user.run("status")).stderr).toContain("format version 2");
-  expect(user.read("state.json")).toBe('{"format_version":2}');
+  user.save(user.path("state.json"), '{"format_version":3}');
+  expect((await user.run("status")).stderr).toContain("format version 3");
+  expect(user.read("state.json")).toBe('{"format_version":3}');
   expect((await offlineUser({ file_version: 2 }).run("config showall")).stderr).toContain("file_version=2");
 });

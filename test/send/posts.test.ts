@@ -109,7 +109,6 @@ test.each([
   ["mastodon", true],
   ["akkoma", true],
   ["gotosocial", false],
-  ["snac", false],
 ])("polls, language and sensitive reach %s; a quote does (%s) or is held", async (flavour, quotes) => {
   const { user, world, first } = await setUpSynced({ flavour });
   await user.ok([
@@ -130,6 +129,14 @@ test.each([
   expect([quoting?.quoted, stderr.includes("would drop the quote")]).toEqual(
     quotes ? [first, false] : [undefined, true],
   );
+});
+
+test("a public poll reaches snac, and a quote is held", async () => {
+  const { user, world, first } = await setUpSynced({ flavour: "snac" });
+  await user.post("asking", "Which?", "poll=tea\npoll=coffee\npoll_multiple=true");
+  await user.post("quoting", "So true", `quote=${first.id}`);
+  expect((await user.run("sync")).stderr).toContain("would drop the quote");
+  expect(world.postsBy("me")).toMatchObject([{ poll: { options: ["tea", "coffee"], multiple: true } }]);
 });
 
 test.each(["mastodon", "akkoma"])(

@@ -4,37 +4,37 @@ import { isRefusal } from "../../mastodon/api.ts";
 import { castVote, deleteStatus, getPoll } from "../../mastodon/statuses.ts";
 import { messageOf } from "../../model/errors.ts";
 import { isWebUrl } from "../../model/ids.ts";
-import type { QueueEntry } from "../../model/queue.ts";
 import type { Poll, Status } from "../../model/status.ts";
 import { isUnanswered } from "../../net/errors.ts";
 import { mediaFileFor, wantDownloads } from "../../store/media-files.ts";
+import type { Ticket } from "../../store/outbox/outbox.ts";
 import { writeThread } from "../receive/threads.ts";
 import type { Session } from "../session.ts";
-import { DropError, HoldError, whileTried } from "./outcome.ts";
+import { DropError, HoldError, wasTried, whileTried } from "./outcome.ts";
 import { findPost, notFound } from "./resolve.ts";
 
-async function existingPost(session: Session, entry: QueueEntry): Promise<Status> {
-  const post = await findPost(session, entry, entry.target);
+async function existingPost(session: Session, ticket: Ticket): Promise<Status> {
+  const post = await findPost(session, ticket, ticket.target);
   if (!post) throw new DropError("the post has been deleted, or is hidden from you");
   return post;
 }
 
-export async function sendDeletion(session: Session, entry: QueueEntry): Promise<void> {
-  const post = await findPost(session, entry, entry.target);
+export async function sendDeletion(session: Session, ticket: Ticket): Promise<void> {
+  const post = await findPost(session, ticket, ticket.target);
   if (!post) return;
   // The server would answer 404 for this too, which would pass for success.
   if (!session.owns(post)) throw new HoldError(`the post is @${post.author.acct}'s, not yours`);
-  const isDeleted = await whileTried(session, entry, () => deleteStatus(session.api, post.id));
+  const isDeleted = await whileTried(session, ticket, () => deleteStatus(session.api, post.id));
   if (!isDeleted) throw new HoldError("the server did not delete the post; use its web pages for that");
 }
 
-export async function fetchContext(session: Session, entry: QueueEntry): Promise<void> {
-  const post = await existingPost(session, entry);
-  await writeThread(session, post, isWebUrl(entry.target) ? post.id : entry.target);
+export async function fetchContext(session: Session, ticket: Ticket): Promise<void> {
+  const post = await existingPost(session, ticket);
+  await writeThread(session, post, isWebUrl(ticket.target) ? post.id : ticket.target);
 }
 
-export async function requestMedia(session: Session, entry: QueueEntry): Promise<void> {
-  const urls = (await existingPost(session, entry)).attachments.flatMap(({ url }) => url ?? []);
+export async function requestMedia(session: Session, ticket: Ticket): Promise<void> {
+  const urls = (await existingPost(session, ticket)).attachments.flatMap(({ url }) => url ?? []);
   if (urls.length === 0) throw new DropError("the post has no attachments");
   wantDownloads(
     session.account,
@@ -42,32 +42,32 @@ export async function requestMedia(session: Session, entry: QueueEntry): Promise
   );
 }
 
-export async function sendRelationship(session: Session, entry: QueueEntry): Promise<void> {
+export async function sendRelationship(session: Session, ticket: Ticket): Promise<void> {
   const { api } = session;
-  const action = entry.undo ? `un${entry.kind}` : entry.kind;
-  if (entry.target.startsWith("#")) {
-    return whileTried(session, entry, () => changeTagFollow(api, entry.target.slice(1), action));
+  const action = ticket.undo ? `un${ticket.kind}` : ticket.kind;
+  if (ticket.target.startsWith("#")) {
+    return whileTried(session, ticket, () => changeTagFollow(api, ticket.target.slice(1), action));
   }
-  const account = await findAccount(api, entry.target, session.localHosts);
-  if (!account) throw notFound(session, entry, entry.target);
-  await whileTried(session, entry, () => changeRelationship(api, account.id, action));
+  const account = await findAccount(api, ticket.target, session.localHosts);
+  if (!account) throw notFound(session, ticket, ticket.target);
+  await whileTried(session, ticket, () => changeRelationship(api, account.id, action));
 }
 
 /** The poll is read before every try: a vote cannot be repeated, and the poll tells whether one arrived. */
-export async function sendVote(session: Session, entry: QueueEntry): Promise<void> {
-  const { api, link, store } = session;
+export async function sendVote(session: Session, ticket: Ticket): Promise<void> {
+  const { api, link } = session;
   let poll =
-    (await findPost(session, entry, entry.target))?.poll ??
-    (isWebUrl(entry.target) ? undefined : await getPoll(api, entry.target));
+    (await findPost(session, ticket, ticket.target))?.poll ??
+    (isWebUrl(ticket.target) ? undefined : await getPoll(api, ticket.target));
   let failure: unknown;
   for (const tries = link.newTries(); ; poll = await getPoll(api, poll.id)) {
     if (!poll) throw new DropError("the poll does not exist, or is hidden from you");
-    const choices = choicesIn(poll, entry);
+    const choices = choicesIn(poll, ticket);
     if (poll.voted) {
       const isThisVote =
         poll.ownVotes.length > 0
           ? poll.ownVotes.toSorted((one, other) => one - other).join() === choices.join()
-          : store.current.entries[entry.line]?.tried;
+          : wasTried(session, ticket);
       if (isThisVote) return;
       throw new DropError("you have already voted in this poll, or it is your own");
     }
@@ -75,7 +75,7 @@ export async function sendVote(session: Session, entry: QueueEntry): Promise<voi
     if (isRefusal(failure) || tries.areSpent) throw failure;
     const { id } = poll;
     try {
-      await whileTried(session, entry, () => castVote(api, id, choices));
+      await whileTried(session, ticket, () => castVote(api, id, choices));
       return;
     } catch (error) {
       if (!isRefusal(error) && !isUnanswered(error)) throw error;
@@ -85,10 +85,10 @@ export async function sendVote(session: Session, entry: QueueEntry): Promise<voi
   }
 }
 
-function choicesIn(poll: Poll, entry: QueueEntry): number[] {
+function choicesIn(poll: Poll, ticket: Ticket): number[] {
   try {
     return resolveChoices(
-      entry.choices ?? [],
+      ticket.choices ?? [],
       poll.options.map(({ title }) => title),
       poll.multiple,
     );

@@ -1,112 +1,94 @@
-import { parseQueueLine } from "../../formats/queue-line.ts";
+// Follows up the posts that have left the queue while the server has, or may have, them.
 import { cancelScheduledStatus, listScheduled } from "../../mastodon/statuses.ts";
-import { type FileEntry, isNewPost } from "../../model/queue.ts";
-import type { Attempt } from "../../model/state.ts";
+import { type Attempt, type Delivery, hasEnded, hasLine } from "../../model/delivery.ts";
 import { MINUTE } from "../../model/time.ts";
-import { log } from "../../store/log.ts";
-import { QueueFile } from "../../store/queue-file.ts";
-import { deleteQueuedPost, keepUnsent, MISSING, readQueuedPost } from "../../store/queued-posts.ts";
-import type { Session } from "../session.ts";
-import { conclude, recordArrival } from "./conclude.ts";
-import type { Verdict } from "./own-posts.ts";
+import { type FileTicket, ticketOf } from "../../store/outbox/outbox.ts";
+import { MISSING, readQueuedPost } from "../../store/outbox/post-files.ts";
+import { recordUnscheduled, recordUnsent } from "../../store/outbox/progress.ts";
+import { recordArrival, retract } from "./arrival.ts";
+import type { Verdict } from "./post-search.ts";
 import type { Sending } from "./prepare.ts";
 
 /** How late a busy server may be with a scheduled post before it is asked about. */
 const SCHEDULER_DELAY = 15 * MINUTE;
 
-/** Follows up the posts that have left the queue while the server has, or may have, them. */
 export async function settleDeparted(sending: Sending): Promise<void> {
   const { session } = sending;
-  const queue = new QueueFile(session.account);
-  for (const line of Object.keys(session.store.current.attempts)) {
-    const entry = parseQueueLine(line);
-    if (entry && isNewPost(entry) && !queue.has(line)) await session.part(line, () => settle(sending, entry));
+  const departed = session.outbox.deliveries.filter(({ stage }) => !hasLine(stage) && !hasEnded(stage));
+  const urgency = ({ stage }: Delivery): number => Number(stage.is === "retracting");
+  for (const delivery of departed.sort((one, other) => urgency(other) - urgency(one))) {
+    await session.part(delivery.line, () => followUp(sending, ticketOf(delivery)));
   }
 }
 
-async function settle(sending: Sending, entry: FileEntry): Promise<void> {
-  const { session, ownPosts } = sending;
-  const attempt = session.store.current.attempts[entry.line];
-  if (!attempt) return;
-  if (attempt.published) return conclude(session, entry);
-  if (attempt.scheduledId) return followScheduled(sending, entry, attempt, attempt.scheduledId);
+export async function followUp(sending: Sending, ticket: FileTicket): Promise<void> {
+  const { session } = sending;
+  const delivery = session.outbox.find(ticket.id);
+  const stage = delivery?.stage;
+  if (stage?.is === "retracting") await retract(session, ticket);
+  if (stage?.is === "withdrawn") await settleWithdrawn(sending, ticket, stage.attempt);
+  if (delivery && (stage?.is === "scheduled" || stage?.is === "cancelling")) {
+    await followScheduled(sending, ticket, stage, delivery.keepLocal === true);
+  }
+}
 
-  // The line may also have been deleted by hand.
-  session.store.update((state) => Object.assign(state.attempts[entry.line] ?? {}, { wish: "withdraw" }));
-  const verdict = await ownPosts.settle(attempt);
+async function settleWithdrawn(sending: Sending, ticket: FileTicket, attempt: Attempt): Promise<void> {
+  const { outbox, report } = sending.session;
+  const verdict = await sending.search.settle(attempt);
   if ("found" in verdict) {
-    recordArrival(sending, entry, verdict.found);
-    return settle(sending, entry);
+    await recordArrival(sending, ticket, attempt, verdict.found);
+    return "scheduledAt" in verdict.found ? followUp(sending, ticket) : undefined;
   }
   if ("doubt" in verdict) {
-    session.report.needsUser(
-      `${entry.line} may have been published before you removed it: ${verdict.doubt}.`,
-    );
+    const reason = `may have been published before you removed it: ${verdict.doubt}`;
+    recordUnsent(outbox, ticket, `it ${reason}`, { mayBeOut: true });
+    report.needsUser(`${ticket.line} ${reason}.`);
   } else {
-    session.report.warn(`${entry.line} had not arrived when you removed it, so nothing was published.`, {
+    recordUnsent(outbox, ticket, "it had not arrived when it was removed");
+    report.warn(`${ticket.line} had not arrived when you removed it, so nothing was published.`, {
       notable: false,
     });
   }
-  endAttempt(session, entry, "doubt" in verdict ? verdict.doubt : "it had not arrived");
 }
 
 async function followScheduled(
   sending: Sending,
-  entry: FileEntry,
-  attempt: Attempt,
-  scheduledId: string,
+  ticket: FileTicket,
+  { is, attempt, scheduledId }: Extract<Delivery["stage"], { scheduledId: string }>,
+  isUnwanted: boolean,
 ): Promise<void> {
-  const { session, ownPosts } = sending;
-  const { account, api, report } = session;
-  const { fingerprint } = readQueuedPost(account, entry.file);
+  const { account, api, link, outbox, report } = sending.session;
+  const isWithdrawn = is === "cancelling";
+  const { fingerprint } = isWithdrawn ? attempt : readQueuedPost(account, ticket.file);
   const isEdited = fingerprint !== attempt.fingerprint && fingerprint !== MISSING;
-  const isWithdrawn = attempt.wish === "withdraw";
-  const overdueBy = (): number => session.link.serverNow() - Date.parse(attempt.request.scheduledAt ?? "");
-  if (!isWithdrawn && !isEdited && overdueBy() < 0) return;
+  const mustCancel = isWithdrawn || isEdited || isUnwanted;
+  const overdueBy = (): number => link.serverNow() - Date.parse(attempt.request.scheduledAt ?? "");
+  if (!mustCancel && overdueBy() < 0) return;
 
-  const wasCancelled = (isWithdrawn || isEdited) && (await cancelScheduledStatus(api, scheduledId));
-  const verdict: Verdict = wasCancelled ? { absent: true } : await ownPosts.lookFor(attempt);
-  if ("found" in verdict) return recordArrival(sending, entry, verdict.found);
+  const wasCancelled = mustCancel && (await cancelScheduledStatus(api, scheduledId));
+  const verdict: Verdict = wasCancelled ? { absent: true } : await sending.search.lookFor(attempt, true);
+  if ("found" in verdict) return recordArrival(sending, ticket, attempt, verdict.found);
   if (isWithdrawn && "absent" in verdict) {
-    report.warn(`${entry.line} is cancelled.`, { notable: false });
-    deleteQueuedPost(account, entry.file);
-    return endAttempt(session, entry, "cancelled on the server");
+    recordUnsent(outbox, ticket, "cancelled on the server");
+    return report.warn(`${ticket.line} is cancelled.`, { notable: false });
   }
-  if (isEdited && "absent" in verdict) return queueAgain(session, entry);
+  if (mustCancel && "absent" in verdict) {
+    const reason = isEdited
+      ? "edited after it was scheduled"
+      : "the server would publish it wider than meant";
+    if (!isEdited) report.warn(`${ticket.line} waits here until it is due: ${reason}.`, { notable: true });
+    return recordUnscheduled(outbox, ticket, reason);
+  }
   if (
-    !isWithdrawn &&
-    !isEdited &&
+    !mustCancel &&
     (overdueBy() < SCHEDULER_DELAY || (await listScheduled(api)).some(({ id }) => id === scheduledId))
   ) {
     return;
   }
-  const kept = keepUnsent(account, entry.file);
   const what =
     "doubt" in verdict
       ? `may or may not have been published: ${verdict.doubt}`
       : "is neither scheduled nor published any more";
-  report.needsUser(`${entry.line} ${what}.${kept ? ` Its text is in ${kept}.` : ""}`);
-  deleteQueuedPost(account, entry.file);
-  endAttempt(session, entry, `it ${what}`);
-}
-
-/** The scheduled version is cancelled, and the edited file takes its place. */
-function queueAgain({ account, store }: Session, entry: FileEntry): void {
-  account.locked(() => {
-    // Killed between these two writes, the next sync takes the line out and comes here again.
-    const queue = new QueueFile(account);
-    queue.append(entry);
-    queue.save();
-    store.update((state) => {
-      delete state.attempts[entry.line];
-    });
-    log(account, { kind: "queued", entry: entry.line, reason: "edited after it was scheduled" });
-  });
-}
-
-function endAttempt({ account, store }: Session, { line }: FileEntry, reason: string): void {
-  log(account, { kind: "dropped", entry: line, reason });
-  store.update((state) => {
-    delete state.attempts[line];
-  });
+  const kept = recordUnsent(outbox, ticket, `it ${what}`);
+  report.needsUser(`${ticket.line} ${what}.${kept ? ` Its text is in ${kept}.` : ""}`);
 }

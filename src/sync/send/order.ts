@@ -1,7 +1,6 @@
 import pLimit from "p-limit";
 import { isNewPost, kindRow, type QueueEntry } from "../../model/queue.ts";
-import type { Account } from "../../store/account.ts";
-import { readQueuedPost } from "../../store/queued-posts.ts";
+import type { Outbox } from "../../store/outbox/outbox.ts";
 
 /** Entries whose order does not matter go this many at a time, which leaves room for the rest of the sync. */
 const SIDE_BY_SIDE = 4;
@@ -11,7 +10,7 @@ const SIDE_BY_SIDE = 4;
  * It resolves to whether the entry has left the queue; one that stays holds back only its own opposite.
  */
 export async function deliverInOrder(
-  account: Account,
+  outbox: Outbox,
   entries: QueueEntry[],
   deliver: (entry: QueueEntry) => Promise<boolean>,
 ): Promise<void> {
@@ -26,7 +25,7 @@ export async function deliverInOrder(
   const schedule = (entry: QueueEntry): Promise<boolean> => {
     const { kind, target, undo } = entry;
     const isOrdered = kind === "post" ? !undo : kindRow(kind).ordered || mixed.has(kind);
-    const lanes = [`about ${subjectOf(account, entry)}`, ...(isOrdered ? [`kind ${kind}`] : [])];
+    const lanes = [`about ${subjectOf(outbox, entry)}`, ...(isOrdered ? [`kind ${kind}`] : [])];
     const actionLane = `${kind} ${target}`;
     const earlierAction = target ? lastInLane.get(actionLane) : undefined;
     const delivery = Promise.all(lanes.map((lane) => lastInLane.get(lane))).then(async () => {
@@ -39,7 +38,7 @@ export async function deliverInOrder(
   await Promise.all(entries.map(schedule));
 }
 
-function subjectOf(account: Account, entry: QueueEntry): string {
+function subjectOf(outbox: Outbox, entry: QueueEntry): string {
   if (!isNewPost(entry)) return entry.target;
-  return readQueuedPost(account, entry.file).draft?.replyTo ?? entry.line;
+  return outbox.onLine(entry.line)?.parent?.written ?? entry.line;
 }

@@ -1,13 +1,16 @@
-import { parseQueueLine } from "../../formats/queue-line.ts";
 import { isRefusal, TokenError } from "../../mastodon/api.ts";
-import { MsyncError } from "../../model/errors.ts";
-import type { QueueEntry } from "../../model/queue.ts";
-import { entryState, type Hold } from "../../model/state.ts";
+import type { Delivery } from "../../model/delivery.ts";
+import { MsyncError, messageOf } from "../../model/errors.ts";
 import { wasNotSent } from "../../net/errors.ts";
-import { type LogRecord, log } from "../../store/log.ts";
-import { QueueFile } from "../../store/queue-file.ts";
-import { remedyFor } from "../../store/queue-view.ts";
-import { deleteQueuedPost } from "../../store/queued-posts.ts";
+import type { Ticket } from "../../store/outbox/outbox.ts";
+import {
+  type Hold,
+  recordHold,
+  recordNoAnswer,
+  recordNotSent,
+  recordSending,
+} from "../../store/outbox/progress.ts";
+import { remedyFor } from "../../store/outbox/view.ts";
 import { addEvent } from "../hooks.ts";
 import type { Session } from "../session.ts";
 
@@ -15,7 +18,7 @@ import type { Session } from "../session.ts";
 export class HoldError extends MsyncError {
   constructor(
     reason: string,
-    readonly unsettled = false,
+    readonly holdCause?: Hold["cause"],
   ) {
     super(reason);
   }
@@ -27,83 +30,53 @@ export class DropError extends MsyncError {}
 /** The entry is not to go now, and that is no failure: it is not due, waits for another, or was removed. */
 export class NotNow extends Error {}
 
+/** The reply's parent is still queued, here or in another account. */
+export class ParentQueued extends NotNow {}
+
 export function isDefiniteFailure(error: unknown): boolean {
   return wasNotSent(error) || isRefusal(error) || error instanceof TokenError;
 }
 
-export function hold(session: Session, entry: QueueEntry, held: Hold): void {
-  const { account, store } = session;
-  const details = { entry: entry.line, reason: held.reason, remedy: remedyFor(account, entry, held) };
-  account.locked(() => {
-    if (!new QueueFile(account).has(entry.line)) return;
-    store.update((state) => {
-      Object.assign(entryState(state, entry.line), { hold: held, tried: undefined });
-      if (!held.unsettled) delete state.attempts[entry.line];
-      addEvent(account, state, "on-held", details);
-    });
-    log(account, { kind: "held", entry: entry.line, reason: held.reason });
-    session.report.held.push({ ...details, new: true });
-  });
+/** Ends the work on an entry that the user has removed meanwhile. */
+export function stillQueued({ outbox }: Session, ticket: Ticket): Delivery {
+  const delivery = outbox.stillQueued(ticket);
+  if (!delivery) throw new NotNow();
+  return delivery;
 }
 
-/** Forgets the entries that have left the queue, by hand or in a sync that was killed while clearing up. */
-export function forgetDeparted({ account, store }: Session, queue: QueueFile): void {
-  const [lines, files] = [new Set(queue.lines), new Set(queue.entries.map(({ file }) => file))];
-  store.update((state) => {
-    for (const [line, { delivered }] of Object.entries(state.entries).filter(([line]) => !lines.has(line))) {
-      const file = parseQueueLine(line)?.file;
-      if (delivered && file && !files.has(file)) deleteQueuedPost(account, file);
-      delete state.entries[line];
-    }
-  });
+/** Whether a request for this entry has left whose outcome is not known. */
+export function wasTried({ outbox }: Session, { id }: Ticket): boolean {
+  return outbox.find(id)?.stage.is === "unsettled";
 }
 
-export function dequeue(
-  session: Session,
-  entry: QueueEntry,
-  record: Omit<LogRecord, "time" | "entry">,
-): void {
-  const { account } = session;
-  account.locked(() => {
-    if (entry.file) {
-      session.store.update((state) => Object.assign(entryState(state, entry.line), { delivered: true }));
-    }
-    const queue = new QueueFile(account);
-    queue.removeFirst(entry.line);
-    queue.save();
-    log(account, { ...record, entry: entry.line });
-    if (entry.file) deleteQueuedPost(account, entry.file);
-    session.store.update((state) => {
-      delete state.entries[entry.line];
-    });
-  });
+export function hold({ account, outbox, report }: Session, ticket: Ticket, held: Hold): void {
+  const details = { entry: ticket.line, reason: held.reason, remedy: remedyFor(account, ticket, held) };
+  if (recordHold(outbox, ticket, held, (state) => addEvent(account, state, "on-held", details))) {
+    report.held.push({ ...details, new: true });
+  }
 }
 
-/** Runs a request that changes something. Until its outcome is known, the entry is marked on disk as tried. */
+/** Runs a request that changes something. Until its outcome is known, the entry is unsettled on disk. */
 export async function whileTried<Result>(
   session: Session,
-  { line }: QueueEntry,
+  ticket: Ticket,
   request: () => Promise<Result>,
 ): Promise<Result> {
-  const { store } = session;
-  const wasTried = store.update((state) => {
-    if (!new QueueFile(session.account).has(line)) throw new NotNow();
-    const before = state.entries[line]?.tried;
-    entryState(state, line).tried = true;
-    return before;
-  });
+  const { outbox } = session;
+  const before = recordSending(outbox, ticket);
+  if (!before) throw new NotNow();
   let result: Result;
   try {
     result = await request();
   } catch (error) {
-    if (isDefiniteFailure(error) && !wasTried) {
-      store.update((state) => {
-        delete state.entries[line]?.tried;
-      });
+    if (isDefiniteFailure(error)) {
+      recordNotSent(outbox, ticket, before, messageOf(error));
+    } else {
+      recordNoAnswer(outbox, ticket, messageOf(error));
     }
     throw error;
   }
-  // `queue remove` has cleared the mark meanwhile, so a line of this wording is now a new entry.
-  if (!store.current.entries[line]?.tried) throw new NotNow();
+  // `queue remove` has ended the delivery meanwhile, so a line of this wording is now a new entry.
+  if (!wasTried(session, ticket)) throw new NotNow();
   return result;
 }

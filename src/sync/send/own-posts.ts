@@ -1,162 +1,161 @@
+// Reading the account's own posts, newest first, only as far down as a question needs.
 import { isApiRefusal, TokenError } from "../../mastodon/api.ts";
-import { type ScheduledStatus, statusSchema } from "../../mastodon/entities.ts";
+import { statusSchema } from "../../mastodon/entities.ts";
 import { tryParse } from "../../mastodon/lenient.ts";
-import { type Endpoint, idOfJson, pagesDown } from "../../mastodon/paging.ts";
-import { getSource, listScheduled } from "../../mastodon/statuses.ts";
+import { type Endpoint, idOfJson, type Page, pagesDown } from "../../mastodon/paging.ts";
+import type { Anchor } from "../../model/delivery.ts";
 import { compareIds, identityOf } from "../../model/ids.ts";
-import type { Anchor, Attempt } from "../../model/state.ts";
 import { originalOf, type Status } from "../../model/status.ts";
-import { MINUTE, SECOND } from "../../model/time.ts";
+import { SECOND } from "../../model/time.ts";
 import type { Session } from "../session.ts";
-import { compareFrame, compareText } from "./post-match.ts";
-
-export type Verdict = { found: Status | ScheduledStatus } | { absent: true } | { doubt: string };
 
 const MAX_PAGES = 50;
 /** Where ids have no order, several, in case some are deleted. */
 const UNORDERED_ANCHORS = 3;
-export const SHORT_GRACE = 1.5 * SECOND;
-export const LONG_GRACE = 10 * SECOND;
+/** Such feeds are in order of arrival, so one old date proves nothing. This many in a row are taken as the end. */
+const OLD_IN_A_ROW = 5;
 
-function isUnreadable(error: unknown): boolean {
+export function isUnreadable(error: unknown): boolean {
   return isApiRefusal(error) || (error instanceof TokenError && error.isScope);
 }
 
-/** Settles whether a post arrived by looking among the account's own, since no server looks one up by key. */
+interface Item {
+  id?: string;
+  /** Absent if it cannot be parsed. */
+  status?: Status;
+}
+
+/** One feed that holds the account's posts. It remembers what it has read. */
+class Listing {
+  private readonly items: Item[] = [];
+  private readonly pages: AsyncGenerator<Page>;
+  private pagesRead = 0;
+
+  constructor(session: Session, endpoint: Endpoint, firstLimit: number) {
+    this.pages = pagesDown(session.api, endpoint, {}, firstLimit);
+  }
+
+  /** The items above the first for which `isEnd` holds. */
+  async downTo(
+    isEnd: (item: Item, index: number, all: Item[]) => boolean,
+  ): Promise<{ items: Item[]; isComplete: boolean }> {
+    for (;;) {
+      const end = this.items.findIndex(isEnd);
+      if (end >= 0) return { items: this.items.slice(0, end), isComplete: true };
+      if (this.pagesRead >= MAX_PAGES) return { items: this.items, isComplete: false };
+      const page = await this.pages.next();
+      if (page.done) return { items: this.items, isComplete: true };
+      this.pagesRead++;
+      for (const json of page.value.items)
+        this.items.push({ id: idOfJson(json), status: tryParse(statusSchema, json) });
+    }
+  }
+
+  /** The first page that has anything on it. */
+  async top(): Promise<Item[]> {
+    await this.downTo(() => true);
+    return this.items;
+  }
+}
+
+export interface OwnPostList {
+  /** Oldest first. */
+  posts: Status[];
+  isComplete: boolean;
+}
+
 export class OwnPosts {
-  private newest?: Promise<Anchor | undefined>;
+  /** As they were when this sync first looked. */
+  private listings?: Listing[];
+  private newest?: Anchor;
+  private isRefused = false;
 
   constructor(private readonly session: Session) {}
 
   /** Asked of the server once in a sync. Undefined where the account's posts cannot be read. */
-  anchor(): Promise<Anchor | undefined> {
-    this.newest ??= this.fetchAnchor().catch((error) => {
-      if (isUnreadable(error)) return undefined;
-      this.newest = undefined;
-      throw error;
+  async anchor(): Promise<Anchor | undefined> {
+    this.newest ??= await this.readOnce(async (listings) => {
+      const items: Item[] = [];
+      for (const listing of listings) items.push(...(await listing.top()).slice(0, UNORDERED_ANCHORS));
+      // Only one's own posts are dated by this server's clock, and even they may be dated ahead.
+      const [own] = (await this.ownAmong(items)).slice(-1);
+      const isPast = Date.parse(own?.createdAt ?? "") <= this.session.link.serverNow() + SECOND;
+      return { ids: items.flatMap(({ id }) => id ?? []), createdAt: isPast ? own?.createdAt : undefined };
     });
     return this.newest;
   }
 
-  /** A post that has just been published is the anchor for the next. */
+  /** A post that the server has just made is the anchor for the next. */
   notePublished({ id, createdAt }: Status): void {
-    if (this.session.quirks.pagesForward) this.newest = Promise.resolve({ ids: [id], createdAt });
+    if (this.session.quirks.pagesForward) this.newest = { ids: [id], createdAt };
   }
 
-  /** A request can outlive its connection, so "absent" counts only after the server has had time. */
-  async settle(attempt: Attempt): Promise<Verdict> {
-    const grace =
-      attempt.busyUntil === undefined ? SHORT_GRACE : Math.min(attempt.busyUntil - Date.now(), LONG_GRACE);
-    const graceEnds = Date.now() + grace;
-    const verdict = await this.lookFor(attempt);
-    if (!("absent" in verdict) || grace <= 0) return verdict;
-    await this.session.link.sleep(Math.max(0, graceEnds - Date.now()));
-    return this.lookFor(attempt);
+  /** Those that were there when this sync first looked, down to about `time`. None if they cannot be read. */
+  async since(time: number): Promise<Status[]> {
+    const run = this.session.quirks.pagesForward ? 1 : OLD_IN_A_ROW;
+    const isOld = ({ status }: Item): boolean => Date.parse(status?.createdAt ?? "") < time - SECOND;
+    const isEnd = (_: Item, index: number, all: Item[]): boolean =>
+      index + run <= all.length && all.slice(index, index + run).every(isOld);
+    return (await this.readOnce((listings) => this.collect(listings, isEnd)))?.posts ?? [];
   }
 
-  async lookFor(attempt: Attempt): Promise<Verdict> {
-    try {
-      const scheduled =
-        attempt.request.scheduledAt && !attempt.scheduledId
-          ? await this.lookAmongScheduled(attempt)
-          : undefined;
-      if (scheduled) return { found: scheduled };
-      if (attempt.anchor) return await this.lookAmongPublished(attempt, attempt.anchor);
-    } catch (error) {
-      if (!isUnreadable(error)) throw error;
-    }
-    return { doubt: "the server does not let msync read your posts" };
-  }
-
-  private async lookAmongScheduled({ request }: Attempt): Promise<ScheduledStatus | undefined> {
-    const claimed = Object.values(this.session.store.current.attempts).map(({ scheduledId }) => scheduledId);
-    const isThisTime = (time: string): boolean => Date.parse(time) === Date.parse(request.scheduledAt ?? "");
-    const all = await listScheduled(this.session.api);
-    return all.find(
-      ({ id, scheduledAt, text }) =>
-        !claimed.includes(id) &&
-        isThisTime(scheduledAt) &&
-        [request.text, request.warning].some((sent) => sent.trim() === text.trim()),
-    );
-  }
-
-  private async lookAmongPublished({ request }: Attempt, anchor: Anchor): Promise<Verdict> {
-    const { api, quirks, store } = this.session;
-    const notBefore = request.scheduledAt
-      ? Date.parse(request.scheduledAt) - 6 * MINUTE
-      : Date.parse(anchor.createdAt ?? "");
-    const { posts, isComplete } = await this.postsSince(anchor);
-    let doubt = isComplete ? undefined : "not all of your posts since then can be read";
-    for (const post of posts.reverse()) {
-      const isEarlier =
-        Date.parse(post.createdAt) < notBefore && (!quirks.pagesForward || request.scheduledAt !== undefined);
-      if (isEarlier || store.current.claimed.includes(identityOf(post.id))) continue;
-      const frame = compareFrame(request, post, quirks);
-      const likeness = frame === "unsure" ? compareText(request, post, await getSource(api, post)) : frame;
-      if (likeness === "same") return { found: post };
-      if (likeness === "unsure") doubt = `${post.url ?? post.uri} may be this post`;
-    }
-    return doubt ? { doubt } : { absent: true };
-  }
-
-  /** Newest first. */
-  private async postsSince(anchor: Anchor): Promise<{ posts: Status[]; isComplete: boolean }> {
-    const { api, quirks } = this.session;
-    const me = await this.session.me();
-    const [newest] = anchor.ids;
-    const isAnchor = (id: string | undefined): boolean => {
+  /** Those above the anchor, as the server has them now. */
+  async above({ ids }: Anchor): Promise<OwnPostList> {
+    const [newest] = ids;
+    const isAnchor = ({ id }: Item): boolean => {
       if (id === undefined || newest === undefined) return false;
-      return quirks.pagesForward
+      return this.session.quirks.pagesForward
         ? compareIds(id, newest) <= 0
-        : anchor.ids.map(identityOf).includes(identityOf(id));
+        : ids.map(identityOf).includes(identityOf(id));
     };
-    const result = { posts: [] as Status[], isComplete: true };
-    for (const endpoint of await this.endpoints()) {
-      let pages = 0;
-      for await (const { items } of pagesDown(api, endpoint, {}, 5)) {
-        const end = items.findIndex((item) => isAnchor(idOfJson(item)));
-        for (const item of end < 0 ? items : items.slice(0, end)) {
-          const status = tryParse(statusSchema, item);
-          // snac shows a post as a boost once someone has boosted it.
-          const post =
-            status &&
-            (identityOf(originalOf(status).id) === identityOf(status.id) ? originalOf(status) : undefined);
-          if (!status) result.isComplete = false;
-          if (post?.author.id === me.id) result.posts.push(post);
-        }
-        if (end < 0 && ++pages >= MAX_PAGES) result.isComplete = false;
-        if (end >= 0 || pages >= MAX_PAGES) break;
-      }
-    }
-    return result;
+    return this.collect(await this.newListings(OLD_IN_A_ROW), isAnchor);
   }
 
-  private async fetchAnchor(): Promise<Anchor> {
-    const { api, quirks, link } = this.session;
-    const items: unknown[] = [];
-    for (const endpoint of await this.endpoints()) {
-      for await (const page of pagesDown(api, endpoint, {}, quirks.pagesForward ? 1 : UNORDERED_ANCHORS)) {
-        items.push(...page.items.slice(0, UNORDERED_ANCHORS));
-        if (page.items.length > 0) break;
-      }
+  private async readOnce<Result>(
+    read: (listings: Listing[]) => Promise<Result>,
+  ): Promise<Result | undefined> {
+    if (this.isRefused) return undefined;
+    try {
+      this.listings ??= await this.newListings(this.session.quirks.pagesForward ? 1 : OLD_IN_A_ROW);
+      return await read(this.listings);
+    } catch (error) {
+      // A listing that has failed cannot go on.
+      this.listings = undefined;
+      this.isRefused = isUnreadable(error);
+      if (this.isRefused) return undefined;
+      throw error;
     }
-    // Only one's own posts are dated by this server's clock, and even they may be dated ahead.
+  }
+
+  private async collect(listings: Listing[], isEnd: Parameters<Listing["downTo"]>[0]): Promise<OwnPostList> {
+    const posts = new Map<string, Status>();
+    let isComplete = true;
+    for (const listing of listings) {
+      const read = await listing.downTo(isEnd);
+      isComplete &&= read.isComplete && read.items.every(({ status }) => status);
+      for (const post of await this.ownAmong(read.items)) posts.set(identityOf(post.id), post);
+    }
+    return { posts: [...posts.values()], isComplete };
+  }
+
+  /** Oldest first. */
+  private async ownAmong(items: Item[]): Promise<Status[]> {
     const me = await this.session.me();
-    const own = items
-      .map((item) => tryParse(statusSchema, item))
-      .find((status) => status?.author.id === me.id);
-    const createdAt =
-      Date.parse(own?.createdAt ?? "") <= link.serverNow() + SECOND ? own?.createdAt : undefined;
-    return { ids: items.flatMap((item) => idOfJson(item) ?? []), createdAt };
+    return items.toReversed().flatMap(({ status }) => {
+      // snac shows a post as a boost once someone has boosted it.
+      const post =
+        status && identityOf(originalOf(status).id) === identityOf(status.id)
+          ? originalOf(status)
+          : undefined;
+      return post?.author.id === me.id ? post : [];
+    });
   }
 
-  private async endpoints(): Promise<Endpoint[]> {
+  private async newListings(firstLimit: number): Promise<Listing[]> {
     const me = await this.session.me();
     const paths = { account: `accounts/${encodeURIComponent(me.id)}/statuses`, home: "timelines/home" };
-    return this.session.quirks.ownPostsIn.map((place) => ({
-      path: paths[place],
-      pagesById: true,
-      pageSize: 40,
-    }));
+    return this.session.quirks.ownPostsIn.map(
+      (place) => new Listing(this.session, { path: paths[place], pagesById: true, pageSize: 40 }, firstLimit),
+    );
   }
 }

@@ -1,63 +1,168 @@
-import { distance } from "fastest-levenshtein";
+// Whether a post on the server is the one that was asked for.
 import { readableText } from "../../formats/list-entry.ts";
-import type { Quirks } from "../../mastodon/quirks.ts";
+import {
+  closest,
+  compareWording,
+  handlesIn,
+  type Likeness,
+  type Wording,
+} from "../../formats/post-likeness.ts";
+import { resolveHandle } from "../../mastodon/accounts.ts";
+import { APP_NAME } from "../../mastodon/oauth.ts";
+import { getFirstVersion, getSource } from "../../mastodon/statuses.ts";
+import { compareAudience } from "../../model/audience.ts";
 import { identityOf } from "../../model/ids.ts";
 import type { PostRequest } from "../../model/post.ts";
 import type { Status } from "../../model/status.ts";
+import type { Session } from "../session.ts";
 
-export type Likeness = "same" | "unsure" | "different";
+export type Match = "same" | "unsure" | "different";
 
-/** Texts that are at least this much alike may be one text, changed by the server's formatting. */
-const SIMILAR = 0.7;
-const COMPARED_LENGTH = 3000;
-
-/** What survives any server's rendering: letters, digits and pictures, without the domains of mentions. */
-function skeleton(text: string): string {
-  const withoutDomains = text
-    .normalize("NFKC")
-    .toLowerCase()
-    .replace(/(@[\w.-]+)@[\p{L}\p{N}.:-]+/gu, "$1");
-  return withoutDomains.replace(/https?:\/\/(www\.)?/g, "").replace(/[^\p{L}\p{N}\p{So}]/gu, "");
+function isSamePost(one: string | undefined, other: string | undefined): boolean {
+  return identityOf(one ?? "") === identityOf(other ?? "");
 }
 
-/** Whether everything but the text fits. `same` here means that the uploads prove it. */
-export function compareFrame(request: PostRequest, post: Status, quirks: Quirks): Likeness {
-  const uploads = post.attachments.map(({ id }) => id);
-  if (request.mediaIds.some((id) => uploads.includes(id))) return "same";
-  const parentOf = (id: string | undefined): string => identityOf(id ?? "");
-  // A server may narrow a post, or call followers-only direct, but it does not widen one.
-  const isWiderThanAsked =
-    request.visibility !== undefined && request.visibility !== "public" && post.visibility === "public";
-  const hasOtherParent =
-    post.replyToId !== undefined && parentOf(post.replyToId) !== parentOf(request.replyToId);
-  if (hasOtherParent || isWiderThanAsked) return "different";
-  if (post.editedAt) return "unsure";
-  // Some servers drop an upload or a parent that has just gone, so only extras rule a post out.
-  const hasOtherMedia = quirks.keepsMediaIds
-    ? uploads.length > 0
-    : uploads.length > request.mediaIds.length && !/\.\w{3,4}\b/.test(request.text);
-  return hasOtherMedia || (post.poll && !request.poll) ? "different" : "unsure";
-}
-
-/** `source` is the text as typed, where the server tells it. */
-export function compareText(request: PostRequest, post: Status, source: string | undefined): Likeness {
-  // Mastodon makes the warning the text of a post that has none, so the two are compared as one.
-  const sent = [request.text, request.text.replace(/<\/?[a-z][^>]*>/gi, "")].map((text) =>
-    skeleton(request.warning + text),
-  );
-  const found = [source, readableText(post)].flatMap((text) =>
-    text === undefined ? [] : skeleton(post.warning + text),
-  );
-  if (found.some((text) => sent.includes(text))) {
-    const lacksItsMedia = sent[0] === "" && request.mediaIds.length !== post.attachments.length;
-    return lacksItsMedia ? "different" : "same";
+/** Why a post that the server has made of this request must not stay up, if it must not. */
+export function misplacement({ server }: Session, request: PostRequest, post: Status): string | undefined {
+  if (request.localOnly && !post.localOnly) return "the server federated it, though it was to stay local";
+  if (compareAudience(request, post, server) === "wider") {
+    return `the server published it as ${post.visibility}, not ${request.meant ?? request.visibility}`;
   }
-  // The user may have corrected the post from another client.
-  if (post.editedAt) return "unsure";
-  if (source !== undefined) return "different";
-  const [one = "", other = ""] = [sent[0], found[0]].map((text) => text?.slice(0, COMPARED_LENGTH));
-  const contained = Math.min(one.length, other.length) >= 8 && (one.includes(other) || other.includes(one));
-  return contained || 1 - distance(one, other) / Math.max(one.length, other.length) >= SIMILAR
-    ? "unsure"
-    : "different";
+  return request.replyToId && !post.replyToId ? "the server published it outside its thread" : undefined;
+}
+
+/** What the request had and the post lacks. */
+export function droppedParts(request: PostRequest, post: Status): string[] {
+  const parts = {
+    // Mastodon makes the warning the text of a post that has none.
+    warning: request.warning !== "" && request.text !== "" && post.warning === "",
+    "sensitive mark": request.sensitive === true && request.mediaIds.length > 0 && !post.sensitive,
+    attachments: post.attachments.length < request.mediaIds.length,
+    poll: request.poll !== undefined && !post.poll,
+    quote: request.quoteId !== undefined && !post.quote,
+  };
+  return Object.entries(parts).flatMap(([name, isDropped]) => (isDropped ? name : []));
+}
+
+/** Compares the user's own posts with requests. What it has to ask the server, it asks once. */
+export class PostMatcher {
+  private readonly sources = new Map<string, Wording | undefined>();
+
+  constructor(private readonly session: Session) {}
+
+  /** For a request that was sent. Whatever a server may have made of it is at least `unsure`. */
+  async matchAttempt(request: PostRequest, post: Status, wasAccepted = false): Promise<Match> {
+    const { quirks } = this.session;
+    const uploads = post.attachments.map(({ id }) => id);
+    if (request.mediaIds.some((id) => uploads.includes(id))) return "same";
+    // Servers drop a parent, a poll or an upload, but they do not add one.
+    if (post.replyToId !== undefined && !isSamePost(post.replyToId, request.replyToId)) return "different";
+    const hasOtherMedia = quirks.keepsMediaIds
+      ? uploads.length > 0
+      : this.hasMoreMedia(request, request.mediaIds.length, post);
+    if (!post.editedAt && (hasOtherMedia || (post.poll && !request.poll))) return "different";
+    const likeness = await this.compareTexts(request, post);
+    if (likeness === "different") return post.editedAt ? this.matchBeforeEdit(request, post) : "different";
+    // A scheduled post that leaves the visibility open takes the account's default when it is due.
+    const asked = wasAccepted && !request.visibility ? { ...request, meant: undefined } : request;
+    return likeness === "exact" && this.hasSameFrame(asked, request.mediaIds.length, post)
+      ? "same"
+      : "unsure";
+  }
+
+  /**
+   * For a request that this folder has not sent, though a copy of it may have. The user may also have written
+   * something alike elsewhere, so only the same words count. `descriptions` are those of its attachments.
+   */
+  async matchTwin(request: PostRequest, descriptions: string[], post: Status): Promise<Match> {
+    if (post.replyToId !== undefined && !isSamePost(post.replyToId, request.replyToId)) return "different";
+    if (this.hasMoreMedia(request, descriptions.length, post) || (post.poll && !request.poll))
+      return "different";
+    // The rendering is at hand, and rules out nearly all posts without a request for their source.
+    if (compareWording(request, wordingOf(post), false) === "different") return "different";
+    const likeness = await this.compareTexts(request, post);
+    if (likeness !== "exact" && likeness !== "close") return "different";
+    if (!this.hasSameFrame(request, descriptions.length, post)) {
+      const isOtherKind = (request.meant === "direct") !== (post.visibility === "direct");
+      return likeness === "exact" && !isOtherKind ? "unsure" : "different";
+    }
+    const hasSameMedia = descriptions.every(
+      (text, index) => text.trim() === post.attachments[index]?.description.trim(),
+    );
+    // Each copy uploads its own pictures, so without any words one picture cannot be told from another.
+    const hasWords = [request.text, request.warning, ...descriptions].some((text) => text.trim() !== "");
+    if (!hasSameMedia && request.text.trim() === "") return "different";
+    return likeness === "exact" && hasSameMedia && (hasWords || descriptions.length === 0)
+      ? "same"
+      : "unsure";
+  }
+
+  /** snac turns the address of a picture in the text into an attachment. */
+  private hasMoreMedia({ text }: PostRequest, count: number, post: Status): boolean {
+    return (
+      post.attachments.length > count && (this.session.quirks.keepsMediaIds || !/\.\w{3,4}\b/.test(text))
+    );
+  }
+
+  private hasSameFrame(request: PostRequest, mediaCount: number, post: Status): boolean {
+    const { server, outbox } = this.session;
+    const { poll, quote, application } = post;
+    const ownApps = [outbox.state.application, APP_NAME];
+    return (
+      isSamePost(post.replyToId, request.replyToId) &&
+      compareAudience(request, post, server) === "same" &&
+      post.attachments.length >= mediaCount &&
+      request.poll?.options.length === poll?.options.length &&
+      // snac cuts long options short.
+      (poll?.options ?? []).every(({ title }, index) =>
+        request.poll?.options[index]?.startsWith(title.replace(/\.{3}$/, "")),
+      ) &&
+      (request.quoteId === undefined
+        ? !quote
+        : quote !== undefined && isSamePost(quote.status?.id ?? request.quoteId, request.quoteId)) &&
+      (application === undefined || ownApps[0] === undefined || ownApps.includes(application))
+    );
+  }
+
+  private async compareTexts(request: PostRequest, post: Status): Promise<Likeness> {
+    const shown = wordingOf(post);
+    if (!this.sources.has(post.id)) this.sources.set(post.id, await getSource(this.session.api, post));
+    const source = this.sources.get(post.id);
+    const asShown = compareWording(request, shown, false);
+    // The source decides whether it is exact. It tells apart what the rendering cannot.
+    const likeness = source
+      ? closest(compareWording(request, source, true), asShown === "exact" ? "close" : asShown)
+      : asShown;
+    if (likeness !== "exact" && likeness !== "close") return likeness;
+    const people = await this.comparePeople(handlesIn(request.text), handlesIn((source ?? shown).text));
+    return people === "same" ? likeness : people === "unsure" ? "close" : "different";
+  }
+
+  /** Mastodon replaces a handle with the account's main one, which can differ in both halves. */
+  private async comparePeople(sent: string[], shown: string[]): Promise<Match> {
+    const { api, localHosts } = this.session;
+    const short = (handle: string): string =>
+      localHosts.includes(handle.replace(/^[^@]*@/, "")) ? handle.replace(/@.*/, "") : handle;
+    if (sent.length !== shown.length) return "unsure";
+    let match: Match = "same";
+    for (const [index, handle] of sent.entries()) {
+      const other = short(shown[index] ?? "");
+      if (short(handle) === other) continue;
+      const resolved = short((await resolveHandle(api, handle))?.toLowerCase() ?? "");
+      // The server knows that handle as an account of its own, so the post names someone else.
+      if (resolved === short(handle)) return "different";
+      if (resolved !== other) match = "unsure";
+    }
+    return match;
+  }
+
+  /** The user may have rewritten the post from another client. Its history tells what it was at first. */
+  private async matchBeforeEdit(request: PostRequest, post: Status): Promise<Match> {
+    const first = await getFirstVersion(this.session.api, post);
+    return first && compareWording(request, wordingOf(first), false) === "different" ? "different" : "unsure";
+  }
+}
+
+function wordingOf(post: Status): Wording {
+  return { text: readableText(post), warning: post.warning };
 }

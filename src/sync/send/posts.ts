@@ -1,154 +1,173 @@
-import { randomUUID } from "node:crypto";
+import { hashOf } from "../../formats/file-name.ts";
 import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
 import { publish } from "../../mastodon/statuses.ts";
+import type { Attempt, Delivery } from "../../model/delivery.ts";
 import { messageOf, TryLaterError } from "../../model/errors.ts";
-import type { PostRequest } from "../../model/post.ts";
-import type { FileEntry } from "../../model/queue.ts";
-import { type Attempt, entryState } from "../../model/state.ts";
+import type { Draft, PostRequest } from "../../model/post.ts";
 import { SECOND } from "../../model/time.ts";
 import { isUnanswered, LinkError } from "../../net/errors.ts";
-import { log } from "../../store/log.ts";
-import { QueueFile } from "../../store/queue-file.ts";
-import { type QueuedPost, readQueuedPost, replyIdOf } from "../../store/queued-posts.ts";
+import type { FileTicket } from "../../store/outbox/outbox.ts";
+import { readQueuedPost } from "../../store/outbox/post-files.ts";
+import {
+  recordKeptLocal,
+  recordNoAnswer,
+  recordNotSent,
+  recordSending,
+} from "../../store/outbox/progress.ts";
+import { fateOfParent, refresh } from "../../store/outbox/threads.ts";
 import type { Session } from "../session.ts";
-import { conclude, recordArrival } from "./conclude.ts";
-import { HoldError, isDefiniteFailure, NotNow } from "./outcome.ts";
-import { LONG_GRACE, SHORT_GRACE } from "./own-posts.ts";
-import { bindParent } from "./parents.ts";
-import { prepareRequest, type Sending } from "./prepare.ts";
+import { recordArrival } from "./arrival.ts";
+import { followUp } from "./departed.ts";
+import { HoldError, isDefiniteFailure, NotNow, ParentQueued, stillQueued } from "./outcome.ts";
+import { LONG_GRACE, SHORT_GRACE } from "./post-search.ts";
+import { planPost, type Sending } from "./prepare.ts";
 import { forgetUploads } from "./uploads.ts";
 
 /** Publishes a post once: the attempt is on disk before it leaves, and is looked for before it leaves again. */
-export async function sendPost(sending: Sending, entry: FileEntry): Promise<void> {
-  const { session } = sending;
+export async function sendPost(sending: Sending, ticket: FileTicket): Promise<void> {
+  const { session, search } = sending;
   let failure: unknown;
   for (const tries = session.link.newTries(); ; ) {
-    if (await hasArrived(sending, entry)) return;
+    if (await hasArrived(sending, ticket)) break;
     if (tries.areSpent) {
-      throw new TryLaterError(`${entry.line} has not arrived and stays queued: ${messageOf(failure)}`);
+      throw new TryLaterError(`${ticket.line} has not arrived and stays queued: ${messageOf(failure)}`);
     }
-    const post = readQueuedPost(session.account, entry.file);
-    if (!post.draft) throw new HoldError(post.problem);
-    if (post.notice) session.report.warn(post.notice, { notable: false });
-    const parent = post.draft.replyTo && bindParent(session, entry, post.draft.replyTo);
-    const request = await prepareRequest(sending, entry, post.draft, parent);
+    const { draft, problem, notice, fingerprint } = {
+      notice: undefined,
+      ...readQueuedPost(session.account, ticket.file),
+    };
+    if (!draft) throw new HoldError(problem);
+    if (notice) session.report.warn(notice, { notable: false });
+    const plan = await planPost(sending, ticket, draft, parentOf(session, ticket, draft));
+    const delivery = stillQueued(session, ticket);
+    const descriptions = (draft.attachments ?? []).map(({ description }) => description);
+    const twin = delivery.hasNoTwin
+      ? { absent: true }
+      : await search.findTwin(delivery, plan.request, descriptions, plan.dueAt);
+    if ("doubt" in twin) {
+      throw new HoldError(`it may be published already, from elsewhere: ${twin.doubt}`, "doubt");
+    }
+    if ("found" in twin) {
+      const request =
+        "scheduledAt" in twin.found ? { ...plan.request, scheduledAt: plan.dueAt } : plan.request;
+      const attempt = { key: delivery.id, request, fingerprint, anchor: await search.ownPosts.anchor() };
+      await recordArrival(sending, ticket, attempt, twin.found);
+      break;
+    }
+    const request = await plan.complete();
     try {
-      if (await attemptPost(sending, entry, post, request)) return;
+      if (await attemptPost(sending, ticket, fingerprint, request)) break;
     } catch (error) {
       if (!isUnanswered(error)) throw error;
       failure = error;
       tries.count(error);
     }
   }
+  // It may have been removed or edited on its way, or scheduled otherwise than asked.
+  const stage = session.outbox.find(ticket.id)?.stage.is;
+  if (stage === "scheduled" || stage === "cancelling") await followUp(sending, ticket);
+}
+
+/** The id or URL that the post replies to. */
+function parentOf(session: Session, ticket: FileTicket, { replyTo }: Draft): string | undefined {
+  // The file has been edited since the sync began.
+  if (stillQueued(session, ticket).parent?.written !== replyTo) refresh(session.outbox);
+  const delivery = stillQueued(session, ticket);
+  if (delivery.parent?.written !== replyTo) throw new NotNow();
+  const fate = fateOfParent(session.outbox, delivery);
+  if (!fate || fate.is === "published") return fate?.reference;
+  if (fate.is === "waiting") throw new ParentQueued();
+  throw new HoldError(fate.reason, fate.is === "gone" ? "orphan" : undefined);
 }
 
 /** Settles an earlier attempt, if there is one. */
-async function hasArrived(sending: Sending, entry: FileEntry): Promise<boolean> {
-  const { session, ownPosts } = sending;
-  const attempt = session.store.current.attempts[entry.line];
-  if (!attempt) return false;
-  if (attempt.published || attempt.scheduledId) {
-    conclude(session, entry);
-    return true;
-  }
-  session.progress(`checking whether ${entry.file} arrived`);
-  const verdict = await ownPosts.settle(attempt);
-  if ("found" in verdict) recordArrival(sending, entry, verdict.found);
-  if ("doubt" in verdict && attempt.wish !== "resend") {
+async function hasArrived(sending: Sending, ticket: FileTicket): Promise<boolean> {
+  const { session, search } = sending;
+  const { stage } = stillQueued(session, ticket);
+  if (stage.is !== "unsettled" || !stage.attempt) return false;
+  session.progress(`checking whether ${ticket.file} arrived`);
+  const verdict = await search.settle(stage.attempt);
+  if ("found" in verdict) await recordArrival(sending, ticket, stage.attempt, verdict.found);
+  if ("doubt" in verdict && !stage.isReleased) {
     throw new HoldError(
       `it was sent, no answer came, and it may be published already: ${verdict.doubt}`,
-      true,
+      "doubt",
     );
   }
   return "found" in verdict;
 }
 
-/** False when the file was edited while the request was being prepared. */
+/** A server that honours keys does not compare bodies: new words under an old key would never be posted. */
+function keyFor({ id, fingerprint: asQueued, keyRound }: Delivery, fingerprint: string): string {
+  return fingerprint === asQueued && !keyRound
+    ? id
+    : `${id}-${hashOf(`${keyRound} ${fingerprint}`).slice(0, 8)}`;
+}
+
+/** False when the file was edited, or the post removed, while the request was being prepared. */
 async function attemptPost(
   sending: Sending,
-  entry: FileEntry,
-  post: QueuedPost,
+  ticket: FileTicket,
+  fingerprint: string,
   request: PostRequest,
 ): Promise<boolean> {
-  const { session, ownPosts } = sending;
-  const { account, store } = session;
-  const previous = store.current.attempts[entry.line];
-  // A server that honours keys does not compare bodies: new words under an old key would never be posted.
-  const isRepeat = JSON.stringify(previous?.request) === JSON.stringify(request);
+  const { session, search } = sending;
+  const { outbox } = session;
+  const newAnchor = await search.ownPosts.anchor();
+  const delivery = stillQueued(session, ticket);
+  const { attempt: previous, isReleased } = delivery.stage.is === "unsettled" ? delivery.stage : {};
   const attempt: Attempt = {
-    key: previous && isRepeat ? previous.key : randomUUID(),
+    key: previous?.fingerprint === fingerprint ? previous.key : keyFor(delivery, fingerprint),
     request,
-    fingerprint: post.fingerprint,
-    replyId: replyIdOf(post, entry.file),
-    anchor: previous?.anchor ?? (await ownPosts.anchor()),
+    fingerprint,
+    // The earlier request may yet turn up, unless the user has looked and ruled out what is there.
+    anchor: (isReleased ? undefined : previous?.anchor) ?? newAnchor,
   };
-  const isCurrent = account.locked(() => {
-    if (!new QueueFile(account).has(entry.line)) throw new NotNow();
-    if (readQueuedPost(account, entry.file).fingerprint !== post.fingerprint) return false;
-    log(account, { kind: "sending", entry: entry.line });
-    store.update((state) => {
-      state.attempts[entry.line] = attempt;
-      delete state.entries[entry.line]?.hold;
-    });
-    return true;
-  });
-  if (!isCurrent) return false;
+  const before = recordSending(outbox, ticket, attempt);
+  if (!before) return false;
 
-  session.progress(`sending ${entry.file}`);
-  const arrived = await publish(session.api, session.server, request, attempt.key).catch(async (error) => {
+  session.progress(`sending ${ticket.file}`);
+  let arrived: Awaited<ReturnType<typeof publish>>;
+  try {
+    arrived = await publish(session.api, session.server, request, attempt.key);
+    if (!("scheduledAt" in arrived)) search.ownPosts.notePublished(arrived);
+  } catch (error) {
     // A replay can be refused for the very reason that the first try got through.
-    const verdict = previous && isRefusal(error) ? await ownPosts.lookFor(attempt) : undefined;
-    if (verdict && "found" in verdict) return verdict.found;
-    recordFailure(session, entry, error, previous);
-    throw isApiRefusal(error) ? explainRefusal(session, entry, request, error) : error;
-  });
-  recordArrival(sending, entry, arrived);
+    const verdict = previous && isRefusal(error) ? await search.lookFor(previous) : undefined;
+    if (verdict && "found" in verdict) {
+      await recordArrival(sending, ticket, previous ?? attempt, verdict.found);
+      return true;
+    }
+    if (isApiRefusal(error)) throw explainRefusal(session, ticket, request, error);
+    if (isDefiniteFailure(error)) {
+      recordNotSent(outbox, ticket, before, messageOf(error));
+    } else {
+      recordNoAnswer(outbox, ticket, messageOf(error), afterNoAnswer(session, attempt, error));
+    }
+    throw error;
+  }
+  await recordArrival(sending, ticket, attempt, arrived);
   return true;
 }
 
-function recordFailure(
-  session: Session,
-  { line }: FileEntry,
-  error: unknown,
-  previous: Attempt | undefined,
-): void {
-  const isUnknown = !isDefiniteFailure(error);
-  session.store.update((state) => {
-    const attempt = state.attempts[line];
-    if (!attempt) return;
-    if (isUnknown) {
-      attempt.busyUntil = Date.now() + graceAfter(session, error);
-      if (session.quirks.replaysErrors && (error as LinkError).status === 500) attempt.key = randomUUID();
-    } else if (previous) {
-      state.attempts[line] = { ...previous, wish: attempt.wish ?? previous.wish };
-    } else {
-      delete state.attempts[line];
-    }
-  });
-  // A refusal is logged when the post is held.
-  if (isApiRefusal(error)) return;
-  log(session.account, {
-    kind: isUnknown || previous ? "unsettled" : "queued",
-    entry: line,
-    reason: messageOf(error),
-  });
+function afterNoAnswer({ options, quirks }: Session, { key }: Attempt, error: unknown): Partial<Attempt> {
+  const { failure, status } = error instanceof LinkError ? error : {};
+  // A server that has gone silent is the likeliest to be still at work.
+  const grace = failure === "stalled" ? Math.min(LONG_GRACE, options.timeoutSeconds * SECOND) : 0;
+  return {
+    busyUntil: Date.now() + Math.max(SHORT_GRACE, grace),
+    key: quirks.replaysErrors && status === 500 ? hashOf(key) : key,
+  };
 }
 
-/** A server that has gone silent is the likeliest to be still at work. */
-function graceAfter(session: Session, error: unknown): number {
-  const wasSilent = error instanceof LinkError && error.failure === "stalled";
-  return Math.max(SHORT_GRACE, wasSilent ? Math.min(LONG_GRACE, session.options.timeoutSeconds * SECOND) : 0);
-}
-
-function explainRefusal(session: Session, entry: FileEntry, request: PostRequest, refusal: Error): Error {
-  forgetUploads(session, entry);
-  if (!request.scheduledAt) return new HoldError(refusal.message);
-  session.store.update((state) => {
-    entryState(state, entry.line).keepLocal = true;
-  });
-  log(session.account, { kind: "queued", entry: entry.line, reason: refusal.message });
+function explainRefusal(session: Session, ticket: FileTicket, request: PostRequest, refusal: Error): Error {
+  if (!request.scheduledAt) {
+    forgetUploads(session, ticket);
+    return new HoldError(refusal.message);
+  }
+  recordKeptLocal(session.outbox, ticket, refusal.message);
   session.report.warn(
-    `${entry.line} could not be scheduled: ${refusal.message}. It waits here for a sync after its time.`,
+    `${ticket.line} could not be scheduled: ${refusal.message}. It waits here for a sync after its time.`,
     { notable: true },
   );
   return new NotNow();

@@ -1,16 +1,17 @@
 import { draftFaults, pollSeconds } from "../../formats/post-checks.ts";
 import { parseMoment } from "../../formats/when.ts";
+import { decideAudience } from "../../model/audience.ts";
 import { messageOf } from "../../model/errors.ts";
 import { type Draft, isEmptyDraft, type PostRequest } from "../../model/post.ts";
 import { publishesNearPostsEarly, schedulesCorrectly, unsupportedPart } from "../../model/post-support.ts";
-import type { FileEntry } from "../../model/queue.ts";
 import type { Status } from "../../model/status.ts";
 import { isoTime, MINUTE, SECOND } from "../../model/time.ts";
-import { queuedLabels } from "../../store/reply-labels.ts";
+import type { FileTicket } from "../../store/outbox/outbox.ts";
+import { hasWaitingReplies } from "../../store/outbox/threads.ts";
 import type { Session } from "../session.ts";
-import { HoldError, NotNow } from "./outcome.ts";
-import type { OwnPosts } from "./own-posts.ts";
-import { inheritedVisibility } from "./parents.ts";
+import { HoldError, NotNow, stillQueued } from "./outcome.ts";
+import { isUnreadable } from "./own-posts.ts";
+import type { PostSearch } from "./post-search.ts";
 import { findPost } from "./resolve.ts";
 import { uploadAttachments } from "./uploads.ts";
 
@@ -19,7 +20,7 @@ const HANDOVER_LEAD = 8 * MINUTE;
 
 export interface Sending {
   session: Session;
-  ownPosts: OwnPosts;
+  search: PostSearch;
   /** The posts of this sync by id, which a reply need not look up again. */
   published: Map<string, Status>;
 }
@@ -35,59 +36,99 @@ export function pollOf(draft: Draft): PostRequest["poll"] {
     : undefined;
 }
 
-/** Turns a draft into a request, or throws why it cannot go now. `parent` is the id or URL replied to. */
-export async function prepareRequest(
+export interface PostPlan {
+  /** All of the request but its uploads and its time. */
+  request: PostRequest;
+  /** Its time, if the server is one that keeps posts for later. */
+  dueAt?: string;
+  /** Uploads the attachments, and gives the whole request. */
+  complete(): Promise<PostRequest>;
+}
+
+/** Works out what to ask for, or throws why the draft cannot go now. `parent` is the id or URL replied to. */
+export async function planPost(
   sending: Sending,
-  entry: FileEntry,
+  ticket: FileTicket,
   draft: Draft,
   parent: string | undefined,
-): Promise<PostRequest> {
-  const { session, ownPosts, published } = sending;
+): Promise<PostPlan> {
+  const { session, search, published } = sending;
+  const { server, link } = session;
   if (isEmptyDraft(draft)) throw new HoldError("the post is empty");
   refuseUnsendable(session, draft);
   const due = dueTime(draft);
-  const mayHandOver = due !== undefined && canHandOver(session, entry, draft);
-  if (due !== undefined && !mayHandOver && due > Math.max(Date.now(), session.link.serverNow())) {
-    throw new NotNow();
-  }
+  const mayHandOver = due !== undefined && canHandOver(session, ticket, draft);
+  if (due !== undefined && !mayHandOver && due > Math.max(Date.now(), link.serverNow())) throw new NotNow();
 
   const lookUp = async (reference: string | undefined, role: string): Promise<Status | undefined> => {
     if (reference === undefined) return undefined;
-    const post = published.get(reference) ?? (await findPost(session, entry, reference));
+    const post = published.get(reference) ?? (await findPost(session, ticket, reference));
     // Several servers would publish it all the same, outside the thread.
     if (!post) {
       throw new HoldError(`the post it ${role}, ${reference}, has been deleted or is hidden from you`);
     }
     return post;
   };
-  const [repliedTo, quoted] = await Promise.all([
+  const [repliedTo, quoted, accountDefault] = await allOrFirstFailure([
     lookUp(parent, "replies to"),
     lookUp(draft.quote, "quotes"),
-    ownPosts.anchor(),
+    draft.visibility ? undefined : currentDefault(session),
+    search.ownPosts.anchor(),
   ]);
-  const visibility = draft.visibility ?? (repliedTo && (await inheritedVisibility(session, repliedTo)));
+  const audience = decideAudience({ written: draft, parent: repliedTo, quoted, accountDefault, server });
+  if ("doubt" in audience) throw new HoldError(audience.doubt);
+  refuseUnsendable(session, { ...draft, visibility: audience.meant });
   // By now an answer has told the server's time, which counts: the local clock may be ahead.
   const scheduledAt = (): string | undefined => {
-    const lead = (due ?? 0) - session.link.serverNow();
+    const lead = (due ?? 0) - link.serverNow();
     if (due === undefined || lead <= 0) return undefined;
     if (!mayHandOver || lead < handoverLead(session)) throw new NotNow();
     return isoTime(due);
   };
   scheduledAt();
-  const mediaIds = await uploadAttachments(session, entry, draft.attachments ?? []);
-  return {
+  const request: PostRequest = {
     text: draft.body,
     warning: draft.warning ?? "",
-    mediaIds,
-    visibility,
+    mediaIds: [],
+    ...audience,
     replyToId: repliedTo?.id,
     quoteId: quoted?.id,
     language: draft.language,
-    sensitive: draft.sensitive,
+    sensitive: isOnlyWarning(draft) || draft.sensitive,
     poll: pollOf(draft),
-    // Asked again, since the uploads may have taken long.
-    scheduledAt: scheduledAt(),
   };
+  return {
+    request,
+    dueAt: due !== undefined && schedulesCorrectly(server) ? isoTime(due) : undefined,
+    complete: async () => {
+      const mediaIds = await uploadAttachments(session, ticket, draft.attachments ?? []);
+      // The time is asked for again, since the uploads may have taken long.
+      return { ...request, mediaIds, scheduledAt: scheduledAt() };
+    },
+  };
+}
+
+/** As `Promise.all`, but nothing is still running when it fails, so the next post starts from a quiet state. */
+async function allOrFirstFailure<const Work extends unknown[]>(
+  work: Work,
+): Promise<{ [Index in keyof Work]: Awaited<Work[Index]> }> {
+  await Promise.allSettled(work);
+  return Promise.all(work);
+}
+
+/** Never the remembered one: the user may have changed it on the web since. */
+async function currentDefault(session: Session): Promise<string | undefined> {
+  try {
+    return (await session.me({ fresh: true })).defaultVisibility;
+  } catch (error) {
+    if (isUnreadable(error)) return undefined;
+    throw error;
+  }
+}
+
+/** Mastodon makes such a warning the text, and drops it and the mark that it implies from a scheduled post. */
+function isOnlyWarning({ body, warning }: Draft): boolean {
+  return body.trim() === "" && Boolean(warning);
 }
 
 /** A wait for a rate limit can still come between this check and the request. */
@@ -108,13 +149,13 @@ function dueTime({ at }: Draft): number | undefined {
 }
 
 /** A scheduled post cannot be replied to, and a scheduled reply is discarded if its parent goes. */
-function canHandOver(session: Session, entry: FileEntry, draft: Draft): boolean {
-  const hasReplies = (): boolean =>
-    queuedLabels(session.account).some(({ replyTo }) => replyTo === (draft.replyId ?? entry.file));
+function canHandOver(session: Session, ticket: FileTicket, draft: Draft): boolean {
+  const delivery = stillQueued(session, ticket);
   return (
     schedulesCorrectly(session.server) &&
     !draft.replyTo &&
-    !session.store.current.entries[entry.line]?.keepLocal &&
-    !hasReplies()
+    !isOnlyWarning(draft) &&
+    !delivery.keepLocal &&
+    !hasWaitingReplies(session.outbox, delivery)
   );
 }

@@ -2,21 +2,18 @@ import { findStatusByUrl } from "../../mastodon/accounts.ts";
 import { getOriginal } from "../../mastodon/statuses.ts";
 import { TryLaterError } from "../../model/errors.ts";
 import { isWebUrl } from "../../model/ids.ts";
-import type { QueueEntry } from "../../model/queue.ts";
-import { entryState } from "../../model/state.ts";
 import { originalOf, type Status } from "../../model/status.ts";
+import type { Ticket } from "../../store/outbox/outbox.ts";
+import { takeNote } from "../../store/outbox/progress.ts";
 import type { Session } from "../session.ts";
 import { HoldError } from "./outcome.ts";
 
 const MAX_MISSES = 3;
 
 /** An empty search may only mean that the other server is down, so a few syncs try before the entry is held. */
-export function notFound(session: Session, { line }: QueueEntry, reference: string): Error {
-  const misses = session.store.update((state) => {
-    const entry = entryState(state, line);
-    entry.misses = (entry.misses ?? 0) + 1;
-    return entry.misses;
-  });
+export function notFound({ outbox }: Session, ticket: Ticket, reference: string): Error {
+  const misses = (outbox.find(ticket.id)?.misses ?? 0) + 1;
+  takeNote(outbox, ticket, () => ({ misses }));
   const problem = `the server cannot find ${reference}`;
   return misses >= MAX_MISSES
     ? new HoldError(problem)
@@ -26,11 +23,11 @@ export function notFound(session: Session, { line }: QueueEntry, reference: stri
 /** The post that an id or a URL means. Undefined when the id no longer exists. */
 export async function findPost(
   session: Session,
-  entry: QueueEntry,
+  ticket: Ticket,
   reference: string,
 ): Promise<Status | undefined> {
   if (!isWebUrl(reference)) return getOriginal(session.api, reference);
   const found = await findStatusByUrl(session.api, reference);
-  if (!found) throw notFound(session, entry, reference);
+  if (!found) throw notFound(session, ticket, reference);
   return originalOf(found);
 }

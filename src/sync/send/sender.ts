@@ -1,32 +1,33 @@
 import { isApiRefusal } from "../../mastodon/api.ts";
-import { type FileEntry, isNewPost, type QueueEntry, type QueueKind } from "../../model/queue.ts";
+import { isNewPost, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { BudgetSpentError } from "../../net/errors.ts";
-import { log } from "../../store/log.ts";
-import { QueueFile } from "../../store/queue-file.ts";
-import { activeHold, remedyFor } from "../../store/queue-view.ts";
-import { readQueuedPost } from "../../store/queued-posts.ts";
+import type { FileTicket, Ticket } from "../../store/outbox/outbox.ts";
+import { readQueuedPost } from "../../store/outbox/post-files.ts";
+import { dropOverriddenFavs, recordDone } from "../../store/outbox/progress.ts";
+import { fateOfParent, refresh } from "../../store/outbox/threads.ts";
+import { activeHold, remedyFor } from "../../store/outbox/view.ts";
 import type { Session } from "../session.ts";
 import { fetchContext, requestMedia, sendDeletion, sendRelationship, sendVote } from "./actions.ts";
 import { settleDeparted } from "./departed.ts";
 import { sendEdit } from "./edits.ts";
 import { deliverInOrder } from "./order.ts";
-import { DropError, dequeue, forgetDeparted, HoldError, hold, NotNow } from "./outcome.ts";
-import { OwnPosts } from "./own-posts.ts";
-import { bindParent, ParentQueued } from "./parents.ts";
+import { DropError, HoldError, hold, NotNow, ParentQueued } from "./outcome.ts";
+import { PostSearch } from "./post-search.ts";
 import { sendPost } from "./posts.ts";
 import type { Sending } from "./prepare.ts";
+import { Stoppage } from "./stoppage.ts";
 import { sendToggle, TOGGLES, wouldOvertake } from "./toggles.ts";
 
 /** What sends each kind of entry. New posts have a path of their own. */
-const SENDERS: Record<QueueKind, (session: Session, entry: QueueEntry) => Promise<void>> = {
-  fav: (session, entry) => sendToggle(session, entry, TOGGLES.fav),
-  boost: (session, entry) => sendToggle(session, entry, TOGGLES.boost),
-  bookmark: (session, entry) => sendToggle(session, entry, TOGGLES.bookmark),
+const SENDERS: Record<QueueKind, (session: Session, ticket: Ticket) => Promise<void>> = {
+  fav: (session, ticket) => sendToggle(session, ticket, TOGGLES.fav),
+  boost: (session, ticket) => sendToggle(session, ticket, TOGGLES.boost),
+  bookmark: (session, ticket) => sendToggle(session, ticket, TOGGLES.bookmark),
   post: sendDeletion,
   context: fetchContext,
   media: requestMedia,
   vote: sendVote,
-  edit: (session, entry) => sendEdit(session, entry as FileEntry),
+  edit: (session, ticket) => sendEdit(session, ticket as FileTicket),
   follow: sendRelationship,
   mute: sendRelationship,
   block: sendRelationship,
@@ -36,133 +37,120 @@ const SENDERS: Record<QueueKind, (session: Session, entry: QueueEntry) => Promis
 export class Sender {
   readonly sending: Sending;
   readonly sentKinds = new Set<QueueKind>();
-  private readonly undelivered: QueueEntry[] = [];
-  private orphans: FileEntry[] = [];
+  private readonly stoppage: Stoppage;
+  /** The favs, boosts and bookmarks that have stayed queued, and apart from them their undos. */
+  private readonly undelivered = { done: [] as QueueEntry[], undone: [] as QueueEntry[] };
+  private waiting: Ticket[] = [];
 
   constructor(private readonly session: Session) {
-    this.sending = { session, ownPosts: new OwnPosts(session), published: new Map() };
+    this.sending = { session, search: new PostSearch(session), published: new Map() };
+    this.stoppage = new Stoppage(session);
   }
 
   async sendAll(): Promise<void> {
+    const { outbox, report } = this.session;
+    refresh(outbox);
     await settleDeparted(this.sending);
-    await deliverInOrder(this.session.account, this.takeEntries(), (entry) => this.deliver(entry));
+    dropOverriddenFavs(outbox);
+    const { entries, unknownLines } = outbox.queue;
+    for (const line of unknownLines) {
+      report.warn(`"${line}" in sync.queue is not understood, and stays there.`, { notable: true });
+    }
+    // A post is the one that has its line now. Another that takes its name later is for the next sync.
+    const tickets = new Map(
+      entries.filter(({ file }) => file).map((entry) => [entry, outbox.ticketFor(entry)]),
+    );
+    await deliverInOrder(outbox, entries, (entry) =>
+      this.deliver(tickets.get(entry) ?? outbox.ticketFor(entry)),
+    );
   }
 
-  /** Tries the replies again whose parents were still queued. Returns whether any of them went. */
+  /** Tries the replies again whose parents were still queued. Returns whether any of them has moved. */
   async sendWaitingReplies(): Promise<boolean> {
-    const waiting = this.orphans.splice(0);
-    for (const entry of waiting) await this.deliver(entry);
-    return this.orphans.length < waiting.length;
+    const { outbox } = this.session;
+    const waiting = this.waiting.splice(0);
+    for (const ticket of waiting) {
+      const delivery = outbox.find(ticket.id);
+      if (delivery && fateOfParent(outbox, delivery)?.is === "waiting") {
+        this.waiting.push(ticket);
+      } else {
+        await this.deliver(ticket);
+      }
+    }
+    return this.waiting.length < waiting.length;
   }
 
   get waitingReplies(): string[] {
-    return this.orphans.map(({ line }) => line);
-  }
-
-  /** Of the favs and unfavs of a post only the last is sent: Mastodon's late unfav could cancel a later fav. */
-  private takeEntries(): QueueEntry[] {
-    const { account, report } = this.session;
-    return account.locked(() => {
-      const queue = new QueueFile(account);
-      const lastFavs = new Map(
-        queue.entries.filter(({ kind }) => kind === "fav").map((entry) => [entry.target, entry]),
-      );
-      const superseded = queue.removeWhere(
-        (entry) => entry.kind === "fav" && lastFavs.get(entry.target) !== entry,
-      );
-      queue.save();
-      log(
-        account,
-        ...superseded.map(({ line }) => ({
-          kind: "dropped" as const,
-          entry: line,
-          reason: "a later entry overrides it",
-        })),
-      );
-      for (const line of queue.unknownLines) {
-        report.warn(`"${line}" in sync.queue is not understood, and stays there.`, { notable: true });
-      }
-      forgetDeparted(this.session, queue);
-      return queue.entries;
-    });
+    return this.stoppage.stopsAll ? [] : this.waiting.map(({ line }) => line);
   }
 
   /** Resolves to whether the entry has left the queue. */
-  private async deliver(entry: QueueEntry): Promise<boolean> {
-    const { session } = this;
+  private async deliver(ticket: Ticket): Promise<boolean> {
     let isGone = false;
-    await session.part(entry.line, async () => {
-      isGone = !new QueueFile(session.account).has(entry.line) || (await this.sendUnlessHeld(entry));
+    await this.session.part(ticket.line, async () => {
+      isGone = await this.sendUnlessHeld(ticket);
     });
-    if (!isGone) this.undelivered.push(entry);
+    if (!isGone && ticket.kind in TOGGLES) this.undelivered[ticket.undo ? "undone" : "done"].push(ticket);
     return isGone;
   }
 
-  private async sendUnlessHeld(entry: QueueEntry): Promise<boolean> {
-    const { session } = this;
-    const { account, report } = session;
-    const post = entry.file === undefined ? undefined : readQueuedPost(account, entry.file);
-    const held = activeHold(session.store.current, entry.line, post?.fingerprint);
+  private async sendUnlessHeld(ticket: Ticket): Promise<boolean> {
+    const { session, stoppage } = this;
+    const { account, outbox, report } = session;
+    const isStopped = stoppage.stops(ticket);
+    // Holds are reported also when nothing can be sent.
+    if (isStopped && !/held|doubtful/.test(outbox.find(ticket.id)?.stage.is ?? "")) return false;
+    const delivery = outbox.stillQueued(ticket);
+    if (!delivery) return true;
+    const fingerprint = ticket.file && readQueuedPost(account, ticket.file).fingerprint;
+    const held = activeHold(outbox, delivery, fingerprint);
     if (held) {
       report.held.push({
-        entry: entry.line,
+        entry: ticket.line,
         reason: held.reason,
-        remedy: remedyFor(account, entry, held),
+        remedy: remedyFor(account, ticket, held),
         new: false,
       });
-      if (isNewPost(entry) && post?.draft?.replyTo) this.keepParent(entry, post.draft.replyTo);
-      return false;
     }
+    if (held || isStopped) return false;
     try {
-      await this.send(entry);
+      await this.send(ticket);
+      stoppage.noteSuccess();
       return true;
     } catch (error) {
       if (error instanceof DropError) {
-        dequeue(session, entry, { kind: "dropped", reason: error.message });
-        report.warn(`${entry.line} is dropped: ${error.message}.`, { notable: true });
+        recordDone(outbox, ticket, error.message);
+        report.warn(`${ticket.line} is dropped: ${error.message}.`, { notable: true });
         return true;
       }
       if (error instanceof ParentQueued) {
-        this.orphans.push(entry as FileEntry);
+        this.waiting.push(ticket);
       } else if (error instanceof HoldError) {
-        hold(session, entry, {
-          reason: error.message,
-          fingerprint: post?.fingerprint,
-          unsettled: error.unsettled,
-        });
+        hold(session, ticket, { reason: error.message, fingerprint, cause: error.holdCause });
       } else if (isApiRefusal(error)) {
-        hold(session, entry, { reason: error.message, fingerprint: post?.fingerprint });
+        hold(session, ticket, { reason: error.message, fingerprint });
       } else if (error instanceof BudgetSpentError) {
         report.tryLater("The data budget does not cover the whole queue; the rest stays queued.");
       } else if (!(error instanceof NotNow)) {
+        await stoppage.noteFailure(ticket, error);
         throw error;
       }
       return false;
     }
   }
 
-  private async send(entry: QueueEntry): Promise<void> {
+  private async send(ticket: Ticket): Promise<void> {
     const { session } = this;
-    if (isNewPost(entry)) {
-      await sendPost(this.sending, entry);
+    if (isNewPost(ticket)) {
+      await sendPost(this.sending, ticket);
     } else {
-      if (entry.kind in TOGGLES && (await wouldOvertake(session, entry, this.undelivered))) {
-        throw new NotNow();
-      }
-      session.progress(`sending ${entry.line}`);
-      await SENDERS[entry.kind](session, entry);
-      dequeue(session, entry, { kind: "sent" });
-      session.report.sent.push({ entry: entry.line });
+      const opposites = this.undelivered[ticket.undo ? "done" : "undone"];
+      if (ticket.kind in TOGGLES && (await wouldOvertake(session, ticket, opposites))) throw new NotNow();
+      session.progress(`sending ${ticket.line}`);
+      await SENDERS[ticket.kind](session, ticket);
+      recordDone(session.outbox, ticket);
+      session.report.sent.push({ entry: ticket.line });
     }
-    this.sentKinds.add(entry.kind);
-  }
-
-  /** A held reply is bound to its parent too, before a later post can take over the label. */
-  private keepParent(entry: FileEntry, replyTo: string): void {
-    try {
-      bindParent(this.session, entry, replyTo);
-    } catch (error) {
-      if (!(error instanceof NotNow || error instanceof HoldError)) throw error;
-    }
+    this.sentKinds.add(ticket.kind);
   }
 }

@@ -5,8 +5,9 @@ import { identityOf, isWebUrl } from "../../model/ids.ts";
 import type { QueueEntry } from "../../model/queue.ts";
 import type { Status } from "../../model/status.ts";
 import { isUnanswered } from "../../net/errors.ts";
+import type { Ticket } from "../../store/outbox/outbox.ts";
 import type { Session } from "../session.ts";
-import { DropError, whileTried } from "./outcome.ts";
+import { DropError, wasTried, whileTried } from "./outcome.ts";
 import { findPost } from "./resolve.ts";
 
 interface Toggle {
@@ -36,15 +37,15 @@ export async function wouldOvertake(
 }
 
 /** Brings a post into the wanted state. After any failure the post's state decides, not the error. */
-export async function sendToggle(session: Session, entry: QueueEntry, toggle: Toggle): Promise<void> {
-  const { link, quirks, store } = session;
+export async function sendToggle(session: Session, entry: Ticket, toggle: Toggle): Promise<void> {
+  const { link, quirks } = session;
   const isSettled = (post: Status | undefined): post is undefined => {
     if (!post && !entry.undo) throw new DropError("the post has been deleted, or is hidden from you");
     return !post || toggle.isOn(post) !== entry.undo;
   };
   let id = entry.target;
   const mayRepeat = entry.kind === "boost" && !entry.undo && quirks.repeatsBoosts;
-  if (isWebUrl(id) || mayRepeat || store.current.entries[entry.line]?.tried) {
+  if (isWebUrl(id) || mayRepeat || wasTried(session, entry)) {
     const post = await findPost(session, entry, id);
     if (isSettled(post)) return;
     id = post.id;

@@ -3,13 +3,14 @@ import path from "node:path";
 import { hashOf } from "../../formats/file-name.ts";
 import { isApiRefusal } from "../../mastodon/api.ts";
 import { mediaProgress, uploadMedia } from "../../mastodon/media.ts";
+import type { Upload } from "../../model/delivery.ts";
 import { messageOf, TryLaterError } from "../../model/errors.ts";
 import type { DraftAttachment } from "../../model/post.ts";
-import type { FileEntry } from "../../model/queue.ts";
-import { entryState, type Upload } from "../../model/state.ts";
 import { HOUR, isOlderThan, SECOND } from "../../model/time.ts";
 import { inspectAttachment } from "../../store/attachments.ts";
-import { attachmentFile } from "../../store/queued-posts.ts";
+import type { FileTicket } from "../../store/outbox/outbox.ts";
+import { attachmentFile } from "../../store/outbox/post-files.ts";
+import { takeNote } from "../../store/outbox/progress.ts";
 import type { Session } from "../session.ts";
 import { HoldError } from "./outcome.ts";
 
@@ -23,45 +24,41 @@ const TIMEOUTS_FOR_PROCESSING = 2;
 /** The media ids for a post, uploading only what the server does not have yet. */
 export async function uploadAttachments(
   session: Session,
-  entry: FileEntry,
+  ticket: FileTicket,
   attachments: DraftAttachment[],
 ): Promise<string[]> {
   const ids: string[] = [];
   for (const [index, attachment] of attachments.entries()) {
     try {
-      ids.push(await provide(session, entry, attachment, index));
+      ids.push(await provide(session, ticket, attachment, index));
     } catch (error) {
       if (!isApiRefusal(error)) throw error;
-      forgetUploads(session, entry);
+      forgetUploads(session, ticket);
       throw new HoldError(`the attachment ${attachment.path} was refused: ${error.message}`);
     }
   }
   return ids;
 }
 
-export function forgetUploads({ store }: Session, { line }: FileEntry): void {
-  store.update((state) => {
-    delete state.entries[line]?.uploads;
-  });
+export function forgetUploads({ outbox }: Session, ticket: FileTicket): void {
+  takeNote(outbox, ticket, () => ({ uploads: undefined }));
 }
 
 async function provide(
   session: Session,
-  entry: FileEntry,
+  ticket: FileTicket,
   attachment: DraftAttachment,
   index: number,
 ): Promise<string> {
-  const { api, store, quirks } = session;
-  const file = attachmentFile(session.account, entry.file, attachment.path);
+  const { api, outbox, quirks } = session;
+  const file = attachmentFile(session.account, ticket.file, attachment.path);
   const { mimeType, extension, bytes } = await inspectAttachment(file, attachment.path).catch((error) => {
     throw new HoldError(messageOf(error));
   });
   const fingerprint = hashOf(
     [index, attachment.path, attachment.description, bytes, fs.statSync(file).mtimeMs].join("\n"),
   );
-  const earlier = store.current.entries[entry.line]?.uploads?.find(
-    (upload) => upload.fingerprint === fingerprint,
-  );
+  const earlier = outbox.find(ticket.id)?.uploads?.find((upload) => upload.fingerprint === fingerprint);
   if (earlier && !isOlderThan(earlier.at, UPLOAD_LIFETIME)) {
     // Some servers drop an unknown media id without a word, so it is checked before it is used.
     if (!quirks.showsUploads || (await isReadyInTime(session, earlier, attachment))) return earlier.id;
@@ -77,10 +74,9 @@ async function provide(
     description: attachment.description,
   });
   const upload: Upload = { id, fingerprint, at: Date.now() };
-  store.update((state) => {
-    const known = entryState(state, entry.line);
-    known.uploads = [...(known.uploads ?? []).filter((other) => other.fingerprint !== fingerprint), upload];
-  });
+  takeNote(outbox, ticket, ({ uploads = [] }) => ({
+    uploads: [...uploads.filter((other) => other.fingerprint !== fingerprint), upload],
+  }));
   if (isReady || !quirks.showsUploads || (await isReadyInTime(session, upload, attachment))) return id;
   throw new TryLaterError(
     `the server has lost the upload of ${attachment.path}; the next sync uploads it again.`,

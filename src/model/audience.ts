@@ -1,0 +1,80 @@
+// Who may see a post. Sending asks here before a post leaves, and again when the server shows what it made.
+import { type Draft, isVisibility, isWider, type PostRequest, type Visibility } from "./post.ts";
+import { appliesAccountDefault, keepsPostsLocal, visibilityAsShown } from "./post-support.ts";
+import type { ServerProfile } from "./server.ts";
+import type { Status } from "./status.ts";
+
+export type Audience = Pick<PostRequest, "visibility" | "meant" | "localOnly">;
+type Seen = Pick<Status, "visibility" | "localOnly">;
+
+export interface AudienceFacts {
+  written: Pick<Draft, "visibility" | "localOnly">;
+  parent?: Seen;
+  quoted?: Seen;
+  /** As the server has it now. Absent if it cannot be read. */
+  accountDefault?: string;
+  server: ServerProfile;
+}
+
+/** What the user wrote wins. What they left open is the narrowest of all that bears on it. */
+export function decideAudience(facts: AudienceFacts): Audience | { doubt: string } {
+  const { written, parent, quoted, server } = facts;
+  // A server that shows us a local-only post evidently knows the feature.
+  const isAmongLocal = parent?.localOnly === true || quoted?.localOnly === true;
+  const localOnly = written.localOnly ?? (isAmongLocal || undefined);
+  if (localOnly && !isAmongLocal && !keepsPostsLocal(server)) {
+    return {
+      doubt: `this server (${server.software} ${server.version}) would federate it in spite of local_only=; remove that line, or make it direct`,
+    };
+  }
+  const { visibility } = written;
+  const decided = visibility ? { visibility, meant: visibility } : inheritVisibility(facts);
+  return "doubt" in decided ? decided : { ...decided, localOnly };
+}
+
+function inheritVisibility(facts: AudienceFacts): Audience | { doubt: string } {
+  const { parent, quoted, accountDefault, server } = facts;
+  const undecided = (why: string): { doubt: string } => ({ doubt: `${why}; set visibility= yourself` });
+  if (parent && !isVisibility(parent.visibility)) {
+    const shown = parent.visibility ? `"${parent.visibility}"` : "unknown";
+    return undecided(`the visibility of the post it replies to is ${shown}`);
+  }
+  // Quoting an unlisted post in public is ordinary, and shows it to nobody who could not see it.
+  const limit = narrowest(parent?.visibility, quoted?.visibility === "unlisted" ? "" : quoted?.visibility);
+  if (isVisibility(accountDefault)) {
+    const meant = narrowest(limit, accountDefault);
+    // Left out, "public" can only get narrower, if the default changes before a scheduled post is due.
+    return { visibility: meant === "public" && appliesAccountDefault(server) ? undefined : meant, meant };
+  }
+  if (limit === "private" || limit === "direct") return { visibility: limit, meant: limit };
+  if (limit === "public" && appliesAccountDefault(server)) return {};
+  const ownDefault = accountDefault ? `is "${accountDefault}"` : "cannot be read";
+  return undecided(
+    limit === "unlisted"
+      ? `it replies to an unlisted post, and your own default, which may be narrower, ${ownDefault}`
+      : `this server is not known to apply your default visibility, and that ${ownDefault}`,
+  );
+}
+
+function narrowest(...candidates: (string | undefined)[]): Visibility {
+  return candidates
+    .filter(isVisibility)
+    .reduce((one, other) => (isWider(one, other) ? other : one), "public");
+}
+
+/** How a published post's audience compares with what was asked for. */
+export function compareAudience(
+  asked: Audience,
+  post: Seen,
+  server: ServerProfile,
+): "same" | "wider" | "other" {
+  if (asked.localOnly && !post.localOnly) return "wider";
+  const meant = asked.meant ?? asked.visibility;
+  // The server chose, by a default that we could not read. Nobody's default is direct.
+  if (meant === undefined) return post.visibility === "direct" ? "other" : "same";
+  const expected = visibilityAsShown(meant, server);
+  // Pleroma's "local" is open to everyone on the server.
+  const shown = post.visibility === "local" ? "unlisted" : post.visibility;
+  if (isVisibility(shown) && isWider(shown, expected)) return "wider";
+  return post.visibility === expected ? "same" : "other";
+}

@@ -1,0 +1,158 @@
+import fs from "node:fs";
+import path from "node:path";
+import { formatPostFile } from "../../formats/post-file.ts";
+import { makeEntry } from "../../formats/queue-line.ts";
+import { safeLine, unquote } from "../../formats/text.ts";
+import type { Delivery } from "../../model/delivery.ts";
+import { messageOf } from "../../model/errors.ts";
+import type { Draft } from "../../model/post.ts";
+import type { FileEntry } from "../../model/queue.ts";
+import { copyPrivately, ifPresent, makeFolder, replaceFile, syncFolder } from "../files.ts";
+import { returnOf } from "./departure.ts";
+import { latestFirst } from "./history.ts";
+import { moveOf, type Outbox } from "./outbox.ts";
+import {
+  deleteKeptPost,
+  deleteQueuedPost,
+  keptAttachment,
+  keptPostPath,
+  mediaCopiesFolder,
+  mediaCopyName,
+  modifiedAt,
+  nameGiver,
+  queuedPostPath,
+} from "./post-files.ts";
+import { deliveryMaker, refreshOwn } from "./refresh.ts";
+import { refresh } from "./threads.ts";
+
+export interface NewPost {
+  /** The file that it came from. */
+  source: string;
+  draft: Draft;
+  /** The published post that it replaces, for an edit. */
+  edits?: string;
+  /** A reply to the post before it: a further part of a split text. */
+  continues?: boolean;
+}
+
+export interface StoredPost extends NewPost {
+  name: string;
+  entry: FileEntry;
+}
+
+/**
+ * Queues all the posts or none: one write of the queue makes them count. `finish` runs under the lock,
+ * for what depends on the rest of the queue.
+ */
+export function addPosts(outbox: Outbox, posts: NewPost[], finish: (post: NewPost) => Draft): StoredPost[] {
+  const { account } = outbox;
+  refresh(outbox);
+  makeFolder(account.path("queuedmedia"));
+  const staging = fs.mkdtempSync(account.path("queuedmedia", ".staging-"));
+  let stored: StoredPost[] | undefined;
+  try {
+    // Copying can take a while, so it happens before the lock is taken.
+    posts.forEach((post, index) => {
+      copyAttachments(post, path.join(staging, String(index)));
+    });
+    account.locked(() => {
+      refreshOwn(outbox);
+      stored = storeAll(outbox, posts, staging, finish);
+      giveIdentities(outbox, stored);
+    });
+    refresh(outbox);
+  } catch (error) {
+    if (!stored) throw error;
+    // The posts are queued, and the next command records them. An error would invite queueing them twice.
+    outbox.notify(`The state could not be saved: ${messageOf(error)}.`);
+  } finally {
+    fs.rmSync(staging, { recursive: true, force: true });
+  }
+  return stored ?? [];
+}
+
+function copyAttachments({ draft, source }: NewPost, folder: string): void {
+  if (!draft.attachments?.length) return;
+  makeFolder(folder);
+  for (const attachment of draft.attachments) {
+    const original = keptAttachment(source, attachment.path) ?? attachment.path;
+    copyPrivately(original, path.join(folder, mediaCopyName(attachment.path)));
+  }
+  syncFolder(folder);
+}
+
+function storeAll(
+  outbox: Outbox,
+  posts: NewPost[],
+  staging: string,
+  finish: (post: NewPost) => Draft,
+): StoredPost[] {
+  const { account } = outbox;
+  const scheduled = outbox.deliveries.filter(({ stage }) => stage.is === "scheduled");
+  const namesInUse = new Set([...outbox.queue.entries, ...scheduled].map(({ file }) => file));
+  const freeName = nameGiver((name) => namesInUse.has(name) || fs.existsSync(queuedPostPath(account, name)));
+  const stored: StoredPost[] = [];
+  try {
+    posts.forEach((post, index) => {
+      const name = freeName(storedName(post.source));
+      const draft = { ...finish(post) };
+      if (post.continues) draft.replyTo = stored.at(-1)?.draft.replyId;
+      if (!post.edits) draft.replyId ??= name;
+      const kind = post.edits ? "edit" : "post";
+      const entry = makeEntry({ kind, undo: false, target: post.edits ?? "", file: name }) as FileEntry;
+      stored.push({ ...post, draft, name, entry });
+      deleteQueuedPost(account, name);
+      if (draft.attachments?.length) {
+        fs.renameSync(path.join(staging, String(index)), mediaCopiesFolder(account, name));
+        syncFolder(account.path("queuedmedia"));
+      }
+      replaceFile(queuedPostPath(account, name), formatPostFile(draft));
+    });
+    const { queue } = outbox;
+    for (const { entry } of stored) queue.append(entry);
+    queue.save();
+  } catch (error) {
+    const saved = outbox.queue;
+    for (const { name, entry } of stored) if (!saved.has(entry.line)) deleteQueuedPost(account, name);
+    throw error;
+  }
+  return stored;
+}
+
+/** A text that comes back from `unsent/` is the post that it was, so the replies that waited for it follow. */
+function giveIdentities(outbox: Outbox, stored: StoredPost[]): void {
+  const { account } = outbox;
+  const make = deliveryMaker(outbox);
+  const realPath = (file: string): string | undefined => ifPresent(() => fs.realpathSync.native(file));
+  const kept = new Map<string | undefined, Delivery>();
+  for (const delivery of latestFirst(outbox.deliveries).toReversed()) {
+    if (delivery.keptAs && delivery.label)
+      kept.set(realPath(keptPostPath(account, delivery.keptAs)), delivery);
+  }
+  kept.delete(undefined);
+  const returned: string[] = [];
+  const moves = stored.map(({ entry, source, edits }, index) => {
+    const { id, stage, ...facts } = make(entry, Date.now());
+    facts.writtenAt = modifiedAt(queuedPostPath(account, entry.file));
+    // Of a split text the last part has the label.
+    const file = kept.size === 0 || edits || stored[index + 1]?.continues ? undefined : realPath(source);
+    const before = kept.get(file);
+    const move = before && returnOf(before, facts);
+    kept.delete(file);
+    if (move && before.keptAs) returned.push(before.keptAs);
+    return move ?? moveOf({ id, stage, ...facts }, "queue", {});
+  });
+  outbox.move(moves);
+  for (const name of returned) deleteKeptPost(account, name);
+  refreshOwn(outbox);
+}
+
+/** A name that survives a line of `sync.queue` and leaves room for a suffix. */
+function storedName(source: string): string {
+  let name = safeLine(path.basename(source))
+    .replace(/\.bak$/, "")
+    .trim();
+  while (unquote(name) !== name) name = unquote(name).trim();
+  while (Buffer.byteLength(name) > 200) name = [...name].slice(0, -1).join("").trim();
+  return /^(\.*|-)$/.test(name) ? "new_post" : name;
+}

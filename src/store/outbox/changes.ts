@@ -1,0 +1,91 @@
+// What the user can do to entries that are queued.
+import { makeEntry } from "../../formats/queue-line.ts";
+import { attemptOf, type Delivery } from "../../model/delivery.ts";
+import { kindRow, type QueueEntry, type QueueKind } from "../../model/queue.ts";
+import { enqueue } from "./add-actions.ts";
+import { removalOf } from "./departure.ts";
+import { moveOf, type Outbox, ticketOf } from "./outbox.ts";
+import { keptPostPath } from "./post-files.ts";
+import { refreshOwn } from "./refresh.ts";
+
+export interface Withdrawal {
+  line: string;
+  /** `unsettled`: the entry may have reached the server. `scheduled`: the server holds it. */
+  fate: "gone" | "unsettled" | "scheduled";
+  /** Where its text is now. */
+  kept?: string;
+}
+
+/** The queued entries that match, each once. */
+function queuedWhere(outbox: Outbox, matches: (entry: QueueEntry) => boolean): Delivery[] {
+  const entries = new Map(outbox.queue.entries.filter(matches).map((entry) => [entry.line, entry]));
+  return [...entries.values()].flatMap((entry) => outbox.stillQueued(outbox.ticketFor(entry)) ?? []);
+}
+
+function mayHaveArrived({ stage }: Delivery): boolean {
+  return stage.is === "unsettled" || stage.is === "doubtful";
+}
+
+/** Takes an action out, or queues its undo. Returns false if there is neither to do. */
+export function removeOrUndo(outbox: Outbox, kind: QueueKind, target: string): boolean {
+  const matches = (entry: QueueEntry): boolean =>
+    entry.kind === kind && entry.target === target && !entry.undo;
+  return outbox.account.locked(() => {
+    const queued = queuedWhere(outbox, matches);
+    // If the request may have arrived, taking the entry out is not enough.
+    const needsUndo =
+      kindRow(kind).undo !== undefined && (queued.length === 0 || queued.some(mayHaveArrived));
+    if (needsUndo) enqueue(outbox.account, [makeEntry({ kind, undo: true, target })]);
+    if (queued.length > 0) withdraw(outbox, matches);
+    return queued.length > 0 || needsUndo;
+  });
+}
+
+/** Takes entries out of the queue, and has the next sync cancel those that the server holds for later. */
+export function withdraw(outbox: Outbox, matches: (entry: QueueEntry) => boolean): Withdrawal[] {
+  return outbox.account.locked(() => {
+    refreshOwn(outbox);
+    const removed = [
+      ...queuedWhere(outbox, matches),
+      ...outbox.deliveries.filter((one) => one.stage.is === "scheduled" && matches(ticketOf(one))),
+    ];
+    // A fav or the like loses its line first: a kill must not leave one that has lost the record of its request.
+    const { queue } = outbox;
+    queue.removeWhere((entry) => entry.file === undefined && matches(entry));
+    queue.save();
+    outbox.move(removed.map((delivery) => removalOf(delivery, "you removed it")));
+    return removed.map((delivery): Withdrawal => {
+      const keptAs = outbox.find(delivery.id)?.keptAs;
+      return {
+        line: delivery.line,
+        fate:
+          delivery.stage.is === "scheduled" ? "scheduled" : mayHaveArrived(delivery) ? "unsettled" : "gone",
+        kept: keptAs && keptPostPath(outbox.account, keptAs),
+      };
+    });
+  });
+}
+
+export function isDoubtful(outbox: Outbox, { line }: QueueEntry): boolean {
+  return outbox.onLine(line)?.stage.is === "doubtful";
+}
+
+/** Releases held entries, and returns their lines. */
+export function retryHeld(outbox: Outbox, matches: (entry: QueueEntry) => boolean): string[] {
+  return outbox.account.locked(() => {
+    refreshOwn(outbox);
+    const held = queuedWhere(outbox, matches).filter(
+      ({ stage }) => stage.is === "held" || stage.is === "doubtful",
+    );
+    outbox.move(
+      held.map((delivery) => {
+        const attempt = attemptOf(delivery.stage);
+        const changes = { misses: undefined, ...(delivery.stage.is === "doubtful" && { hasNoTwin: true }) };
+        return attempt
+          ? moveOf(delivery, "release", { attempt, isReleased: true }, { changes })
+          : moveOf(delivery, "retry", {}, { changes });
+      }),
+    );
+    return held.map(({ line }) => line);
+  });
+}

@@ -1,0 +1,100 @@
+// Format 1 of `state.json` knew a queue entry by its line, in four separate tables.
+import { parseQueueLine } from "../../formats/queue-line.ts";
+import type { Attempt, Delivery, DeliveryNotes, Published, Stage } from "../../model/delivery.ts";
+import { hasLine } from "../../model/delivery.ts";
+import { type AccountState, STATE_VERSION } from "../../model/state.ts";
+import { newDeliveryId } from "./history.ts";
+
+interface OldAttempt extends Attempt {
+  replyId?: string;
+  wish?: "withdraw" | "resend";
+  scheduledId?: string;
+  published?: Published;
+}
+
+interface OldEntry extends DeliveryNotes {
+  tried?: boolean;
+  delivered?: boolean;
+  hold?: { reason: string; fingerprint?: string; unsettled?: boolean };
+  parent?: { label: string; id: string };
+}
+
+export interface Format1 extends Omit<AccountState, "outbox"> {
+  entries: Record<string, OldEntry>;
+  attempts: Record<string, OldAttempt>;
+  replyIds: [label: string, id: string][];
+  claimed: string[];
+}
+
+/**
+ * Undefined if the old state is damaged. What takes other files to tell, such as each post's time and
+ * parent, is filled in when the outbox first compares this state with the queue.
+ */
+export function upgradeFormat1(old: Format1): AccountState | undefined {
+  const { entries, attempts, replyIds, claimed, ...rest } = old;
+  try {
+    const untidyIds = Object.values(attempts).map(({ published }) => published?.id);
+    const labelledIds = replyIds.map(([, id]) => id);
+    const published = [
+      ...claimed.filter((id) => !labelledIds.includes(id)).map((id) => [undefined, id] as const),
+      ...replyIds,
+    ].filter(([, id]) => !untidyIds.includes(id));
+    const parts = [
+      ...published.map(
+        ([label, id]): Part => ({ line: "", label, stage: { is: "published", post: { id, url: "" } } }),
+      ),
+      ...Object.keys({ ...attempts, ...entries }).map((line) =>
+        partOf(line, entries[line] ?? {}, attempts[line]),
+      ),
+    ];
+    const deliveries = parts.map(
+      (part, order): Delivery => ({ id: newDeliveryId(), order, queuedAt: 0, ...part }),
+    );
+    return {
+      ...rest,
+      format_version: STATE_VERSION,
+      outbox: { deliveries: Object.fromEntries(deliveries.map((one) => [one.id, one])), origin: "format 1" },
+    };
+  } catch {
+    return undefined;
+  }
+}
+
+type Part = Omit<Delivery, "id" | "order" | "queuedAt">;
+
+function partOf(line: string, entry: OldEntry, old: OldAttempt | undefined): Part {
+  const { uploads, misses, keepLocal, parent } = entry;
+  const file = parseQueueLine(line)?.file;
+  const stage = stageOf(entry, old);
+  return {
+    line,
+    file,
+    stage,
+    uploads,
+    misses,
+    keepLocal,
+    label: old && (old.replyId ?? file),
+    parent: parent && { written: parent.label, is: "status", id: parent.id },
+    // The old release may have been killed before it had cleared the line and the file away.
+    isUntidy: (file !== undefined && !hasLine(stage)) || undefined,
+  };
+}
+
+function stageOf({ tried, delivered, hold }: OldEntry, old: OldAttempt | undefined): Stage {
+  if (!old) {
+    if (delivered) return { is: "done" };
+    if (hold?.unsettled) return { is: "doubtful", reason: hold.reason };
+    if (tried) return { is: "unsettled" };
+    return hold ? { is: "held", reason: hold.reason, fingerprint: hold.fingerprint } : { is: "queued" };
+  }
+  const { replyId: _, wish, scheduledId, published, ...attempt } = old;
+  const wasRemoved = wish === "withdraw";
+  if (published) {
+    const post = { id: published.id, url: published.url };
+    return { is: "published", post, fingerprint: attempt.fingerprint, wasRemoved };
+  }
+  if (scheduledId) return { is: wasRemoved ? "cancelling" : "scheduled", attempt, scheduledId };
+  if (wasRemoved) return { is: "withdrawn", attempt };
+  if (hold?.unsettled) return { is: "doubtful", reason: hold.reason, attempt };
+  return { is: "unsettled", attempt, isReleased: wish === "resend" };
+}

@@ -1,0 +1,33 @@
+import { type Delivery, hasEnded, type OutboxState } from "../../model/delivery.ts";
+
+const REMEMBERED_POSTS = 200;
+const REMEMBERED_LABELS = 1000;
+
+export function newDeliveryId(): string {
+  // Loaded on use: it would add a few milliseconds to the start of every command.
+  return process.getBuiltinModule("node:crypto").randomUUID();
+}
+
+export function latestFirst(deliveries: Delivery[]): Delivery[] {
+  return deliveries.toSorted((one, other) => other.order - one.order);
+}
+
+/**
+ * Keeps the state small. It keeps the latest posts, the latest post of each label, and all that ended after
+ * a post that is still on its way was queued: that post may reply to them, or be mistaken for one of them.
+ */
+export function forgetOldDeliveries(outbox: OutboxState): void {
+  const all = Object.values(outbox.deliveries);
+  const open = all.filter(({ stage }) => !hasEnded(stage));
+  const neededSince = open.reduce((oldest, { queuedAt }) => Math.min(oldest, queuedAt), Infinity);
+  const labels = new Set<string | undefined>();
+  let posts = 0;
+  for (const { id, stage, label, endedAt = 0, isUntidy } of latestFirst(all)) {
+    if (!hasEnded(stage) || isUntidy) continue;
+    const namesLabel = !labels.has(label) && labels.size < REMEMBERED_LABELS;
+    if (namesLabel) labels.add(label);
+    const isKept =
+      stage.is !== "done" && (++posts <= REMEMBERED_POSTS || namesLabel || endedAt >= neededSince);
+    if (!isKept) delete outbox.deliveries[id];
+  }
+}

@@ -1,0 +1,67 @@
+// Labels are reused, `new_post` above all. So a reply is tied to one post as soon as msync sees it, and
+// never moves to another unless its `reply_to` is edited.
+import { type Delivery, hasLine, type Parent } from "../../model/delivery.ts";
+import { isNewPost } from "../../model/queue.ts";
+import type { Outbox } from "./outbox.ts";
+import { MISSING, readQueuedPost, replyIdOf } from "./post-files.ts";
+
+export function parentIs(written: string, post: Delivery, account?: string): Parent {
+  const { id, stage } = post;
+  return stage.is === "published" && !stage.wasRemoved
+    ? { written, is: "status", id: stage.post.id }
+    : { written, is: "delivery", id, account };
+}
+
+export function byLabel(deliveries: Delivery[]): Map<string, Delivery[]> {
+  const groups = new Map<string, Delivery[]>();
+  for (const delivery of deliveries.toSorted((one, other) => one.order - other.order)) {
+    if (delivery.label === undefined) continue;
+    if (!groups.has(delivery.label)) groups.set(delivery.label, []);
+    groups.get(delivery.label)?.push(delivery);
+  }
+  return groups;
+}
+
+/** Reads each queued post's label and `reply_to`, and finds the parent where that is new or has changed. */
+export function bindToEarlierPosts(outbox: Outbox): void {
+  const posts = outbox.queue.entries.filter(isNewPost).flatMap(({ line, file }) => {
+    const [delivery, post] = [outbox.onLine(line), readQueuedPost(outbox.account, file)];
+    return delivery
+      ? [{ delivery, post, label: replyIdOf(post) ?? (post.draft ? file : (delivery.label ?? file)) }]
+      : [];
+  });
+  outbox.amend(
+    posts
+      .filter(({ delivery, post, label }) => post.fingerprint !== MISSING && label !== delivery.label)
+      .map(({ delivery, label }) => [delivery, { label }]),
+  );
+  const groups = byLabel(outbox.deliveries);
+  const nearestAbove = new Map<string, Delivery>();
+  const changes: [Delivery, { parent?: Parent }][] = [];
+  for (const { delivery, post, label } of posts) {
+    const written = post.draft?.replyTo;
+    // A file that cannot be read just now keeps the parent that it had.
+    if (post.draft && written !== delivery.parent?.written) {
+      const found = written && latestBefore(delivery, groups.get(written) ?? [], nearestAbove.get(written));
+      const parent = found
+        ? parentIs(written, found)
+        : written
+          ? { written, is: "unknown" as const }
+          : undefined;
+      changes.push([delivery, { parent }]);
+    }
+    nearestAbove.set(label, delivery);
+  }
+  outbox.amend(changes);
+}
+
+/** Among queued posts the order of the lines counts. One that has left the queue wins if it was queued later. */
+function latestBefore(
+  reply: Delivery,
+  namesakes: Delivery[],
+  above: Delivery | undefined,
+): Delivery | undefined {
+  return namesakes.findLast(
+    ({ id, stage, order }) => !hasLine(stage) || (above ? id === above.id : order < reply.order),
+  );
+}

@@ -1,0 +1,132 @@
+// The files of queued posts: the text in `queuedposts/`, copies of attachments in `queuedmedia/`, and both
+// in `unsent/` once they have left the queue without being sent.
+import fs from "node:fs";
+import path from "node:path";
+import { hashOf } from "../../formats/file-name.ts";
+import { parsePostFile } from "../../formats/post-file.ts";
+import { messageOf } from "../../model/errors.ts";
+import type { Draft } from "../../model/post.ts";
+import type { Account } from "../account.ts";
+import { ifPresent, makeFolder, namesIn, syncFolder } from "../files.ts";
+import { decodePost, expandHome, readPostBytes } from "../post-source.ts";
+
+/** A file in `queuedposts/`, as it is now: the user may edit it until it is sent. */
+export type QueuedPost = { fingerprint: string } & (
+  | { draft: Draft; notice?: string; problem?: undefined }
+  /** `replyId` is read even so, so that replies keep waiting for this post. */
+  | { draft?: undefined; problem: string; replyId?: string }
+);
+
+/** The fingerprint of a file that cannot be read. */
+export const MISSING = "missing";
+const KEPT_MEDIA = ".attachments";
+/** What editors and msync itself leave beside a text. */
+const LEFTOVER = /\.bak$|^\..*\.(tmp|sw.)$|~$|^\.?#|^\.DS_Store$|^4913$/;
+
+export function queuedPostPath(account: Account, name: string): string {
+  return account.path("queuedposts", name);
+}
+
+export function keptPostPath(account: Account, name: string): string {
+  return account.path("unsent", name);
+}
+
+export function mediaCopiesFolder(account: Account, name: string): string {
+  return account.path("queuedmedia", name);
+}
+
+export function textsIn(account: Account, folder: "queuedposts" | "unsent"): string[] {
+  return namesIn(account.path(folder)).filter(
+    (name) => !LEFTOVER.test(name) && ifPresent(() => fs.statSync(account.path(folder, name)))?.isFile(),
+  );
+}
+
+export function readQueuedPost(account: Account, name: string): QueuedPost {
+  return readPostAt(queuedPostPath(account, name));
+}
+
+export function readPostAt(file: string): QueuedPost {
+  let bytes: Buffer | undefined;
+  try {
+    bytes = readPostBytes(file, file);
+    const { text, notice } = decodePost(bytes, file);
+    return { fingerprint: hashOf(bytes), draft: parsePostFile(text, file).draft, notice };
+  } catch (error) {
+    const replyId = /^\s*reply_id\s*=\s*(.*?)\s*$/im.exec(bytes?.toString() ?? "")?.[1];
+    return { fingerprint: bytes ? hashOf(bytes) : MISSING, problem: messageOf(error), replyId };
+  }
+}
+
+/** The label that the file gives its post, if it gives one. */
+export function replyIdOf(post: QueuedPost): string | undefined {
+  return (post.draft ? post.draft.replyId : post.replyId) || undefined;
+}
+
+export function modifiedAt(file: string): number | undefined {
+  return ifPresent(() => fs.statSync(file).mtimeMs);
+}
+
+/** Named after the path in the post, so that a path changed by hand no longer finds the old copy. */
+export function mediaCopyName(attachmentPath: string): string {
+  return hashOf(attachmentPath) + path.extname(attachmentPath).slice(0, 10);
+}
+
+/** The copy made when the post was queued, or else the file that the post names. */
+export function attachmentFile(account: Account, name: string, attachmentPath: string): string {
+  const copy = path.join(mediaCopiesFolder(account, name), mediaCopyName(attachmentPath));
+  return fs.existsSync(copy) ? copy : path.resolve(account.path("queuedposts"), expandHome(attachmentPath));
+}
+
+/** The copy of an attachment that lies beside a text in `unsent/`. */
+export function keptAttachment(postFile: string, attachmentPath: string): string | undefined {
+  const copy = path.join(postFile + KEPT_MEDIA, mediaCopyName(attachmentPath));
+  return fs.existsSync(copy) ? copy : undefined;
+}
+
+/** Gives out `name`, then `name.1`, `name.2` and so on, each once. */
+export function nameGiver(isTaken: (candidate: string) => boolean): (name: string) => string {
+  const given = new Set<string>();
+  const nextSuffixes = new Map<string, number>();
+  return (name) => {
+    for (let suffix = nextSuffixes.get(name) ?? 0; ; suffix++) {
+      const candidate = suffix === 0 ? name : `${name}.${suffix}`;
+      if (given.has(candidate) || isTaken(candidate)) continue;
+      nextSuffixes.set(name, suffix + 1);
+      given.add(candidate);
+      return candidate;
+    }
+  };
+}
+
+export function deleteQueuedPost(account: Account, name: string): void {
+  fs.rmSync(mediaCopiesFolder(account, name), { recursive: true, force: true });
+  fs.rmSync(queuedPostPath(account, name), { force: true });
+}
+
+export function deleteKeptPost(account: Account, keptName: string): void {
+  fs.rmSync(keptPostPath(account, keptName), { force: true });
+  fs.rmSync(keptPostPath(account, keptName) + KEPT_MEDIA, { recursive: true, force: true });
+}
+
+/** Moves a post's files to `unsent/`. Safe to run again after a kill. */
+export function keepPost(account: Account, name: string, keptName: string): void {
+  const kept = keptPostPath(account, keptName);
+  moveIfPresent(mediaCopiesFolder(account, name), kept + KEPT_MEDIA);
+  moveIfPresent(queuedPostPath(account, name), kept);
+}
+
+/** The reverse of `keepPost`. A text that is in `queuedposts/` already is the newer one, and stays. */
+export function bringBackPost(account: Account, keptName: string, name: string): void {
+  const kept = keptPostPath(account, keptName);
+  moveIfPresent(kept + KEPT_MEDIA, mediaCopiesFolder(account, name));
+  if (!fs.existsSync(queuedPostPath(account, name))) moveIfPresent(kept, queuedPostPath(account, name));
+}
+
+export function moveIfPresent(from: string, to: string): void {
+  if (!fs.existsSync(from)) return;
+  makeFolder(path.dirname(to));
+  // A folder cannot be renamed onto another. One that is there belongs to no text any more.
+  if (fs.statSync(from).isDirectory()) fs.rmSync(to, { recursive: true, force: true });
+  fs.renameSync(from, to);
+  syncFolder(path.dirname(to));
+}

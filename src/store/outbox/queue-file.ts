@@ -1,0 +1,89 @@
+import { isQueueComment, parseQueueLine } from "../../formats/queue-line.ts";
+import type { QueueEntry } from "../../model/queue.ts";
+import type { Account } from "../account.ts";
+import { readUserText, replaceFile, stampOf } from "../files.ts";
+
+interface Row {
+  text: string;
+  entry?: QueueEntry;
+}
+
+/** `sync.queue`. Lines that are not entries stay where they are. Change it under the short lock. */
+export class QueueFile {
+  readonly file: string;
+  private rows: Row[];
+  /** How often each entry stands in the file. */
+  private readonly counts = new Map<string, number>();
+  private stamp: string;
+  private isChanged = false;
+
+  constructor(account: Account) {
+    this.file = account.path("sync.queue");
+    this.stamp = stampOf(this.file);
+    const text = readUserText(this.file) ?? "";
+    const lines = text === "" ? [] : text.replace(/\n$/, "").split("\n");
+    this.rows = lines.map((line) => ({ text: line, entry: parseQueueLine(line) }));
+    for (const entry of this.entries) this.count(entry, 1);
+  }
+
+  /** Whether this is still what the disk holds, so that a long queue need not be parsed again. */
+  get isCurrent(): boolean {
+    return !this.isChanged && this.stamp === stampOf(this.file);
+  }
+
+  get entries(): QueueEntry[] {
+    return this.rows.flatMap(({ entry }) => entry ?? []);
+  }
+
+  /** Every line but the comments, entries in their clean form. */
+  get lines(): string[] {
+    return this.rows
+      .filter(({ text }) => !isQueueComment(text))
+      .map(({ text, entry }) => entry?.line ?? text.trim());
+  }
+
+  get unknownLines(): string[] {
+    return this.rows
+      .filter(({ text, entry }) => !entry && !isQueueComment(text))
+      .map(({ text }) => text.trim());
+  }
+
+  has(line: string): boolean {
+    return (this.counts.get(line) ?? 0) > 0;
+  }
+
+  append(entry: QueueEntry): void {
+    this.rows.push({ text: entry.line, entry });
+    this.count(entry, 1);
+    this.isChanged = true;
+  }
+
+  removeFirst(line: string): void {
+    const index = this.rows.findIndex(({ entry }) => entry?.line === line);
+    if (index >= 0) this.forget(this.rows.splice(index, 1));
+  }
+
+  removeWhere(matches: (entry: QueueEntry) => boolean): QueueEntry[] {
+    const removed = new Set(this.rows.filter(({ entry }) => entry && matches(entry)));
+    this.rows = this.rows.filter((row) => !removed.has(row));
+    return this.forget([...removed]);
+  }
+
+  save(): void {
+    if (!this.isChanged) return;
+    replaceFile(this.file, this.rows.length > 0 ? `${this.rows.map(({ text }) => text).join("\n")}\n` : "");
+    this.stamp = stampOf(this.file);
+    this.isChanged = false;
+  }
+
+  private forget(rows: Row[]): QueueEntry[] {
+    const entries = rows.flatMap(({ entry }) => entry ?? []);
+    for (const entry of entries) this.count(entry, -1);
+    this.isChanged ||= entries.length > 0;
+    return entries;
+  }
+
+  private count({ line }: QueueEntry, change: number): void {
+    this.counts.set(line, (this.counts.get(line) ?? 0) + change);
+  }
+}

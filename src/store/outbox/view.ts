@@ -1,0 +1,157 @@
+import { parseQueueLine } from "../../formats/queue-line.ts";
+import { excerpt, shellWord } from "../../formats/text.ts";
+import { attemptOf, type Delivery, hasEnded, hasLine } from "../../model/delivery.ts";
+import { isNewPost, type QueueEntry } from "../../model/queue.ts";
+import type { Account } from "../account.ts";
+import { hasLog } from "../log.ts";
+import { latestFirst } from "./history.ts";
+import type { Outbox } from "./outbox.ts";
+import { keptPostPath, queuedPostPath, readQueuedPost, textsIn } from "./post-files.ts";
+import type { Hold } from "./progress.ts";
+import { fateOfParent, refresh } from "./threads.ts";
+
+/** One entry as `status`, `queue print --long` and `sync --dry-run` show it, and their `--json`. */
+export interface EntryView {
+  line: string;
+  kind: string | null;
+  state: "queued" | "waiting" | "scheduled" | "cancelling" | "unsettled" | "held" | "retracting" | "unknown";
+  due: string | null;
+  text: string | null;
+  reason: string | null;
+  remedy: string | null;
+}
+
+/** A text that was written, and that no sync will send. */
+export interface UnsentView {
+  file: string;
+  reason: string | null;
+}
+
+const PREVIEW_LENGTH = 50;
+const BLANK = { kind: null, due: null, text: null, reason: null, remedy: null };
+
+/** The hold that keeps an entry back now. `fingerprint` is that of its file as it stands. */
+export function activeHold(
+  outbox: Outbox,
+  delivery: Delivery,
+  fingerprint: string | undefined,
+): Hold | undefined {
+  const { stage } = delivery;
+  if (stage.is === "doubtful") return { reason: stage.reason, cause: "doubt" };
+  if (stage.is !== "held" || stage.fingerprint !== fingerprint) return undefined;
+  if (!stage.isOrphan) return { reason: stage.reason };
+  return fateOfParent(outbox, delivery)?.is === "gone"
+    ? { reason: stage.reason, cause: "orphan" }
+    : undefined;
+}
+
+export function remedyFor(account: Account, entry: QueueEntry, { cause }: Hold): string {
+  const name = shellWord(entry.file ?? entry.target);
+  const suffix = `-a ${shellWord(account.name)}`;
+  const retry = `"msync queue retry ${name} ${suffix}"`;
+  const remove = `"msync queue remove ${entry.kind} ${name} ${suffix}"`;
+  const file = queuedPostPath(account, entry.file ?? "");
+  if (cause === "doubt")
+    return `Look at your profile. If it is there, run ${remove}; if not, ${retry} sends it.`;
+  if (cause === "orphan") {
+    return `Queue that post again from ${account.path("unsent")}, or change reply_to= in ${file}, or run ${remove}.`;
+  }
+  if (entry.file) return `Edit ${file}, or run ${retry} or ${remove}.`;
+  return entry.undo
+    ? `Run ${retry}, or delete its line from ${account.path("sync.queue")}.`
+    : `Run ${retry} or ${remove}.`;
+}
+
+export function viewQueue(outbox: Outbox): EntryView[] {
+  // Looking at a folder that only the original has used leaves it as it is.
+  if (outbox.store.exists || hasLog(outbox.account)) refresh(outbox);
+  const queued = outbox.queue.lines.map((line): EntryView => {
+    const entry = parseQueueLine(line);
+    if (entry) return viewEntry(outbox, entry);
+    return {
+      line,
+      ...BLANK,
+      state: "unknown",
+      reason: "msync does not understand this line and leaves it alone",
+    };
+  });
+  return queued.concat(
+    outbox.deliveries.filter(({ stage }) => !hasLine(stage) && !hasEnded(stage)).map(viewDeparted),
+  );
+}
+
+function viewEntry(outbox: Outbox, entry: QueueEntry): EntryView {
+  const { line, kind, file } = entry;
+  const post = file === undefined ? undefined : readQueuedPost(outbox.account, file);
+  const text = post?.draft ? excerpt(post.draft.body, PREVIEW_LENGTH) : null;
+  const view: EntryView = { line, ...BLANK, kind, state: "queued", due: post?.draft?.at ?? null, text };
+  const delivery = outbox.onLine(line);
+  if (delivery?.stage.is === "unsettled") {
+    return {
+      ...view,
+      state: "unsettled",
+      reason: "it was sent and no answer came; the next sync checks before it sends again",
+    };
+  }
+  const parent = delivery && fateOfParent(outbox, delivery);
+  // The last two are the holds that the next sync will find.
+  const hold: Hold | undefined =
+    (delivery && activeHold(outbox, delivery, post?.fingerprint)) ??
+    (post?.problem === undefined ? undefined : { reason: post.problem }) ??
+    (parent?.is === "gone" ? { reason: parent.reason, cause: "orphan" } : undefined);
+  if (hold)
+    return { ...view, state: "held", reason: hold.reason, remedy: remedyFor(outbox.account, entry, hold) };
+  return Date.parse(view.due ?? "") > Date.now() ? { ...view, state: "waiting" } : view;
+}
+
+function viewDeparted({ line, stage }: Delivery): EntryView {
+  const request = attemptOf(stage)?.request;
+  const text = request ? excerpt(request.text, PREVIEW_LENGTH) : null;
+  const view = { line, ...BLANK, kind: "post", due: request?.scheduledAt ?? null, text };
+  if (stage.is === "scheduled" || stage.is === "cancelling") return { ...view, state: stage.is };
+  if (stage.is === "retracting") {
+    return { ...view, state: stage.is, reason: `${stage.fault}; the next sync deletes ${stage.post.url}` };
+  }
+  return {
+    ...view,
+    state: "unsettled",
+    reason: "it was removed after it had been sent; the next sync tells whether it arrived",
+  };
+}
+
+/** What lies in `unsent/`, and what lies in `queuedposts/` without a line. */
+export function viewUnsent({ account, deliveries, queue }: Outbox): UnsentView[] {
+  const stages = new Map(
+    latestFirst(deliveries)
+      .toReversed()
+      .map(({ keptAs, stage }) => [keptAs, stage]),
+  );
+  const reasonFor = (name: string): string | null => {
+    const stage = stages.get(name);
+    if (stage?.is === "published") return `an earlier wording is published as ${stage.post.url}`;
+    return stage?.is === "unsent" ? stage.reason : null;
+  };
+  const named = new Set(
+    [...queue.entries, ...deliveries.filter(({ stage }) => stage.is === "scheduled")].map(({ file }) => file),
+  );
+  return [
+    ...textsIn(account, "unsent").map((name) => ({
+      file: keptPostPath(account, name),
+      reason: reasonFor(name),
+    })),
+    ...textsIn(account, "queuedposts")
+      .filter((name) => !named.has(name))
+      .map((name) => ({ file: queuedPostPath(account, name), reason: "it has no line in sync.queue" })),
+  ];
+}
+
+/** The times at which queued and scheduled posts are due. */
+export function takenTimes({ account, deliveries, queue }: Outbox): Set<number> {
+  const times = [
+    ...queue.entries.filter(isNewPost).map(({ file }) => readQueuedPost(account, file).draft?.at),
+    ...deliveries.map(({ stage }) =>
+      stage.is === "scheduled" ? stage.attempt.request.scheduledAt : undefined,
+    ),
+  ];
+  return new Set(times.map((time) => Date.parse(time ?? "")));
+}

@@ -1,0 +1,90 @@
+import { shellWord } from "../../formats/text.ts";
+import { isApiRefusal, TokenError } from "../../mastodon/api.ts";
+import type { ScheduledStatus } from "../../mastodon/entities.ts";
+import { deleteStatus } from "../../mastodon/statuses.ts";
+import { compareAudience } from "../../model/audience.ts";
+import type { Attempt } from "../../model/delivery.ts";
+import { messageOf } from "../../model/errors.ts";
+import type { Status } from "../../model/status.ts";
+import type { FileTicket } from "../../store/outbox/outbox.ts";
+import {
+  recordPublished,
+  recordRetracting,
+  recordScheduled,
+  recordUnsent,
+} from "../../store/outbox/progress.ts";
+import { addEvent } from "../hooks.ts";
+import type { Session } from "../session.ts";
+import { droppedParts, misplacement } from "./post-match.ts";
+import type { Sending } from "./prepare.ts";
+
+/** Records that the server has the post, or deletes it if the server has put it in the wrong place. */
+export async function recordArrival(
+  { session, published }: Sending,
+  ticket: FileTicket,
+  attempt: Attempt,
+  arrived: Status | ScheduledStatus,
+): Promise<void> {
+  const { account, outbox, report } = session;
+  const { line } = ticket;
+  const { request, fingerprint } = attempt;
+  if ("scheduledAt" in arrived) {
+    const stored = { visibility: arrived.visibility ?? "", localOnly: true };
+    const isTooWide = compareAudience(request, stored, session.server) === "wider";
+    // A scheduled post that is to be kept here is taken back from the server, as an edited one is.
+    recordScheduled(outbox, ticket, attempt, arrived.id, isTooWide ? { keepLocal: true } : {});
+    if (!isTooWide) report.sent.push({ entry: line, scheduled_at: request.scheduledAt });
+    return;
+  }
+  const post = { id: arrived.id, url: arrived.url ?? arrived.uri };
+  const fault = misplacement(session, request, arrived);
+  if (fault) {
+    recordRetracting(outbox, ticket, post, fault);
+    return retract(session, ticket);
+  }
+  const { application, visibility } = arrived;
+  const { wasRemoved, edited } = recordPublished(
+    outbox,
+    ticket,
+    { post, fingerprint, application },
+    (state) =>
+      addEvent(account, state, "on-published", { entry: line, ...post, visibility, text: request.text }),
+  );
+  published.set(arrived.id, arrived);
+  report.sent.push({ entry: line, ...post });
+  const suffix = `-a ${shellWord(account.name)}`;
+  if (wasRemoved) {
+    report.needsUser(
+      `${line} was published before you removed it: ${post.url}. To delete it: msync queue remove post ${shellWord(post.id)} ${suffix}`,
+    );
+  } else if (edited) {
+    report.needsUser(
+      `${line} was published before you edited it: ${post.url}. To send your changes: msync queue edit ${shellWord(post.id)} ${shellWord(edited)} ${suffix}`,
+    );
+  }
+  const dropped = droppedParts(request, arrived);
+  if (dropped.length > 0) {
+    report.warn(`The server published ${line} without its ${dropped.join(" and ")}: ${post.url}`, {
+      notable: true,
+    });
+  }
+}
+
+/** Deletes a post that reached the wrong people. If the link fails, the next sync does so before all else. */
+export async function retract({ api, outbox, report }: Session, ticket: FileTicket): Promise<void> {
+  const stage = outbox.find(ticket.id)?.stage;
+  if (stage?.is !== "retracting") return;
+  const { post, fault } = stage;
+  const isDeleted = await deleteStatus(api, post.id).catch((error) => {
+    if (isApiRefusal(error) || (error instanceof TokenError && error.isScope)) return false;
+    report.needsUser(
+      `${ticket.line} is still up, though ${fault}: ${post.url}. The next sync deletes it (${messageOf(error)})`,
+    );
+    throw error;
+  });
+  const outcome = isDeleted
+    ? `${fault}, so it has been deleted`
+    : `${fault}, and would not delete it. Delete ${post.url} on the server's web pages`;
+  const kept = recordUnsent(outbox, ticket, outcome, isDeleted ? {} : { post });
+  report.needsUser(`${ticket.line}: ${outcome}.${kept ? ` Its text is kept in ${kept}.` : ""}`);
+}

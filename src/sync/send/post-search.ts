@@ -1,0 +1,183 @@
+// Settles whether the server has a post by looking among the account's own, since no server looks one up by key.
+import { compareWording } from "../../formats/post-likeness.ts";
+import type { ScheduledStatus } from "../../mastodon/entities.ts";
+import { listScheduled } from "../../mastodon/statuses.ts";
+import { type Anchor, type Attempt, attemptOf, type Delivery } from "../../model/delivery.ts";
+import { identityOf } from "../../model/ids.ts";
+import type { PostRequest } from "../../model/post.ts";
+import type { Status } from "../../model/status.ts";
+import { MINUTE, SECOND } from "../../model/time.ts";
+import type { Session } from "../session.ts";
+import { isUnreadable, OwnPosts } from "./own-posts.ts";
+import { type Match, PostMatcher } from "./post-match.ts";
+
+export type Verdict = { found: Status | ScheduledStatus } | { absent: true } | { doubt: string };
+
+export const SHORT_GRACE = 1.5 * SECOND;
+export const LONG_GRACE = 10 * SECOND;
+/** Some servers publish a scheduled post up to five minutes early. */
+const SCHEDULER_LEAD = 6 * MINUTE;
+
+export class PostSearch {
+  readonly ownPosts: OwnPosts;
+  private readonly matcher: PostMatcher;
+  /** The local time up to which this folder was sending posts before this sync. */
+  private readonly inUseUntil: number;
+  private scheduledAtFirstLook?: ScheduledStatus[];
+
+  constructor(private readonly session: Session) {
+    this.ownPosts = new OwnPosts(session);
+    this.matcher = new PostMatcher(session);
+    this.inUseUntil = session.outbox.deliveries.reduce(
+      (latest, { stage, endedAt = 0 }) =>
+        Math.max(
+          latest,
+          stage.is === "unsettled" && stage.attempt ? Infinity : stage.is === "published" ? endedAt : 0,
+        ),
+      0,
+    );
+  }
+
+  /** A request can outlive its connection, so "absent" counts only after the server has had time. */
+  async settle(attempt: Attempt): Promise<Verdict> {
+    const grace =
+      attempt.busyUntil === undefined ? SHORT_GRACE : Math.min(attempt.busyUntil - Date.now(), LONG_GRACE);
+    const graceEnds = Date.now() + grace;
+    const verdict = await this.lookFor(attempt);
+    if ("found" in verdict || grace <= 0) return verdict;
+    await this.session.link.sleep(Math.max(0, graceEnds - Date.now()));
+    return this.lookFor(attempt);
+  }
+
+  /** `wasScheduled` says that the server has accepted it for later, so only its publication is in question. */
+  async lookFor(attempt: Attempt, wasScheduled = false): Promise<Verdict> {
+    const { request, anchor } = attempt;
+    try {
+      const scheduled =
+        request.scheduledAt && !wasScheduled
+          ? this.amongScheduled(request, await listScheduled(this.session.api))
+          : undefined;
+      if (scheduled && "found" in scheduled) return scheduled;
+      if (anchor) {
+        const published = await this.amongPublished(attempt, anchor, wasScheduled);
+        return "absent" in published ? (scheduled ?? published) : published;
+      }
+    } catch (error) {
+      if (!isUnreadable(error)) throw error;
+    }
+    return { doubt: "the server does not let msync read your posts" };
+  }
+
+  /**
+   * Looks for what a copy of this folder, such as a backup or a second machine, has made of the same post.
+   * `dueAt` is given if a copy may have handed it to the server for later.
+   */
+  async findTwin(
+    delivery: Delivery,
+    request: PostRequest,
+    descriptions: string[],
+    dueAt?: string,
+  ): Promise<Verdict> {
+    if (dueAt) {
+      this.scheduledAtFirstLook ??= await listScheduled(this.session.api).catch((error) => {
+        if (isUnreadable(error)) return [];
+        throw error;
+      });
+      const scheduled = this.amongScheduled({ ...request, scheduledAt: dueAt }, this.scheduledAtFirstLook);
+      if ("found" in scheduled) return scheduled;
+    }
+    const queued = this.serverTimeOfQueueing(delivery);
+    // A folder that has gone on sending is no fresh copy, and anyone can write "gm" twice. A reply is more telling.
+    const isCopyLikely =
+      queued.isTrusted && (this.inUseUntil < delivery.queuedAt || request.replyToId !== undefined);
+    const posts = this.unclaimed(await this.ownPosts.since(queued.time));
+    return firstMatch(posts, async (post) => {
+      const time = Date.parse(post.createdAt);
+      // Some servers date their posts to the second only.
+      if (!(time + (time % SECOND === 0 ? SECOND - 1 : 0) >= queued.time)) return "different";
+      const match = await this.matcher.matchTwin(request, descriptions, post);
+      return match === "same" && (!isCopyLikely || time < queued.time) ? "unsure" : match;
+    });
+  }
+
+  /** Either clock may have been set since, so the readings from before and from now both count. */
+  private serverTimeOfQueueing({ queuedAt, clock }: Delivery): { time: number; isTrusted: boolean } {
+    const now = this.session.link.readClock();
+    const earliest = clock?.serverTime ?? -Infinity;
+    const estimates = [now?.skew ?? 0, ...(clock ? [clock.skew] : [])].map((skew) => queuedAt + skew);
+    const possible = estimates.filter((time) => time >= earliest);
+    return possible.length > 0
+      ? { time: Math.min(...possible), isTrusted: true }
+      : { time: earliest, isTrusted: false };
+  }
+
+  private amongScheduled(request: PostRequest, all: ScheduledStatus[]): Verdict {
+    const claimed = this.session.outbox.deliveries.map(
+      ({ stage }) => "scheduledId" in stage && stage.scheduledId,
+    );
+    let verdict: Verdict = { absent: true };
+    for (const item of all) {
+      if (claimed.includes(item.id) || Date.parse(item.scheduledAt) !== Date.parse(request.scheduledAt ?? ""))
+        continue;
+      const likeness = compareWording(
+        request,
+        { text: item.text, warning: item.warning ?? request.warning },
+        true,
+      );
+      const hasSameAudience = [undefined, request.meant ?? request.visibility ?? item.visibility].includes(
+        item.visibility,
+      );
+      if (likeness === "exact" && hasSameAudience) return { found: item };
+      if (likeness !== "different")
+        verdict = { doubt: `a post that is scheduled for ${item.scheduledAt} may be this one` };
+    }
+    return verdict;
+  }
+
+  private async amongPublished(attempt: Attempt, anchor: Anchor, wasScheduled: boolean): Promise<Verdict> {
+    const { request } = attempt;
+    const { posts, isComplete } = await this.ownPosts.above(anchor);
+    // Where ids have no order, the anchor's date keeps earlier posts out.
+    const anchorTime = this.session.quirks.pagesForward ? Number.NaN : Date.parse(anchor.createdAt ?? "");
+    const notBefore = request.scheduledAt ? Date.parse(request.scheduledAt) - SCHEDULER_LEAD : anchorTime;
+    const verdict = await firstMatch(this.unclaimed(posts), async (post) => {
+      if (Date.parse(post.createdAt) < notBefore) return "different";
+      const match = await this.matcher.matchAttempt(request, post, wasScheduled);
+      return match === "unsure" && (await this.answersAnotherAttempt(attempt, post)) ? "different" : match;
+    });
+    return "absent" in verdict && !isComplete
+      ? { doubt: "not all of your posts since then can be read" }
+      : verdict;
+  }
+
+  /** Two posts that lost their answers must not hold each other back by being alike. */
+  private async answersAnotherAttempt({ key }: Attempt, post: Status): Promise<boolean> {
+    for (const { stage } of this.session.outbox.deliveries) {
+      const other = attemptOf(stage);
+      if (other && other.key !== key && (await this.matcher.matchAttempt(other.request, post)) === "same")
+        return true;
+    }
+    return false;
+  }
+
+  /** One post on the server settles one entry. */
+  private unclaimed(posts: Status[]): Status[] {
+    if (posts.length === 0) return posts;
+    const claimed = new Set(
+      this.session.outbox.deliveries.map(
+        ({ stage }) => "post" in stage && stage.post && identityOf(stage.post.id),
+      ),
+    );
+    return posts.filter(({ id }) => !claimed.has(identityOf(id)));
+  }
+}
+
+async function firstMatch(posts: Status[], matchOf: (post: Status) => Promise<Match>): Promise<Verdict> {
+  let verdict: Verdict = { absent: true };
+  for (const post of posts) {
+    const match = await matchOf(post);
+    if (match === "same") return { found: post };
+    if (match === "unsure") verdict = { doubt: `${post.url ?? post.uri} may be this post` };
+  }
+  return verdict;
+}

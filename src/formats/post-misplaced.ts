@@ -60,6 +60,15 @@ export function findMisplaced(lines: string[], separator: number): Misplaced | u
   return undefined;
 }
 
+/** Whether a text may be cut so that a post begins with this line, or with a part of it. */
+export function mayBeginBody(line: string): boolean {
+  return (
+    !setsAudience(line) &&
+    splitHeaderLine(line)?.meant === undefined &&
+    !/^(visibility|local_only\s|local\s*=|[-–—\s]+post\s+body)/i.test(line)
+  );
+}
+
 /** Under a separator only the first line is suspect: a header typed one line too low. */
 function strayHeader(line: string, place: { isFirst: boolean; hasSeparator: boolean }): string | undefined {
   const isStray = place.hasSeparator

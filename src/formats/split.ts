@@ -1,7 +1,7 @@
 import { MsyncError } from "../model/errors.ts";
 import type { Limits } from "../model/server.ts";
 import { findLinks, postLength, type Span } from "./length.ts";
-import { setsAudience } from "./post-header.ts";
+import { mayBeginBody } from "./post-misplaced.ts";
 import { excerpt, graphemes } from "./text.ts";
 
 const LEADING_MENTIONS = /^(?:@[\p{L}\p{N}_][\p{L}\p{N}_.@:-]*\s+)+/u;
@@ -46,7 +46,7 @@ function longestPart(text: string, fits: (part: string) => boolean, limit: numbe
   );
   // A part that began with such a line would be refused as a misplaced header.
   const leavesText = (at: number): boolean =>
-    !setsAudience(window.slice(at).trimStart().split("\n", 1)[0] ?? "");
+    mayBeginBody(window.slice(at).trimStart().split("\n", 1)[0] ?? "");
   for (const ends of [
     ...BREAKS.map((pattern) => spansOf(window, pattern).map(({ end }) => end)),
     boundaries,

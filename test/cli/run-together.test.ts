@@ -1,6 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { formatPostFile, parsePostFile } from "../../src/formats/post-file.ts";
+import { splitText } from "../../src/formats/split.ts";
+import { DEFAULT_LIMITS } from "../../src/model/server.ts";
 import { offlineUser } from "../support/index.ts";
 
 const RULE = "--- post body below this line ---";
@@ -110,4 +112,35 @@ test("a direct message that loses any of its line breaks is still direct, whole,
     }),
     SEEDED,
   );
+});
+
+test("every part that --split makes of an accepted text is accepted", () => {
+  const words = [
+    "Some words. ",
+    "boat ",
+    "\n",
+    "--- ",
+    `${RULE} `,
+    "cw=x ",
+    "visibility=private ",
+    "language=en ",
+  ];
+  const texts = fc.array(fc.constantFrom(...words), { maxLength: 14, size: "max" });
+  fc.assert(
+    fc.property(texts, (pieces) => {
+      const draft = outcomeOf(`${RULE}\nStart ${pieces.join("and ")}`.replaceAll("\nand ---", "\n---"));
+      if (typeof draft === "string") return;
+      for (const body of splitText(draft.body, "", { ...DEFAULT_LIMITS, characters: 60 })) {
+        expect(outcomeOf(formatPostFile({ body }))).toEqual({ body });
+      }
+    }),
+    { ...SEEDED, numRuns: 1000 },
+  );
+});
+
+test("every part of a local-only text is local-only", async () => {
+  const user = offlineUser();
+  await user.post("essay", "A sentence goes here. ".repeat(50), "local_only=true", "--split");
+  const parts = user.queue.map((line) => user.read(`queuedposts/${line.slice("POST ".length)}`));
+  expect(parts.map((part) => part.includes("local_only=true\n"))).toEqual([true, true, true]);
 });

@@ -1,4 +1,5 @@
-// Fails when an import points up the list of layers, or when an offline command could load the network.
+// Fails when an import points up the list of layers, when an offline command could load the network, or
+// when code outside the outbox reaches for the queue.
 import fs from "node:fs";
 import path from "node:path";
 
@@ -25,6 +26,13 @@ const problems = files.flatMap((file) =>
     .filter((target) => layerOf(target) < layerOf(file))
     .map((target) => `${file} imports ${target}, which is above it`),
 );
+
+const OUTBOX_INTERNALS =
+  /outbox\/queue-file|\bmoveOf\b|\.(move|amend)\(|\.queue\.(save|append|remove)|path\("(sync\.queue|queuedposts|queuedmedia|unsent)"/;
+for (const file of files.filter((name) => !name.startsWith(path.join("store", "outbox")))) {
+  const [found] = OUTBOX_INTERNALS.exec(fs.readFileSync(path.join(source, file), "utf8")) ?? [];
+  if (found) problems.push(`${file} uses ${found}, which only store/outbox may`);
+}
 
 const offline = new Set(files.filter((file) => layerOf(file) <= 0 && !ONLINE_COMMANDS.includes(file)));
 // The set grows while it is walked. An import of types alone loads nothing.

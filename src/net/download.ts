@@ -95,7 +95,7 @@ async function fetchInto(
 
 function refuseUnlessFile(url: URL, status: number, headers: Headers): void {
   if (status === 429) {
-    throw new RateLimitedError(`Rate limited: ${url.host} takes no more downloads for now.`);
+    throw new RateLimitedError(`Rate limited: ${url.host} takes no more downloads for now.`, "downloads");
   }
   if (status >= 500 || [206, 408, 416].includes(status)) {
     throw new LinkError("failed", `${url.host} answered ${status}.`, { sent: true, status });

@@ -2,11 +2,11 @@ import { expect, test } from "vitest";
 import { newUser } from "../support/index.ts";
 import { PROJECT } from "../support/user.ts";
 
-test("the import check finds an import that points up, and an offline command that loads the network", async () => {
+test("the import check finds an import that points up, a reach into the outbox, and an offline command that loads the network", async () => {
   const user = newUser();
   const files = {
     "model/a.ts": 'import { b } from "../store/b.ts";',
-    "store/b.ts": "",
+    "store/b.ts": 'account.path("sync.queue");',
     "cli/read.ts": 'import { c } from "../sync/c.ts";',
     "sync/c.ts": 'import { d } from "../net/d.ts";',
     "net/d.ts": "",
@@ -19,6 +19,6 @@ test("the import check finds an import that points up, and an offline command th
   ]);
   expect([code, stdout]).toEqual([
     1,
-    "model/a.ts imports store/b.ts, which is above it\nsync/c.ts loads net/d.ts, and an offline command loads sync/c.ts\n",
+    'model/a.ts imports store/b.ts, which is above it\nstore/b.ts uses path("sync.queue", which only store/outbox may\nsync/c.ts loads net/d.ts, and an offline command loads sync/c.ts\n',
   ]);
 });

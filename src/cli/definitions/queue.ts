@@ -71,7 +71,7 @@ export const QUEUE: Command = {
       aliases: ["r", "-r", "--remove"],
       summary: "Take an entry out, or else queue its undo",
       details:
-        "For a post, a name takes it out of the queue or cancels its scheduling, and an id deletes the published post.",
+        "For a post, a name takes it out of the queue or cancels its scheduling, and its text is kept in unsent/. An id deletes the published post.",
       arguments: [
         { name: "KIND", complete: QUEUE_KIND_NAMES },
         { name: "WHAT", many: true, complete: "removable" },

@@ -1,6 +1,7 @@
 import { LinkifyIt } from "linkify-it";
 import type { Limits } from "../model/server.ts";
-import { graphemes } from "./text.ts";
+import { countGraphemes } from "./grapheme-ends.ts";
+import { remembering } from "./remembering.ts";
 
 export interface Span {
   start: number;
@@ -9,12 +10,24 @@ export interface Span {
 
 let linkifier: LinkifyIt | undefined;
 
-/** The links that have a scheme. */
-export function findLinks(text: string): Span[] {
-  if (!/https?:\/\//i.test(text)) return [];
+const linksInWord = remembering((word): Span[] => {
   linkifier ??= new LinkifyIt({ fuzzyLink: false, fuzzyEmail: false });
-  const links = (linkifier.match(text) ?? []).filter(({ schema }) => /^https?:$/i.test(schema));
+  const links = (linkifier.match(word) ?? []).filter(({ schema }) => /^https?:$/i.test(schema));
   return links.map(({ index, lastIndex }) => ({ start: index, end: lastIndex }));
+});
+
+/** The links that have a scheme. None spans a space, so only the words that hold a scheme are examined. */
+export function findLinks(text: string): Span[] {
+  const links: Span[] = [];
+  const schemeToWordEnd = /https?:\/\/[^ \n]*/gi;
+  for (let match = schemeToWordEnd.exec(text); match; match = schemeToWordEnd.exec(text)) {
+    let from = match.index;
+    while (from > 0 && text[from - 1] !== " " && text[from - 1] !== "\n") from--;
+    for (const { start, end } of linksInWord(text.slice(from, schemeToWordEnd.lastIndex))) {
+      links.push({ start: from + start, end: from + end });
+    }
+  }
+  return links;
 }
 
 const REMOTE_MENTION = /(?<![=/\p{L}\p{N}_])(@\w+(?:[.-]+\w+)*)@[\p{L}\p{N}_]+(?:[.-]+[\p{L}\p{N}_]+)*/gu;
@@ -24,7 +37,7 @@ export function postLength(text: string, warning: string, limits: Limits): numbe
   if (limits.counting === "codepoints") return [...warning].length + [...text.trim()].length;
   const counted =
     limits.counting === "mastodon" ? withDiscounts(text.trim(), limits.charactersPerUrl) : text.trim();
-  return graphemes(warning).length + graphemes(counted).length;
+  return countGraphemes(warning) + countGraphemes(counted);
 }
 
 function withDiscounts(text: string, charactersPerUrl: number): string {

@@ -1,8 +1,9 @@
 import { MsyncError } from "../model/errors.ts";
 import type { Limits } from "../model/server.ts";
+import { graphemeEnds } from "./grapheme-ends.ts";
 import { findLinks, postLength, type Span } from "./length.ts";
 import { mayBeginBody } from "./post-misplaced.ts";
-import { excerpt, graphemes } from "./text.ts";
+import { excerpt } from "./text.ts";
 
 const LEADING_MENTIONS = /^(?:@[\p{L}\p{N}_][\p{L}\p{N}_.@:-]*\s+)+/u;
 /** Where a text may break, best first: paragraphs, sentences, lines, words. */
@@ -35,26 +36,20 @@ function longestPart(text: string, fits: (part: string) => boolean, limit: numbe
   const window = text.slice(0, size * 2);
   if (window.length === text.length && fits(text)) return text.length;
 
-  const whole: Span[] = [...findLinks(window), ...spansOf(window, /[@#][\w.@-]{1,200}/g)];
-  let offset = 0;
-  const boundaries = graphemes(window).map((character) => {
-    offset += character.length;
-    return offset;
-  });
-  const allowed = new Set(
-    boundaries.filter((at) => at < window.length && !whole.some(({ start, end }) => start < at && at < end)),
-  );
+  const boundaries = graphemeEnds(window);
+  const allowed = new Uint8Array(window.length);
+  for (const at of boundaries.slice(0, -1)) allowed[at] = 1;
+  for (const { start, end } of [...findLinks(window), ...spansOf(window, /[@#][\w.@-]{1,200}/g)]) {
+    allowed.fill(0, start + 1, end);
+  }
   // A part that began with such a line would be refused as a misplaced header.
   const leavesText = (at: number): boolean =>
     mayBeginBody(window.slice(at).trimStart().split("\n", 1)[0] ?? "");
-  for (const ends of [
-    ...BREAKS.map((pattern) => spansOf(window, pattern).map(({ end }) => end)),
-    boundaries,
-  ]) {
-    const best = lastThatHolds(
-      ends.filter((at) => allowed.has(at) && leavesText(at)),
-      (at) => fits(window.slice(0, at)),
-    );
+  for (const pattern of [...BREAKS, undefined]) {
+    const ends = pattern ? spansOf(window, pattern).map(({ end }) => end) : boundaries;
+    const candidates = ends.filter((at) => allowed[at]);
+    const fitting = countThatHold(candidates, (at) => fits(window.slice(0, at)));
+    const best = candidates.slice(0, fitting).findLast(leavesText);
     if (best !== undefined) return best;
   }
   return undefined;
@@ -67,7 +62,7 @@ function spansOf(text: string, pattern: RegExp): Span[] {
   }));
 }
 
-function lastThatHolds(sorted: number[], holds: (value: number) => boolean): number | undefined {
+function countThatHold(sorted: number[], holds: (value: number) => boolean): number {
   let [low, high] = [0, sorted.length];
   while (low < high) {
     const middle = (low + high) >> 1;
@@ -77,5 +72,5 @@ function lastThatHolds(sorted: number[], holds: (value: number) => boolean): num
       high = middle;
     }
   }
-  return sorted[low - 1];
+  return low;
 }

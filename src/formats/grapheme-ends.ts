@@ -1,0 +1,68 @@
+import { remembering } from "./remembering.ts";
+import { graphemes } from "./text.ts";
+
+/**
+ * Everything that Unicode's rules can join to a neighbour, and a margin: marks, format characters, skin
+ * tones, halves of flags, Hangul letters that are not yet syllables, and a few letters that act as marks.
+ * The rare scripts beyond the first plane are all counted in.
+ */
+const JOINER =
+  /[\r\p{M}\p{Cf}\p{Cn}\p{Cs}\p{Grapheme_Extend}\p{Emoji_Modifier}\p{Regional_Indicator}\u0d4e\u0e33\u0eb3\u1100-\u11ff\ua960-\ua97f\ud7b0-\ud7ff\u{10000}-\u{1cfff}]/u;
+/** Marks that join only what precedes them. Those of the scripts that stack consonants can join onwards. */
+const TRAILER = /(?![\u0900-\u0dff\u1000-\u1cff\ua800-\uabff\u{10000}-\u{1cfff}])[\p{M}\p{Emoji_Modifier}]/u;
+const [UNKNOWN, ALONE, TRAILS, BINDS] = [0, 1, 2, 3];
+let kinds: Uint8Array | undefined;
+
+function kindOf(codePoint: number): number {
+  if (codePoint < 0x7f) return codePoint === 0x0d ? BINDS : ALONE;
+  kinds ??= new Uint8Array(0x110000);
+  if (kinds[codePoint] === UNKNOWN) {
+    const character = String.fromCodePoint(codePoint);
+    kinds[codePoint] = TRAILER.test(character) ? TRAILS : JOINER.test(character) ? BINDS : ALONE;
+  }
+  return kinds[codePoint] as number;
+}
+
+function isFlagHalf(codePoint: number | undefined): boolean {
+  return codePoint !== undefined && codePoint >= 0x1f1e6 && codePoint <= 0x1f1ff;
+}
+
+const graphemeLengths = remembering((stretch) => graphemes(stretch).map(({ length }) => length));
+
+/**
+ * The offset after each grapheme. The segmenter is slow, and there is always a break before a
+ * character that stands alone unless something binds it, so it gets only the stretches between such breaks.
+ */
+export function graphemeEnds(text: string): number[] {
+  const ends: number[] = [];
+  let start = 0;
+  let hasJoiner = false;
+  const closeStretch = (end: number): void => {
+    if (hasJoiner) {
+      for (const length of graphemeLengths(text.slice(start, end))) {
+        start += length;
+        ends.push(start);
+      }
+    } else if (end > start) {
+      ends.push(end);
+    }
+    start = end;
+    hasJoiner = false;
+  };
+  for (let at = 0, isBound = false; at < text.length; ) {
+    const codePoint = text.codePointAt(at) as number;
+    // A whole flag behaves like a single letter.
+    const isFlag = isFlagHalf(codePoint) && isFlagHalf(text.codePointAt(at + 2));
+    const kind = isFlag ? ALONE : kindOf(codePoint);
+    if (kind === ALONE && !isBound) closeStretch(at);
+    hasJoiner ||= kind !== ALONE;
+    if (kind !== TRAILS) isBound = kind === BINDS;
+    at += isFlag ? 4 : codePoint > 0xffff ? 2 : 1;
+  }
+  closeStretch(text.length);
+  return ends;
+}
+
+export function countGraphemes(text: string): number {
+  return /^[\n -~]*$/.test(text) ? text.length : graphemeEnds(text).length;
+}

@@ -4,6 +4,7 @@ import lockfile from "proper-lockfile";
 import { systemCode, TryLaterError } from "../model/errors.ts";
 import { SECOND } from "../model/time.ts";
 import { FILE_MODE, ifPresent, namesIn } from "./files.ts";
+import { forgetSightings, watchLock } from "./lock-watch.ts";
 import { ownerLiveness, ownerName, ownerPid } from "./process-owner.ts";
 
 export type Release = () => void;
@@ -11,6 +12,8 @@ export type Release = () => void;
 const HEARTBEAT = 10 * SECOND;
 /** Only for an owner that cannot be asked whether it lives. */
 const SILENCE_LIMIT = 60 * SECOND;
+/** A lock that is dated longer ago than that limit has only to miss a heartbeat. */
+const MISSED_HEARTBEAT = 1.5 * HEARTBEAT;
 const PATIENCE = 20 * SECOND;
 
 /**
@@ -45,17 +48,39 @@ function removeOwners(lock: string, owners: string[]): void {
   }
 }
 
-function isGone(lock: string, owner: string): boolean {
+/** `doubtful`: by its date the owner is long gone, but its clock may just be behind ours. */
+function judge(lock: string, owner: string): "held" | "doubtful" | "gone" {
   const liveness = ownerLiveness(owner);
-  if (liveness !== "unknown") return liveness === "dead";
-  return Date.now() - (ifPresent(() => fs.statSync(lock).mtimeMs) ?? 0) > SILENCE_LIMIT;
+  if (liveness !== "unknown") return liveness === "dead" ? "gone" : "held";
+  const date = ifPresent(() => fs.statSync(lock).mtimeMs);
+  // It was released this moment. Its owner may have it again by now, so there is nothing to break.
+  if (date === undefined) return "doubtful";
+  const { silence, hasChanged } = watchLock(lock, owner, date);
+  const looksOld = Date.now() - date > SILENCE_LIMIT;
+  if (silence > (looksOld ? MISSED_HEARTBEAT : SILENCE_LIMIT)) return "gone";
+  return looksOld && !hasChanged ? "doubtful" : "held";
 }
 
-/** Takes the lock unless a live process holds it, however long that one has been silent. */
+function sleep(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
+/**
+ * Takes the lock unless a live process holds it, however long that one has been silent. An old-looking
+ * lock from another machine is first watched for a heartbeat.
+ */
 export function tryLock(lock: string): Release | undefined {
-  const owners = ifPresent(() => fs.readdirSync(lock));
-  if (owners?.some((owner) => !isGone(lock, owner))) return undefined;
-  if (owners) removeOwners(lock, owners);
+  for (; ; sleep(SECOND / 4)) {
+    const owners = ifPresent(() => fs.readdirSync(lock));
+    const verdicts = owners?.map((owner) => judge(lock, owner)) ?? [];
+    if (verdicts.includes("held")) return undefined;
+    if (verdicts.includes("doubtful")) continue;
+    if (owners) removeOwners(lock, owners);
+    return take(lock);
+  }
+}
+
+function take(lock: string): Release | undefined {
   try {
     const release = lockfile.lockSync(lock, {
       lockfilePath: lock,
@@ -66,6 +91,7 @@ export function tryLock(lock: string): Release | undefined {
       // A changed time stamp says nothing here; holdsLock() is the test of ownership.
       onCompromised: () => {},
     });
+    forgetSightings(lock);
     return () => {
       try {
         release();
@@ -86,7 +112,6 @@ export function holdsLock(lock: string): boolean {
 
 /** For a lock that is held for milliseconds. Gives up only when one owner keeps it far longer. */
 export function waitForLock(lock: string): Release {
-  const sleeper = new Int32Array(new SharedArrayBuffer(4));
   let holder = "";
   let since = process.uptime();
   for (let pause = 2; ; pause = Math.min(pause * 1.5, 40)) {
@@ -96,9 +121,11 @@ export function waitForLock(lock: string): Release {
     if (owner !== holder) [holder, since] = [owner, process.uptime()];
     if ((process.uptime() - since) * SECOND > PATIENCE) {
       throw new TryLaterError(
-        `Process ${ownerPid(owner)} was stopped while it held ${lock}. Nothing was changed; resume or end that process.`,
+        ownerLiveness(owner) === "unknown"
+          ? `A process on another machine or in a container holds ${lock}. Nothing was changed; try again in a minute.`
+          : `Process ${ownerPid(owner)} was stopped while it held ${lock}. Nothing was changed; resume or end that process.`,
       );
     }
-    Atomics.wait(sleeper, 0, 0, pause * (0.5 + Math.random()));
+    sleep(pause * (0.5 + Math.random()));
   }
 }

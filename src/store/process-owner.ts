@@ -38,6 +38,13 @@ export function ownerPid(name: string): number {
   return Number(name.split("+")[3]);
 }
 
+/** Containers have host names of their own but share a boot, and a machine keeps its name across boots. */
+export function sharesOurClock(name: string): boolean {
+  const [host, boot] = name.split("+");
+  const [ownHost, ownBoot] = ownerName().split("+");
+  return host === ownHost || (boot !== "" && boot === ownBoot);
+}
+
 /** A process on another machine or in another container cannot be asked. */
 export function ownerLiveness(name: string): "alive" | "dead" | "unknown" {
   const [host, boot, namespace, , startedAt] = name.split("+");

@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import os from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, test } from "vitest";
-import { idsOf, interfering, MINUTE, POST, setUpSynced, syncUntil } from "../support/index.ts";
+import { expect, onTestFinished, test } from "vitest";
+import { HOUR, idsOf, interfering, MINUTE, POST, setUpSynced, syncUntil } from "../support/index.ts";
 
 test("fifty commands during a sync lose nothing, and a second sync exits 75", async () => {
   const context = await setUpSynced();
@@ -63,12 +63,45 @@ test("a suspended sync keeps its lock however old that looks, and wakes unharmed
   ]);
 });
 
-test("a lock from another machine counts only while it is kept fresh", async () => {
+/** Makes another machine's lock. The function that it gives renews the lock, by that machine's clock. */
+function foreignLock(user, name, clockOffset) {
+  user.save(user.path(name, `not-${os.hostname()}+boot+1+42+7`), "");
+  const renew = () => fs.utimesSync(user.path(name), new Date(), new Date(Date.now() + clockOffset));
+  renew();
+  return renew;
+}
+const later = (seconds) => ({ env: interfering({ clockOffset: seconds * 1000 }) });
+
+test("another machine's lock, dated ahead, is taken after a minute without change", async () => {
   const { user } = await setUpSynced();
-  user.save(user.path(".sync.lock", `not-${os.hostname()}+boot+1+42+7`), "");
-  expect((await user.run("sync")).code).toBe(75);
-  fs.utimesSync(user.path(".sync.lock"), 1, 1);
-  await user.ok("sync");
+  const renew = foreignLock(user, ".sync.lock", 2 * HOUR);
+  const codeAfter = async (seconds) => (await user.run("sync", later(seconds))).code;
+  expect([await codeAfter(0), await codeAfter(30)]).toEqual([75, 75]);
+  renew();
+  expect([await codeAfter(70), await codeAfter(100), await codeAfter(135)]).toEqual([75, 75, 0]);
+  expect(fs.readdirSync(user.path()).filter((name) => name.includes(".lock"))).toEqual([]);
+});
+
+test.each([
+  ["ahead", 2 * HOUR, 61],
+  ["long ago", -2 * HOUR, 16],
+])("another machine's short lock, dated %s, is taken by a later command", async (_, clockOffset, seconds) => {
+  const { user, first } = await setUpSynced();
+  foreignLock(user, ".edit.lock", clockOffset);
+  const waiting = user.run(["queue", "fav", first.id]);
+  while (!user.read(".edit.lock.seen")) await sleep(20);
+  waiting.child.kill("SIGKILL");
+  await waiting;
+  expect(user.queue).toEqual([]);
+  await user.ok(["queue", "fav", first.id], later(seconds));
+  expect(user.queue).toEqual([`FAV ${first.id}`]);
+});
+
+test("a live owner whose clock is behind keeps its lock", async () => {
+  const { user } = await setUpSynced();
+  const heartbeat = setInterval(foreignLock(user, ".sync.lock", -2 * HOUR), 500);
+  onTestFinished(() => clearInterval(heartbeat));
+  expect([(await user.run("sync")).code, user.has(".sync.lock")]).toEqual([75, true]);
 });
 
 test("Ctrl-C stops a sync that is waiting, with its progress saved", async () => {

@@ -8,6 +8,7 @@ import { type EntryView, viewQueue, viewUnsent } from "../store/outbox/view.ts";
 import { countUnread } from "../store/read-marks.ts";
 import { Settings } from "../store/settings.ts";
 import { timelinesOnDisk, timelinesToSync } from "../store/timeline-choice.ts";
+import { nextSyncAfter } from "../store/timeline-position.ts";
 import type { Call } from "./support/command.ts";
 import { openOutbox } from "./support/open-outbox.ts";
 import { print, printError, printJson } from "./support/print.ts";
@@ -98,9 +99,7 @@ export function showPlan(call: Call): ExitCode {
     const settings = Settings.read(account);
     const send = options.send ? viewQueue(outbox) : [];
     const receive = (options.receive ? timelinesToSync(settings, options.only) : []).map((timeline) => {
-      const { cursorKey } = timeline.row;
-      const after =
-        (cursorKey ? settings.get(cursorKey) : store.current.timelines[timeline.name]?.cursor) ?? null;
+      const after = nextSyncAfter(store, settings, timeline) ?? null;
       return { timeline: timeline.name, file: account.path(listFileOf(timeline)), after };
     });
     return {

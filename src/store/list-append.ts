@@ -131,6 +131,8 @@ function unwrittenPart(account: Account, pending: PendingAppend): string {
   const witness = account.path("spool", pending.witness);
   const places = [account.path(pending.file), witness, witness + WRITTEN];
   if (places.some((place) => readTail(place, text.length + 1_000_000)?.includes(text))) return "";
+  // A state restored from a backup can find the list grown far beyond its append.
+  if (places.some((place) => bytesAt(place, pending.offset, text.length)?.equals(text))) return "";
 
   const sizeWhenWritten = ifPresent(() => fs.statSync(witness + WRITTEN).size);
   // Across a power cut the rename can outlive the data; then the file is no shorter than it was.
@@ -141,9 +143,13 @@ function unwrittenPart(account: Account, pending: PendingAppend): string {
   return text.subarray(Math.max(...wholeEntries)).toString();
 }
 
+function bytesAt(file: string, offset: number, length: number): Buffer | undefined {
+  return ifPresent(() => withFile(file, "r", (fd) => readRange(fd, offset, length)));
+}
+
 /** If the file ends in a first part of the text, cuts that back to whole entries and returns their length. */
 function dropTornEntry(file: string, offset: number, text: Buffer): number {
-  const written = ifPresent(() => withFile(file, "r", (fd) => readRange(fd, offset, text.length)));
+  const written = bytesAt(file, offset, text.length);
   if (!written?.length || !written.equals(text.subarray(0, written.length))) return 0;
   const ending = `\n${SEPARATOR}\n`;
   const whole = written.includes(ending) ? written.lastIndexOf(ending) + ending.length : 0;

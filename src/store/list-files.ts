@@ -3,7 +3,7 @@ import path from "node:path";
 import { type ListEntry, parseListEntry, postIdOf } from "../formats/list-parse.ts";
 import { SEPARATOR } from "../formats/list-syntax.ts";
 import type { Account } from "./account.ts";
-import { ifPresent, readRange, readTail } from "./files.ts";
+import { ifPresent, readRange } from "./files.ts";
 
 const BLOCK_BYTES = 256 * 1024;
 const NO_LISTS_HERE = /^(\..*|archive|hooks|media|queuedmedia|queuedposts|spool|unsent)$/;
@@ -119,12 +119,6 @@ export function findPost(account: Account, reference: string): FoundEntry | unde
     if (!best || rank(found) >= rank(best)) best = found;
   }
   return best;
-}
-
-/** The ids of a list's last entries, oldest first. */
-export function lastIdsIn(file: string, field: "status id" | "notification id"): string[] {
-  const tail = readTail(file, BLOCK_BYTES)?.toString() ?? "";
-  return splitEntries(tail).flatMap((text) => parseListEntry(text).fields[field] ?? []);
 }
 
 export interface ListedPoll {

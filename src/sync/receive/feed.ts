@@ -1,5 +1,5 @@
 import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
-import { type Endpoint, FeedRebuildingError, fetchPage } from "../../mastodon/paging.ts";
+import { type Endpoint, FeedRebuildingError, fetchPage, type PageLinks } from "../../mastodon/paging.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { LinkError } from "../../net/errors.ts";
 import { Archiver } from "../archive/archiver.ts";
@@ -10,7 +10,8 @@ import { Ledger } from "./ledger.ts";
 import { Segment } from "./segment.ts";
 import type { Walk } from "./walk.ts";
 import { BoundedWalk } from "./walk-bounded.ts";
-import { walkDown, walkFirstRun } from "./walk-down.ts";
+import { walkCollection } from "./walk-collection.ts";
+import { checkGuessedCursor, walkDown, walkFirstRun } from "./walk-down.ts";
 
 /** A generous guess at an item's size on the wire, to fit the last page into a data budget. */
 const BYTES_PER_ITEM = 1500;
@@ -95,19 +96,26 @@ export class Feed {
     const walk: Walk = {
       fetch: async (cursor, limit = Infinity, onLinks) => {
         const affordable = Math.max(2, Math.floor(session.link.options.bytesLeft() / BYTES_PER_ITEM));
-        const page = await fetchPage(session.api, endpoint, cursor, Math.min(limit, affordable), onLinks);
+        let above: string | undefined;
+        const noteLinks = (links: PageLinks): void => {
+          above = links.above;
+          onLinks?.(links);
+        };
+        const page = await fetchPage(session.api, endpoint, cursor, Math.min(limit, affordable), noteLinks);
         ledger.noteAnswer();
         this.archiver?.keep(page.items);
-        return { ...page, items: await maker.make(page.items, (id) => ledger.isWritten(id)) };
+        return { ...page, above, items: await maker.make(page.items, (id) => ledger.isWritten(id)) };
       },
       ledger,
       segment,
       allowance,
+      pageSize: endpoint.pageSize,
       newestFirst: settings.pullOrder(timeline) === "newest_first",
       dropsOld: row.capped === true || (row.items === "notifications" && quirks.capsNotifications === true),
       isReordered: row.paging === "link",
       isThrifty: session.options.maxBytes !== undefined,
     };
+    if (ledger.state.guessed) await checkGuessedCursor(walk);
     const isFirstRun = ledger.floor === undefined && !ledger.state.startedEmpty;
     const isBounded =
       ledger.floor !== undefined &&
@@ -115,7 +123,9 @@ export class Feed {
       quirks.pagesForward &&
       !ledger.state.distrustBounds;
     try {
-      await (isFirstRun ? walkFirstRun(walk) : isBounded ? new BoundedWalk(walk).run() : walkDown(walk));
+      if (isFirstRun) await walkFirstRun(walk);
+      else if (isBounded) await new BoundedWalk(walk).run();
+      else await (walk.isReordered ? walkCollection(walk) : walkDown(walk));
     } catch (error) {
       segment.putAside();
       throw error;

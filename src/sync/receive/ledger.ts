@@ -4,27 +4,31 @@ import { identityOf } from "../../model/ids.ts";
 import type { AccountState } from "../../model/state.ts";
 import { MINUTE } from "../../model/time.ts";
 import type { Timeline } from "../../model/timeline.ts";
-import type { TimelineState } from "../../model/timeline-state.ts";
+import {
+  type CollectionState,
+  newestOf,
+  rememberedCount,
+  type TimelineState,
+} from "../../model/timeline-state.ts";
 import { appendToList } from "../../store/list-append.ts";
-import { lastIdsIn } from "../../store/list-files.ts";
 import { wantDownloads } from "../../store/media-files.ts";
 import { recordMentions } from "../../store/mention-records.ts";
 import { Settings } from "../../store/settings.ts";
+import { configuredCursor, startingPosition } from "../../store/timeline-position.ts";
 import { addEvent } from "../hooks.ts";
 import type { Session } from "../session.ts";
 import type { Entry, Part } from "./entries.ts";
+import { ListCheck } from "./list-check.ts";
 
 const DEFAULT_OVERLAP_MINUTES = 10;
 /** However busy the timeline, a sync reads no more than this many entries again. */
 const MAX_OVERLAP_ENTRIES = 200;
-const REMEMBERED = 500;
-/** A conversation brings its old messages along each time, so they are remembered for longer. */
-const REMEMBERED_MESSAGES = 5000;
 const MAX_WANTED_THREADS = 50;
 
 /** Writes a timeline's entries, each once, and moves its cursor over what is written. */
 export class Ledger {
   readonly file: string;
+  private readonly list: ListCheck;
   private position: TimelineState;
   private recent: Set<string>;
   /** The entries above the cursor that this sync has read, oldest first. */
@@ -32,13 +36,17 @@ export class Ledger {
   private horizon?: number;
   private gap = "";
   private hasFailed = false;
+  /** The `last_…_id` in `user.config`. */
+  private configured?: string;
 
   constructor(
     private readonly session: Session,
     private readonly timeline: Timeline,
   ) {
     this.file = listFileOf(timeline);
-    this.position = this.startingPosition();
+    this.position = startingPosition(session.store, session.settings, timeline);
+    this.configured = configuredCursor(session.settings, timeline);
+    this.list = new ListCheck(session.account.path(this.file), timeline, this.position);
     this.recent = new Set(this.position.recent);
   }
 
@@ -64,6 +72,10 @@ export class Ledger {
 
   isWritten(id: string): boolean {
     return this.recent.has(identityOf(id));
+  }
+
+  isListed(id: string): boolean {
+    return this.list.holds(identityOf(id));
   }
 
   hasNews(entries: Entry[]): boolean {
@@ -95,11 +107,15 @@ export class Ledger {
   /** `entries` run on from the floor, oldest first. */
   write(entries: Entry[]): void {
     const recent = new Set(this.recent);
-    const fresh: Part[] = [];
+    const unknown: Part[] = [];
     for (const part of entries.flatMap(({ parts }) => parts)) {
-      if (!recent.delete(part.key) && part.text !== "") fresh.push(part);
+      if (!recent.delete(part.key) && part.text !== "") unknown.push(part);
       recent.add(part.key);
     }
+    const fresh = unknown.filter(({ key }) => !this.list.holds(key));
+    // If the list already holds the oldest entry that came, the hole is only in what the state knew.
+    if (unknown[0] !== fresh[0]) this.gap = "";
+    const remembered = rememberedCount(this.timeline);
     const window = [
       ...this.window,
       ...entries.flatMap(({ id, time }) => (id === undefined ? [] : { id, time })),
@@ -117,10 +133,9 @@ export class Ledger {
       cursor,
       belowCursor,
       ahead: [...window.map(({ id }) => id), ...this.unconfirmed.filter((id) => !read.has(identityOf(id)))],
-      recent: [...recent].slice(
-        this.timeline.row.items === "conversations" ? -REMEMBERED_MESSAGES : -REMEMBERED,
-      ),
-      adopted: (this.position.adopted && recent.size < REMEMBERED) || undefined,
+      recent: [...recent].slice(-remembered),
+      adopted: (this.position.adopted && recent.size < remembered) || undefined,
+      listMayBeAhead: this.list.mayBeAhead || undefined,
     };
     recordMentions(this.session.account, fresh);
     wantDownloads(
@@ -137,7 +152,23 @@ export class Ledger {
 
   /** The feed has been read to its top, so what was not read again has been deleted. */
   caughtUp(): void {
-    this.note({ ahead: this.window.map(({ id }) => id) });
+    this.note({ ahead: this.window.map(({ id }) => id), listMayBeAhead: undefined });
+  }
+
+  /** Remembers the top of a collection as it now stands. `seen` is newest first, and all dealt with. */
+  noteCollection(seen: { key?: string }[], { isWhole, mark }: CollectionState, forgetOthers = false): void {
+    const keys = new Set(seen.flatMap(({ key }) => key ?? []).reverse());
+    const others = forgetOthers ? [] : this.position.recent.filter((key) => !keys.has(key));
+    const remembered = rememberedCount(this.timeline);
+    const recent = [...others, ...keys].slice(-remembered);
+    this.note({ recent, collection: { isWhole: isWhole && recent.length < remembered, mark } });
+    this.recent = new Set(recent);
+  }
+
+  /** Keeps a cursor that was read off the list, or drops it for a first run. */
+  settleGuess(isConfirmed: boolean): void {
+    const dropped = { cursor: undefined, adopted: undefined };
+    this.note({ guessed: undefined, ...(isConfirmed ? {} : dropped) });
   }
 
   /** Keeps the original's `last_…_id` current, so that a user can switch back. */
@@ -146,8 +177,10 @@ export class Ledger {
     const newest = newestOf(this.position);
     // After a failed append the state is ahead of this ledger, and must not be set back.
     if (this.hasFailed || this.file in this.session.store.current.appends) return;
-    if (!cursorKey || newest === undefined || newest === this.position.mirrored) return;
+    if (!cursorKey || newest === undefined || this.position.guessed) return;
+    if (newest === this.position.mirrored && newest === this.configured) return;
     Settings.change(this.session.account, { [cursorKey]: newest });
+    this.configured = newest;
     this.note({ mirrored: newest });
   }
 
@@ -187,33 +220,4 @@ export class Ledger {
     if (gap) report.warn(`${name} has a gap: ${gap}.`, { notable: false });
     if (written > 0) this.session.progress(`${name}: ${report.received[name]} new`);
   }
-
-  /** A cursor in `user.config` that is not ours comes from the original or from the user, and wins. */
-  private startingPosition(): TimelineState {
-    const { account, settings, store } = this.session;
-    const { cursorKey, items } = this.timeline.row;
-    const stored = store.current.timelines[this.timeline.name];
-    const configured = cursorKey && settings.get(cursorKey);
-    if (stored && configured === stored.mirrored) return stored;
-    if (stored && configured !== undefined && configured === newestOf(stored)) {
-      return { ...stored, mirrored: configured };
-    }
-    // Without the ids that were written there can be no overlap. The list's tail, if it is there, adds to them.
-    const listed = lastIdsIn(
-      account.path(this.file),
-      items === "notifications" ? "notification id" : "status id",
-    );
-    const recent = new Set([...listed, ...(configured ? [configured] : [])].map(identityOf));
-    return {
-      cursor: configured,
-      mirrored: configured,
-      ahead: [],
-      recent: [...recent],
-      adopted: configured !== undefined,
-    };
-  }
-}
-
-function newestOf({ ahead, cursor }: TimelineState): string | undefined {
-  return ahead.at(-1) ?? cursor;
 }

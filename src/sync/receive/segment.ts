@@ -3,8 +3,10 @@ import path from "node:path";
 import { escapeFileName } from "../../formats/file-name.ts";
 import { LoopGuard, type Page } from "../../mastodon/paging.ts";
 import type { PageQuery } from "../../model/state.ts";
+import type { CollectionMark } from "../../model/timeline-state.ts";
 import type { Account } from "../../store/account.ts";
 import { ifPresent, makeFolder, parseJson, readRange, withFile } from "../../store/files.ts";
+import { firstPageMark } from "./collection-marks.ts";
 import type { Entry } from "./entries.ts";
 import type { Ledger } from "./ledger.ts";
 
@@ -18,11 +20,14 @@ interface Checkpoint {
   cursor?: string;
   next?: PageQuery;
   pages: number;
+  mark?: CollectionMark;
 }
 
 /** An entry that waits in a segment: in memory, or at a place in the spool file. */
 export interface Parked {
   id?: string;
+  /** As in the state's `recent`. */
+  key?: string;
   place: Entry | [offset: number, length: number];
 }
 
@@ -37,6 +42,9 @@ export class Segment {
   /** Undefined at the end of the feed. */
   next: PageQuery | undefined = {};
   pages = 0;
+  /** For bookmarks and favourites: how far up the first page reached. */
+  mark?: CollectionMark;
+  private wasLastPageShort = false;
   readonly isResumed: boolean;
   private spooled = 0;
   private readonly keys = new Set<string | undefined>();
@@ -57,8 +65,15 @@ export class Segment {
     return this.entries.findLast(({ id }) => id !== undefined)?.id;
   }
 
+  /** Servers without Link headers mark the end of a feed only by a short page. */
+  get seemsComplete(): boolean {
+    return !this.next || (this.wasLastPageShort && !this.mark);
+  }
+
   add(page: Page<Entry>): void {
     const before = this.entries.length;
+    if (before === 0) this.mark = firstPageMark(page);
+    this.wasLastPageShort = !page.isFull;
     for (const entry of page.items) this.park(entry, entry);
     this.next = this.guard.follow(page, this.entries.length > before);
     if (page.items.length > 0) this.pages++;
@@ -73,6 +88,7 @@ export class Segment {
       cursor: this.ledger.state.cursor,
       next: this.next,
       pages: this.pages,
+      mark: this.mark,
     };
     const lines = [...batch.map(({ place }) => place), checkpoint].map(
       (record) => `${JSON.stringify(record)}\n`,
@@ -100,7 +116,7 @@ export class Segment {
 
   private park(entry: Entry, place: Parked["place"]): void {
     const key = entry.id ?? entry.parts[0]?.key;
-    if (!this.keys.has(key)) this.entries.push({ id: entry.id, place });
+    if (!this.keys.has(key)) this.entries.push({ id: entry.id, key: entry.parts[0]?.key, place });
     this.keys.add(key);
   }
 
@@ -134,6 +150,7 @@ export class Segment {
       return false;
     }
     [this.next, this.pages, this.spooled] = [last.next, last.pages, this.entries.length];
+    this.mark = last.mark;
     return true;
   }
 }

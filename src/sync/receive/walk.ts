@@ -4,13 +4,17 @@ import type { Entry } from "./entries.ts";
 import type { Ledger } from "./ledger.ts";
 import type { Parked, Segment } from "./segment.ts";
 
+/** A page of entries, with the id from its link to the page above. */
+export type EntryPage = Page<Entry> & Pick<PageLinks, "above">;
+
 /** One pass over a feed. */
 export interface Walk {
-  fetch(cursor: PageQuery, limit?: number, onLinks?: (links: PageLinks) => void): Promise<Page<Entry>>;
+  fetch(cursor: PageQuery, limit?: number, onLinks?: (links: PageLinks) => void): Promise<EntryPage>;
   ledger: Ledger;
   segment: Segment;
   /** What is left of `--max-requests`. Only pages that bring something new use it up. */
   allowance: { pages: number };
+  pageSize: number;
   newestFirst: boolean;
   /** The server drops old entries from this feed. */
   dropsOld: boolean;

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { hashOf } from "../formats/file-name.ts";
 import { MsyncError } from "../model/errors.ts";
-import { ifPresent, readJson, readRange, replaceFile, withFile } from "../store/files.ts";
+import { copyContent, ifPresent, readJson, readRange, replaceFile, withFile } from "../store/files.ts";
 
 const MANIFEST = ".msync-export.json";
 const FORMAT_VERSION = 1;
@@ -65,9 +65,13 @@ export class Output {
     if (isThere && !this.produced.has(file)) this.counts.unchanged++;
     if (isThere) return void this.produced.add(file);
     this.put(file, owner, hashOfFile(source), (temporary) => {
-      fs.copyFileSync(source, temporary, fs.constants.COPYFILE_FICLONE);
-      // The archive's copy is private; this one is to be published.
-      fs.chmodSync(temporary, fs.statSync(this.folder).mode & 0o666);
+      copyContent(source, temporary, { durable: false });
+      try {
+        // The archive's copy is private; this one is to be published.
+        fs.chmodSync(temporary, fs.statSync(this.folder).mode & 0o666);
+      } catch {
+        // A file system without modes shows the file to whoever can see the folder.
+      }
     });
   }
 

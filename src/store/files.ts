@@ -109,16 +109,15 @@ export function replaceFile(file: string, content: string | Buffer): void {
   syncFolder(folder);
 }
 
-/** A durable copy that only the user can read, where the file system has permissions at all. */
-export function copyPrivately(from: string, to: string): void {
-  // Not copyFileSync: that copies the original's mode, and fails where modes cannot be set, as on exFAT.
-  const chunk = Buffer.allocUnsafe(1024 * 1024);
+/** Not `copyFileSync`: that copies the original's mode too, and fails where modes cannot be set, as on exFAT. */
+export function copyContent(from: string, to: string, { durable }: { durable: boolean }): void {
+  const chunk = Buffer.allocUnsafe(256 * 1024);
   withFile(from, "r", (source) =>
     withFile(to, "w", (target) => {
       for (let length = fs.readSync(source, chunk); length > 0; length = fs.readSync(source, chunk)) {
         fs.writeFileSync(target, chunk.subarray(0, length));
       }
-      fs.fsyncSync(target);
+      if (durable) fs.fsyncSync(target);
     }),
   );
 }

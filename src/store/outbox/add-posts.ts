@@ -7,7 +7,7 @@ import type { Delivery } from "../../model/delivery.ts";
 import { messageOf } from "../../model/errors.ts";
 import type { Draft } from "../../model/post.ts";
 import type { FileEntry } from "../../model/queue.ts";
-import { copyPrivately, ifPresent, makeFolder, replaceFile, syncFolder } from "../files.ts";
+import { copyContent, ifPresent, makeFolder, replaceFile, syncFolder } from "../files.ts";
 import { returnOf } from "./departure.ts";
 import { latestFirst } from "./history.ts";
 import { moveOf, type Outbox } from "./outbox.ts";
@@ -76,7 +76,7 @@ function copyAttachments({ draft, source }: NewPost, folder: string): void {
   makeFolder(folder);
   for (const attachment of draft.attachments) {
     const original = keptAttachment(source, attachment.path) ?? attachment.path;
-    copyPrivately(original, path.join(folder, mediaCopyName(attachment.path)));
+    copyContent(original, path.join(folder, mediaCopyName(attachment.path)), { durable: true });
   }
   syncFolder(folder);
 }

@@ -6,13 +6,13 @@ import { compareAudience } from "../../model/audience.ts";
 import type { Attempt } from "../../model/delivery.ts";
 import { messageOf } from "../../model/errors.ts";
 import type { Status } from "../../model/status.ts";
-import type { FileTicket } from "../../store/outbox/outbox.ts";
 import {
   recordPublished,
   recordRetracting,
   recordScheduled,
   recordUnsent,
-} from "../../store/outbox/progress.ts";
+} from "../../store/outbox/arrivals.ts";
+import type { FileTicket } from "../../store/outbox/outbox.ts";
 import { addEvent } from "../hooks.ts";
 import type { Session } from "../session.ts";
 import { droppedParts, misplacement } from "./post-match.ts";

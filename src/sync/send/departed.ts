@@ -2,9 +2,9 @@
 import { cancelScheduledStatus, listScheduled } from "../../mastodon/statuses.ts";
 import { type Attempt, type Delivery, hasEnded, hasLine } from "../../model/delivery.ts";
 import { MINUTE } from "../../model/time.ts";
+import { recordUnscheduled, recordUnsent } from "../../store/outbox/arrivals.ts";
 import { type FileTicket, ticketOf } from "../../store/outbox/outbox.ts";
 import { MISSING, readQueuedPost } from "../../store/outbox/post-files.ts";
-import { recordUnscheduled, recordUnsent } from "../../store/outbox/progress.ts";
 import { recordArrival, retract } from "./arrival.ts";
 import type { Verdict } from "./post-search.ts";
 import type { Sending } from "./prepare.ts";

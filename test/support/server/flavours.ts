@@ -113,8 +113,8 @@ const snac = {
   accountListsPublicOnly: true,
   shallowContext: true,
   omittedVisibility: "public",
-  pollsDrop: ["visibility", "parent", "media"],
-  sensitiveNeedsWarning: false,
+  pollsDrop: ["visibility", "parent", "language", "media"],
+  sensitiveNeedsWarning: true,
   showsApplication: false,
   hasHistory: false,
 };

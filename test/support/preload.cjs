@@ -82,3 +82,15 @@ if (slowConnectMs) {
     return socket;
   };
 }
+
+// A file system without permissions, such as exFAT. The setting is the code of the error.
+const { chmodFails } = JSON.parse(process.env.INTERFERE);
+if (chmodFails) {
+  // Node's copy sets the new file's mode, and fails with that.
+  fs.chmodSync =
+    fs.fchmodSync =
+    fs.copyFileSync =
+      () => {
+        throw Object.assign(new Error(`${chmodFails}: chmod failed`), { code: chmodFails, syscall: "chmod" });
+      };
+}

@@ -1,0 +1,145 @@
+import fs from "node:fs";
+import path from "node:path";
+import { describe, expect, test } from "vitest";
+import { POST, setUpSynced, syncUntil } from "../support/index.ts";
+import { statusOf } from "../support/outbox.ts";
+import { PROJECT } from "../support/user.ts";
+
+/** Has the user's commands counted from now on. The result gives the counts of the last one. */
+function countWork(user) {
+  const file = path.join(user.home, "work.json");
+  user.env.NODE_OPTIONS = `--require ${JSON.stringify(path.join(PROJECT, "test/support/count-work.cjs"))}`;
+  user.env.COUNT_WORK_TO = file;
+  return () => JSON.parse(fs.readFileSync(file, "utf8"));
+}
+
+/** Each paragraph is too long to share a post with the next. */
+const paragraphs = (count) =>
+  Array.from({ length: count }, (_, index) => `Part ${index}${" word".repeat(60)}`);
+const numbered = (count, line) =>
+  Array.from({ length: count }, (_, index) => `${line(index + 1)}\n`).join("");
+
+const FILL = {
+  favs: (user, count) =>
+    user.save(
+      user.path("sync.queue"),
+      numbered(count, (id) => `FAV ${id}`),
+    ),
+  "boosts and follows": (user, count) =>
+    user.save(
+      user.path("sync.queue"),
+      numbered(count, (id) => (id % 2 ? `BOOST ${id}` : `FOLLOW user${id}@far.test`)),
+    ),
+  "parts of a thread": (user, count) => user.post("essay", paragraphs(count).join("\n\n"), "", "--split"),
+  "separate posts": (user, count) =>
+    user.ok(["queue", "post", ...paragraphs(count).map((text, index) => user.save(`note${index}`, text))]),
+};
+
+const BREAK = {
+  "is down": (server) => server.close(),
+  "cuts every request": (server) => server.fail(/./, "cut", { times: Infinity }),
+  "answers 503": (server) => server.fail(/./, 503, { times: Infinity }),
+  "has revoked the token": (server) => server.world.tokens.clear(),
+  "is rate limited": (server) =>
+    server.fail(
+      /./,
+      { status: 429, json: { error: "Slow down" }, headers: { "retry-after": "3600" } },
+      { times: Infinity },
+    ),
+};
+
+describe("a server that cannot be used is found once, and the queue stays", () => {
+  test.each([
+    [5000, "favs", "is down", 75],
+    [327, "parts of a thread", "is down", 75],
+    [1000, "boosts and follows", "cuts every request", 75],
+    [200, "separate posts", "answers 503", 75],
+    [1000, "favs", "answers 503", 75],
+    [1000, "favs", "has revoked the token", 1],
+    [200, "separate posts", "is rate limited", 75],
+  ])("%i %s, and it %s", async (count, kind, fault, code) => {
+    const { user, server } = await setUpSynced();
+    await FILL[kind](user, count);
+    const queue = user.queue;
+    BREAK[fault](server);
+    const work = countWork(user);
+    const sync = await user.run("sync -r 1");
+    const { dials, writes, fileCalls } = work().total;
+    expect([sync.code, user.queue, queue.length]).toEqual([code, queue, count]);
+    expect(dials + server.requests.length).toBeLessThan(60);
+    expect(writes).toBeLessThan(100);
+    expect(fileCalls).toBeLessThan(1000 + 10 * count);
+    expect(sync.stderr.split("\n").length).toBeLessThan(20);
+    expect((await statusOf(user)).queue.filter(({ state }) => state === "held")).toEqual([]);
+  });
+});
+
+describe("four times the queue is at most five times the work", () => {
+  async function expectLinear(count, measure) {
+    const [small, large] = [await measure(count), await measure(4 * count)];
+    expect(large.fileCalls).toBeLessThan(5 * small.fileCalls);
+    expect(large.writes).toBeLessThan(5 * small.writes);
+  }
+
+  test.each(["parts of a thread", "separate posts"])("queueing %s", (kind) =>
+    expectLinear(60, async (count) => {
+      const { user } = await setUpSynced();
+      const work = countWork(user);
+      await FILL[kind](user, count);
+      expect(user.queue).toHaveLength(count);
+      return work().total;
+    }),
+  );
+
+  test("sending a thread", () =>
+    expectLinear(15, async (count) => {
+      const { user, world } = await setUpSynced();
+      await FILL["parts of a thread"](user, count);
+      const work = countWork(user);
+      await user.ok("sync --send-only");
+      expect(world.textsBy("me")).toEqual(paragraphs(count));
+      return work().total;
+    }));
+});
+
+describe("after Ctrl-C nothing more is sent or worked through, and the next sync goes on from there", () => {
+  test.each([
+    [250, "parts of a thread"],
+    [120, "separate posts"],
+  ])("%i %s", async (count, kind) => {
+    const context = await setUpSynced({ quirks: { idempotency: "ignore" } });
+    const { user, server, world } = context;
+    await FILL[kind](user, count);
+    const work = countWork(user);
+    server.fail(POST, () => undefined, { times: 5 });
+    const { sync } = await syncUntil(context, POST, { after: true, words: "sync -s --timeout 3600" });
+    const requests = server.requests.length;
+    sync.child.kill("SIGINT");
+    expect(await sync).toMatchObject({ code: 75, stderr: expect.stringContaining("Interrupted") });
+    const { dials, writes, fileCalls } = work().afterSignal;
+    expect([dials, server.requests.length - requests, user.queue.length]).toEqual([0, 0, count - 5]);
+    expect(writes).toBeLessThan(30);
+    expect(fileCalls).toBeLessThan(200 + 4 * count);
+    server.fail(POST, () => undefined, { times: 3 });
+    await (await syncUntil(context, POST)).kill();
+    expect(world.textsBy("me")).toEqual(paragraphs(9));
+  });
+
+  test("2000 favs", async () => {
+    const context = await setUpSynced();
+    const { user, world } = context;
+    const posts = world.backlog("post", 2000);
+    user.save(user.path("sync.queue"), posts.map(({ id }) => `FAV ${id}\n`).join(""));
+    const work = countWork(user);
+    const { sync } = await syncUntil(context, /favourite/, { words: "sync -s --timeout 3600" });
+    sync.child.kill("SIGINT");
+    expect((await sync).code).toBe(75);
+    const { writes, fileCalls } = work().afterSignal;
+    expect(writes).toBeLessThan(100);
+    expect(fileCalls).toBeLessThan(200 + 4 * posts.length);
+    const waiting = new Set(user.queue);
+    expect(
+      posts.filter((post) => !waiting.has(`FAV ${post.id}`) && !world.user("me").favs.has(post)),
+    ).toEqual([]);
+  });
+});

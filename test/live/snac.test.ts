@@ -1,7 +1,9 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
-import { describeWith, newUser, PNG } from "../support/index.ts";
+import { readFixture, unpackFolder } from "../support/format-1.ts";
+import { DAY, describeWith, interfering, newUser, PNG } from "../support/index.ts";
 import { doTheMainJob, syncUntilSeen } from "../support/main-job.ts";
+import { copyOf, syncReport, unsentOf } from "../support/outbox.ts";
 import { startLossyFront, startSnac } from "../support/snac.ts";
 
 async function loggedIn(...names) {
@@ -69,6 +71,71 @@ describeWith(["snac"], "against a real snac2 server", () => {
     expect(alice.ids()).toHaveLength(5);
     expect(alice.bodies().filter((body) => body === "Same words")).toHaveLength(2);
     expect(alice.field("reply to").map((id) => id.slice(10))).toEqual([alice.ids()[0].slice(10)]);
+  });
+
+  test("the main job from a folder of format 1, in which the thread's first post is unsettled", async () => {
+    const {
+      users: [alice, bob],
+    } = await loggedIn("alice", "bob");
+    const top = await doTheMainJob(alice, bob, () => {
+      const fixture = readFixture("snac");
+      unpackFolder(fixture, alice);
+      // The account's id and the upload are the simulated server's. The one is left out, the other expires.
+      const { me: _, ...state } = JSON.parse(alice.read("state.json"));
+      alice.save(alice.path("state.json"), JSON.stringify(state));
+      Object.assign(alice.env, interfering({ clockOffset: fixture.recordedAt + DAY - Date.now() }));
+    });
+    await bob.ok(["queue", "media", top]);
+    await bob.ok("sync");
+    expect(fs.readFileSync((await bob.json(["show", top, "--json"])).attachments[0].saved_as)).toEqual(PNG);
+    expect([JSON.parse(alice.read("state.json")).format_version, alice.queue]).toEqual([2, []]);
+  });
+
+  test("a copied folder finds what the first has sent, and its later reply attaches", async () => {
+    const {
+      users: [alice],
+    } = await loggedIn("alice");
+    alice.save("pier.png", PNG);
+    await alice.post("top", "Ashore at last", "attach=pier.png\ncw=boats");
+    await alice.post("below", "And the kettle is on.", "reply_to=top\nvisibility=unlisted");
+    await alice.post("aside", "A note to myself", "visibility=direct");
+    const copy = copyOf(alice);
+    await alice.ok("sync");
+    await copy.post("late", "Tea is served.", "reply_to=top");
+    await copy.ok("sync");
+    expect(copy.bodies()).toEqual([
+      "Ashore at last",
+      "And the kettle is on.",
+      "A note to myself",
+      "Tea is served.",
+    ]);
+    const top = copy.ids()[0].slice(10);
+    expect([copy.field("reply to").map((id) => id.slice(10)), copy.queue]).toEqual([[top, top], []]);
+  });
+
+  test.each([
+    ["answered", () => false],
+    ["whose answers are lost", (line) => line === "POST /api/v1/statuses"],
+  ])("posts of each visibility and their replies, %s, are not taken for widened", async (_, loses) => {
+    const {
+      snac,
+      users: [alice],
+    } = await loggedIn("alice", "bob");
+    await alice.ok(["config", "instance_url", await startLossyFront(snac.host, loses)]);
+    const names = ["unlisted", "private", "direct"].flatMap((visibility) => [
+      visibility,
+      `under-${visibility}`,
+    ]);
+    for (const name of names) {
+      const [, parent] = name.split("-");
+      await alice.post(name, `@bob ${name}`, parent ? `reply_to=${parent}` : `visibility=${name}`);
+    }
+    expect(await syncReport(alice)).toMatchObject({ code: 0, sent: names.map((name) => `POST ${name}`) });
+    expect(alice.bodies().map((body) => body.split(" ").at(-1))).toEqual(names);
+    expect(alice.field("visibility").slice(2)).toEqual(
+      Array(4).fill(expect.stringMatching(/private|direct/)),
+    );
+    expect([alice.field("reply to").length, await unsentOf(alice)]).toEqual([3, {}]);
   });
 
   test("further timelines, paged in small steps, and the archive", async () => {

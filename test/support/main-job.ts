@@ -12,12 +12,7 @@ export function syncUntilSeen(user, check) {
   );
 }
 
-/** Two logged-in users post a thread with an image, fav, boost and bookmark it, and read all three lists. */
-export async function doTheMainJob(alice, bob) {
-  await bob.ok(["queue", "follow", alice.account]);
-  await bob.ok("sync");
-  await syncUntilSeen(alice, () => expect(alice.read("notifications.list")).toContain("followed you."));
-
+async function queueThread(alice) {
   alice.save("pier.png", PNG);
   await alice.post(
     "top",
@@ -25,6 +20,15 @@ export async function doTheMainJob(alice, bob) {
     "attach=pier.png\ndescription=A stone pier\nreply_id=top\nvisibility=public",
   );
   await alice.post("below", "And the kettle is on.", "reply_to=top");
+}
+
+/** Two logged-in users post a thread with an image, fav, boost and bookmark it, and read all three lists. */
+export async function doTheMainJob(alice, bob, prepare = queueThread) {
+  await bob.ok(["queue", "follow", alice.account]);
+  await bob.ok("sync");
+  await syncUntilSeen(alice, () => expect(alice.read("notifications.list")).toContain("followed you."));
+
+  await prepare(alice);
   await alice.ok("sync");
   expect(alice.bodies()).toEqual(["Ashore at last #tides", "And the kettle is on."]);
   await syncUntilSeen(bob, () => expect(bob.bodies()).toHaveLength(2));

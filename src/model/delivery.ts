@@ -30,7 +30,7 @@ export interface Published {
  */
 export type Stage =
   | { is: "queued" }
-  /** The hold ends when the file no longer has this fingerprint, or for an orphan when its parent is back. */
+  /** The hold ends when the file no longer has this fingerprint, or for an orphan when it has a parent. */
   | { is: "held"; reason: string; fingerprint?: string; isOrphan?: boolean }
   /** A request has left, and no answer has come. `isReleased`: the user wants it sent in spite of a doubt. */
   | { is: "unsettled"; attempt?: Attempt; isReleased?: boolean }

@@ -194,3 +194,12 @@ test.each([
     expect([[...sent, ...held], world.postsBy("me").length]).toEqual([["POST note"], 1]);
   },
 );
+
+test("a folder that has published nothing yet does not take a phone's post for its own", async () => {
+  const context = await setUpSynced();
+  const { user, world } = context;
+  await user.post("note", "gm");
+  passTime(context, HOUR);
+  world.fromPhone("gm");
+  expect(await syncReport(user)).toMatchObject({ code: 1, sent: [], held: ["POST note"] });
+});

@@ -131,17 +131,6 @@ test.each([
   );
 });
 
-test("a reply held for want of a parent names the post that is queued later, and waits for a retry", async () => {
-  const { user, world } = await setUpSynced();
-  await user.post("reply", "Answer", "reply_to=top");
-  await user.run("sync");
-  await user.post("top", "Question");
-  expect((await user.run("sync")).stderr).toContain("now means POST top, which was queued later");
-  await user.ok("queue retry");
-  await user.ok("sync");
-  expect(world.postsBy("me")).toMatchObject([{ text: "Question" }, { parent: { text: "Question" } }]);
-});
-
 test("a public poll reaches snac, and a quote is held", async () => {
   const { user, world, first } = await setUpSynced({ flavour: "snac" });
   await user.post("asking", "Which?", "poll=tea\npoll=coffee\npoll_multiple=true");

@@ -203,3 +203,12 @@ test("a parent may be queued after its reply, and the first to come is the one",
   await user.ok("sync");
   expect(outline(world)).toContain("@wren more (direct) < @wren secret");
 });
+
+test("a reply that was held for want of a parent goes when that parent is queued", async () => {
+  const { user, world } = await setUpSynced();
+  await user.post("reply", "@wren more", "reply_to=talk");
+  expect(await syncReport(user)).toMatchObject({ code: 1, held: ["POST reply"] });
+  await user.post("quiet", "@wren secret", "reply_id=talk\nvisibility=direct");
+  await user.ok("sync");
+  expect(outline(world)).toEqual(["@wren secret (direct)", "@wren more (direct) < @wren secret"]);
+});

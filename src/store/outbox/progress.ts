@@ -123,7 +123,8 @@ export interface Hold {
   reason: string;
   /** The hash of the file that could not go. */
   fingerprint?: string;
-  cause?: "doubt" | "orphan";
+  /** `orphan`: its parent has gone. `no parent`: no post has had that label. Both end when there is a parent. */
+  cause?: "doubt" | "orphan" | "no parent";
 }
 
 /** False if the entry has been removed meanwhile. */
@@ -135,12 +136,7 @@ export function recordHold(outbox: Outbox, ticket: Ticket, hold: Hold, alongside
     const move =
       cause === "doubt"
         ? moveOf(delivery, "doubt", { reason, attempt })
-        : moveOf(
-            delivery,
-            "hold",
-            { reason, fingerprint, isOrphan: cause === "orphan" || undefined },
-            { changes },
-          );
+        : moveOf(delivery, "hold", { reason, fingerprint, isOrphan: cause && true }, { changes });
     outbox.move([move], alongside);
     return true;
   });

@@ -3,7 +3,7 @@ import { type Delivery, hasLine, type Parent } from "../../model/delivery.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
 import { neighboursOf } from "../accounts.ts";
 import { StateFile } from "../state-file.ts";
-import { type Move, moveOf, Outbox } from "./outbox.ts";
+import { Outbox } from "./outbox.ts";
 import { byLabel, parentIs } from "./parents.ts";
 import { refreshOwn } from "./refresh.ts";
 
@@ -49,7 +49,6 @@ export function refresh(outbox: Outbox): void {
   outbox.account.locked(() => {
     const own = byLabel(outbox.deliveries);
     const chosen = new Map<string, Parent>();
-    const newReasons: Move[] = [];
     for (const reply of outbox.deliveries.filter(isLoose)) {
       const written = reply.parent?.written ?? "";
       const foreign = elsewhere
@@ -61,25 +60,14 @@ export function refresh(outbox: Outbox): void {
           ? { post: later, account: undefined }
           : foreign[0];
       const found = foreign.findLast(({ post }) => post.queuedAt <= reply.queuedAt) ?? first;
-      if (!found) continue;
-      chosen.set(reply.id, parentIs(written, found.post, found.account));
-      // A reply may have been held for long, and a much later post with that label need not be its parent.
-      if (reply.stage.is === "held" && reply.stage.reason === namesNoPost(written)) {
-        const reason = `reply_to=${written} named no post at the last try, and now means ${found.post.line}, which was queued later`;
-        newReasons.push(moveOf(reply, "hold", { reason, fingerprint: reply.stage.fingerprint }));
-      }
+      if (found) chosen.set(reply.id, parentIs(written, found.post, found.account));
     }
-    outbox.move(newReasons);
     outbox.amend(
       outbox.deliveries
         .filter(({ id }) => chosen.has(id))
         .map((reply) => [reply, { parent: chosen.get(reply.id) }]),
     );
   });
-}
-
-function namesNoPost(written: string): string {
-  return `reply_to=${written} names no queued or published post`;
 }
 
 /** Posts that replied to each other in a circle would wait for ever. */
@@ -102,7 +90,7 @@ export function fateOfParent(outbox: Outbox, { parent }: Delivery): ParentFate |
   if (parent.is === "unknown") {
     return isWebUrl(written) || looksLikeId(written)
       ? { is: "published", reference: written }
-      : { is: "unknown", reason: namesNoPost(written) };
+      : { is: "unknown", reason: `reply_to=${written} names no queued or published post` };
   }
   const home = parent.account
     ? neighbours(outbox).find(({ account }) => account.name === parent.account)
@@ -112,7 +100,7 @@ export function fateOfParent(outbox: Outbox, { parent }: Delivery): ParentFate |
   if (stage && (hasLine(stage) || stage.is === "scheduled")) return { is: "waiting" };
   return {
     is: "gone",
-    reason: `${namesNoPost(written)}: the post it replies to was removed or taken back`,
+    reason: `reply_to=${written} names no queued or published post: the post it replies to was removed or taken back`,
   };
 }
 

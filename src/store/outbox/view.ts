@@ -40,9 +40,9 @@ export function activeHold(
   if (stage.is === "doubtful") return { reason: stage.reason, cause: "doubt" };
   if (stage.is !== "held" || stage.fingerprint !== fingerprint) return undefined;
   if (!stage.isOrphan) return { reason: stage.reason };
-  return fateOfParent(outbox, delivery)?.is === "gone"
-    ? { reason: stage.reason, cause: "orphan" }
-    : undefined;
+  const fate = fateOfParent(outbox, delivery);
+  if (!fate || !("reason" in fate)) return undefined;
+  return { reason: fate.reason, cause: fate.is === "gone" ? "orphan" : "no parent" };
 }
 
 export function remedyFor(account: Account, entry: QueueEntry, { cause }: Hold): string {

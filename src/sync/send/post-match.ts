@@ -91,8 +91,10 @@ export class PostMatcher {
     );
     // Each copy uploads its own pictures, so without any words one picture cannot be told from another.
     const hasWords = [request.text, request.warning, ...descriptions].some((text) => text.trim() !== "");
+    // A folder that has published nothing does not know how the server credits it, and expects our own name.
+    const isOwnApp = [undefined, APP_NAME, this.session.outbox.state.application].includes(post.application);
     if (!hasSameMedia && request.text.trim() === "") return "different";
-    return likeness === "exact" && hasSameMedia && (hasWords || descriptions.length === 0)
+    return likeness === "exact" && isOwnApp && hasSameMedia && (hasWords || descriptions.length === 0)
       ? "same"
       : "unsure";
   }

@@ -77,7 +77,7 @@ function parentOf(session: Session, ticket: FileTicket, { replyTo }: Draft): str
   const fate = fateOfParent(session.outbox, delivery);
   if (!fate || fate.is === "published") return fate?.reference;
   if (fate.is === "waiting") throw new ParentQueued();
-  throw new HoldError(fate.reason, fate.is === "gone" ? "orphan" : undefined);
+  throw new HoldError(fate.reason, fate.is === "gone" ? "orphan" : "no parent");
 }
 
 /** Settles an earlier attempt, if there is one. */

@@ -1,5 +1,14 @@
 import { expect, test } from "vitest";
-import { DAY, HOUR, interfering, MINUTE, offlineUser, POST, setUpSynced } from "../support/index.ts";
+import {
+  DAY,
+  HOUR,
+  interfering,
+  MINUTE,
+  offlineUser,
+  POST,
+  setUpSynced,
+  syncUntil,
+} from "../support/index.ts";
 
 function passTime({ world, user }, ms) {
   world.advance(ms);
@@ -80,6 +89,16 @@ test("a post that was handed over can be edited or cancelled, until it is too la
   expect(stderr).toContain("POST late was published before you removed it");
   expect(stderr).toContain("POST lost is neither scheduled nor published");
   expect(user.read("unsent/lost")).toMatch(/lost$/);
+});
+
+test("a post removed while its scheduling was unanswered is cancelled, and not counted as sent", async () => {
+  const context = await setUpSynced();
+  const { user, world } = context;
+  await user.post("later", "Regret", "at=+2h");
+  await (await syncUntil(context, POST, { after: true })).kill();
+  await user.ok("queue remove post later");
+  const [report] = (await user.json("sync --json")).accounts;
+  expect([report.sent, report.warnings, world.scheduled]).toEqual([[], ["POST later is cancelled."], []]);
 });
 
 test.each([

@@ -33,7 +33,8 @@ export async function recordArrival(
     const isTooWide = compareAudience(request, stored, session.server) === "wider";
     // A scheduled post that is to be kept here is taken back from the server, as an edited one is.
     recordScheduled(outbox, ticket, attempt, arrived.id, isTooWide ? { keepLocal: true } : {});
-    if (!isTooWide) report.sent.push({ entry: line, scheduled_at: request.scheduledAt });
+    const willStay = !isTooWide && outbox.find(ticket.id)?.stage.is === "scheduled";
+    if (willStay) report.sent.push({ entry: line, scheduled_at: request.scheduledAt });
     return;
   }
   const post = { id: arrived.id, url: arrived.url ?? arrived.uri };

@@ -10,7 +10,9 @@ export function enqueue(account: Account, entries: QueueEntry[]): void {
   const subjectOf = ({ kind, target }: QueueEntry): string => `${kind} ${target}`;
   account.locked(() => {
     const queue = new QueueFile(account);
-    const lastWords = new Map(queue.entries.map((entry) => [subjectOf(entry), entry.line]));
+    const targets = new Set(entries.map(({ target }) => target));
+    const related = queue.entries.filter(({ target }) => targets.has(target));
+    const lastWords = new Map(related.map((entry) => [subjectOf(entry), entry.line]));
     const added = entries.filter((entry) => {
       if (lastWords.get(subjectOf(entry)) === entry.line) return false;
       if (entry.kind === "vote") queue.removeWhere((other) => subjectOf(other) === subjectOf(entry));

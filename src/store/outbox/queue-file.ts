@@ -12,8 +12,8 @@ interface Row {
 export class QueueFile {
   readonly file: string;
   private rows: Row[];
-  /** How often each entry stands in the file. */
-  private readonly counts = new Map<string, number>();
+  /** How often each entry stands in the file. Counted on first use, which spares `queue fav` the time. */
+  private counts?: Map<string, number>;
   private stamp: string;
   private isChanged = false;
 
@@ -23,7 +23,6 @@ export class QueueFile {
     const text = readUserText(this.file) ?? "";
     const lines = text === "" ? [] : text.replace(/\n$/, "").split("\n");
     this.rows = lines.map((line) => ({ text: line, entry: parseQueueLine(line) }));
-    for (const entry of this.entries) this.count(entry, 1);
   }
 
   /** Whether this is still what the disk holds, so that a long queue need not be parsed again. */
@@ -32,7 +31,7 @@ export class QueueFile {
   }
 
   get entries(): QueueEntry[] {
-    return this.rows.flatMap(({ entry }) => entry ?? []);
+    return this.rows.map(({ entry }) => entry).filter((entry) => entry !== undefined);
   }
 
   /** Every line but the comments, entries in their clean form. */
@@ -49,6 +48,10 @@ export class QueueFile {
   }
 
   has(line: string): boolean {
+    if (!this.counts) {
+      this.counts = new Map();
+      for (const entry of this.entries) this.count(entry, 1);
+    }
     return (this.counts.get(line) ?? 0) > 0;
   }
 
@@ -84,6 +87,6 @@ export class QueueFile {
   }
 
   private count({ line }: QueueEntry, change: number): void {
-    this.counts.set(line, (this.counts.get(line) ?? 0) + change);
+    this.counts?.set(line, (this.counts.get(line) ?? 0) + change);
   }
 }

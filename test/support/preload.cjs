@@ -4,18 +4,45 @@ const dns = require("node:dns/promises");
 const fs = require("node:fs");
 const net = require("node:net");
 
-const { killAtWrite, killAt, countWritesTo, fullDisk, clockOffset, hosts, slowConnectMs, rewrite } =
-  JSON.parse(process.env.INTERFERE);
+const { sweep, killAt, fullDisk, clockOffset, hosts, slowConnectMs, rewrite } = JSON.parse(
+  process.env.INTERFERE,
+);
 const real = { ...fs };
 const paths = new Map();
-let writes = 0;
+const writeCounts = new Map();
 
 const die = () => process.kill(process.pid, "SIGKILL");
 
-/** A change to a file that a later run can see. `killAt` names one, `killAtWrite` counts to one. */
+/** A write as its kind and its number among those of that kind, without the names that differ in each run. */
+function pointOf(description) {
+  const kind = description
+    .replace(`${process.env.MSYNC_HOME}/`, "")
+    .replace(/staging-\w+/, "staging")
+    .replace(/[\w-]*\d[\w-]*/g, "*");
+  writeCounts.set(kind, (writeCounts.get(kind) ?? 0) + 1);
+  return `${kind} #${writeCounts.get(kind)}`;
+}
+
+/**
+ * Lists each write in the file `sweep.trace`, and dies at the first at which no other run has died.
+ * Runs go side by side, so each claims its point by making a folder in `sweep.claims`.
+ */
+function sweepAt(point) {
+  real.writeFileSync(sweep.trace, `${point}\n`, { flag: "a" });
+  if (!sweep.claims) return;
+  try {
+    real.mkdirSync(`${sweep.claims}/${encodeURIComponent(point)}`);
+    die();
+  } catch (error) {
+    if (error.code !== "EEXIST") throw error;
+  }
+}
+
+/** A change to a file that a later run can see. `killAt` names one. */
 function afterWrite(description) {
   if (description.includes(".lock")) return;
-  if (++writes === killAtWrite || (killAt && new RegExp(killAt).test(description))) die();
+  if (sweep) sweepAt(pointOf(description));
+  if (killAt && new RegExp(killAt).test(description)) die();
 }
 
 fs.openSync = (file, ...rest) => {
@@ -37,10 +64,19 @@ fs.writeFileSync = (target, content, ...rest) => {
   if (!file.endsWith(".tmp")) afterWrite(`wrote ${file}`);
 };
 
-fs.renameSync = (from, to) => {
-  real.renameSync(from, to);
-  afterWrite(`renamed ${to}`);
-};
+// Each row: the call, its name in a description, and which argument is the file that changes.
+for (const [call, verb, position] of [
+  ["renameSync", "renamed", 1],
+  ["copyFileSync", "copied", 1],
+  ["linkSync", "linked", 1],
+  ["truncateSync", "truncated", 0],
+  ["ftruncateSync", "truncated", 0],
+]) {
+  fs[call] = (...values) => {
+    real[call](...values);
+    afterWrite(`${verb} ${paths.get(values[position]) ?? values[position]}`);
+  };
+}
 
 fs.rmSync = (file, options) => {
   const existed = real.existsSync(file);
@@ -48,16 +84,16 @@ fs.rmSync = (file, options) => {
   if (existed) afterWrite(`removed ${file}`);
 };
 
-if (countWritesTo) process.on("exit", () => real.writeFileSync(countWritesTo, String(writes)));
-
 // Changes the program's text as it loads, to show that a test notices when a safeguard is gone.
 if (rewrite) {
   fs.readFileSync = (file, ...rest) => {
     if (String(file).endsWith(".cache")) return undefined;
     const content = real.readFileSync(file, ...rest);
-    return String(file).endsWith("sync.bundle")
-      ? content.replace(new RegExp(rewrite.from), rewrite.to)
-      : content;
+    if (!String(file).endsWith("sync.bundle")) return content;
+    return rewrite.reduce((text, { from, to }) => {
+      if (!new RegExp(from).test(text)) throw new Error(`The program has nothing like ${from}`);
+      return text.replace(new RegExp(from), to);
+    }, content);
   };
 }
 

@@ -1,0 +1,65 @@
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { QUEUE_KINDS } from "../../src/model/queue.ts";
+import { interfering, POST } from "../support/index.ts";
+import { Scenario } from "./sweep/scenario.ts";
+import { EVERY_VERB } from "./sweep/scenarios.ts";
+import { runUndisturbed, sweepRequests, sweepWrites } from "./sweep/sweeps.ts";
+
+let scenario;
+let undisturbed;
+beforeAll(async () => {
+  scenario = await Scenario.prepare(EVERY_VERB);
+  undisturbed = await runUndisturbed(scenario);
+}, 0);
+afterAll(() => scenario.remove());
+
+test("the scenario queues every verb", () => {
+  const verbs = Object.values(QUEUE_KINDS).flatMap(({ verb, undo }) => (undo ? [verb, undo] : [verb]));
+  expect(new Set(scenario.prepared.queue.map((line) => line.split(" ")[0]))).toEqual(new Set(verbs));
+});
+
+test("undisturbed, it does all that it queues", () => {
+  expect(undisturbed.code).toBe(0);
+  expect(undisturbed.outcome).toMatchObject({
+    posts: [
+      ["the", undefined, 0],
+      ["Top of the thread", undefined, 1],
+      ["Below it", "Top of the thread", 0],
+    ],
+    scheduled: ["Tomorrow"],
+    relations: ["block wren", "follow #tides", "follow wren", "mute wren"],
+    queue: [],
+    files: { fetched: 1, media: 3 },
+    saved: [true, true],
+    published: 2,
+  });
+  expect(undisturbed.outcome.actions.map((action) => action.split(" ")[0]).join(" ")).toBe(
+    "bookmark boost delete edit fav fav unbookmark unboost unfav vote",
+  );
+});
+
+test("killed at every request before the server acts, it ends the same", { timeout: 0 }, async () => {
+  console.log(`Killed before ${await sweepRequests(scenario, undisturbed, { after: false })} requests.`);
+});
+
+test("killed after every change on the server, it ends the same", { timeout: 0 }, async () => {
+  console.log(`Killed after ${await sweepRequests(scenario, undisturbed, { after: true })} requests.`);
+});
+
+test("killed after every write, it ends the same", { timeout: 0 }, async () => {
+  console.log(`Killed after ${await sweepWrites(scenario, undisturbed)} writes.`);
+});
+
+test("without the search among own posts, the comparison finds a duplicate", async () => {
+  const blind = interfering({
+    rewrite: [
+      { from: "async settle\\([^)]*\\)\\s*\\{", to: "$&return { absent: true };" },
+      { from: "async findTwin\\([^)]*\\)\\s*\\{", to: "$&return { absent: true };" },
+    ],
+  });
+  const { outcome } = await scenario.run(
+    ({ server, kill }) => server.fail(POST, () => kill().then(() => "cut"), { skip: 1, after: true }),
+    { resumeEnv: blind },
+  );
+  expect(outcome.posts.filter(([text]) => text === "Below it")).toHaveLength(2);
+});

@@ -1,4 +1,4 @@
-// npm run bench -- [--peer PATH] [link] [backlog] [start] [upload] [search] [export]
+// npm run bench -- [--peer PATH] [link] [backlog] [start] [queues] [upload] [search] [export]
 import os from "node:os";
 import path from "node:path";
 import { parseArgs } from "node:util";
@@ -6,11 +6,13 @@ import { buildSync } from "esbuild";
 import { MSYNC, PROJECT } from "../support/user.ts";
 import { linkRows } from "./link-rows.ts";
 import { backlogRows, exportRows, searchRows, startUpRows, uploadRow } from "./local-rows.ts";
+import { queueRows } from "./queue-rows.ts";
 
 const GROUPS = {
   link: linkRows,
   backlog: backlogRows,
   start: startUpRows,
+  queues: queueRows,
   upload: uploadRow,
   search: searchRows,
   export: exportRows,

@@ -50,10 +50,11 @@ export async function withUser(command, work) {
 }
 
 /** Wall time, CPU time and peak memory of one command, the last two by GNU time. */
-export async function measure(user, words) {
+export async function measure(user, words, expectedCode = 0) {
   const started = performance.now();
   const { code, stdout, stderr } = await user.exec([
     "/usr/bin/time",
+    "--quiet",
     "-o",
     "usage",
     "-f",
@@ -62,7 +63,7 @@ export async function measure(user, words) {
     ...words,
   ]);
   const wallMs = performance.now() - started;
-  if (code !== 0) throw new Error(`${words.join(" ")} exited with ${code}: ${stderr}`);
+  if (code !== expectedCode) throw new Error(`${words.join(" ")} exited with ${code}: ${stderr}`);
   const [userSeconds, systemSeconds, kibibytes] = fs
     .readFileSync(`${user.home}/usage`, "utf8")
     .trim()

@@ -1,5 +1,5 @@
 // Statuses of the size and variety of a real home timeline, from a fixed seed.
-import { makePoll } from "../support/server/write-routes.ts";
+import { makePoll } from "../support/server/post-routes.ts";
 
 let seed = 1;
 function random(below) {

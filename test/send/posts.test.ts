@@ -131,6 +131,18 @@ test.each([
   );
 });
 
+test("a reply that is broken when first seen keeps the parent that it had then", async () => {
+  const { user, world } = await setUpSynced();
+  await user.post("top", "Meant", "visibility=direct");
+  user.save(user.path("queuedposts/reply"), "reply_to=top\nlangauge=en\n---\nAnswer");
+  user.save(user.path("sync.queue"), "POST top\nPOST reply\n");
+  await user.post("other", "A later namesake", "reply_id=top");
+  await user.run("sync");
+  user.save(user.path("queuedposts/reply"), "reply_to=top\n---\nAnswer");
+  await user.ok("sync");
+  expect(world.postsBy("me")[2]).toMatchObject({ visibility: "direct", parent: { text: "Meant" } });
+});
+
 test("a public poll reaches snac, and a quote is held", async () => {
   const { user, world, first } = await setUpSynced({ flavour: "snac" });
   await user.post("asking", "Which?", "poll=tea\npoll=coffee\npoll_multiple=true");

@@ -39,9 +39,9 @@ export function bindToEarlierPosts(outbox: Outbox): void {
   const nearestAbove = new Map<string, Delivery>();
   const changes: [Delivery, { parent?: Parent }][] = [];
   for (const { delivery, post, label } of posts) {
-    const written = post.draft?.replyTo;
-    // A file that cannot be read just now keeps the parent that it had.
-    if (post.draft && written !== delivery.parent?.written) {
+    // A file that is broken just now keeps the parent that it had.
+    const written = post.draft ? post.draft.replyTo : (delivery.parent?.written ?? post.replyTo);
+    if (written !== delivery.parent?.written) {
       const found = written && latestBefore(delivery, groups.get(written) ?? [], nearestAbove.get(written));
       const parent = found
         ? parentIs(written, found)

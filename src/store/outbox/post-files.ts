@@ -3,7 +3,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { hashOf } from "../../formats/file-name.ts";
-import { parsePostFile } from "../../formats/post-file.ts";
+import { cleanHeaderValue, parsePostFile } from "../../formats/post-file.ts";
 import { messageOf } from "../../model/errors.ts";
 import type { Draft } from "../../model/post.ts";
 import type { Account } from "../account.ts";
@@ -13,8 +13,8 @@ import { decodePost, expandHome, readPostBytes } from "../post-source.ts";
 /** A file in `queuedposts/`, as it is now: the user may edit it until it is sent. */
 export type QueuedPost = { fingerprint: string } & (
   | { draft: Draft; notice?: string; problem?: undefined }
-  /** `replyId` is read even so, so that replies keep waiting for this post. */
-  | { draft?: undefined; problem: string; replyId?: string }
+  /** These two headers are read even so, which keeps the post in its thread while it is mended. */
+  | { draft?: undefined; problem: string; replyId?: string; replyTo?: string }
 );
 
 /** The fingerprint of a file that cannot be read. */
@@ -47,13 +47,25 @@ export function readQueuedPost(account: Account, name: string): QueuedPost {
 
 export function readPostAt(file: string): QueuedPost {
   let bytes: Buffer | undefined;
+  let text: string | undefined;
   try {
     bytes = readPostBytes(file, file);
-    const { text, notice } = decodePost(bytes, file);
-    return { fingerprint: hashOf(bytes), draft: parsePostFile(text, file).draft, notice };
+    const decoded = decodePost(bytes, file);
+    text = decoded.text;
+    return { fingerprint: hashOf(bytes), draft: parsePostFile(text, file).draft, notice: decoded.notice };
   } catch (error) {
-    const replyId = /^\s*reply_id\s*=\s*(.*?)\s*$/im.exec(bytes?.toString() ?? "")?.[1];
-    return { fingerprint: bytes ? hashOf(bytes) : MISSING, problem: messageOf(error), replyId };
+    const header = (key: "reply_id" | "reply_to"): string | undefined => {
+      const [, value = ""] =
+        new RegExp(`^[ \\t]*${key}[ \\t]*=(.*)$`, "im").exec(text ?? String(bytes)) ?? [];
+      return cleanHeaderValue(key, value) || undefined;
+    };
+    const fingerprint = bytes ? hashOf(bytes) : MISSING;
+    return {
+      fingerprint,
+      problem: messageOf(error),
+      replyId: header("reply_id"),
+      replyTo: header("reply_to"),
+    };
   }
 }
 

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
 import { Scenario } from "./sweep/scenario.ts";
-import { REMOVING, WIDENED } from "./sweep/scenarios.ts";
+import { QUEUEING, REMOVING, WIDENED } from "./sweep/scenarios.ts";
 import { runUndisturbed, sweepRequests, sweepWrites } from "./sweep/sweeps.ts";
 
 const OLD_POSTS = [
@@ -22,6 +22,17 @@ async function start(plan, expected) {
   expect(undisturbed.outcome).toEqual(expected);
   return [scenario, undisturbed];
 }
+
+test("queue post, killed after every write, queues a whole thread or nothing", { timeout: 0 }, async () => {
+  const started = await start(QUEUEING, {
+    code: 0,
+    posts: [...OLD_POSTS, ["Top of the thread", undefined, 1], ["Below it", "Top of the thread", 0]],
+    queue: [],
+    unsent: [],
+    unsentPictures: 0,
+  });
+  console.log(`Killed queue post after ${await sweepWrites(...started)} writes.`);
+});
 
 test("queue remove post, killed after every write, keeps the text", { timeout: 0 }, async () => {
   const started = await start(REMOVING, TOP_IS_UNSENT);

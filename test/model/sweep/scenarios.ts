@@ -79,6 +79,22 @@ export const EVERY_VERB = {
 const sendOnly = (user) => user.run("sync --send-only");
 const outcome = async (user, world, { code }) => ({ code, posts: postsOf(world), ...(await outboxOf(user)) });
 
+const QUEUE_THREAD = "queue post top below";
+export const QUEUEING = {
+  prepare(user) {
+    user.save("top", "attach=a.png\n---\nTop of the thread");
+    user.save("below", "reply_to=top\n---\nBelow it");
+  },
+  words: QUEUE_THREAD,
+  async resume(user) {
+    if ((await user.ok("queue print")) === "") await user.ok(QUEUE_THREAD);
+    // Only the copy can be sent now.
+    fs.rmSync(path.join(user.home, "a.png"));
+    return sendOnly(user);
+  },
+  outcome,
+};
+
 export const REMOVING = {
   prepare: (user) => queueThread(user),
   words: "queue remove post top",

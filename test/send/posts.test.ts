@@ -1,3 +1,4 @@
+import fs from "node:fs";
 import { expect, test } from "vitest";
 import { DAY, interfering, PNG, POST, setUpSynced } from "../support/index.ts";
 
@@ -141,6 +142,39 @@ test("a reply that is broken when first seen keeps the parent that it had then",
   user.save(user.path("queuedposts/reply"), "reply_to=top\n---\nAnswer");
   await user.ok("sync");
   expect(world.postsBy("me")[2]).toMatchObject({ visibility: "direct", parent: { text: "Meant" } });
+});
+
+test("replies in a circle over two accounts are held, and do not wait in silence", async () => {
+  const { user, server, world } = await setUpSynced();
+  user.addAccount(server.origin, world.issueToken("alt"), { name: "alt@example.test" });
+  await user.post("egg", "Egg", "reply_to=hen", "-a", "alt");
+  await user.post("hen", "Hen", "reply_to=egg", "-a", "me");
+  expect(await user.run("sync")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("POST egg is held"),
+  });
+});
+
+test("a line that is put back after a kill cut its clearing short is sent", async () => {
+  const { user, world } = await setUpSynced();
+  await user.post("note", "Back again");
+  user.save(user.path("sync.queue"), "");
+  expect((await user.run("sync", { env: interfering({ killAt: "renamed .*state.json" }) })).code).toBe(
+    "SIGKILL",
+  );
+  user.save(user.path("sync.queue"), "POST note\n");
+  await user.ok("sync");
+  expect([world.textsBy("me"), user.has("unsent/note")]).toEqual([["Back again"], false]);
+});
+
+test("a post that one copy of the folder has sent and the other has edited is held", async () => {
+  const { user, world } = await setUpSynced();
+  await user.post("note", "We sail at dawn on Monday");
+  const copy = `${user.home}/copy`;
+  fs.cpSync(user.accounts, copy, { recursive: true });
+  await user.ok("sync", { env: { MSYNC_HOME: copy } });
+  user.save(user.path("queuedposts/note"), "We sail at dawn on Tuesday");
+  expect([(await user.run("sync")).code, world.textsBy("me")]).toEqual([1, ["We sail at dawn on Monday"]]);
 });
 
 test("a public poll reaches snac, and a quote is held", async () => {

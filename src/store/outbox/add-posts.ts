@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
+import { hashOf } from "../../formats/file-name.ts";
 import { formatPostFile } from "../../formats/post-file.ts";
 import { makeEntry } from "../../formats/queue-line.ts";
 import { safeLine, unquote } from "../../formats/text.ts";
@@ -21,6 +22,7 @@ import {
   modifiedAt,
   nameGiver,
   queuedPostPath,
+  readQueuedPost,
 } from "./post-files.ts";
 import { deliveryMaker, refreshOwn } from "./refresh.ts";
 import { refresh } from "./threads.ts";
@@ -90,14 +92,23 @@ function storeAll(
   const { account } = outbox;
   const scheduled = outbox.deliveries.filter(({ stage }) => stage.is === "scheduled");
   const namesInUse = new Set([...outbox.queue.entries, ...scheduled].map(({ file }) => file));
-  const freeName = nameGiver((name) => namesInUse.has(name) || fs.existsSync(queuedPostPath(account, name)));
+  const freeName = nameGiver();
   const stored: StoredPost[] = [];
   try {
     posts.forEach((post, index) => {
-      const name = freeName(storedName(post.source));
-      const draft = { ...finish(post) };
-      if (post.continues) draft.replyTo = stored.at(-1)?.draft.replyId;
-      if (!post.edits) draft.replyId ??= name;
+      const finished = { ...finish(post) };
+      if (post.continues) finished.replyTo = stored.at(-1)?.draft.replyId;
+      const draftNamed = (name: string): Draft =>
+        post.edits ? finished : { ...finished, replyId: finished.replyId ?? name };
+      // This very text without a line is from a run of this command that was killed, and gives its name back.
+      const holdsOtherText = (name: string): boolean =>
+        fs.existsSync(queuedPostPath(account, name)) &&
+        readQueuedPost(account, name).fingerprint !== hashOf(formatPostFile(draftNamed(name)));
+      const name = freeName(
+        storedName(post.source),
+        (candidate) => namesInUse.has(candidate) || holdsOtherText(candidate),
+      );
+      const draft = draftNamed(name);
       const kind = post.edits ? "edit" : "post";
       const entry = makeEntry({ kind, undo: false, target: post.edits ?? "", file: name }) as FileEntry;
       stored.push({ ...post, draft, name, entry });

@@ -160,7 +160,10 @@ export class Outbox {
     const untidy = this.deliveries.filter(({ isUntidy }) => isUntidy);
     if (untidy.length === 0) return;
     const { account, queue } = this;
-    const lines = new Set(untidy.map(({ line }) => line));
+    // A line that had vanished, and is there now, has been put back.
+    const lines = new Set(
+      untidy.filter(({ stage }) => !("wasDropped" in stage && stage.wasDropped)).map(({ line }) => line),
+    );
     queue.removeWhere(({ line }) => lines.has(line));
     queue.save();
     const keptName = this.keptNameGiver();
@@ -188,12 +191,13 @@ export class Outbox {
 
   /** Gives a name in `unsent/` to a text that the server does not have as it stands. */
   private keptNameGiver(): (delivery: Delivery) => string | undefined {
-    const give = nameGiver((name) => fs.existsSync(keptPostPath(this.account, name)));
+    const give = nameGiver();
+    const isTaken = (name: string): boolean => fs.existsSync(keptPostPath(this.account, name));
     return ({ file, stage }) => {
       if (file === undefined || ownsName(stage)) return undefined;
       const { fingerprint } = readQueuedPost(this.account, file);
       const wasSent = (stage.is === "published" || stage.is === "done") && stage.fingerprint === fingerprint;
-      return wasSent || fingerprint === MISSING ? undefined : give(file);
+      return wasSent || fingerprint === MISSING ? undefined : give(file, isTaken);
     };
   }
 

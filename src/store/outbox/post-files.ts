@@ -96,10 +96,10 @@ export function keptAttachment(postFile: string, attachmentPath: string): string
 }
 
 /** Gives out `name`, then `name.1`, `name.2` and so on, each once. */
-export function nameGiver(isTaken: (candidate: string) => boolean): (name: string) => string {
+export function nameGiver(): (name: string, isTaken: (candidate: string) => boolean) => string {
   const given = new Set<string>();
   const nextSuffixes = new Map<string, number>();
-  return (name) => {
+  return (name, isTaken) => {
     for (let suffix = nextSuffixes.get(name) ?? 0; ; suffix++) {
       const candidate = suffix === 0 ? name : `${name}.${suffix}`;
       if (given.has(candidate) || isTaken(candidate)) continue;

@@ -40,43 +40,46 @@ export function refresh(outbox: Outbox): void {
     hasLine(stage) && parent?.is === "unknown" && !isWebUrl(parent.written);
   if (!outbox.deliveries.some(isLoose)) return;
   const elsewhere = neighbours(outbox).map((neighbour) => {
-    const groups = unlessBroken(() => {
-      refreshOwn(neighbour);
-      return byLabel(neighbour.deliveries);
-    });
-    return { account: neighbour.account.name, groups };
+    const deliveries =
+      unlessBroken(() => {
+        refreshOwn(neighbour);
+        return neighbour.deliveries;
+      }) ?? [];
+    return { account: neighbour.account.name, deliveries, groups: byLabel(deliveries) };
   });
   outbox.account.locked(() => {
     const own = byLabel(outbox.deliveries);
-    const chosen = new Map<string, Parent>();
+    const all = [...outbox.deliveries, ...elsewhere.flatMap(({ deliveries }) => deliveries)];
+    const parents = new Map(all.map(({ id, parent }) => [id, parent]));
+    const chosen: [Delivery, { parent: Parent }][] = [];
     for (const reply of outbox.deliveries.filter(isLoose)) {
       const written = reply.parent?.written ?? "";
       const foreign = elsewhere
-        .flatMap(({ account, groups }) => (groups?.get(written) ?? []).map((post) => ({ post, account })))
+        .flatMap(({ account, groups }) => (groups.get(written) ?? []).map((post) => ({ post, account })))
+        .filter(({ post }) => !descendsFrom(post, reply, parents))
         .sort((one, other) => one.post.queuedAt - other.post.queuedAt);
-      const later = own.get(written)?.find((post) => !descendsFrom(outbox, post, reply, chosen));
+      const later = own.get(written)?.find((post) => !descendsFrom(post, reply, parents));
       const first =
         later && !(foreign[0] && foreign[0].post.queuedAt < later.queuedAt)
           ? { post: later, account: undefined }
           : foreign[0];
       const found = foreign.findLast(({ post }) => post.queuedAt <= reply.queuedAt) ?? first;
-      if (found) chosen.set(reply.id, parentIs(written, found.post, found.account));
+      if (!found) continue;
+      const parent = parentIs(written, found.post, found.account);
+      parents.set(reply.id, parent);
+      chosen.push([reply, { parent }]);
     }
-    outbox.amend(
-      outbox.deliveries
-        .filter(({ id }) => chosen.has(id))
-        .map((reply) => [reply, { parent: chosen.get(reply.id) }]),
-    );
+    outbox.amend(chosen);
   });
 }
 
 /** Posts that replied to each other in a circle would wait for ever. */
-function descendsFrom(outbox: Outbox, post: Delivery, reply: Delivery, chosen: Map<string, Parent>): boolean {
+function descendsFrom(post: Delivery, reply: Delivery, parents: Map<string, Parent | undefined>): boolean {
   const seen = new Set<string>();
   for (let id: string | undefined = post.id; id !== undefined && !seen.has(id); ) {
     if (id === reply.id) return true;
     seen.add(id);
-    const parent: Parent | undefined = chosen.get(id) ?? outbox.find(id)?.parent;
+    const parent: Parent | undefined = parents.get(id);
     id = parent?.is === "delivery" ? parent.id : undefined;
   }
   return false;
@@ -98,9 +101,10 @@ export function fateOfParent(outbox: Outbox, { parent }: Delivery): ParentFate |
   const stage = unlessBroken(() => home?.find(parent.id))?.stage;
   if (stage?.is === "published" && !stage.wasRemoved) return { is: "published", reference: stage.post.id };
   if (stage && (hasLine(stage) || stage.is === "scheduled")) return { is: "waiting" };
+  const why = stage?.is === "unsent" ? ` (${stage.reason})` : "";
   return {
     is: "gone",
-    reason: `reply_to=${written} names no queued or published post: the post it replies to was removed or taken back`,
+    reason: `reply_to=${written} names no queued or published post: the post it replies to has left the queue${why}`,
   };
 }
 

@@ -74,14 +74,20 @@ export class PostMatcher {
    * For a request that this folder has not sent, though a copy of it may have. The user may also have written
    * something alike elsewhere, so only the same words count. `descriptions` are those of its attachments.
    */
-  async matchTwin(request: PostRequest, descriptions: string[], post: Status): Promise<Match> {
+  async matchTwin(
+    request: PostRequest,
+    descriptions: string[],
+    post: Status,
+    isEdited: boolean,
+  ): Promise<Match> {
     if (post.replyToId !== undefined && !isSamePost(post.replyToId, request.replyToId)) return "different";
     if (this.hasMoreMedia(request, descriptions.length, post) || (post.poll && !request.poll))
       return "different";
     // The rendering is at hand, and rules out nearly all posts without a request for their source.
     if (compareWording(request, wordingOf(post), false) === "different") return "different";
     const likeness = await this.compareTexts(request, post);
-    if (likeness !== "exact" && likeness !== "close") return "different";
+    // The copy would have sent the post as it was before the edit.
+    if (likeness === "different" || (likeness === "similar" && !isEdited)) return "different";
     if (!this.hasSameFrame(request, descriptions.length, post)) {
       const isOtherKind = (request.meant === "direct") !== (post.visibility === "direct");
       return likeness === "exact" && !isOtherKind ? "unsure" : "different";

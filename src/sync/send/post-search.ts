@@ -1,4 +1,5 @@
 // Settles whether the server has a post by looking among the account's own, since no server looks one up by key.
+
 import { compareWording } from "../../formats/post-likeness.ts";
 import type { ScheduledStatus } from "../../mastodon/entities.ts";
 import { listScheduled } from "../../mastodon/statuses.ts";
@@ -7,6 +8,7 @@ import { identityOf } from "../../model/ids.ts";
 import type { PostRequest } from "../../model/post.ts";
 import type { Status } from "../../model/status.ts";
 import { MINUTE, SECOND } from "../../model/time.ts";
+import { readQueuedPost } from "../../store/outbox/post-files.ts";
 import type { Session } from "../session.ts";
 import { isUnreadable, OwnPosts } from "./own-posts.ts";
 import { type Match, PostMatcher } from "./post-match.ts";
@@ -86,6 +88,8 @@ export class PostSearch {
       const scheduled = this.amongScheduled({ ...request, scheduledAt: dueAt }, this.scheduledAtFirstLook);
       if ("found" in scheduled) return scheduled;
     }
+    const isEdited =
+      readQueuedPost(this.session.account, delivery.file ?? "").fingerprint !== delivery.fingerprint;
     const queued = this.serverTimeOfQueueing(delivery);
     // A folder that has gone on sending is no fresh copy, and anyone can write "gm" twice. A reply is more telling.
     const isCopyLikely =
@@ -95,7 +99,7 @@ export class PostSearch {
       const time = Date.parse(post.createdAt);
       // Some servers date their posts to the second only.
       if (!(time + (time % SECOND === 0 ? SECOND - 1 : 0) >= queued.time)) return "different";
-      const match = await this.matcher.matchTwin(request, descriptions, post);
+      const match = await this.matcher.matchTwin(request, descriptions, post, isEdited);
       return match === "same" && (!isCopyLikely || time < queued.time) ? "unsure" : match;
     });
   }

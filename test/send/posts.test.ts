@@ -177,6 +177,15 @@ test("a post that one copy of the folder has sent and the other has edited is he
   expect([(await user.run("sync")).code, world.textsBy("me")]).toEqual([1, ["We sail at dawn on Monday"]]);
 });
 
+test("one request looks at the user's own posts, however many boosts they have just made", async () => {
+  const { user, server, world, first } = await setUpSynced();
+  world.post("me", "Long ago", { at: Date.now() - DAY });
+  await user.post("note", "Hello");
+  world.boost("me", first);
+  await user.ok("sync --send-only");
+  expect(server.seen(/accounts\/\d+\/statuses/)).toHaveLength(1);
+});
+
 test("a public poll reaches snac, and a quote is held", async () => {
   const { user, world, first } = await setUpSynced({ flavour: "snac" });
   await user.post("asking", "Which?", "poll=tea\npoll=coffee\npoll_multiple=true");

@@ -154,8 +154,11 @@ export class OwnPosts {
   private async newListings(firstLimit: number): Promise<Listing[]> {
     const me = await this.session.me();
     const paths = { account: `accounts/${encodeURIComponent(me.id)}/statuses`, home: "timelines/home" };
+    // The boosts of this very sync would each time make it read a page further.
+    const query = this.session.quirks.pagesForward ? { exclude_reblogs: "true" } : undefined;
     return this.session.quirks.ownPostsIn.map(
-      (place) => new Listing(this.session, { path: paths[place], pagesById: true, pageSize: 40 }, firstLimit),
+      (place) =>
+        new Listing(this.session, { path: paths[place], query, pagesById: true, pageSize: 40 }, firstLimit),
     );
   }
 }

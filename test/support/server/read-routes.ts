@@ -96,6 +96,7 @@ function accountStatuses(request, id) {
   const isListed = (status) =>
     status.author.id === id &&
     !status.deleted &&
+    !(query.has("exclude_reblogs") && status.boostOf) &&
     (!query.has("pinned") || status.pinned) &&
     (!world.quirks.accountListsPublicOnly || status.visibility === "public");
   return statusPage(request, "account", isListed, { linksOnlyWhenFull: true });

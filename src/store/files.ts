@@ -92,6 +92,11 @@ export function syncFolder(folder: string): void {
 
 /** Write, fsync, rename: a reader or a crash sees the old content or the new. A symlink stays one. */
 export function replaceFile(file: string, content: string | Buffer): void {
+  syncFolder(swapInFile(file, content));
+}
+
+/** `replaceFile` for one of many files. It returns the folder, which the caller syncs once at the end. */
+export function swapInFile(file: string, content: string | Buffer): string {
   const target = ifPresent(() => fs.realpathSync.native(file)) ?? file;
   const folder = path.dirname(target);
   const temporary = path.join(folder, `.${path.basename(target)}.tmp`);
@@ -106,7 +111,7 @@ export function replaceFile(file: string, content: string | Buffer): void {
     fs.rmSync(temporary, { force: true });
     throw error;
   }
-  syncFolder(folder);
+  return folder;
 }
 
 /** Not `copyFileSync`: that copies the original's mode too, and fails where modes cannot be set, as on exFAT. */

@@ -8,7 +8,7 @@ import type { Delivery } from "../../model/delivery.ts";
 import { messageOf } from "../../model/errors.ts";
 import type { Draft } from "../../model/post.ts";
 import type { FileEntry } from "../../model/queue.ts";
-import { copyContent, ifPresent, makeFolder, replaceFile, syncFolder } from "../files.ts";
+import { copyContent, ifPresent, makeFolder, swapInFile, syncFolder } from "../files.ts";
 import { returnOf } from "./departure.ts";
 import { latestFirst } from "./history.ts";
 import { moveOf, type Outbox } from "./outbox.ts";
@@ -25,7 +25,7 @@ import {
   readQueuedPost,
 } from "./post-files.ts";
 import { deliveryMaker, refreshOwn } from "./refresh.ts";
-import { refresh } from "./threads.ts";
+import { bindLooseReplies, refresh } from "./threads.ts";
 
 export interface NewPost {
   /** The file that it came from. */
@@ -62,7 +62,7 @@ export function addPosts(outbox: Outbox, posts: NewPost[], finish: (post: NewPos
       stored = storeAll(outbox, posts, staging, finish);
       giveIdentities(outbox, stored);
     });
-    refresh(outbox);
+    bindLooseReplies(outbox);
   } catch (error) {
     if (!stored) throw error;
     // The posts are queued, and the next command records them. An error would invite queueing them twice.
@@ -117,8 +117,9 @@ function storeAll(
         fs.renameSync(path.join(staging, String(index)), mediaCopiesFolder(account, name));
         syncFolder(account.path("queuedmedia"));
       }
-      replaceFile(queuedPostPath(account, name), formatPostFile(draft));
+      swapInFile(queuedPostPath(account, name), formatPostFile(draft));
     });
+    syncFolder(account.path("queuedposts"));
     const { queue } = outbox;
     for (const { entry } of stored) queue.append(entry);
     queue.save();

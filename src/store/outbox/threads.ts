@@ -36,6 +36,11 @@ function unlessBroken<Result>(read: () => Result): Result | undefined {
 /** Takes in what has changed in the folder. It may lock other accounts, so never call it under a lock. */
 export function refresh(outbox: Outbox): void {
   refreshOwn(outbox);
+  bindLooseReplies(outbox);
+}
+
+/** Looks in other accounts, and among later posts, for the parents that no earlier post has turned out to be. */
+export function bindLooseReplies(outbox: Outbox): void {
   const isLoose = ({ stage, parent }: Delivery): boolean =>
     hasLine(stage) && parent?.is === "unknown" && !isWebUrl(parent.written);
   if (!outbox.deliveries.some(isLoose)) return;

@@ -47,8 +47,9 @@ export function renderStatus(status: Status, options: EntryOptions = {}): string
 export function renderNotification(notification: Notification, options: EntryOptions = {}): string {
   const { id, createdAt, status, detail } = notification;
   const headline = safeLine(`at ${createdAt}, ${notificationHeadline(notification)}${status ? ":" : "."}`);
+  const heldBack = field("held back", notification.isHeldBack ? "yes" : undefined);
   const post = status ? statusLines(status, options) : "";
-  return `${field("notification id", id)}${headline}\n${field("detail", detail)}${post}${SEPARATOR}\n`;
+  return `${field("notification id", id)}${headline}\n${heldBack}${field("detail", detail)}${post}${SEPARATOR}\n`;
 }
 
 export function notificationHeadline({ type, author, emoji }: Notification): string {

@@ -108,6 +108,8 @@ export function listEntryJson(entry: ListEntry): Record<string, unknown> {
     posted_on: value("posted on"),
     edited_on: value("edited on"),
     counts: counts ?? null,
-    notification: notification ? { id: value("notification id"), ...notification } : null,
+    notification: notification
+      ? { id: value("notification id"), ...notification, held_back: fields["held back"] !== undefined }
+      : null,
   };
 }

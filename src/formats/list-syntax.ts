@@ -29,6 +29,7 @@ export const LIST_FIELDS = [
   "local only",
   "posted on",
   "edited on",
+  "held back",
   "detail",
   "unreadable",
   "gap",

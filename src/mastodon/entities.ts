@@ -7,14 +7,27 @@ import { count, entity, flag, id, listOf, maybe, optionalText, text, withKey } f
 
 type Schema<Output> = v.GenericSchema<unknown, Output>;
 
+const emojisSchema = listOf(v.object({ shortcode: v.string(), url: v.string() }));
+
 export const authorSchema: Schema<Author> = entity(
-  { id, acct: text, username: text, display_name: text, url: optionalText, bot: flag },
+  {
+    id,
+    acct: text,
+    username: text,
+    display_name: text,
+    url: optionalText,
+    bot: flag,
+    emojis: emojisSchema,
+    moved: maybe(v.object({ acct: v.string() })),
+  },
   (account) => ({
     id: account.id,
     acct: account.acct || account.username,
     name: account.display_name,
     url: account.url,
     bot: account.bot,
+    emojis: account.emojis,
+    movedTo: account.moved?.acct,
   }),
 );
 
@@ -37,6 +50,7 @@ export const attachmentSchema: Schema<Attachment> = entity(
     type: media.type,
     url: media.url ?? media.remote_url,
     previewUrl: media.preview_url,
+    remoteUrl: media.remote_url,
     description: media.description,
   }),
 );
@@ -48,6 +62,7 @@ export const pollSchema: Schema<Poll> = entity(
     expired: flag,
     multiple: flag,
     votes_count: count,
+    voters_count: maybe(v.pipe(v.number(), v.safeInteger(), v.minValue(0))),
     voted: flag,
     own_votes: listOf(v.number()),
     options: v.array(
@@ -57,10 +72,11 @@ export const pollSchema: Schema<Poll> = entity(
       ),
     ),
   },
-  ({ expires_at, votes_count, own_votes, ...poll }) => ({
+  ({ expires_at, votes_count, voters_count, own_votes, ...poll }) => ({
     ...poll,
     expiresAt: expires_at,
     votes: votes_count,
+    voters: voters_count,
     ownVotes: own_votes,
   }),
 );
@@ -141,6 +157,9 @@ function statusAround(inner: Schema<Status>): Schema<Status> {
     media_attachments: listOf(attachmentSchema),
     mentions: listOf(v.object({ acct: v.string(), url: text })),
     tags: listOf(entity({ name: v.string() }, ({ name }) => name)),
+    emojis: emojisSchema,
+    content_type: optionalText,
+    quote_approval: maybe(v.object({ current_user: optionalText })),
     filtered: listOf(filterMatchSchema),
     favourites_count: count,
     reblogs_count: count,
@@ -174,6 +193,9 @@ function statusAround(inner: Schema<Status>): Schema<Status> {
     attachments: status.media_attachments,
     mentions: status.mentions,
     tags: status.tags,
+    emojis: status.emojis,
+    contentType: status.content_type,
+    quoteApproval: status.quote_approval?.current_user,
     filters: status.filtered,
     counts: { favs: status.favourites_count, boosts: status.reblogs_count, replies: status.replies_count },
     faved: status.favourited,
@@ -194,6 +216,7 @@ export const notificationSchema: Schema<Notification> = entity(
     account: v.fallback(authorSchema, NOBODY),
     status: maybe(statusSchema),
     emoji: optionalText,
+    filtered: flag,
     target: maybe(authorSchema),
     report: maybe(v.object({ comment: text })),
     moderation_warning: maybe(v.object({ text })),
@@ -206,6 +229,7 @@ export const notificationSchema: Schema<Notification> = entity(
     author: item.account,
     status: item.status,
     emoji: item.emoji,
+    isHeldBack: item.filtered,
     detail:
       item.report?.comment ??
       item.moderation_warning?.text ??

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { DEFAULT_LIMITS, type Limits, type ServerProfile, type Software } from "../model/server.ts";
 import { type Api, isRefusal, isWrongAnswer } from "./api.ts";
-import { entity, listOf, maybe, text } from "./lenient.ts";
+import { entity, listOf, maybe, optionalText, text } from "./lenient.ts";
 
 const limit = maybe(v.pipe(v.number(), v.minValue(1)));
 const pollFields = { max_options: limit, min_expiration: maybe(v.number()), max_expiration: limit };
@@ -9,10 +9,16 @@ const pollFields = { max_options: limit, min_expiration: maybe(v.number()), max_
 const instanceFields = {
   version: v.string(),
   source_url: text,
+  api_versions: maybe(v.object({ mastodon: v.number() })),
   configuration: maybe(
     v.object({
       statuses: maybe(
-        v.object({ max_characters: limit, max_media_attachments: limit, characters_reserved_per_url: limit }),
+        v.object({
+          max_characters: limit,
+          max_media_attachments: limit,
+          characters_reserved_per_url: limit,
+          supported_mime_types: listOf(v.string()),
+        }),
       ),
       media_attachments: maybe(
         v.object({
@@ -23,9 +29,11 @@ const instanceFields = {
         }),
       ),
       polls: maybe(v.object({ ...pollFields, max_characters_per_option: limit })),
+      timelines_access: maybe(v.object({ live_feeds: v.object({ local: optionalText }) })),
     }),
   ),
   // Pleroma and Akkoma have these instead.
+  pleroma: maybe(v.object({ metadata: v.object({ post_formats: listOf(v.string()) }) })),
   max_toot_chars: limit,
   max_media_attachments: limit,
   upload_limit: limit,
@@ -34,7 +42,11 @@ const instanceFields = {
 };
 
 export const instanceSchema: v.GenericSchema<unknown, ServerProfile> = entity(instanceFields, (instance) => {
-  const { software, version } = identify(instance.version, instance.source_url);
+  const { software, version } = identify(
+    instance.version,
+    instance.source_url,
+    instance.api_versions !== undefined,
+  );
   const { statuses, media_attachments: media, polls } = instance.configuration ?? {};
   const isPleroma = software === "pleroma" || software === "akkoma";
   const told: Partial<Limits> = {
@@ -54,20 +66,34 @@ export const instanceSchema: v.GenericSchema<unknown, ServerProfile> = entity(in
     pollMaxSeconds: polls?.max_expiration ?? instance.poll_limits?.max_expiration,
   };
   const known = Object.fromEntries(Object.entries(told).filter(([, value]) => value !== undefined));
-  return { software, version, limits: { ...DEFAULT_LIMITS, ...known } };
+  const contentTypes = [statuses?.supported_mime_types, instance.pleroma?.metadata.post_formats].find(
+    (types) => types?.length,
+  );
+  const localFeedAccess = instance.configuration?.timelines_access?.live_feeds.local;
+  return { software, version, limits: { ...DEFAULT_LIMITS, ...known }, contentTypes, localFeedAccess };
 });
 
 /** Most servers claim a Mastodon version and add their own name. */
-function identify(claimed: string, sourceUrl: string): { software: Software; version: string } {
+function identify(
+  claimed: string,
+  sourceUrl: string,
+  hasApiVersion: boolean,
+): { software: Software; version: string } {
   const [, name, version = ""] = /(snac|pleroma|akkoma)[ /]?([\d.]*)/i.exec(claimed) ?? [];
   if (name) return { software: name.toLowerCase() as Software, version };
+  // Hollo and GoToSocial both count their versions from 0, and only Hollo has `api_versions`.
   const own = /^(?:3\.5\.3\+)?(0\.\d+[\d.]*)/.exec(claimed)?.[1];
-  if (/gotosocial/i.test(sourceUrl) || (own && !sourceUrl)) {
+  if (/\/hollo\b/i.test(sourceUrl)) return { software: "hollo", version: claimed };
+  if (/gotosocial/i.test(sourceUrl) || (own && !sourceUrl && !hasApiVersion)) {
     return { software: "gotosocial", version: own ?? claimed };
   }
+  // An admin can point `source_url` at a fork of their own. Other servers that have `api_versions` either
+  // have their own version numbers or add their name in brackets.
   const isMastodon =
     /^[2-9]\.\d+\.\d+\S*$/.test(claimed) &&
-    (sourceUrl === "" || /mastodon|glitch|hometown/i.test(sourceUrl + claimed));
+    (sourceUrl === "" ||
+      /mastodon|glitch|hometown/i.test(sourceUrl + claimed) ||
+      (hasApiVersion && /^[4-9]/.test(claimed)));
   return { software: isMastodon ? "mastodon" : "other", version: claimed };
 }
 

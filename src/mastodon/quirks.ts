@@ -60,5 +60,6 @@ export const QUIRKS: Record<Software, Quirks> = {
     closesConnections: true,
     htmlErrors: true,
   },
+  hollo: CAUTIOUS,
   other: CAUTIOUS,
 };

@@ -1,4 +1,4 @@
-export type Software = "mastodon" | "gotosocial" | "pleroma" | "akkoma" | "snac" | "other";
+export type Software = "mastodon" | "gotosocial" | "pleroma" | "akkoma" | "snac" | "hollo" | "other";
 
 export interface Limits {
   characters: number;
@@ -35,6 +35,10 @@ export interface ServerProfile {
   software: Software;
   version: string;
   limits: Limits;
+  /** The kinds of markup that a post may be written in, where the server says. */
+  contentTypes?: string[];
+  /** Who may read the local timeline: `public`, `authenticated` or `disabled`. */
+  localFeedAccess?: string;
 }
 
 export interface Identity {

@@ -27,6 +27,11 @@ export interface Status {
   attachments: Attachment[];
   mentions: Mention[];
   tags: string[];
+  emojis: CustomEmoji[];
+  /** The markup in which it was typed, such as `text/markdown`, where the server tells it. */
+  contentType?: string;
+  /** Whether the user may quote it: `automatic`, `manual`, `denied` or `unknown`. */
+  quoteApproval?: string;
   filters: FilterMatch[];
   counts: { favs: number; boosts: number; replies: number };
   faved: boolean;
@@ -41,6 +46,14 @@ export interface Author {
   name: string;
   url?: string;
   bot: boolean;
+  emojis?: CustomEmoji[];
+  /** The handle of the account that this one has moved to. */
+  movedTo?: string;
+}
+
+export interface CustomEmoji {
+  shortcode: string;
+  url: string;
 }
 
 export interface Attachment {
@@ -48,6 +61,8 @@ export interface Attachment {
   type: string;
   url?: string;
   previewUrl?: string;
+  /** Where the author's own server has it. */
+  remoteUrl?: string;
   description: string;
 }
 
@@ -62,6 +77,8 @@ export interface Poll {
   expired: boolean;
   multiple: boolean;
   votes: number;
+  /** How many people have voted. */
+  voters?: number;
   voted: boolean;
   ownVotes: number[];
   /** `votes` is absent while the totals are hidden. */
@@ -94,6 +111,8 @@ export interface Notification {
   emoji?: string;
   /** What a notification without a post is about: a report, a warning, a new account. */
   detail?: string;
+  /** The server has held it back, as one from a stranger, until the user accepts it. */
+  isHeldBack: boolean;
 }
 
 /** The post itself, or the post that a boost stands for. */

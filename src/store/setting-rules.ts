@@ -57,6 +57,7 @@ export const SETTING_RULES = {
   exclude_follows: flag("Leave follows out of notifications"),
   exclude_mentions: flag("Leave mentions out of notifications"),
   exclude_polls: flag("Leave ended polls out of notifications"),
+  exclude_held_back: flag("Leave out the notifications that the server holds back"),
   token_store: oneOf("Where the token is kept; setting it moves the token", TOKEN_STORES),
   token_command: { summary: "A shell command that prints the token" },
   proxy: { summary: "An http://, https:// or socks5:// proxy", secret: true, check: parseProxyUrl },
@@ -72,6 +73,8 @@ export const SETTING_RULES = {
     (value) => parseSize(value) !== undefined,
     () => "give a size such as 500k or 10M.",
   ),
+  media_from_origin: flag("Fetch a purged picture from its author's server, which then sees your address"),
+  require_descriptions: flag("Refuse to queue an attachment without a description"),
   hook_timeout: amountOf("seconds", "Seconds that a hook may run (30)"),
 } satisfies Record<string, SettingRule>;
 

@@ -6,14 +6,13 @@ import { messageOf } from "../../model/errors.ts";
 import { isWebUrl } from "../../model/ids.ts";
 import type { Poll, Status } from "../../model/status.ts";
 import { isUnanswered } from "../../net/errors.ts";
-import { mediaFileFor, wantDownloads } from "../../store/media-files.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import { writeThread } from "../receive/threads.ts";
 import type { Session } from "../session.ts";
 import { DropError, HoldError, wasTried, whileTried } from "./outcome.ts";
 import { findPost, notFound } from "./resolve.ts";
 
-async function existingPost(session: Session, ticket: Ticket): Promise<Status> {
+export async function existingPost(session: Session, ticket: Ticket): Promise<Status> {
   const post = await findPost(session, ticket, ticket.target);
   if (!post) throw new DropError("the post has been deleted, or is hidden from you");
   return post;
@@ -31,15 +30,6 @@ export async function sendDeletion(session: Session, ticket: Ticket): Promise<vo
 export async function fetchContext(session: Session, ticket: Ticket): Promise<void> {
   const post = await existingPost(session, ticket);
   await writeThread(session, post, isWebUrl(ticket.target) ? post.id : ticket.target);
-}
-
-export async function requestMedia(session: Session, ticket: Ticket): Promise<void> {
-  const urls = (await existingPost(session, ticket)).attachments.flatMap(({ url }) => url ?? []);
-  if (urls.length === 0) throw new DropError("the post has no attachments");
-  wantDownloads(
-    session.account,
-    urls.map((url) => ({ url, file: mediaFileFor(url), anySize: true })),
-  );
 }
 
 export async function sendRelationship(session: Session, ticket: Ticket): Promise<void> {

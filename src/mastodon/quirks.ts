@@ -60,6 +60,8 @@ export const QUIRKS: Record<Software, Quirks> = {
     closesConnections: true,
     htmlErrors: true,
   },
-  hollo: CAUTIOUS,
+  // Hollo ignores `since_id` on an account's posts, and its notification ids hold the type, so they have no
+  // order. A second boost fails with a 500, so the post is looked at first here too.
+  hollo: { ...STANDARD, pagesForward: false, repeatsBoosts: true },
   other: CAUTIOUS,
 };

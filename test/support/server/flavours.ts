@@ -119,6 +119,38 @@ const snac = {
   hasHistory: false,
 };
 
+const hollo = {
+  ...mastodon,
+  ...verbatim,
+  version: "0.9.13",
+  sourceUrl: "https://github.com/fedify-dev/hollo",
+  apiVersion: 7,
+  ids: "uuid",
+  maxCharacters: 10000,
+  homeCap: Infinity,
+  minIdSkips: ["account"],
+  /** The feeds that take no notice of since_id. */
+  ignoresSinceId: ["account"],
+  /** The feeds whose only link names the first post of the next page, which max_id then leaves out. */
+  linkSkips: ["account"],
+  /** Bookmarks and favourites are paged by `before`, the time at which they were made. */
+  pagesCollectionsByTime: true,
+  // The database refuses the reply, and nothing catches that.
+  orphanReplies: 500,
+  scheduling: "at once",
+  pollEncodings: ["json"],
+  repeatedFavStatus: 404,
+  repeatedBookmarkStatus: 404,
+  repeatedUndoStatus: 404,
+  bookmarksWrappers: true,
+  /** `@name` without a host mentions nobody. */
+  ignoresBareMentions: true,
+  /** From the scope that Mastodon asks for to the one that this server does. */
+  scopesInstead: { "write:blocks": "read:blocks" },
+  missingEndpoints: ["conversations", "scheduled_statuses", "filters"],
+  hasHistory: false,
+};
+
 /** A server that msync has never heard of: ids with a slash, and a cursor parameter of its own. */
 const other = {
   ...mastodon,
@@ -135,7 +167,7 @@ const other = {
   hasHistory: false,
 };
 
-export const FLAVOURS = { mastodon, gotosocial, akkoma, snac, other };
+export const FLAVOURS = { mastodon, gotosocial, akkoma, snac, hollo, other };
 
 /** Near relatives of the above. They differ in posting only, so tests of every flavour leave them out. */
 export const VARIANTS = {

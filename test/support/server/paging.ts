@@ -16,13 +16,15 @@ function lowerBound(rows, key) {
  * Answers with one page of `rows`, which are `{ id, key }`, oldest first. As on Mastodon's home, `limit`
  * rows are chosen first and deleted ones are dropped afterwards, so a page can be short or empty midway.
  */
-export function page(request, name, rows, present, { maxLimit = 40, linksOnlyWhenFull = false } = {}) {
+export function page(request, name, rows, present, options = {}) {
   const { query, world, url } = request;
   const { quirks } = world;
+  const { maxLimit = 40, linksOnlyWhenFull = false, linksBack = true } = options;
+  const nextParameter = options.nextParameter ?? quirks.nextParameter ?? "max_id";
   const limit = Math.min(Number(query.get("limit") ?? 20), maxLimit);
   const bounds = {
-    max: query.get(quirks.nextParameter ?? "") ?? query.get("max_id"),
-    min: query.get("min_id") ?? query.get("since_id"),
+    max: query.get(nextParameter) ?? query.get("max_id"),
+    min: query.get("min_id") ?? (quirks.ignoresSinceId?.includes(name) ? null : query.get("since_id")),
   };
   let isUnknown = false;
   const positionOf = (id, isLower) => {
@@ -50,16 +52,17 @@ export function page(request, name, rows, present, { maxLimit = 40, linksOnlyWhe
 
   const link = (parameter, row, rel) =>
     `<https://elsewhere.invalid${url.pathname}?limit=${limit}&${parameter}=${encodeURIComponent(row.id)}>; rel="${rel}"`;
-  const hasNext = !linksOnlyWhenFull || shown.length === limit;
+  const skips = quirks.linkSkips?.includes(name);
+  const hasNext = skips ? end - limit > start : !linksOnlyWhenFull || shown.length === limit;
   const links =
     shown.length > 0 && quirks.hasLinks
       ? [
-          hasNext && link(quirks.nextParameter ?? "max_id", shown.at(-1), "next"),
-          link("min_id", shown[0], "prev"),
-        ]
+          hasNext && link(nextParameter, skips ? rows[end - limit - 1] : shown.at(-1), "next"),
+          linksBack && !skips && link("min_id", shown[0], "prev"),
+        ].filter(Boolean)
       : [];
   return {
     json: shown.map(present),
-    headers: links.length > 0 ? { link: links.filter(Boolean).join(", ") } : {},
+    headers: links.length > 0 ? { link: links.join(", ") } : {},
   };
 }

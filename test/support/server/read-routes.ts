@@ -41,12 +41,19 @@ function statusPage(request, name, isIncluded, options) {
 }
 
 function collection(request, name, entries) {
-  const { hasLinks } = request.world.quirks;
+  const { hasLinks, pagesCollectionsByTime } = request.world.quirks;
+  const timed = (status, number) => {
+    const id = new Date(Number(number)).toISOString();
+    return { id, key: BigInt(id.replace(/\D/g, "")), status };
+  };
   const rows = [...entries]
     .filter(([status]) => !status.deleted)
-    .map(([status, key]) => ({ id: hasLinks ? String(key) : status.id, key, status }));
+    .map(([status, key]) =>
+      pagesCollectionsByTime ? timed(status, key) : { id: hasLinks ? String(key) : status.id, key, status },
+    );
   return page(request, name, rows, ({ status }) => presentStatus(request, status), {
     linksOnlyWhenFull: true,
+    ...(pagesCollectionsByTime && { nextParameter: "before", linksBack: false }),
   });
 }
 
@@ -126,6 +133,15 @@ function mediaState(request, id) {
   return { status: upload.pollsLeft > 0 ? 206 : 200, json: presentMedia(request, upload) };
 }
 
+function instance(request) {
+  const { hasInstanceV2, apiVersion, timelinesAccess } = request.world.quirks;
+  if (!hasInstanceV2) return NOT_FOUND;
+  const json = presentInstance(request);
+  if (apiVersion) json.api_versions = { mastodon: apiVersion };
+  if (timelinesAccess) json.configuration.timelines_access = timelinesAccess;
+  return { json };
+}
+
 function lookup(request) {
   const user = request.world.users.get(request.query.get("acct"));
   return user && !user.isUnknown ? { json: presentAccount(request, user) } : NOT_FOUND;
@@ -155,11 +171,7 @@ function listTimeline(request, id) {
 
 /** Each row: the method and path, the scope needed (null for none), and the handler. */
 export const READ_ROUTES = [
-  [
-    "GET /api/v2/instance",
-    null,
-    (request) => (request.world.quirks.hasInstanceV2 ? { json: presentInstance(request) } : NOT_FOUND),
-  ],
+  ["GET /api/v2/instance", null, instance],
   ["GET /api/v1/instance", null, (request) => ({ json: presentInstance(request) })],
   ["GET /api/v1/accounts/verify_credentials", "read:accounts", ownAccount],
   ["GET /api/v1/accounts/lookup", null, lookup],

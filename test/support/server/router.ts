@@ -49,7 +49,8 @@ export function route(request) {
   const found = ROUTES.find(({ pattern }) => pattern.test(line));
   if (!found || world.quirks.missingEndpoints.some((name) => line.endsWith(name))) return NOT_FOUND;
   const grant = world.tokens.get(headers.authorization?.replace("Bearer ", ""));
-  const { scope, pattern, handle } = found;
+  const { pattern, handle } = found;
+  const scope = world.quirks.scopesInstead?.[found.scope] ?? found.scope;
   if (scope && !grant) return refuse(401, "The access token is invalid");
   if (scope && !grant.scopes.includes(scope) && !grant.scopes.includes(scope.replace(/:.*/, ""))) {
     return refuse(403, "This action is outside the authorized scopes");

@@ -12,7 +12,14 @@ function inBase(number, digits, length) {
   return text.padStart(length, "0");
 }
 
+/** Version 7: the time in milliseconds, then a counter. */
+function uuidOf(key) {
+  const digits = key.toString(16).padStart(16, "0");
+  return digits.replace(/(.{8})(.{4})(.{3})(.)/, "$1-$2-7$3-8$400-0a1b2c3d4e5f");
+}
+
 const ID_FORMS = {
+  uuid: uuidOf,
   snowflake: (key) => String(key),
   ulid: (key) => inBase(key, BASE32, 26),
   flake: (key) => `A${inBase(key, BASE62, 17)}`,
@@ -157,9 +164,9 @@ export class World {
   }
 
   isVisible(status, viewer) {
-    return (
-      status.visibility !== "direct" || status.author === viewer || status.text.includes(`@${viewer?.name}`)
-    );
+    if (status.visibility !== "direct" || status.author === viewer) return true;
+    const needsHost = this.quirks.ignoresBareMentions && status.asked && !viewer?.name.includes("@");
+    return status.text.includes(`@${viewer?.name}${needsHost ? "@" : ""}`);
   }
 
   /** Oldest first, in the order in which feeds show them. */

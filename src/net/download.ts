@@ -17,6 +17,8 @@ export interface DownloadRequest {
   maxBytes: number;
   /** The one origin that may have a local or private address. */
   ownOrigin: string;
+  /** The file's address on its author's server, where the user does not want that to be asked. */
+  avoidedUrl?: string;
 }
 
 export function discardPartial(file: string): void {
@@ -27,10 +29,14 @@ export function discardPartial(file: string): void {
 export async function download(link: Link, request: DownloadRequest): Promise<void> {
   if (!isWebUrl(request.url)) throw new DeadLinkError("it is not a web address");
   makeFolder(path.dirname(request.file));
+  const avoided = request.avoidedUrl && isWebUrl(request.avoidedUrl) && new URL(request.avoidedUrl).href;
   let url: URL | undefined = new URL(request.url);
   for (let redirects = 0; url; redirects++) {
     if (redirects > MAX_REDIRECTS) throw new DeadLinkError("it redirects too often");
     url = await fetchInto(link, url, request);
+    if (url && url.href === avoided) {
+      throw new DeadLinkError("it redirects to the author's server, and media_from_origin is off");
+    }
   }
   fs.renameSync(`${request.file}.part`, request.file);
   discardPartial(request.file);

@@ -9,30 +9,85 @@ export interface Download {
   file: string;
   /** Asked for by name or for the archive, so `media_max_size` does not apply. */
   anySize?: boolean;
+  /** The file on its author's server, asked only with `media_from_origin`. It is `url` if there is no other. */
+  remoteUrl?: string;
   failures?: number;
 }
 
-/** Only these endings are kept, so that a server cannot have a script or a page saved as one. */
-const MEDIA_ENDING =
-  /\.(jpe?g|a?png|gif|webp|avif|hei[cf]|mp4|m4[av]|mov|webm|mkv|mp3|og[agv]|opus|wav|flac|aac)$/i;
+export type MediaFolder = "media" | "archive/media";
 
-/** Follows from the URL alone, so an entry's `attached:` line is enough to find the file. */
-export function mediaFileFor(url: string, folder: "media" | "archive/media" = "media"): string {
-  const ending = MEDIA_ENDING.exec(url.replace(/[?#].*/s, ""))?.[0].toLowerCase() ?? ".bin";
-  return `${folder}/${hashOf(url)}${ending}`;
+const PICTURE_FORMATS = [
+  [".jpg", ".jpeg"],
+  [".png", ".apng"],
+  [".gif"],
+  [".webp"],
+  [".avif"],
+  [".heic", ".heif"],
+];
+
+/**
+ * Each format's endings. Only these are used, so that a server cannot have a script or a page saved as one.
+ * SVG is left out because it can hold scripts.
+ */
+export const MEDIA_FORMATS = [
+  ...PICTURE_FORMATS,
+  [".mp4", ".m4a", ".m4v", ".mov"],
+  [".webm", ".mkv"],
+  [".ogg", ".oga", ".ogv", ".opus"],
+  [".mp3"],
+  [".wav"],
+  [".flac"],
+  [".aac"],
+];
+export const PICTURE_ENDINGS = PICTURE_FORMATS.flat();
+const MEDIA_ENDINGS = MEDIA_FORMATS.flat();
+const UNKNOWN_ENDING = ".bin";
+
+/** The media ending of an address, if it has one. */
+export function endingIn(url: string): string | undefined {
+  const bare = url.replace(/[?#].*/s, "").toLowerCase();
+  return MEDIA_ENDINGS.find((ending) => bare.endsWith(ending));
 }
 
-/** The account's copy of an attachment, if it has one. */
+/** The name up to its ending follows from the URL alone, so an `attached:` line is enough to find the file. */
+export function mediaFileFor(
+  url: string,
+  folder: MediaFolder = "media",
+  likelyEnding: string = UNKNOWN_ENDING,
+): string {
+  return `${folder}/${hashOf(url)}${endingIn(url) ?? likelyEnding}`;
+}
+
+export function isInArchive(file: string): boolean {
+  return file.startsWith("archive/");
+}
+
+/** The file that has been downloaded for an address, relative to the account folder. */
+export function storedFileFor(account: Account, url: string, folder: MediaFolder): string | undefined {
+  const stem = `${folder}/${hashOf(url)}`;
+  const ending = endingIn(url);
+  return (ending ? [ending] : [...MEDIA_ENDINGS, UNKNOWN_ENDING])
+    .map((candidate) => stem + candidate)
+    .find((file) => fs.existsSync(account.path(file)));
+}
+
+/** The account's copy of an attachment or an emoji, if it has one. */
 export function savedMedia(account: Account, url: string): string | undefined {
-  return [mediaFileFor(url, "archive/media"), mediaFileFor(url)]
-    .map((file) => account.path(file))
-    .find(fs.existsSync);
+  const file = storedFileFor(account, url, "archive/media") ?? storedFileFor(account, url, "media");
+  return file && account.path(file);
+}
+
+/** In the archive any ending will do. Elsewhere an entry may have promised this very name. */
+function isMissing(account: Account, { url, file }: Download): boolean {
+  return isInArchive(file)
+    ? !storedFileFor(account, url, "archive/media")
+    : !fs.existsSync(account.path(file));
 }
 
 const WANTED = "spool/downloads.jsonl";
 
 export function wantDownloads(account: Account, downloads: Download[]): void {
-  const missing = downloads.filter(({ file }) => !fs.existsSync(account.path(file)));
+  const missing = downloads.filter((download) => isMissing(account, download));
   if (missing.length > 0) makeFolder(account.path("spool"));
   appendJsonLines(account.path(WANTED), missing, { durable: true });
 }
@@ -42,7 +97,7 @@ export function wantedDownloads(account: Account): Download[] {
   for (const download of readJsonLines<Download>(account.path(WANTED))) {
     byFile.set(download.file, { ...byFile.get(download.file), ...download });
   }
-  return [...byFile.values()].filter(({ file }) => !fs.existsSync(account.path(file)));
+  return [...byFile.values()].filter((download) => isMissing(account, download));
 }
 
 export function saveWantedDownloads(account: Account, downloads: Download[]): void {

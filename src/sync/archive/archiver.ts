@@ -2,16 +2,19 @@ import { type Sourced, sourcedSchema, statusSchema } from "../../mastodon/entiti
 import { tryParse } from "../../mastodon/lenient.ts";
 import { type Endpoint, pagesDown } from "../../mastodon/paging.ts";
 import type { ArchiveState, PageQuery } from "../../model/state.ts";
-import { originalOf, type Status } from "../../model/status.ts";
+import type { Status } from "../../model/status.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { Archive } from "../../store/archive.ts";
-import { mediaFileFor, wantDownloads } from "../../store/media-files.ts";
+import { type Download, wantDownloads } from "../../store/media-files.ts";
 import type { Session } from "../session.ts";
 import { recheck } from "./recheck.ts";
+import { mediaOfPost, mediaOfReplies } from "./wanted-media.ts";
 
 /** Keeps one timeline's archive: what the sync reads anyway, the history below it, and later changes. */
 export class Archiver {
   readonly archive: Archive;
+  /** The files of the posts whose replies this sync may fetch, each with what its replies asked for before. */
+  private readonly commented = new Map<string, Download[]>();
 
   constructor(
     readonly session: Session,
@@ -40,10 +43,9 @@ export class Archiver {
   /** Saves a page's posts. It happens before any cursor moves over them. */
   keep(items: unknown[]): Sourced[] {
     const posts = items.flatMap((item) => tryParse(sourcedSchema, item) ?? []);
-    const urls = posts.flatMap(({ status }) => this.newMediaOf(status));
     wantDownloads(
       this.session.account,
-      urls.map((url) => ({ url, file: mediaFileFor(url, "archive/media"), anySize: true })),
+      posts.flatMap(({ status }) => this.newMediaOf(status)),
     );
     for (const { status, json } of posts) {
       if (this.archive.save(status, { status: json, deleted_at: undefined }) === "added") {
@@ -53,14 +55,23 @@ export class Archiver {
     return posts;
   }
 
-  /** A link that was given up on is not tried each time that its post is seen, but only on `--refresh`. */
-  private newMediaOf(status: Status): string[] {
-    const urlsOf = (post: Status | undefined): string[] =>
-      post ? originalOf(post).attachments.flatMap(({ url }) => url ?? []) : [];
-    const urls = urlsOf(status);
-    if (urls.length === 0 || this.session.options.refresh) return urls;
-    const known = urlsOf(tryParse(statusSchema, this.archive.read(this.archive.fileFor(status))?.status));
-    return urls.filter((url) => !known.includes(url));
+  private newMediaOf(status: Status): Download[] {
+    const wanted = mediaOfPost(this.session, status);
+    const hasComments = this.timeline.kind === "posts" && status.counts.replies > 0;
+    if (wanted.length === 0 && !hasComments) return [];
+    const file = this.archive.fileFor(status);
+    // A link that was given up on is not tried each time that its post is seen, but only on `--refresh`.
+    const record = this.session.options.refresh ? undefined : this.archive.read(file);
+    if (hasComments) this.commented.set(file, mediaOfReplies(record));
+    const before = tryParse(statusSchema, record?.status);
+    return without(wanted, before ? mediaOfPost(this.session, before) : []);
+  }
+
+  private wantMediaOfReplies(): void {
+    const wanted = [...this.commented].flatMap(([file, known]) =>
+      without(mediaOfReplies(this.archive.read(file)), known),
+    );
+    wantDownloads(this.session.account, wanted);
   }
 
   /** A first run has read the top pages, so the walk into the past starts below them. */
@@ -82,6 +93,10 @@ export class Archiver {
       }
       if (--pagesLeft <= 0) break;
     }
-    await recheck(this, endpoint);
+    await recheck(this, endpoint).finally(() => this.wantMediaOfReplies());
   }
+}
+
+function without(downloads: Download[], known: Download[]): Download[] {
+  return downloads.filter(({ url }) => !known.some((other) => other.url === url));
 }

@@ -1,9 +1,11 @@
+import fs from "node:fs";
 import pLimit from "p-limit";
 import { parseSize } from "../../formats/quantities.ts";
-import { messageOf } from "../../model/errors.ts";
+import { MsyncError, messageOf, TryLaterError } from "../../model/errors.ts";
 import { DeadLinkError, discardPartial, download } from "../../net/download.ts";
 import { ForbiddenAddressError, LinkError, TooLargeError } from "../../net/errors.ts";
-import { type Download, saveWantedDownloads, wantedDownloads } from "../../store/media-files.ts";
+import { renameByContent } from "../../store/media-ending.ts";
+import { type Download, endingIn, saveWantedDownloads, wantedDownloads } from "../../store/media-files.ts";
 import type { Session } from "../session.ts";
 
 const DEFAULT_MAX_SIZE = "10M";
@@ -29,46 +31,118 @@ export async function downloadMedia(session: Session): Promise<void> {
   saveWantedDownloads(session.account, [...left]);
 }
 
+interface Source {
+  url: string;
+  /** Where its bytes go. Each source has its own, since a transfer cannot go on from another's bytes. */
+  file: string;
+  avoidedUrl?: string;
+}
+
+interface Failure {
+  url: string;
+  error: Error;
+}
+
+/** The setting is read now, since it may have been turned off after the download was planned. */
+function sourcesOf({ account, settings, api }: Session, { url, file, remoteUrl }: Download): Source[] {
+  const first = { url, file: account.path(file) };
+  if (remoteUrl === undefined) return [first];
+  const mayAskOrigin = settings.flag("media_from_origin");
+  if (remoteUrl === url) return mayAskOrigin ? [first] : [];
+  if (mayAskOrigin) return [first, { url: remoteUrl, file: `${first.file}.origin` }];
+  return [{ ...first, avoidedUrl: remoteUrl.startsWith(`${api.origin}/`) ? undefined : remoteUrl }];
+}
+
 /** Resolves to whether the item is done with. Throws where further downloads are pointless. */
 async function fetchOne(
   session: Session,
   item: Download,
   failedHosts: Map<string, LinkError>,
 ): Promise<boolean> {
-  const { account, link, report, settings } = session;
-  const file = account.path(item.file);
+  const file = session.account.path(item.file);
+  const failures: Failure[] = [];
+  let isSaved = false;
+  for (const source of sourcesOf(session, item)) {
+    const error = await fetchFrom(session, item, source, failedHosts);
+    if (!error) {
+      if (source.file !== file) fs.renameSync(source.file, file);
+      isSaved = true;
+      break;
+    }
+    failures.push({ url: source.url, error });
+    // Mastodon answers 404 or 500 for a purged file that it cannot fetch again.
+    const isGone =
+      error instanceof DeadLinkError || (error instanceof LinkError && error.status !== undefined);
+    if (!isGone) break;
+  }
+  if (isSaved) {
+    session.report.downloaded++;
+    session.noteWritten(
+      endingIn(item.url) ? item.file : await renameByContent(session.account.path(), item.file),
+    );
+  } else if (!givesUp(session, item, failures)) {
+    return false;
+  }
+  for (const partial of [file, `${file}.origin`]) discardPartial(partial);
+  return true;
+}
+
+/** Tries one address as often as a sync may, and resolves to the last error if that was not enough. */
+async function fetchFrom(
+  session: Session,
+  item: Download,
+  source: Source,
+  failedHosts: Map<string, LinkError>,
+): Promise<Error | undefined> {
+  const { link, settings } = session;
   const maxBytes = item.anySize
     ? Infinity
     : (parseSize(settings.get("media_max_size") ?? DEFAULT_MAX_SIZE) ?? 0);
-  const host = URL.canParse(item.url) ? new URL(item.url).host : "";
-  for (let failures = 1; ; failures++) {
+  const host = hostOf(source.url);
+  for (let failures = 1; !failedHosts.has(host); failures++) {
     try {
-      if (failedHosts.has(host)) throw failedHosts.get(host);
-      await download(link, { url: item.url, file, maxBytes, ownOrigin: session.api.origin });
-      report.downloaded++;
-      session.noteWritten(item.file);
-      return true;
+      await download(link, { ...source, maxBytes, ownOrigin: session.api.origin });
+      return undefined;
     } catch (error) {
-      const isFinal = [DeadLinkError, ForbiddenAddressError, TooLargeError].some(
-        (kind) => error instanceof kind,
-      );
-      if (!isFinal && !(error instanceof LinkError)) throw error;
-      if (error instanceof LinkError && !failedHosts.has(host) && failures < session.options.tries) {
-        await link.backOff(failures);
-        continue;
+      if (isFinal(error, host)) return error;
+      if (!(error instanceof LinkError)) throw error;
+      if (failures >= session.options.tries) {
+        if (!error.sent) failedHosts.set(host, error);
+        return error;
       }
-      if (error instanceof LinkError && !error.sent) failedHosts.set(host, error);
-      // A broken transfer is the link's fault, and so is an unreachable host while the server is too.
-      const isHostsFault =
-        error instanceof LinkError && (error.status !== undefined || (!error.sent && link.hasAnswered));
-      if (isHostsFault) item.failures = (item.failures ?? 0) + 1;
-      if (!isFinal && (item.failures ?? 0) < MAX_FAILED_SYNCS) {
-        report.tryLater(`Some media from ${host} is left for the next sync: ${messageOf(error)}`);
-        return false;
-      }
-      discardPartial(file);
-      report.warn(`Not downloading ${item.url}: ${messageOf(error).replace(/\.$/, "")}.`, { notable: false });
-      return true;
+      await link.backOff(failures);
     }
   }
+  return failedHosts.get(host);
+}
+
+function isFinal(error: unknown, host: string): error is Error {
+  // Without a proxy, one file on an onion host must not stop the downloads behind it.
+  const needsTor =
+    /\.onion(:|$)/.test(host) && error instanceof MsyncError && !(error instanceof TryLaterError);
+  return (
+    needsTor || [DeadLinkError, ForbiddenAddressError, TooLargeError].some((kind) => error instanceof kind)
+  );
+}
+
+/** Counts and reports a failed sync of the item. One address that may yet work keeps it wanted. */
+function givesUp({ link, report }: Session, item: Download, failures: Failure[]): boolean {
+  const { url, error } = failures.findLast((failure) => failure.error instanceof LinkError) ?? {};
+  if (error instanceof LinkError) {
+    // A broken transfer is the link's fault, and so is an unreachable host while the server is too.
+    const isHostsFault = error.status !== undefined || (!error.sent && link.hasAnswered);
+    if (isHostsFault) item.failures = (item.failures ?? 0) + 1;
+    if ((item.failures ?? 0) < MAX_FAILED_SYNCS) {
+      report.tryLater(`Some media from ${hostOf(url)} is left for the next sync: ${messageOf(error)}`);
+      return false;
+    }
+  }
+  const reasons = failures.map((failure) => `${failure.url}: ${messageOf(failure.error).replace(/\.$/, "")}`);
+  const reason = reasons.join("; nor ") || `${item.url}: media_from_origin is off`;
+  report.warn(`Not downloading ${reason}.`, { notable: false });
+  return true;
+}
+
+function hostOf(url = ""): string {
+  return URL.canParse(url) ? new URL(url).host : "";
 }

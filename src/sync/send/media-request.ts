@@ -1,14 +1,24 @@
-import { mediaFileFor, wantDownloads } from "../../store/media-files.ts";
+import { wantDownloads } from "../../store/media-files.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
+import { planOriginal } from "../receive/media-plan.ts";
 import type { Session } from "../session.ts";
 import { existingPost } from "./actions.ts";
 import { DropError } from "./outcome.ts";
 
+const ADVICE = '"msync config media_from_origin true" allows asking there, which shows it your address';
+
 export async function requestMedia(session: Session, ticket: Ticket): Promise<void> {
-  const urls = (await existingPost(session, ticket)).attachments.flatMap(({ url }) => url ?? []);
-  if (urls.length === 0) throw new DropError("the post has no attachments");
+  const attachments = (await existingPost(session, ticket)).attachments.filter(({ url }) => url);
+  if (attachments.length === 0) throw new DropError("the post has no attachments");
+  const downloads = attachments.flatMap((attachment) => planOriginal(session, attachment, "media") ?? []);
+  if (downloads.length === 0) throw new DropError(`only the author's server has its attachments; ${ADVICE}`);
+  if (downloads.length < attachments.length) {
+    session.report.warn(`Only the author's server has some attachments of ${ticket.target}; ${ADVICE}.`, {
+      notable: false,
+    });
+  }
   wantDownloads(
     session.account,
-    urls.map((url) => ({ url, file: mediaFileFor(url), anySize: true })),
+    downloads.map((download) => ({ ...download, anySize: true })),
   );
 }

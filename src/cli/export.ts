@@ -1,11 +1,12 @@
 import path from "node:path";
+import { Info, Settings as TimeSettings, type Zone } from "luxon";
 import { FORMAT_NAMES } from "../export/formats.ts";
 import { runExport } from "../export/run.ts";
 import type { Selection } from "../export/selection.ts";
 import { suggestion } from "../formats/suggest.ts";
 import { plural } from "../formats/text.ts";
-import { parseBound } from "../formats/when.ts";
-import { EXIT, type ExitCode, UsageError } from "../model/errors.ts";
+import { parseBound, parseZone } from "../formats/when.ts";
+import { EXIT, type ExitCode, messageOf, UsageError } from "../model/errors.ts";
 import { VISIBILITIES, VISIBILITY_NAMES } from "../model/post.ts";
 import { chooseAccount } from "../store/accounts.ts";
 import { Settings } from "../store/settings.ts";
@@ -17,22 +18,26 @@ import { print, printError } from "./support/print.ts";
 /** Pleroma has two more. */
 const NAMEABLE = [...VISIBILITIES, "local", "list"];
 
-export function exportArchive(call: Call): ExitCode {
+export async function exportArchive(call: Call): Promise<ExitCode> {
   keepMemoryLow();
   const typedFormat = call.text("format") ?? "markdown";
   const format = FORMAT_NAMES.find((name) => name === typedFormat.toLowerCase());
   if (!format) {
     throw new UsageError(`There is no format "${typedFormat}"; ${suggestion(typedFormat, FORMAT_NAMES)}`);
   }
+  const zone = zoneFrom(call.text("timezone"));
+  // The days of --since and --until are then those that the export shows.
+  if (zone) TimeSettings.defaultZone = zone;
   const selection = selectionFrom(call, format === "html");
   const account = chooseAccount(call.account);
   const folder = path.resolve(call.words[0] ?? "");
-  const result = runExport({
+  const result = await runExport({
     account,
     timeline: matchTimeline(call.text("from") ?? "posts", Settings.read(account).timelines()),
     folder,
     format,
     selection,
+    zone,
     templateFile: call.text("template"),
     filename: call.text("filename"),
     media: call.text("media"),
@@ -45,6 +50,16 @@ export function exportArchive(call: Call): ExitCode {
   const summary = `${plural(result.posts, "post")} in ${folder}: ${plural(result.written, "file")} written, ${result.unchanged} unchanged${removed}.`;
   print(call.flag("porcelain") ? String(result.written) : summary);
   return result.problems.length > 0 ? EXIT.needsUser : EXIT.done;
+}
+
+function zoneFrom(name: string | undefined): Zone | undefined {
+  if (name === undefined) return undefined;
+  if (name.trim() === "") throw new UsageError("--timezone is empty; give a name such as Europe/Oslo.");
+  try {
+    return Info.normalizeZone(parseZone(name.trim()));
+  } catch (error) {
+    throw new UsageError(`--timezone: ${messageOf(error)}`);
+  }
 }
 
 function selectionFrom(call: Call, isSite: boolean): Selection {

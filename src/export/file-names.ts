@@ -1,3 +1,4 @@
+import type { Zone } from "luxon";
 import { percentEscape } from "../formats/text.ts";
 import { UsageError } from "../model/errors.ts";
 import { compileTemplate } from "./liquid.ts";
@@ -15,13 +16,14 @@ export interface FileName {
 export function fileNamer(
   template: string,
   defaultExtension: string,
+  zone: Zone | undefined,
 ): { extension: string; nameOf(post: PostView): FileName } {
   if (/^[/\\]|^[a-z]:|(^|[/\\])\.\.([/\\]|$)/i.test(template)) {
     throw new UsageError("--filename has to stay inside the export's folder.");
   }
   const [, stemTemplate = template, extension = defaultExtension] =
     /^(.+?)(\.[a-z]\w{0,9})$/is.exec(template) ?? [];
-  const render = compileTemplate(stemTemplate, "--filename", { escapesHtml: false });
+  const render = compileTemplate(stemTemplate, "--filename", { escapesHtml: false, zone });
   return {
     extension,
     nameOf(post) {

@@ -1,8 +1,13 @@
 import { Liquid } from "liquidjs";
+import type { Zone } from "luxon";
 import { escapeHtml } from "../formats/html-safe.ts";
 import { escapeMarkdown, htmlToMarkdown } from "../formats/markdown.ts";
 import { unicodeEscape } from "../formats/text.ts";
 import { MsyncError, messageOf } from "../model/errors.ts";
+import { withDirection } from "./direction.ts";
+import { emojifyHtml, emojifyMarkdown } from "./emoji.ts";
+import type { EmojiView } from "./post-view.ts";
+import { timeWithZone } from "./times.ts";
 
 export type Render = (variables: object) => string;
 
@@ -18,7 +23,7 @@ function toYaml(value: unknown): string {
 export function compileTemplate(
   source: string,
   name: string,
-  { escapesHtml }: { escapesHtml: boolean },
+  { escapesHtml, zone, forObsidian = false }: { escapesHtml: boolean; zone?: Zone; forObsidian?: boolean },
 ): Render {
   const text = (value: unknown): string => String(value ?? "");
   const engine = new Liquid({
@@ -27,14 +32,24 @@ export function compileTemplate(
     lenientIf: true,
     jsTruthy: true,
     greedy: false,
-    timezoneOffset: 0,
+    // Liquid takes a name, or the minutes behind UTC.
+    timezoneOffset: zone?.isUniversal ? -zone.offset(0) : (zone?.name ?? 0),
     // No include can read a file.
     templates: {},
     outputEscape: escapesHtml ? (value) => escapeHtml(text(value)) : undefined,
   });
-  engine.registerFilter("to_markdown", (html) => htmlToMarkdown(text(html), { escaped: false }));
-  engine.registerFilter("to_markdown_escaped", (html) => htmlToMarkdown(text(html), { escaped: true }));
-  engine.registerFilter("escape_markdown", (value) => escapeMarkdown(text(value)));
+  const listed = (emojis: unknown): EmojiView[] => (Array.isArray(emojis) ? emojis : []);
+  const markdownFilter = (filter: string, isHtml: boolean, convert: (source: string) => string): void =>
+    engine.registerFilter(filter, (value, emojis) =>
+      emojifyMarkdown(text(value), listed(emojis), { isHtml, forObsidian, convert }),
+    );
+  markdownFilter("to_markdown", true, (html) => htmlToMarkdown(html, { escaped: false }));
+  markdownFilter("to_markdown_escaped", true, (html) => htmlToMarkdown(html, { escaped: true }));
+  markdownFilter("escape_markdown", false, escapeMarkdown);
+  engine.registerFilter("to_html", (value, emojis) => emojifyHtml(escapeHtml(text(value)), listed(emojis)));
+  engine.registerFilter("with_emoji", (html, emojis) => emojifyHtml(text(html), listed(emojis)));
+  engine.registerFilter("with_direction", (html) => withDirection(text(html)));
+  engine.registerFilter("time_with_zone", (date) => timeWithZone(text(date)));
   engine.registerFilter("blockquote", (value) => text(value).replace(/^/gm, "> ").replace(/^> $/gm, ">"));
   engine.registerFilter("yaml", toYaml);
   const explained = <Result>(work: () => Result): Result => {

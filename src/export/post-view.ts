@@ -1,12 +1,13 @@
+import type { Zone } from "luxon";
 import { escapeHtml, safeUrl, sanitizeHtml } from "../formats/html-safe.ts";
 import { readableText } from "../formats/list-entry.ts";
 import { excerpt, safeLine, safeText } from "../formats/text.ts";
 import { statusSchema } from "../mastodon/entities.ts";
 import { tryParse } from "../mastodon/lenient.ts";
 import { identityOf } from "../model/ids.ts";
-import { type Author, originalOf, type Status } from "../model/status.ts";
-import { isoTime } from "../model/time.ts";
+import { type Author, type CustomEmoji, originalOf, type Status } from "../model/status.ts";
 import type { Loaded } from "./catalogue.ts";
+import { dateIn } from "./times.ts";
 
 // These are the variables of a template, and docs/export.md lists them: keep their names.
 
@@ -20,12 +21,21 @@ export interface MediaView {
   file: string | null;
 }
 
+export interface EmojiView {
+  shortcode: string;
+  remote_url: string;
+  /** Where the picture is shown from. Without one, the shortcode stays text. */
+  url: string | null;
+  /** The copy's file name, if there is one. */
+  file: string | null;
+}
+
 export interface PartView {
   id: string;
   url: string;
   date: string;
   edited: string | null;
-  author: { name: string; account: string; url: string | null };
+  author: { name: string; account: string; url: string | null; emojis: EmojiView[] };
   visibility: string;
   local_only: boolean;
   language: string | null;
@@ -36,6 +46,7 @@ export interface PartView {
   text: string;
   tags: string[];
   media: MediaView[];
+  emojis: EmojiView[];
   poll: { title: string; votes: number | null }[];
   quote: PartView | null;
 }
@@ -54,6 +65,8 @@ export interface Audience {
   visibilities: string[];
   includeLocalOnly: boolean;
   withReplies: boolean;
+  /** The zone in which the readers are shown times, if not UTC. */
+  zone?: Zone;
   /** The identities of archived posts that are deleted, and so are not to come back as comments or quotes. */
   deleted: ReadonlySet<string>;
 }
@@ -68,7 +81,7 @@ export function viewPost([top, ...rest]: [Loaded, ...Loaded[]], audience: Audien
   return {
     ...first,
     id: top.record.id,
-    date: dateOf(top.status.createdAt),
+    date: dateIn(audience.zone, top.status.createdAt),
     title,
     slug: title
       .toLowerCase()
@@ -80,6 +93,7 @@ export function viewPost([top, ...rest]: [Loaded, ...Loaded[]], audience: Audien
     text: parts.map(({ text }) => text).join("\n\n"),
     tags: [...new Map(parts.flatMap(({ tags }) => tags).map((tag) => [tag.toLowerCase(), tag])).values()],
     media: parts.flatMap(({ media }) => media),
+    emojis: parts.flatMap(({ emojis }) => emojis),
     parts,
     comments: audience.withReplies ? commentsOn(loaded, audience) : [],
   };
@@ -117,8 +131,8 @@ function viewPart(post: Status, audience: Audience): PartView {
   return {
     id: post.id,
     url: safeUrl(post.url) ?? safeUrl(post.uri) ?? "",
-    date: dateOf(post.createdAt),
-    edited: post.editedAt ? dateOf(post.editedAt) : null,
+    date: dateIn(audience.zone, post.createdAt),
+    edited: post.editedAt ? dateIn(audience.zone, post.editedAt) : null,
     author: viewAuthor(post.author),
     visibility: safeLine(post.visibility),
     local_only: post.localOnly,
@@ -139,6 +153,7 @@ function viewPart(post: Status, audience: Audience): PartView {
           }
         : [],
     ),
+    emojis: viewEmojis(post.emojis),
     poll:
       post.poll?.options.map(({ title, votes }) => ({ title: safeLine(title), votes: votes ?? null })) ?? [],
     quote: quoted ? viewPart(quoted, audience) : null,
@@ -157,12 +172,24 @@ function contentOf(post: Status, hideQuoteLink: boolean): string {
   }
 }
 
-function viewAuthor({ name, acct, url }: Author): PartView["author"] {
-  return { name: safeLine(name || acct), account: safeLine(acct), url: safeUrl(url) ?? null };
+function viewAuthor({ name, acct, url, emojis = [] }: Author): PartView["author"] {
+  return {
+    name: safeLine(name || acct),
+    account: safeLine(acct),
+    url: safeUrl(url) ?? null,
+    emojis: viewEmojis(emojis.filter(({ shortcode }) => name.includes(`:${shortcode}:`))),
+  };
 }
 
-function dateOf(text: string): string {
-  return isoTime(Date.parse(text) || 0);
+function viewEmojis(emojis: CustomEmoji[]): EmojiView[] {
+  return emojis
+    .filter(({ url }) => safeUrl(url))
+    .map(({ shortcode, url }) => ({
+      shortcode: safeLine(shortcode),
+      remote_url: url,
+      url: null,
+      file: null,
+    }));
 }
 
 /** Themes print a title as it is, so it holds nothing that they could take for markup. */

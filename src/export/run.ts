@@ -1,4 +1,4 @@
-import path from "node:path";
+import type { Zone } from "luxon";
 import { hashOf } from "../formats/file-name.ts";
 import { safeUrl } from "../formats/html-safe.ts";
 import { shellWord } from "../formats/text.ts";
@@ -8,15 +8,15 @@ import type { Timeline } from "../model/timeline.ts";
 import type { Account } from "../store/account.ts";
 import { Archive } from "../store/archive.ts";
 import { readUserText } from "../store/files.ts";
-import { savedMedia } from "../store/media-files.ts";
 import { type Loaded, load, readCatalogue } from "./catalogue.ts";
-import { fileNamer, toHref } from "./file-names.ts";
+import { fileNamer } from "./file-names.ts";
 import { FORMATS, type Format, type FormatName } from "./formats.ts";
 import { compileTemplate } from "./liquid.ts";
+import { MediaPlacer } from "./media.ts";
 import { Output } from "./output.ts";
-import { type PostView, viewPost } from "./post-view.ts";
+import { viewPost } from "./post-view.ts";
 import { type Selection, selectChains } from "./selection.ts";
-import { ROOT, SITE_OWNER, Site } from "./site.ts";
+import { SITE_OWNER, Site } from "./site.ts";
 
 export interface ExportJob {
   account: Account;
@@ -29,6 +29,8 @@ export interface ExportJob {
   /** A folder, or `bundle`. */
   media?: string;
   mediaUrl?: string;
+  /** Without it, times are in UTC. */
+  zone?: Zone;
   withReplies: boolean;
   prune: boolean;
 }
@@ -42,8 +44,8 @@ export interface ExportResult {
   problems: string[];
 }
 
-export function runExport(job: ExportJob): ExportResult {
-  const { account, timeline, selection } = job;
+export async function runExport(job: ExportJob): Promise<ExportResult> {
+  const { account, timeline, selection, zone } = job;
   const archive = new Archive(account, timeline);
   if (!archive.exists) {
     throw new MsyncError(
@@ -51,9 +53,13 @@ export function runExport(job: ExportJob): ExportResult {
     );
   }
   const format: Format = FORMATS[job.format];
-  const namer = fileNamer(job.filename ?? format.filename, format.extension);
+  const namer = fileNamer(job.filename ?? format.filename, format.extension, zone);
   const escapesHtml = job.format === "html" || /^\.(html?|xml)$/i.test(namer.extension);
-  const render = compileTemplate(templateOf(job), job.templateFile ?? job.format, { escapesHtml });
+  const render = compileTemplate(templateOf(job), job.templateFile ?? job.format, {
+    escapesHtml,
+    zone,
+    forObsidian: job.format === "obsidian",
+  });
 
   const output = new Output(
     job.folder,
@@ -67,11 +73,15 @@ export function runExport(job: ExportJob): ExportResult {
     visibilities: selection.visibilities,
     includeLocalOnly: selection.includeLocalOnly,
     withReplies: job.withReplies,
+    zone,
     deleted: new Set(deleted.map(identityOf)),
   };
   const siteName = timeline.kind === "posts" ? `@${account.name}` : `${timeline.name} of @${account.name}`;
   const site =
-    job.format === "html" ? new Site(output, siteName, safeUrl(`https://${account.host}`) ?? "") : undefined;
+    job.format === "html"
+      ? new Site(output, siteName, safeUrl(`https://${account.host}`) ?? "", zone?.name ?? "UTC")
+      : undefined;
+  const media = new MediaPlacer(job, output);
   const exported = new Set<string>();
   try {
     for (const chain of selectChains(cards, selection)) {
@@ -81,7 +91,7 @@ export function runExport(job: ExportJob): ExportResult {
       const { stem, extension } = namer.nameOf(post);
       const file = job.media === "bundle" ? `${stem}/index${extension}` : stem + extension;
       if (!output.claim(file, post.id)) continue;
-      placeMedia(job, output, post, file);
+      await media.place(post, file);
       const text = render({
         post,
         embeds: job.format === "obsidian",
@@ -104,7 +114,12 @@ export function runExport(job: ExportJob): ExportResult {
   } finally {
     output.saveManifest();
   }
-  return { posts: exported.size, ...output.counts, notices: output.notices, problems: output.problems };
+  return {
+    posts: exported.size,
+    ...output.counts,
+    notices: [...output.notices, ...media.notices()],
+    problems: output.problems,
+  };
 }
 
 function templateOf({ templateFile, format }: ExportJob): string {
@@ -112,31 +127,4 @@ function templateOf({ templateFile, format }: ExportJob): string {
   if (text === undefined) throw new MsyncError(`The template ${templateFile} does not exist.`);
   if (text.trim() === "") throw new MsyncError(`The template ${templateFile} is empty.`);
   return text;
-}
-
-/** Copies the post's downloaded media and points the post at the copies. The rest keeps its URL. */
-function placeMedia(job: ExportJob, output: Output, post: PostView, file: string): void {
-  const { mediaFolder }: Format = FORMATS[job.format];
-  const named = job.media && path.relative(job.folder, path.resolve(job.media)).replaceAll(path.sep, "/");
-  const folder = job.media === "bundle" ? path.posix.dirname(file) : (named ?? mediaFolder);
-  if (folder === undefined) return;
-  for (const item of post.media) {
-    const source = savedMedia(job.account, item.remote_url);
-    if (!source) continue;
-    item.file = path.basename(source);
-    const copy = path.posix.join(folder, item.file);
-    output.copy(copy, post.id, source);
-    if (job.mediaUrl) {
-      item.url = `${job.mediaUrl.replace(/\/$/, "")}/${item.file}`;
-    } else {
-      item.url =
-        job.format === "html"
-          ? ROOT + toHref(copy)
-          : toHref(
-              path
-                .relative(path.resolve(job.folder, file, ".."), path.resolve(job.folder, copy))
-                .replaceAll(path.sep, "/"),
-            );
-    }
-  }
 }

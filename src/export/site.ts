@@ -1,12 +1,16 @@
 import { escapeFileName } from "../formats/file-name.ts";
 import { escapeHtml } from "../formats/html-safe.ts";
+import { isWebUrl } from "../model/ids.ts";
+import { withDirection } from "./direction.ts";
+import { emojifyHtml } from "./emoji.ts";
 import { toHref } from "./file-names.ts";
 import { compileTemplate } from "./liquid.ts";
 import type { Output } from "./output.ts";
-import type { PostView } from "./post-view.ts";
+import type { PartView, PostView } from "./post-view.ts";
 import feedTemplate from "./templates/feed.liquid";
 import pageTemplate from "./templates/page.liquid";
 import style from "./templates/style.css";
+import { feedTime } from "./times.ts";
 
 /** Stands for the way up to the site's top, so that one article serves pages at any depth. */
 export const ROOT = "\ue000root\ue001";
@@ -32,6 +36,14 @@ function monthFile(month: string, page: number): string {
   return `months/${month}${page > 1 ? `-${page}` : ""}.html`;
 }
 
+function feedContent({ warning, content, emojis }: PartView): string {
+  // A feed reader has no disclosure, so what is behind a warning stays on the site.
+  const html = warning ? `<p>${escapeHtml(warning)}</p>` : content;
+  // It also cannot follow an address that is relative to the site.
+  const reachable = emojis.filter(({ url }) => url && isWebUrl(url));
+  return withDirection(emojifyHtml(html, reachable));
+}
+
 /** The pages around the posts. It takes them oldest first, and holds no more than a page of them. */
 export class Site {
   private readonly page = compileTemplate(pageTemplate, "page", { escapesHtml: true });
@@ -44,6 +56,7 @@ export class Site {
     private readonly output: Output,
     private readonly name: string,
     private readonly homeUrl: string,
+    private readonly zoneName: string,
   ) {}
 
   /** The variables that an article has besides the post. */
@@ -90,11 +103,8 @@ export class Site {
     this.output.write("style.css", SITE_OWNER, style);
     const items = this.latest.map(({ post }) => ({
       ...post,
-      published: new Date(post.date).toUTCString(),
-      // A feed reader has no disclosure, so what is behind a warning stays on the site.
-      content: post.parts
-        .map(({ warning, content }) => (warning ? `<p>${escapeHtml(warning)}</p>` : content))
-        .join(""),
+      published: feedTime(post.date),
+      content: post.parts.map(feedContent).join(""),
     }));
     this.output.write(
       "feed.xml",
@@ -143,7 +153,7 @@ export class Site {
 
   private writePage(file: string, owner: string, variables: object): void {
     if (owner === SITE_OWNER && !this.output.claim(file, owner)) return;
-    const html = this.page({ site: this.name, root: ROOT, articles: "", ...variables });
+    const html = this.page({ site: this.name, zone: this.zoneName, root: ROOT, articles: "", ...variables });
     this.output.write(file, owner, html.replaceAll(ROOT, "../".repeat(file.split("/").length - 1)));
   }
 }

@@ -36,6 +36,11 @@ export const EXPORT: Command = {
       summary: "Comma-separated (public,unlisted)",
       complete: VISIBILITIES,
     },
+    {
+      name: "timezone",
+      value: "ZONE",
+      summary: "Show times in this zone, such as Europe/Oslo or +01:00 (UTC)",
+    },
     { name: "template", value: "FILE", summary: "A Liquid template for each post", complete: "files" },
     { name: "filename", value: "TEMPLATE", summary: "A Liquid template for each file's name" },
     {

@@ -1,4 +1,4 @@
-const BLOCK = /^(p|li|ul|ol|dl|dt|dd|blockquote|pre|h[1-6]|table|td|th)$/;
+const BLOCK = /^(p|div|li|ul|ol|dl|dt|dd|blockquote|pre|details|summary|caption|td|th)$/;
 /** A mention or a piece of code at the start of a paragraph says nothing about the paragraph's language. */
 const SET_APART = /^(a|code)$/;
 const VOID = /^(br|hr|img|wbr)$/;

@@ -51,6 +51,7 @@ test.each([
   ["<p><b>a<br><br>b</b></p>", "<p *><b>a<br><br>b</b></p>"],
   ['<p><a href="x">@zoe</a> سلام</p>', '<p *><a href="x" *>@zoe</a> سلام</p>'],
   ["<ul><li>א</li><li>b</li></ul>", "<ul *><li>א</li><li *>b</li></ul>"],
+  ["<div>a</div><div>א</div>", "<div *>a</div><div *>א</div>"],
   ["<blockquote><p>א</p><p>b</p></blockquote>", "<blockquote *><p>א</p><p *>b</p></blockquote>"],
 ])("direction in %s", (html, expected) => {
   expect(withDirection(html)).toBe(expected.replaceAll("*", 'dir="auto"'));

@@ -5,6 +5,7 @@ import https from "node:https";
 import { buffer } from "node:stream/consumers";
 import zlib from "node:zlib";
 import { FLAVOURS, VARIANTS } from "./flavours.ts";
+import { isMastodon } from "./mastodon-fields.ts";
 import { iso } from "./present.ts";
 import { refuse } from "./read-routes.ts";
 import { parseBody, route } from "./router.ts";
@@ -20,11 +21,15 @@ export class SimulatedServer {
   /** `{ match, limit, seconds }`: at most `limit` matching requests in each window. */
   rateLimits = [];
 
+  /** If set, it gives a watcher to each server that behaves as Mastodon. See openapi/setup.ts. */
+  static watchMastodon;
+
   /** `tls` is `{ key, cert }`. */
   static async start({ flavour = "mastodon", quirks = {}, tls, offersHttp2 = false } = {}) {
     const server = new SimulatedServer();
     server.world = new World({ ...(FLAVOURS[flavour] ?? VARIANTS[flavour]), ...quirks });
     server.world.user("me");
+    if (isMastodon(server.world.quirks)) server.watcher = await SimulatedServer.watchMastodon?.();
     const listener = (incoming, outgoing) => server.serve(incoming, outgoing);
     if (offersHttp2) {
       server.listener = http2.createSecureServer({ ...tls, allowHTTP1: true }, listener);
@@ -83,13 +88,18 @@ export class SimulatedServer {
       outgoing,
     });
     this.requests.push(request);
+    this.watcher?.sawRequest(request);
 
     const fault = this.faults.find(
       (candidate) => candidate.times > 0 && candidate.match.test(request.full) && candidate.skip-- <= 0,
     );
     if (fault) fault.times--;
     const limit = this.spendBudget(request);
-    const act = () => (limit.isOver ? refuse(429, "Too many requests") : route(request));
+    const act = () => {
+      const answer = limit.isOver ? refuse(429, "Too many requests") : route(request);
+      this.watcher?.sawAnswer(request, answer);
+      return answer;
+    };
     const real = fault?.after ? act() : undefined;
     const how = typeof fault?.how === "function" ? await fault.how(request, real) : fault?.how;
     if (how === "hang") return;

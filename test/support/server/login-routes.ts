@@ -1,14 +1,16 @@
 import { createHash } from "node:crypto";
+import { mastodonFields } from "./mastodon-fields.ts";
 import { NOT_FOUND, refuse } from "./read-routes.ts";
 
-function registerApp({ world, body }) {
+function registerApp(request) {
+  const { world, body } = request;
   const app = {
     client_id: `client-${++world.sequence}`,
     client_secret: `secret-${world.sequence}`,
     scopes: body.scopes,
   };
   world.apps = [...(world.apps ?? []), app];
-  return { json: app };
+  return { json: { ...mastodonFields(request, "app", body), ...app, scopes: app.scopes.split(" ") } };
 }
 
 /** The user's half of OAuth: opening the printed URL in a browser. Returns the code that the page shows. */
@@ -33,7 +35,8 @@ export function authorize(world, printed, name) {
   return app.grant.code;
 }
 
-function issueToken({ world, body }) {
+function issueToken(request) {
+  const { world, body } = request;
   const app = world.apps?.find(
     ({ client_id, client_secret }) => client_id === body.client_id && client_secret === body.client_secret,
   );
@@ -45,7 +48,8 @@ function issueToken({ world, body }) {
     return refuse(400, "invalid_grant");
   }
   app.grant = undefined;
-  return { json: { access_token: world.issueToken(grant.name, grant.scopes), token_type: "Bearer" } };
+  const access_token = world.issueToken(grant.name, grant.scopes);
+  return { json: { access_token, token_type: "Bearer", ...mastodonFields(request, "token", grant.scopes) } };
 }
 
 function webFinger({ world, query, origin }) {
@@ -59,14 +63,14 @@ function webFinger({ world, query, origin }) {
     : NOT_FOUND;
 }
 
+function oauthMetadata(request) {
+  const json = { ...mastodonFields(request, "oauthServer"), code_challenge_methods_supported: ["S256"] };
+  return request.world.quirks.hasPkce ? { json } : NOT_FOUND;
+}
+
 export const LOGIN_ROUTES = [
   ["GET /.well-known/webfinger", null, webFinger],
-  [
-    "GET /.well-known/oauth-authorization-server",
-    null,
-    ({ world }) =>
-      world.quirks.hasPkce ? { json: { code_challenge_methods_supported: ["S256"] } } : NOT_FOUND,
-  ],
+  ["GET /.well-known/oauth-authorization-server", null, oauthMetadata],
   ["POST /api/v1/apps", null, registerApp],
   ["POST /oauth/token", null, issueToken],
 ];

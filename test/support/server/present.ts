@@ -1,4 +1,6 @@
 // The world as the API shows it.
+import { isMastodon, mastodonFields } from "./mastodon-fields.ts";
+import { overridden, replaced } from "./overrides.ts";
 
 const escapeHtml = (text) =>
   text.replace(/[&<>"]/g, (character) => `&${{ "&": "amp", "<": "lt", ">": "gt", '"': "quot" }[character]};`);
@@ -30,17 +32,26 @@ function renderText({ origin, world }, text) {
   return { content: text === "" ? "" : content, mentions, tags };
 }
 
-export function presentAccount({ origin }, user) {
+export function presentAccount(request, user) {
+  const { origin } = request;
   const username = user.name.replace(/@.*/, "");
-  return {
+  const account = {
     id: user.id,
     username,
     acct: user.name,
     display_name: username[0].toUpperCase() + username.slice(1),
     bot: false,
     url: `${origin}/@${user.name}`,
-    ...user.json,
+    ...mastodonFields(request, "account", user),
   };
+  return overridden(account, user.json);
+}
+
+export function presentOwnAccount(request) {
+  const { world, user } = request;
+  const source = { privacy: user.privacy, ...mastodonFields(request, "accountSource") };
+  const account = { ...presentAccount(request, user), ...mastodonFields(request, "ownAccount"), source };
+  return overridden(account, world.quirks.hidesPrivacy && { source: undefined });
 }
 
 export function presentMedia({ origin, world }, upload) {
@@ -55,10 +66,12 @@ export function presentMedia({ origin, world }, upload) {
   };
 }
 
-export function presentPoll({ world, user }, poll) {
+export function presentPoll(request, poll) {
+  const { world, user } = request;
   const votes = [...poll.votes.values()].flat();
   return {
     id: poll.id,
+    ...mastodonFields(request, "poll"),
     expires_at: iso(poll.expiresAt),
     expired: poll.expiresAt <= world.now(),
     multiple: poll.multiple,
@@ -73,7 +86,16 @@ export function presentPoll({ world, user }, poll) {
 }
 
 export function presentStatus(request, status) {
-  if (status.replaceJson) return status.replaceJson;
+  const { visibility, json, replaceJson } = status;
+  const usual = usualStatus(request, status);
+  if (replaceJson) return replaced(usual, replaceJson);
+  // Tests also give Mastodon the visibility that only Pleroma has.
+  if (visibility === "local")
+    return overridden({ ...usual, visibility: "unlisted" }, { visibility, ...json });
+  return overridden(usual, json);
+}
+
+function usualStatus(request, status) {
   const { origin, user, world } = request;
   const { quirks } = world;
   const { id, author, parent, boostOf, quoted } = status;
@@ -112,19 +134,20 @@ export function presentStatus(request, status) {
     card: null,
     poll: status.poll ? presentPoll(request, status.poll) : null,
     quote: quoted ? { state: "accepted", quoted_status: presentStatus(request, quoted) } : null,
-    ...status.json,
   };
 }
 
 export function presentNotification(request, { id, type, time, from, status, json }) {
-  return {
+  const notification = {
     id,
-    type,
+    type: "mention",
     created_at: iso(time),
     account: presentAccount(request, from),
     ...(status && { status: presentStatus(request, status) }),
-    ...json,
+    ...mastodonFields(request, "notification", id),
   };
+  // The type is always the test's choice, and may be one that no server has.
+  return overridden(notification, { type, ...json });
 }
 
 /** Oldest first, ending with the post as it is now. */
@@ -140,22 +163,26 @@ export function presentHistory(request, status) {
 /** What the request left out is null. */
 export function presentScheduled(request, { id, at, text, details }) {
   const { visibility, warning, sensitive, parent, language, media, poll, localOnly } = details;
+  const expires_in = poll && Math.round((poll.expiresAt - request.world.now()) / 1000);
   const params = {
     text,
     visibility: visibility ?? null,
     spoiler_text: warning || null,
     sensitive: sensitive || null,
-    in_reply_to_id: parent?.id ?? null,
+    // Here alone Mastodon gives an id as a number.
+    in_reply_to_id: parent ? (isMastodon(request.world.quirks) ? Number(parent.id) : parent.id) : null,
     language: language ?? null,
     media_ids: media.length > 0 ? media.map((upload) => upload.id) : null,
-    poll: poll ? { options: poll.options, multiple: poll.multiple } : null,
+    poll: poll ? { options: poll.options, multiple: poll.multiple, expires_in } : null,
+    ...mastodonFields(request, "scheduledParameters"),
     ...(request.world.quirks.localOnly && { local_only: localOnly ?? null }),
   };
   const media_attachments = media.map((upload) => presentMedia(request, upload));
   return { id, scheduled_at: iso(at), params, media_attachments };
 }
 
-export function presentInstance({ world: { quirks } }) {
+export function presentInstance(request) {
+  const { quirks } = request.world;
   const { version, sourceUrl: source_url, maxCharacters } = quirks;
   if (version.includes("Akkoma")) {
     return {
@@ -166,8 +193,10 @@ export function presentInstance({ world: { quirks } }) {
     };
   }
   const configuration = {
+    ...mastodonFields(request, "configuration"),
     statuses: { max_characters: maxCharacters, max_media_attachments: 4, characters_reserved_per_url: 23 },
     media_attachments: {
+      ...mastodonFields(request, "mediaLimits"),
       image_size_limit: 16_777_216,
       video_size_limit: 103_809_024,
       description_limit: 1500,
@@ -175,5 +204,16 @@ export function presentInstance({ world: { quirks } }) {
     },
     polls: { max_options: 4, max_characters_per_option: 50, min_expiration: 300, max_expiration: 2_629_746 },
   };
-  return { version, source_url, configuration };
+  if (!isMastodon(quirks)) return { version, source_url, configuration };
+  if (request.line.includes("/v1/"))
+    return { ...mastodonFields(request, "instanceV1"), version, configuration };
+  const instance = {
+    ...mastodonFields(request, "instanceV2"),
+    version,
+    source_url,
+    configuration,
+    api_versions: { mastodon: 7 },
+  };
+  // The description is of today's Mastodon, and `api_versions` came with 4.3.
+  return overridden(instance, /^([23]|4\.[0-2])\./.test(version) && { api_versions: undefined });
 }

@@ -1,3 +1,4 @@
+import { mastodonFields } from "./mastodon-fields.ts";
 import { page } from "./paging.ts";
 import {
   presentAccount,
@@ -5,6 +6,7 @@ import {
   presentInstance,
   presentMedia,
   presentNotification,
+  presentOwnAccount,
   presentPoll,
   presentScheduled,
   presentStatus,
@@ -86,7 +88,11 @@ function conversations(request) {
     request,
     "conversations",
     rows,
-    (last) => ({ id: `c${rootOf(last).key}`, last_status: presentStatus(request, last) }),
+    (last) => ({
+      ...mastodonFields(request, "conversation"),
+      id: `c${rootOf(last).key}`,
+      last_status: presentStatus(request, last),
+    }),
     { linksOnlyWhenFull: true },
   );
 }
@@ -120,6 +126,7 @@ function search(request) {
   const accounts = [...world.users.values()].filter(({ name }) => name === aliased || name.startsWith(q));
   return {
     json: {
+      ...mastodonFields(request, "search"),
       accounts: accounts.map((user) => presentAccount(request, user)),
       statuses: statuses.map((status) => presentStatus(request, status)),
     },
@@ -148,9 +155,7 @@ function lookup(request) {
 }
 
 function ownAccount(request) {
-  const { world, user } = request;
-  const source = world.quirks.hidesPrivacy ? undefined : { privacy: user.privacy };
-  return { json: { ...presentAccount(request, user), source } };
+  return { json: presentOwnAccount(request) };
 }
 
 function history(request, status) {
@@ -202,7 +207,9 @@ export const READ_ROUTES = [
   [
     "GET /api/v1/lists",
     "read:lists",
-    ({ world }) => ({ json: world.lists.map(({ id, title }) => ({ id, title })) }),
+    (request) => ({
+      json: request.world.lists.map(({ id, title }) => ({ id, title, ...mastodonFields(request, "list") })),
+    }),
   ],
   ["GET /api/v1/notifications", "read:notifications", notifications],
   ["GET /api/v1/conversations", "read:statuses", conversations],

@@ -44,9 +44,11 @@ export async function parseBody(bytes, type = "") {
   return { body, encoding: "form" };
 }
 
+export const findRoute = (line) => ROUTES.find(({ pattern }) => pattern.test(line));
+
 export function route(request) {
   const { world, headers, line } = request;
-  const found = ROUTES.find(({ pattern }) => pattern.test(line));
+  const found = findRoute(line);
   if (!found || world.quirks.missingEndpoints.some((name) => line.endsWith(name))) return NOT_FOUND;
   const grant = world.tokens.get(headers.authorization?.replace("Bearer ", ""));
   const { pattern, handle } = found;

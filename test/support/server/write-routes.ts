@@ -1,3 +1,4 @@
+import { mastodonFields } from "./mastodon-fields.ts";
 import { createStatus, deleteStatus, editStatus, unschedule } from "./post-routes.ts";
 import { presentMedia, presentPoll, presentStatus } from "./present.ts";
 import { NOT_FOUND, refuse, withPoll, withStatus } from "./read-routes.ts";
@@ -83,7 +84,8 @@ function vote(request, poll) {
 }
 
 function relate(action, isTag = false) {
-  return ({ world, user }, id) => {
+  return (request, id) => {
+    const { world, user } = request;
     const name = isTag ? `#${id}` : [...world.users.values()].find((other) => other.id === id)?.name;
     if (!name) return NOT_FOUND;
     if (action.startsWith("un")) {
@@ -91,7 +93,7 @@ function relate(action, isTag = false) {
     } else {
       user.relations.add(`${action} ${name}`);
     }
-    return { json: { id, name: id } };
+    return { json: { id, name: id, ...mastodonFields(request, isTag ? "tag" : "relationship", id) } };
   };
 }
 

@@ -1,0 +1,29 @@
+// Runs before each test file when MSYNC_OPENAPI is set, and fails a test in which a simulated Mastodon saw or
+// gave something that the description does not allow.
+import { afterAll, afterEach } from "vitest";
+import { SimulatedServer } from "../server/index.ts";
+
+const violations = new Set();
+
+SimulatedServer.watchMastodon = async () => {
+  // Loaded late: many files start no server, and what a setup file imports escapes a test's `vi.mock`.
+  const { requestViolations, answerViolations } = await import("./check.ts");
+  const record = (found) => {
+    for (const violation of found) violations.add(violation);
+  };
+  return {
+    sawRequest: (request) => record(requestViolations(request)),
+    sawAnswer: (request, answer) => record(answerViolations(request, answer)),
+  };
+};
+
+export function failOnViolations() {
+  const found = [...violations];
+  violations.clear();
+  if (found.length > 0) {
+    throw new Error(["Not as Mastodon's OpenAPI description says:", ...found.slice(0, 20)].join("\n"));
+  }
+}
+
+afterEach(failOnViolations);
+afterAll(failOnViolations);

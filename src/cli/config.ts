@@ -63,6 +63,7 @@ export async function showOrSet(call: Call): Promise<void> {
     print(describeTokenStore(account, store));
   } else if (key === "access_token" && value) {
     await saveToken(account, value, tokenStoreOf(Settings.read(account)));
+    Settings.change(account, { scopes: undefined });
   } else {
     Settings.change(account, { [key]: value || undefined });
   }

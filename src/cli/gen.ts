@@ -3,7 +3,7 @@ import { cleanHeaderValue, formatPostFile } from "../formats/post-file.ts";
 import type { HeaderKey } from "../formats/post-header.ts";
 import { safeLine } from "../formats/text.ts";
 import { parseFutureMoment } from "../formats/when.ts";
-import { type Draft, isVisibility } from "../model/post.ts";
+import { type Draft, isVisibility, type PostFormat } from "../model/post.ts";
 import { allAccounts, chooseAccount, isDefaultAccount } from "../store/accounts.ts";
 import { ifPresent, replaceFile } from "../store/files.ts";
 import { withReplyDefaults } from "../store/reply-defaults.ts";
@@ -81,6 +81,7 @@ function draftFromFlags(call: Call): Draft {
     visibility: isVisibility(visibility) ? visibility : undefined,
     localOnly: call.flag("local-only") || undefined,
     language: header("language", "language"),
+    format: header("format", "format") as PostFormat | undefined,
     sensitive: call.flag("sensitive") || undefined,
     quote: header("quote", "quote"),
     poll: poll.length > 0 ? poll : undefined,

@@ -33,6 +33,7 @@ export async function queueFiles(call: Call, outbox: Outbox, files: string[], ed
     server: outbox.store.current.server,
     force: call.flag("force"),
     split: call.flag("split"),
+    requiresDescriptions: Settings.read(outbox.account).flag("require_descriptions"),
     encoding: call.text("encoding"),
     edits,
     notify: printError,

@@ -1,12 +1,13 @@
 import { MsyncError } from "../model/errors.ts";
 import { isWebUrl, looksLikeId } from "../model/ids.ts";
-import { type Draft, VISIBILITY_NAMES } from "../model/post.ts";
+import { CONTENT_TYPES, type Draft, type PostFormat, VISIBILITY_NAMES } from "../model/post.ts";
 import { withoutFieldName } from "./address.ts";
 import {
   BODY_SEPARATOR,
   findSeparator,
   HEADER_KEYS,
   type HeaderKey,
+  setsAudience,
   splitHeaderLine,
   visibilityWord,
 } from "./post-header.ts";
@@ -22,6 +23,8 @@ export interface ParsedPost {
   warnings: string[];
 }
 
+/** A line break inside a description. To the original msync the header is still one line. */
+const LINE_SEPARATOR = "\u2028";
 const REPEATABLE: readonly HeaderKey[] = ["attach", "description", "poll"];
 
 /** Reads a post file, and refuses anything that may be a header gone wrong rather than publish it. */
@@ -33,11 +36,18 @@ export function parsePostFile(text: string, name: string): ParsedPost {
   const refusal = (index: number, problem: string): MsyncError =>
     new MsyncError(`${name}:${index + 1}: ${problem}`);
 
+  let lastKey: HeaderKey | undefined;
   lines.slice(0, Math.max(separator, 0)).forEach((line, index) => {
     if (line.trim() === "") return;
+    if (lastKey === "description" && continuesValue(line)) {
+      const descriptions = values.get(lastKey) ?? [];
+      descriptions.push(`${descriptions.pop()}\n${line.trim()}`.trim());
+      return;
+    }
     const header = readHeader(line);
     if (typeof header === "string") throw refusal(index, header);
     const { key, value } = header;
+    lastKey = key;
     const earlier = values.get(key) ?? [];
     if (!REPEATABLE.includes(key) && earlier.some((other) => other !== value)) {
       throw refusal(
@@ -67,6 +77,12 @@ export function parsePostFile(text: string, name: string): ParsedPost {
   };
 }
 
+/** An indented line, unless it may be a header, even a misspelt one. */
+function continuesValue(line: string): boolean {
+  const header = splitHeaderLine(line);
+  return /^[ \t]/.test(line) && !line.includes("=") && !header?.meant && !setsAudience(line);
+}
+
 /** The header, or what is wrong with the line. */
 function readHeader(line: string): { key: HeaderKey; value: string } | string {
   const header = splitHeaderLine(line);
@@ -87,7 +103,8 @@ function readHeader(line: string): { key: HeaderKey; value: string } | string {
 
 /** The one spelling of a header's value. Throws when there is none. */
 export function cleanHeaderValue(key: HeaderKey, typed: string): string {
-  if (key === "cw" || key === "description" || key === "poll") return typed.trim();
+  if (key === "description") return typed.trim().replaceAll(LINE_SEPARATOR, "\n");
+  if (key === "cw" || key === "poll") return typed.trim();
   const value = unquote(typed.trim());
   const refuse = (advice: string): never => {
     throw new MsyncError(`${key}=${typed} is not understood; ${advice}`);
@@ -100,6 +117,13 @@ export function cleanHeaderValue(key: HeaderKey, typed: string): string {
   if (value === "") return value;
   if (key === "sensitive" || key === "local_only" || key === "poll_multiple") {
     return String(parseYesNo(value) ?? refuse("write true or false."));
+  }
+  if (key === "format") {
+    const format = value
+      .toLowerCase()
+      .replace(/^text\//, "")
+      .replace(/^md$/, "markdown");
+    return Object.hasOwn(CONTENT_TYPES, format) ? format : refuse("write markdown or plain.");
   }
   if (key === "poll_expires" && !parseDuration(value)) {
     refuse("write a length of time such as 30m, 12h or 3d.");
@@ -131,6 +155,8 @@ function toDraft(values: Map<HeaderKey, string[]>, body: string): Draft {
       .get("attach")
       ?.map((path, index) => ({ path, description: descriptions[index] ?? "" }))
       .filter(({ path }) => path !== ""),
+    descriptions: !values.has("attach") && descriptions.some(Boolean) ? descriptions : undefined,
+    format: (one("format") || undefined) as PostFormat | undefined,
     visibility: visibility === "default" ? undefined : visibility,
     localOnly: flag("local_only"),
     language: one("language") || undefined,
@@ -159,7 +185,9 @@ export function formatPostFile(draft: Draft): string {
         ["description", index <= lastDescribed ? description : undefined],
       ],
     ),
+    ...(draft.descriptions ?? []).map((text): [HeaderKey, string] => ["description", text]),
     ["language", draft.language],
+    ["format", draft.format],
     ["sensitive", draft.sensitive],
     ["quote", draft.quote],
     ...mentionedEmpty("poll", draft.poll),
@@ -171,7 +199,11 @@ export function formatPostFile(draft: Draft): string {
     ["visibility", draft.visibility ?? "default"],
   ];
   const lines = headers.flatMap(([key, value]) =>
-    value === undefined ? [] : `${key}=${String(value).replace(/[\r\n]+/g, " ")}\n`,
+    value === undefined ? [] : `${key}=${onOneLine(key, String(value))}\n`,
   );
   return `${lines.join("")}${BODY_SEPARATOR}\n${draft.body}`;
+}
+
+function onOneLine(key: HeaderKey, value: string): string {
+  return key === "description" ? value.replace(/\r\n?|\n/g, LINE_SEPARATOR) : value.replace(/[\r\n]+/g, " ");
 }

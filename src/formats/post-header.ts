@@ -10,6 +10,7 @@ export const HEADER_KEYS = [
   "attach",
   "description",
   "language",
+  "format",
   "sensitive",
   "quote",
   "poll",
@@ -42,6 +43,7 @@ const OTHER_NAMES: ReadonlyMap<string, HeaderKey> = new Map([
   ["in_reply_to_id", "reply_to"],
   ["attachment", "attach"],
   ["alt", "description"],
+  ["content_type", "format"],
   ["lang", "language"],
   ["scheduled_at", "at"],
 ]);
@@ -95,6 +97,8 @@ export function setsAudience(line: string): boolean {
 export function opensHeader(line: string): boolean {
   const header = splitHeaderLine(line);
   if (!header?.meant) return false;
+  if (header.meant === "format")
+    return header.sign !== ":" && /^(text\/)?(markdown|md|plain)$/i.test(header.value);
   const isEveryday = EVERYDAY_KEYS.includes(header.meant);
   if (header.sign === ":") return header.key !== undefined && !isEveryday && header.key !== "visibility";
   return !isEveryday || header.key === "poll" || /^(\S*|[\d+].*)$/.test(header.value);

@@ -2,6 +2,7 @@ import * as v from "valibot";
 import { isWebUrl } from "../model/ids.ts";
 import type { Identity } from "../model/server.ts";
 import type { Author, Status } from "../model/status.ts";
+import type { Budget } from "../net/rate-limits.ts";
 import { type Api, isRefusal, TokenError } from "./api.ts";
 import { authorSchema, identitySchema, statusSchema } from "./entities.ts";
 import { id, listOf, text, withKey } from "./lenient.ts";
@@ -91,6 +92,12 @@ export async function resolveHandle(api: Api, handle: string): Promise<string | 
   return (await search(api, `@${handle}`, "accounts").catch(unlessRefused))?.accounts[0]?.acct;
 }
 
+/** Following a hashtag counts against the same daily limit as following an account. */
+function budgetOf(action: string): Budget {
+  if (action.endsWith("follow")) return action === "follow" ? "follows" : "unfollows";
+  return action.endsWith("mute") ? "mutes" : "blocks";
+}
+
 /** `action` is follow, mute or block, or one of them after "un". All are safe to repeat. */
 export async function changeRelationship(api: Api, accountId: string, action: string): Promise<void> {
   const path = `accounts/${encodeURIComponent(accountId)}/${action}`;
@@ -98,7 +105,7 @@ export async function changeRelationship(api: Api, accountId: string, action: st
     method: "POST",
     path,
     schema: v.object({ id }),
-    budget: action === "follow" ? "follows" : "general",
+    budget: budgetOf(action),
   });
 }
 
@@ -107,6 +114,7 @@ export async function changeTagFollow(api: Api, tag: string, action: string): Pr
     method: "POST",
     path: `tags/${encodeURIComponent(tag)}/${action}`,
     schema: v.object({ name: v.string() }),
+    budget: budgetOf(action),
   });
 }
 

@@ -8,7 +8,7 @@ import type { Budget } from "../net/rate-limits.ts";
 import { MAX_REDIRECTS, redirectTarget } from "../net/redirects.ts";
 import type { Request } from "../net/transport.ts";
 import { parseJson } from "../store/files.ts";
-import { optionalText, tryParse } from "./lenient.ts";
+import { faultyField, optionalText, tryParse } from "./lenient.ts";
 
 /** A 4xx answer: the server has not done what was asked. */
 export class RefusedError extends MsyncError {
@@ -66,9 +66,16 @@ export interface Credentials {
   token: string;
   /** The command that replaces the token. */
   remedy: string;
+  /** The scopes that a new login would ask for, and that this token is not known to have been given. */
+  scopesToGain?(): string[];
 }
 
 const errorSchema = v.object({ error: optionalText, error_description: optionalText });
+
+function reasonIn(json: unknown): string {
+  const details = tryParse(errorSchema, json);
+  return excerpt(details?.error_description ?? details?.error ?? "", 200);
+}
 
 /** Requests to one server. Success is the expected JSON, not merely a status of 200. */
 export class Api {
@@ -110,15 +117,22 @@ export class Api {
     const host = new URL(this.origin).host;
     if (status >= 500 || status === 408) {
       const failure = status === 504 ? "stalled" : "failed";
-      throw new LinkError(failure, `${host} answered ${status}.`, { sent: true, status });
+      throw new LinkError(failure, `${host} answered ${status}.`, {
+        sent: true,
+        status,
+        reason: reasonIn(json),
+      });
     }
     if (status >= 400) throw this.refusal(call, answer, json);
     const value = status < 300 ? tryParse(call.schema, status === 204 ? null : json) : undefined;
     if (value !== undefined) return { value, answer };
+    const field = status < 300 ? faultyField(call.schema, json) : undefined;
     const isPage = /^\s*</.test(answer.text);
     const what = isPage
       ? "a web page: it may be down for maintenance, or this may be a captive portal"
-      : "something other than the expected JSON";
+      : field
+        ? `JSON in which the field "${field}" is missing or unusable`
+        : "something other than the expected JSON";
     throw new LinkError(isPage ? "intercepted" : "failed", `${host} answered with ${what}.`, {
       sent: true,
       status,
@@ -157,9 +171,16 @@ export class Api {
     }
   }
 
+  /** Pleroma and Akkoma name the scope that they want. */
+  private newTokenHelps(reason: string): boolean {
+    if (/login is/i.test(reason)) return false;
+    const gained = this.credentials?.scopesToGain?.();
+    const named = reason.match(/\b(?:read|write):[a-z]+/g);
+    return !gained || gained.some((scope) => named?.includes(scope) ?? true);
+  }
+
   private refusal(call: Call<unknown>, { status, text }: Answer, json: unknown): Error {
-    const details = tryParse(errorSchema, json);
-    const reason = excerpt(details?.error_description ?? details?.error ?? "", 200);
+    const reason = reasonIn(json);
     const remedy = call.anonymous ? undefined : this.credentials?.remedy;
     if (remedy && status === 401) {
       this.revoked ??= new TokenError(
@@ -173,8 +194,11 @@ export class Api {
       status === 403 &&
       /scope|insufficient permissions|login is (currently|missing)/i.test(reason)
     ) {
+      const advice = this.newTokenHelps(reason)
+        ? `run "${remedy}".`
+        : "logging in again would not help, so do this on the server's web pages, or ask its admin.";
       return new TokenError(
-        `The token is not allowed to do this (${reason}). The queue is kept; run "${remedy}".`,
+        `The token is not allowed to do this (${reason}). The queue is kept; ${advice}`,
         true,
       );
     }

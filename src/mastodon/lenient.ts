@@ -45,7 +45,7 @@ export function withKey<Output>(
   schema: v.GenericSchema<unknown, Output>,
 ): v.GenericSchema<unknown, Output> {
   return v.pipe(
-    v.custom<unknown>((input) => typeof input === "object" && input !== null && key in input),
+    v.custom<unknown>((input) => typeof input === "object" && input !== null && key in input, key),
     schema,
   );
 }
@@ -56,4 +56,14 @@ export function tryParse<Output>(
 ): Output | undefined {
   const result = v.safeParse(schema, input);
   return result.success ? result.output : undefined;
+}
+
+/** The field that keeps an answer from being read, such as `account.id`. Undefined if it is wrong as a whole. */
+export function faultyField(schema: v.GenericSchema<unknown, unknown>, input: unknown): string | undefined {
+  if (!(input instanceof Object) || "error" in input) return undefined;
+  const [issue] = v.safeParse(schema, input).issues ?? [];
+  // `withKey` gives the name of its key as the message.
+  return (
+    (issue && (v.getDotPath(issue) ?? (issue.type === "custom" ? issue.message : undefined))) || undefined
+  );
 }

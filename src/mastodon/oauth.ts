@@ -1,9 +1,10 @@
 import { createHash } from "node:crypto";
 import * as v from "valibot";
+import type { Software } from "../model/server.ts";
 import { type Api, isWrongAnswer } from "./api.ts";
 import { listOf } from "./lenient.ts";
 
-export const SCOPES = [
+const COMMON_SCOPES = [
   ...[
     "accounts",
     "statuses",
@@ -18,7 +19,19 @@ export const SCOPES = [
   ...["statuses", "media", "favourites", "bookmarks", "follows", "mutes", "blocks"].map(
     (scope) => `write:${scope}`,
   ),
-].join(" ");
+];
+/** Mastodon refuses a scope that it does not know, so these are asked only of the servers that want them. */
+const EXTRA_SCOPES: Partial<Record<Software, string[]>> = {
+  // To check an upload.
+  pleroma: ["read:media"],
+  akkoma: ["read:media"],
+  // To block.
+  hollo: ["read:blocks"],
+};
+
+export function scopesFor(software: Software): string[] {
+  return [...COMMON_SCOPES, ...(EXTRA_SCOPES[software] ?? [])];
+}
 
 export const APP_NAME = "msync";
 const OUT_OF_BAND = "urn:ietf:wg:oauth:2.0:oob";
@@ -26,6 +39,8 @@ const OUT_OF_BAND = "urn:ietf:wg:oauth:2.0:oob";
 export interface App {
   clientId: string;
   clientSecret: string;
+  /** Separated by spaces. */
+  scopes: string;
   /** The PKCE secret, where the server offers PKCE. */
   verifier?: string;
 }
@@ -44,15 +59,15 @@ export async function offersPkce(api: Api): Promise<boolean> {
   }
 }
 
-export async function registerApp(api: Api): Promise<App> {
-  const body = new URLSearchParams({ client_name: APP_NAME, redirect_uris: OUT_OF_BAND, scopes: SCOPES });
+export async function registerApp(api: Api, scopes: string): Promise<App> {
+  const body = new URLSearchParams({ client_name: APP_NAME, redirect_uris: OUT_OF_BAND, scopes });
   const app = await api.repeating({
     method: "POST",
     path: "apps",
     body,
     schema: v.object({ client_id: v.string(), client_secret: v.string() }),
   });
-  return { clientId: app.client_id, clientSecret: app.client_secret };
+  return { clientId: app.client_id, clientSecret: app.client_secret, scopes };
 }
 
 export function authorizationUrl(baseUrl: string, app: App): string {
@@ -60,7 +75,7 @@ export function authorizationUrl(baseUrl: string, app: App): string {
     response_type: "code",
     client_id: app.clientId,
     redirect_uri: OUT_OF_BAND,
-    scope: SCOPES,
+    scope: app.scopes,
   });
   if (app.verifier) {
     query.set("code_challenge", createHash("sha256").update(app.verifier).digest("base64url"));

@@ -4,13 +4,23 @@ import { quoteParameter } from "../model/post-support.ts";
 import type { ServerProfile } from "../model/server.ts";
 import { originalOf, type Poll, type Status } from "../model/status.ts";
 import { LinkError } from "../net/errors.ts";
+import type { Budget } from "../net/rate-limits.ts";
 import { type Api, isWrongAnswer, unlessMissing } from "./api.ts";
 import { pollSchema, type ScheduledStatus, scheduledSchema, statusSchema } from "./entities.ts";
-import { maybe, text, tryParse } from "./lenient.ts";
+import { maybe, optionalText, text, tryParse } from "./lenient.ts";
 import { pagesDown } from "./paging.ts";
 import { QUIRKS } from "./quirks.ts";
 
 export type StatusAction = "favourite" | "unfavourite" | "reblog" | "unreblog" | "bookmark" | "unbookmark";
+
+const BUDGETS: Record<StatusAction, Budget> = {
+  favourite: "favs",
+  unfavourite: "favs",
+  reblog: "posts",
+  unreblog: "deletes",
+  bookmark: "bookmarks",
+  unbookmark: "bookmarks",
+};
 
 export function statusPath(id: string, suffix = ""): string {
   return `statuses/${encodeURIComponent(id)}${suffix}`;
@@ -36,34 +46,66 @@ async function unlessLacking<Result>(request: Promise<Result>): Promise<Result |
   }
 }
 
-const sourceSchema = v.object({ text: v.string(), spoiler_text: maybe(v.string()) });
+const sourceSchema = v.object({
+  text: v.string(),
+  spoiler_text: maybe(v.string()),
+  content_type: optionalText,
+});
+
+export interface Source {
+  text: string;
+  warning: string;
+  contentType?: string;
+}
 
 /** The text and the warning as typed, where the server tells them. */
-export async function getSource(
-  api: Api,
-  status: Status,
-): Promise<{ text: string; warning: string } | undefined> {
-  const { source, warning } = status;
+export async function getSource(api: Api, status: Status): Promise<Source | undefined> {
+  const { source, warning, contentType } = status;
   // A status never holds its warning as typed.
-  if (source !== undefined && warning === "") return { text: source, warning };
+  if (source !== undefined && warning === "") return { text: source, warning, contentType };
   const told = await unlessLacking(api.get(statusPath(status.id, "/source"), sourceSchema));
   // snac keeps no source for a poll.
   const typed = told && (told.text !== "" || status.html === "") ? told.text : source;
-  return typed === undefined ? undefined : { text: typed, warning: told?.spoiler_text ?? warning };
+  return typed === undefined
+    ? undefined
+    : { text: typed, warning: told?.spoiler_text ?? warning, contentType: told?.content_type ?? contentType };
+}
+
+const versionSchema = v.object({
+  content: text,
+  spoiler_text: text,
+  created_at: text,
+  poll: maybe(v.object({ options: v.array(v.object({ votes_count: maybe(v.number()) })) })),
+});
+
+/** Oldest first. None where the server keeps no history. */
+async function getVersions(api: Api, { id }: Status): Promise<v.InferOutput<typeof versionSchema>[]> {
+  const versions = (await unlessLacking(api.get(statusPath(id, "/history"), v.array(versionSchema)))) ?? [];
+  return versions.sort((one, other) => Date.parse(one.created_at) - Date.parse(other.created_at));
+}
+
+/** Whether an open poll hides its totals. No server says so; it shows by the counts being absent. */
+export async function hidesTotals(
+  api: Api,
+  server: ServerProfile,
+  post: Status,
+  poll: Poll,
+): Promise<boolean> {
+  if (poll.options.every(({ votes }) => votes === undefined)) return true;
+  if (server.software !== "gotosocial") return false;
+  // GoToSocial shows the counts to the author all the same, except in the post's history.
+  const options = (await getVersions(api, post)).at(-1)?.poll?.options;
+  return options?.every(({ votes_count }) => votes_count === undefined) ?? false;
 }
 
 /** An edited post as it was first published, where the server keeps that. */
 export async function getFirstVersion(api: Api, status: Status): Promise<Status | undefined> {
-  const schema = v.array(v.object({ content: text, spoiler_text: text, created_at: text }));
-  const versions = (await unlessLacking(api.get(statusPath(status.id, "/history"), schema))) ?? [];
-  const [first, second] = versions.sort(
-    (one, other) => Date.parse(one.created_at) - Date.parse(other.created_at),
-  );
+  const [first, second] = await getVersions(api, status);
   return first && second && { ...status, html: first.content, warning: first.spoiler_text };
 }
 
 export function actOnStatus(api: Api, id: string, action: StatusAction): Promise<Status> {
-  const budget = action === "reblog" ? "posts" : action === "unreblog" ? "deletes" : "general";
+  const budget = BUDGETS[action];
   return api.once({ method: "POST", path: statusPath(id, `/${action}`), schema: statusSchema, budget });
 }
 
@@ -91,6 +133,7 @@ function encodePost(request: PostRequest, server: ServerProfile): object | URLSe
     local_only: request.localOnly,
     in_reply_to_id: request.replyToId,
     language: request.language,
+    content_type: request.contentType,
     sensitive: request.sensitive,
     scheduled_at: request.scheduledAt,
     [quoteParameter(server) ?? "quoted_status_id"]: request.quoteId,
@@ -100,7 +143,13 @@ function encodePost(request: PostRequest, server: ServerProfile): object | URLSe
     return {
       ...fields,
       media_ids,
-      poll: poll && { options: poll.options, expires_in: poll.seconds, multiple: poll.multiple },
+      media_attributes: request.descriptions,
+      poll: poll && {
+        options: poll.options,
+        expires_in: poll.seconds,
+        multiple: poll.multiple,
+        hide_totals: poll.hidesTotals || undefined,
+      },
     };
   }
   const form = new URLSearchParams();
@@ -120,7 +169,10 @@ export function publish(
   request: PostRequest,
   key: string,
 ): Promise<Status | ScheduledStatus> {
-  const schema = v.union([scheduledSchema, statusSchema]);
+  const schema = v.lazy(
+    (answer): v.GenericSchema<unknown, Status | ScheduledStatus> =>
+      answer instanceof Object && "params" in answer ? scheduledSchema : statusSchema,
+  );
   return api.once({
     method: "POST",
     path: "statuses",
@@ -163,8 +215,9 @@ export async function listScheduled(api: Api): Promise<ScheduledStatus[]> {
 export async function cancelScheduledStatus(api: Api, id: string): Promise<boolean> {
   const path = `scheduled_statuses/${encodeURIComponent(id)}`;
   return (
-    (await unlessMissing(api.repeating({ method: "DELETE", path, schema: v.nullable(v.object({})) }))) !==
-    undefined
+    (await unlessMissing(
+      api.repeating({ method: "DELETE", path, schema: v.nullable(v.object({})), budget: "cancellations" }),
+    )) !== undefined
   );
 }
 
@@ -176,7 +229,9 @@ export function castVote(api: Api, pollId: string, choices: number[]): Promise<P
   return api.once({
     method: "POST",
     path: `polls/${encodeURIComponent(pollId)}/votes`,
-    body: { choices },
+    // snac reads any JSON number as 0. The others take both.
+    body: { choices: choices.map(String) },
+    budget: "votes",
     schema: pollSchema,
   });
 }

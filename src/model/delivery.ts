@@ -75,6 +75,8 @@ export interface ClockReading {
 /** What sync has learnt about an entry, and can do without. */
 export interface DeliveryNotes {
   uploads?: Upload[];
+  /** How often the server has failed on one of its attachments since it last took one. */
+  uploadFailures?: number;
   /** Syncs in which the server could not find the URL or account. */
   misses?: number;
   /** The server cannot be trusted to schedule it, so it waits here until it is due. */

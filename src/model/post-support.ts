@@ -1,10 +1,14 @@
-import type { Draft, Visibility } from "./post.ts";
-import { type ServerProfile, versionAtLeast } from "./server.ts";
+import { CONTENT_TYPES, type Draft, type PostFormat, type Visibility } from "./post.ts";
+import { type ServerProfile, type Software, versionAtLeast } from "./server.ts";
 
 /** The request parameter that makes a quote, where the server has one. */
 export function quoteParameter(server: ServerProfile): string | undefined {
   if (server.software === "pleroma" || server.software === "akkoma") return "quote_id";
-  return server.software === "mastodon" && versionAtLeast(server, 4, 5) ? "quoted_status_id" : undefined;
+  const takesQuotes =
+    server.software === "hollo"
+      ? versionAtLeast(server, 0, 9)
+      : server.software === "mastodon" && versionAtLeast(server, 4, 5);
+  return takesQuotes ? "quoted_status_id" : undefined;
 }
 
 export function schedulesCorrectly(server: ServerProfile): boolean {
@@ -34,6 +38,41 @@ export function visibilityAsShown(visibility: Visibility, server: ServerProfile)
   return visibility === "public" || visibility === "unlisted" ? "public" : "private";
 }
 
+/** Whether `content_type` chooses the markup. A profile that an earlier release stored does not list the types. */
+export function offersFormats({ contentTypes, software, version }: ServerProfile): boolean {
+  const isKnownTo = ["gotosocial", "pleroma", "akkoma"].includes(software) || /glitch/i.test(version);
+  return (
+    software !== "snac" &&
+    software !== "hollo" &&
+    (contentTypes?.includes(CONTENT_TYPES.markdown) ?? isKnownTo)
+  );
+}
+
+/** The one markup of a server that offers no choice. */
+function fixedFormat({ software }: ServerProfile): PostFormat {
+  return software === "snac" || software === "hollo" ? "markdown" : "plain";
+}
+
+/** Names the part of a published post that this server's edit would leave as it is, without a word. */
+export function uneditablePart(
+  changes: Record<"warning" | "attachments" | "descriptions" | "poll", boolean>,
+  { software }: ServerProfile,
+): string | undefined {
+  if (software === "snac" && Object.values(changes).includes(true)) {
+    return "this server edits only the text; remove the cw=, attach=, description= and poll= lines";
+  }
+  if (changes.poll && !editsPolls(software))
+    return "this server ignores a poll in an edit; remove the poll= lines";
+  if (changes.attachments && software === "hollo") {
+    return "this server ignores attachments in an edit; remove the attach= lines";
+  }
+  return undefined;
+}
+
+export function editsPolls(software: Software): boolean {
+  return !["pleroma", "akkoma", "hollo", "snac"].includes(software);
+}
+
 /** Names the part of a draft that this server would drop without a word, if there is one. */
 export function unsupportedPart(draft: Draft, server: ServerProfile): string | undefined {
   const name = `${server.software} ${server.version}`;
@@ -42,6 +81,9 @@ export function unsupportedPart(draft: Draft, server: ServerProfile): string | u
   }
   if (draft.sensitive && !draft.warning && server.software === "snac") {
     return `this server (${name}) marks a post sensitive only with a warning; add cw=`;
+  }
+  if (draft.format && draft.format !== fixedFormat(server) && !offersFormats(server)) {
+    return `this server (${name}) reads every post as ${fixedFormat(server)}; remove format=`;
   }
   if (!draft.poll?.length) return undefined;
   const takesPolls =

@@ -20,6 +20,9 @@ export function isWider(one: Visibility, other: Visibility): boolean {
   return VISIBILITIES.indexOf(one) < VISIBILITIES.indexOf(other);
 }
 
+export const CONTENT_TYPES = { markdown: "text/markdown", plain: "text/plain" } as const;
+export type PostFormat = keyof typeof CONTENT_TYPES;
+
 export interface DraftAttachment {
   path: string;
   description: string;
@@ -35,6 +38,9 @@ export interface Draft {
   replyTo?: string;
   replyId?: string;
   attachments?: DraftAttachment[];
+  /** Those of a file without `attach=`. In an edit they describe the attachments that the post has. */
+  descriptions?: string[];
+  format?: PostFormat;
   visibility?: Visibility;
   localOnly?: boolean;
   language?: string;
@@ -60,7 +66,10 @@ export interface PostRequest {
   quoteId?: string;
   language?: string;
   sensitive?: boolean;
-  poll?: { options: string[]; seconds: number; multiple: boolean };
+  poll?: { options: string[]; seconds: number; multiple: boolean; hidesTotals?: boolean };
+  contentType?: string;
+  /** For an edit: new descriptions of attachments that stay. */
+  descriptions?: { id: string; description: string }[];
   scheduledAt?: string;
 }
 

@@ -11,17 +11,20 @@ export class LinkError extends TryLaterError {
   /** Whether the request may have reached the server, so that its outcome is unknown. */
   readonly sent: boolean;
   readonly status?: number;
+  /** The server's own words for a 5xx. */
+  readonly reason?: string;
   /** The server had closed a kept-alive connection. */
   readonly stale: boolean;
 
   constructor(
     readonly failure: LinkFailure,
     message: string,
-    details: { sent: boolean; status?: number; stale?: boolean; cause?: unknown },
+    details: { sent: boolean; status?: number; reason?: string; stale?: boolean; cause?: unknown },
   ) {
     super(message, { cause: details.cause });
     this.sent = details.sent;
     this.status = details.status;
+    this.reason = details.reason;
     this.stale = details.stale ?? false;
   }
 

@@ -2,8 +2,22 @@ import { DAY, isoTime, MINUTE, SECOND } from "../model/time.ts";
 import { RateLimitedError } from "./errors.ts";
 import type { Headers } from "./transport.ts";
 
+/** Actions that have no limit of their own on stock Mastodon. A fork, another server or a proxy may give them one. */
+const MINOR_BUDGETS = [
+  "favs",
+  "bookmarks",
+  "votes",
+  "unfollows",
+  "mutes",
+  "blocks",
+  "cancellations",
+] as const;
+/** The limit on all requests runs for five minutes, so a window that ends later is another's. */
+const LONGEST_GENERAL_WINDOW = 6 * MINUTE;
+
 /** The kinds of request that servers limit separately. `general` covers all the others as well. */
-export type Budget = "general" | "paging" | "posts" | "uploads" | "deletes" | "follows";
+export type Budget =
+  "general" | "paging" | "posts" | "uploads" | "deletes" | "follows" | (typeof MINOR_BUDGETS)[number];
 
 interface Window {
   /** Tells whether two answers speak of the same window. */
@@ -76,7 +90,7 @@ export class RateLimits {
     for (const resolve of this.waiting.splice(0)) resolve();
   }
 
-  private learn(budget: Budget, status: number, headers: Headers): void {
+  private learn(asked: Budget, status: number, headers: Headers): void {
     // Waits are measured against the server's clock, since the local one may be wrong.
     const serverNow = Date.parse(headers.date ?? "") || Date.now();
     const local = (moment: number): number => Date.now() + Math.min(moment - serverNow, DAY);
@@ -84,6 +98,8 @@ export class RateLimits {
     const remaining = Number.parseInt(headers["x-ratelimit-remaining"] ?? "", 10);
     const retryAt =
       status === 429 || status === 503 ? parseMomentHeader(headers["retry-after"], serverNow) : undefined;
+    const isGeneral = (retryAt ?? reset ?? Infinity) - serverNow <= LONGEST_GENERAL_WINDOW;
+    const budget = isGeneral && MINOR_BUDGETS.some((minor) => minor === asked) ? "general" : asked;
     if (status === 429 || retryAt !== undefined) {
       const told = retryAt ?? (remaining > 0 ? undefined : reset);
       const isExplained = told !== undefined && told > serverNow;

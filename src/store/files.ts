@@ -4,6 +4,8 @@ import { decodeText } from "../formats/decode.ts";
 import { MsyncError, systemCode } from "../model/errors.ts";
 
 export const FILE_MODE = 0o600;
+/** The pauses double, so they add up to about two and a half seconds. */
+const LAST_RENAME_PAUSE_MS = 1280;
 
 export function makeFolder(folder: string): void {
   fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
@@ -80,6 +82,20 @@ export function readTail(file: string, length: number): Buffer | undefined {
   );
 }
 
+/** Windows refuses a rename while a virus scanner, an indexer or an editor has the file open. So do its shares. */
+export function rename(from: string, to: string): void {
+  for (let pause = 5; ; pause *= 2) {
+    try {
+      fs.renameSync(from, to);
+      return;
+    } catch (error) {
+      const mayPass = ["EPERM", "EACCES", "EBUSY"].includes(systemCode(error) ?? "");
+      if (!mayPass || pause > LAST_RENAME_PAUSE_MS) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+    }
+  }
+}
+
 /** Makes a rename or a new name in the folder last. */
 export function syncFolder(folder: string): void {
   try {
@@ -106,7 +122,7 @@ export function swapInFile(file: string, content: string | Buffer): string {
       fs.writeFileSync(fd, content);
       fs.fsyncSync(fd);
     });
-    fs.renameSync(temporary, target);
+    rename(temporary, target);
   } catch (error) {
     fs.rmSync(temporary, { force: true });
     throw error;

@@ -12,6 +12,7 @@ import {
   namesIn,
   readRange,
   readTail,
+  rename,
   syncFolder,
   withFile,
 } from "./files.ts";
@@ -63,7 +64,7 @@ function announceAndWrite(
     });
     try {
       fs.writeFileSync(fd, pending.text);
-      fs.renameSync(witness, witness + WRITTEN);
+      rename(witness, witness + WRITTEN);
       fs.fsyncSync(fd);
     } catch (error) {
       // The text waits in the state. Leave no half entry, and no link that would keep a full disk full.

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { isoTime } from "../model/time.ts";
 import type { Account } from "./account.ts";
-import { appendJsonLines, ifPresent, readJsonLines, readTail } from "./files.ts";
+import { appendJsonLines, ifPresent, readJsonLines, readTail, rename } from "./files.ts";
 
 export const LOG_KINDS = [
   "queued",
@@ -59,7 +59,7 @@ export function hasLog(account: Account): boolean {
 function rotate(account: Account): void {
   const names = [...OLDER, CURRENT];
   OLDER.forEach((name, index) => {
-    ifPresent(() => fs.renameSync(account.path(names[index + 1] ?? ""), account.path(name)));
+    ifPresent(() => rename(account.path(names[index + 1] ?? ""), account.path(name)));
   });
 }
 

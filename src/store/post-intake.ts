@@ -18,6 +18,7 @@ export interface IntakeOptions {
   server?: ServerProfile;
   force: boolean;
   split: boolean;
+  requiresDescriptions: boolean;
   encoding?: string;
   /** The published post that the file replaces. */
   edits?: string;
@@ -36,7 +37,8 @@ export async function takeInPost(source: string, options: IntakeOptions): Promis
     options.encoding,
   );
   const parsed = parsePostFile(text, name);
-  for (const message of [notice, ...parsed.warnings]) if (message) notify(message);
+  const warnings = edits && parsed.draft.descriptions ? [] : parsed.warnings;
+  for (const message of [notice, ...warnings]) if (message) notify(message);
   if (changesNothing(parsed.draft, edits !== undefined)) return [];
 
   const at = async <Result>(place: string, check: () => Result | Promise<Result>): Promise<Result> => {
@@ -52,8 +54,18 @@ export async function takeInPost(source: string, options: IntakeOptions): Promis
     ...parsed.draft,
     attachments:
       parsed.draft.attachments && attachments.map(({ path, description }) => ({ path, description })),
+    descriptions: edits ? parsed.draft.descriptions : undefined,
     at: await at(parsed.placeOf("at"), () => fixTime(parsed.draft.at)),
   };
+  const undescribed = attachments
+    .filter(({ description }) => description === "")
+    .map((file) => path.basename(file.path));
+  if (undescribed.length > 0) {
+    const advice = `${name}: no description for ${undescribed.join(", ")}; add a description= line for those who cannot see it.`;
+    if (options.requiresDescriptions)
+      throw new MsyncError(`${advice} The setting require_descriptions asks for one.`);
+    notify(advice);
+  }
   const [fault] = draftFaults(draft);
   if (fault) throw new MsyncError(`${parsed.placeOf("poll")}: ${fault}.`);
   const limits = server?.limits ?? DEFAULT_LIMITS;
@@ -75,10 +87,13 @@ export async function takeInPost(source: string, options: IntakeOptions): Promis
 }
 
 function changesNothing(draft: Draft, isEdit: boolean): boolean {
-  const { warning, attachments, poll, language, sensitive } = draft;
+  const { warning, attachments, poll, language, sensitive, descriptions, format } = draft;
   return (
     isEmptyDraft(draft) &&
-    (!isEdit || [warning, attachments, poll, language, sensitive].every((field) => field === undefined))
+    (!isEdit ||
+      [warning, attachments, poll, language, sensitive, descriptions, format].every(
+        (field) => field === undefined,
+      ))
   );
 }
 
@@ -120,9 +135,9 @@ function fixTime(typed: string | undefined): string | undefined {
 
 /** The first part has the attachments, poll, quote and time. The last has the label, so replies follow the whole. */
 function threadOf(draft: Draft, bodies: string[]): Draft[] {
-  const { warning, visibility, localOnly, language, replyId } = draft;
+  const { warning, visibility, localOnly, language, format, replyId } = draft;
   return bodies.map((body, index) => ({
-    ...(index === 0 ? draft : { warning, visibility, localOnly, language }),
+    ...(index === 0 ? draft : { warning, visibility, localOnly, language, format }),
     body,
     replyId: index === bodies.length - 1 ? replyId : undefined,
   }));

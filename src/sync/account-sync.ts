@@ -13,6 +13,7 @@ import { StateFile } from "../store/state-file.ts";
 import { timelinesToSync } from "../store/timeline-choice.ts";
 import { readToken, reauthorizeCommand } from "../store/token.ts";
 import { runHooks } from "./hooks.ts";
+import { scopesToGain } from "./login.ts";
 import { openLink, rememberConnections } from "./open-link.ts";
 import type { Observer, SyncOptions } from "./options.ts";
 import { downloadMedia } from "./receive/downloads.ts";
@@ -81,7 +82,11 @@ export class AccountSync {
       settings.refuseMisspeltLines();
       const timelines: Timeline[] = options.receive ? timelinesToSync(settings, options.only) : [];
       const [serverUrl, proxy] = [settings.serverUrl(), settings.get("proxy")];
-      const credentials = { token: await readToken(account, settings), remedy: reauthorizeCommand(account) };
+      const credentials = {
+        token: await readToken(account, settings),
+        remedy: reauthorizeCommand(account),
+        scopesToGain: () => scopesToGain(settings, store.current.server?.software ?? "other"),
+      };
       const link = openLink(account, options, observer, {
         signal,
         bytesLeft,

@@ -5,9 +5,17 @@ import { verifyCredentials } from "../mastodon/accounts.ts";
 import { Api, isRefusal, TokenError } from "../mastodon/api.ts";
 import { discoverServer } from "../mastodon/discovery.ts";
 import { fetchProfile } from "../mastodon/instance.ts";
-import { type App, authorizationUrl, exchangeCode, offersPkce, registerApp } from "../mastodon/oauth.ts";
+import {
+  type App,
+  authorizationUrl,
+  exchangeCode,
+  offersPkce,
+  registerApp,
+  scopesFor,
+} from "../mastodon/oauth.ts";
 import { QUIRKS } from "../mastodon/quirks.ts";
 import { MsyncError, messageOf } from "../model/errors.ts";
+import type { Software } from "../model/server.ts";
 import type { Link } from "../net/link.ts";
 import type { Account } from "../store/account.ts";
 import { makeFolder } from "../store/files.ts";
@@ -17,11 +25,14 @@ import { saveToken, type TokenStore } from "../store/token.ts";
 
 /** Set while a login waits for its code: the PKCE secret, or `none` where the server has no PKCE. */
 export const PENDING_KEY = "code_verifier";
+/** The scopes that the registered app asks for, which a finished login has. */
+const SCOPES_KEY = "scopes";
 const NO_VERIFIER = "none";
 
 /** The steps of logging one account in. Nothing is stored until the server has answered. */
 export class Login {
   private serverUrl?: string;
+  private redeemed?: string;
 
   constructor(
     private readonly store: StateFile,
@@ -66,8 +77,13 @@ export class Login {
       !afresh && settings.values.has(PENDING_KEY) && settings.serverUrl() === api.baseUrl
         ? appIn(settings)
         : undefined;
-    if (waiting) return authorizationUrl(api.baseUrl, waiting);
-    const [registered, hasPkce] = await Promise.all([registerApp(api), offersPkce(api)]).catch((cause) => {
+    if (waiting?.scopes) return authorizationUrl(api.baseUrl, waiting);
+    const register = async (): Promise<App> => {
+      // Whatever is wrong with the server, the registration will say it better.
+      const profile = await fetchProfile(api).catch(() => undefined);
+      return registerApp(api, scopesFor(profile?.software ?? "other").join(" "));
+    };
+    const [registered, hasPkce] = await Promise.all([register(), offersPkce(api)]).catch((cause) => {
       if (!isRefusal(cause)) throw cause;
       throw new MsyncError(
         `${api.baseUrl} did not register msync: ${cause.message}. If the API is elsewhere, give --server URL.`,
@@ -79,6 +95,7 @@ export class Login {
       client_id: app.clientId,
       client_secret: app.clientSecret,
       auth_code: undefined,
+      [SCOPES_KEY]: app.scopes,
       [PENDING_KEY]: app.verifier ?? NO_VERIFIER,
     });
     return authorizationUrl(api.baseUrl, app);
@@ -92,7 +109,8 @@ export class Login {
       );
     }
     try {
-      return await exchangeCode(await this.anonymousApi(), app, code);
+      this.redeemed = await exchangeCode(await this.anonymousApi(), app, code);
+      return this.redeemed;
     } catch (cause) {
       if (!isRefusal(cause)) throw cause;
       Settings.change(this.account, { auth_code: undefined });
@@ -130,7 +148,11 @@ export class Login {
     }
     this.saveSettings(api, {});
     const kept = await this.keep(token, wanted);
-    Settings.change(this.account, { auth_code: undefined, [PENDING_KEY]: undefined });
+    Settings.change(this.account, {
+      auth_code: undefined,
+      [PENDING_KEY]: undefined,
+      ...(token !== this.redeemed && { [SCOPES_KEY]: undefined }),
+    });
     this.store.update((state) => {
       state.me = me;
       // Filters that the client applies come with the profile, so the first sync has to fetch it again.
@@ -157,11 +179,23 @@ export class Login {
   }
 }
 
+/** The scopes that a new login would add. All of them, where it is not known what the token has. */
+export function scopesToGain(settings: Settings, software: Software): string[] {
+  const isUnknown = settings.values.has(PENDING_KEY) || settings.values.has("token_command");
+  const held = isUnknown ? [] : (settings.get(SCOPES_KEY)?.split(" ") ?? []);
+  return scopesFor(software).filter((scope) => !held.includes(scope));
+}
+
 function appIn(settings: Settings): App | undefined {
   const [clientId, clientSecret, verifier] = ["client_id", "client_secret", PENDING_KEY].map((key) =>
     settings.get(key),
   );
   return clientId && clientSecret
-    ? { clientId, clientSecret, verifier: verifier === NO_VERIFIER ? undefined : verifier }
+    ? {
+        clientId,
+        clientSecret,
+        scopes: settings.get(SCOPES_KEY) ?? "",
+        verifier: verifier === NO_VERIFIER ? undefined : verifier,
+      }
     : undefined;
 }

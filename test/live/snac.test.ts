@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { readFixture, unpackFolder } from "../support/format-1.ts";
 import { DAY, describeWith, interfering, newUser, PNG } from "../support/index.ts";
 import { doTheMainJob, syncUntilSeen } from "../support/main-job.ts";
@@ -163,6 +163,39 @@ describeWith(["snac"], "against a real snac2 server", () => {
       expect(alice.bodies(file), file).toEqual(["start #tides", ...texts]);
     }
     expect(await alice.ok("export out --porcelain")).toBe("15\n");
+  });
+
+  test("a vote whose answer is lost counts once, for its own option", async () => {
+    const {
+      snac,
+      users: [alice, bob],
+    } = await loggedIn("alice", "bob");
+    await bob.ok(["queue", "follow", alice.account]);
+    await bob.ok("sync");
+    await syncUntilSeen(alice, () => expect(alice.read("notifications.list")).toContain("followed you."));
+    await snac.postOnTheWeb("alice", {
+      content: "Which?",
+      poll_options: "tea\ncoffee\ncocoa",
+      poll_end_secs: "3600",
+    });
+    await syncUntilSeen(bob, () => expect(bob.field("poll id")).toHaveLength(1));
+    await bob.ok(["queue", "vote", bob.ids()[0], "cocoa"]);
+    await bob.ok([
+      "config",
+      "instance_url",
+      await startLossyFront(snac.host, (line) => line.endsWith("/votes")),
+    ]);
+    expect(await bob.run("sync --send-only")).toMatchObject({ code: 0, stderr: "" });
+    await alice.ok("sync");
+    const [id] = alice.ids();
+    await vi.waitFor(
+      async () => {
+        await alice.ok(["queue", "context", id]);
+        await alice.ok("sync --send-only");
+        expect(alice.read(`fetched/${id}.list`)).toMatch(/tea 0\/1 .*\n.*coffee 0\/1 .*\n.*cocoa 1\/1/);
+      },
+      { timeout: 40_000, interval: 1000 },
+    );
   });
 
   test("what this server would silently drop is held", async () => {

@@ -130,3 +130,17 @@ if (chmodFails) {
         throw Object.assign(new Error(`${chmodFails}: chmod failed`), { code: chmodFails, syscall: "chmod" });
       };
 }
+
+// Every rename outside the locks is refused this often before it works, as Windows does while a file is open.
+const { busyRenames } = JSON.parse(process.env.INTERFERE);
+if (busyRenames) {
+  const { renameSync } = fs;
+  let refused = 0;
+  fs.renameSync = (from, to) => {
+    if (!String(to).includes(".lock") && refused++ < busyRenames) {
+      throw Object.assign(new Error("operation not permitted"), { code: "EPERM", path: from });
+    }
+    if (!String(to).includes(".lock")) refused = 0;
+    renameSync(from, to);
+  };
+}

@@ -67,7 +67,16 @@ export async function startSnac(names) {
     await user.ok(["config", "auth_code", (await answer.text()).trim()]);
     return user.ok(["new", "-a", user.account]);
   };
-  return { host, logIn };
+
+  /** Posts through the web page, which can do what the API of this version cannot. */
+  const postOnTheWeb = (name, fields) =>
+    fetch(`http://${host}/${name}/admin/note`, {
+      method: "POST",
+      headers: { authorization: `Basic ${btoa(`${name}:${passwords[name]}`)}` },
+      body: new URLSearchParams(fields),
+      redirect: "manual",
+    });
+  return { host, logIn, postOnTheWeb };
 }
 
 /** Stands in front of a server, and swallows its answer to the requests for which `loses` is true. */

@@ -57,7 +57,7 @@ export const QUEUE: Command = {
       name: "edit",
       summary: "Edit a published post",
       details:
-        "Attachments, a poll and a warning that the file does not mention are kept. An empty attach=, poll= or cw= removes them.",
+        "Attachments, a poll and a warning that the file does not mention are kept. An empty attach=, poll= or cw= removes them, and description= alone describes the attachments that are there.",
       arguments: [{ name: "ID" }, { name: "FILE", complete: "files" }],
       options: CHECK_OPTIONS,
       examples: [`msync queue edit ${ID} corrected.txt`],

@@ -49,6 +49,12 @@ export const DRAFT_OPTIONS: Option[] = [
   },
   { name: "local-only", summary: "Keep the post on your own server" },
   { name: "language", value: "CODE", summary: "The language, such as en" },
+  {
+    name: "format",
+    value: "FORMAT",
+    summary: "markdown or plain, where the server offers it",
+    complete: ["markdown", "plain"],
+  },
   { name: "sensitive", summary: "Mark the attachments as sensitive" },
   { name: "quote", value: "ID", summary: "The status id or URL to quote" },
   { name: "poll", value: "OPTION", summary: "A poll option", repeatable: true },

@@ -8,7 +8,7 @@ import type { Delivery } from "../../model/delivery.ts";
 import { messageOf } from "../../model/errors.ts";
 import type { Draft } from "../../model/post.ts";
 import type { FileEntry } from "../../model/queue.ts";
-import { copyContent, ifPresent, makeFolder, swapInFile, syncFolder } from "../files.ts";
+import { copyContent, ifPresent, makeFolder, rename, swapInFile, syncFolder } from "../files.ts";
 import { returnOf } from "./departure.ts";
 import { latestFirst } from "./history.ts";
 import { moveOf, type Outbox } from "./outbox.ts";
@@ -114,7 +114,7 @@ function storeAll(
       stored.push({ ...post, draft, name, entry });
       deleteQueuedPost(account, name);
       if (draft.attachments?.length) {
-        fs.renameSync(path.join(staging, String(index)), mediaCopiesFolder(account, name));
+        rename(path.join(staging, String(index)), mediaCopiesFolder(account, name));
         syncFolder(account.path("queuedmedia"));
       }
       swapInFile(queuedPostPath(account, name), formatPostFile(draft));

@@ -53,6 +53,10 @@ export function upgradeFormat1(old: Format1): AccountState | undefined {
     return {
       ...rest,
       format_version: STATE_VERSION,
+      // That release could take one action's daily limit for the limit on all requests.
+      rateWindows: Object.fromEntries(
+        Object.entries(rest.rateWindows).filter(([budget]) => budget !== "general"),
+      ),
       outbox: { deliveries: Object.fromEntries(deliveries.map((one) => [one.id, one])), origin: "format 1" },
     };
   } catch {

@@ -1,5 +1,6 @@
 // The files of queued posts: the text in `queuedposts/`, copies of attachments in `queuedmedia/`, and both
 // in `unsent/` once they have left the queue without being sent.
+
 import fs from "node:fs";
 import path from "node:path";
 import { hashOf } from "../../formats/file-name.ts";
@@ -7,7 +8,7 @@ import { cleanHeaderValue, parsePostFile } from "../../formats/post-file.ts";
 import { messageOf } from "../../model/errors.ts";
 import type { Draft } from "../../model/post.ts";
 import type { Account } from "../account.ts";
-import { ifPresent, makeFolder, namesIn, syncFolder } from "../files.ts";
+import { ifPresent, makeFolder, namesIn, rename, syncFolder } from "../files.ts";
 import { decodePost, expandHome, readPostBytes } from "../post-source.ts";
 
 /** A file in `queuedposts/`, as it is now: the user may edit it until it is sent. */
@@ -139,6 +140,6 @@ export function moveIfPresent(from: string, to: string): void {
   makeFolder(path.dirname(to));
   // A folder cannot be renamed onto another. One that is there belongs to no text any more.
   if (fs.statSync(from).isDirectory()) fs.rmSync(to, { recursive: true, force: true });
-  fs.renameSync(from, to);
+  rename(from, to);
   syncFolder(path.dirname(to));
 }

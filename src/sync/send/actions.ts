@@ -1,7 +1,7 @@
 import { resolveChoices } from "../../formats/poll-choices.ts";
 import { changeRelationship, changeTagFollow, findAccount } from "../../mastodon/accounts.ts";
-import { isRefusal } from "../../mastodon/api.ts";
-import { castVote, deleteStatus, getPoll } from "../../mastodon/statuses.ts";
+import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
+import { castVote, deleteStatus, getOriginal, getPoll } from "../../mastodon/statuses.ts";
 import { messageOf } from "../../model/errors.ts";
 import { isWebUrl } from "../../model/ids.ts";
 import type { Poll, Status } from "../../model/status.ts";
@@ -40,17 +40,33 @@ export async function sendRelationship(session: Session, ticket: Ticket): Promis
   }
   const account = await findAccount(api, ticket.target, session.localHosts);
   if (!account) throw notFound(session, ticket, ticket.target);
-  await whileTried(session, ticket, () => changeRelationship(api, account.id, action));
+  try {
+    await whileTried(session, ticket, () => changeRelationship(api, account.id, action));
+  } catch (error) {
+    if (action !== "follow" || !isApiRefusal(error, 403)) throw error;
+    // The server gives the same bare answer for each of these.
+    throw new HoldError(
+      account.movedTo
+        ? `@${account.acct} has moved to @${account.movedTo}; follow that account instead`
+        : `${error.message}; one of you may have blocked the other, or their server`,
+    );
+  }
 }
 
 /** The poll is read before every try: a vote cannot be repeated, and the poll tells whether one arrived. */
 export async function sendVote(session: Session, ticket: Ticket): Promise<void> {
   const { api, link } = session;
-  let poll =
-    (await findPost(session, ticket, ticket.target))?.poll ??
-    (isWebUrl(ticket.target) ? undefined : await getPoll(api, ticket.target));
+  const post = await findPost(session, ticket, ticket.target);
+  // snac has no endpoint for a poll alone, so that is asked only if the user gave the poll's own id.
+  const readAgain = async (): Promise<Poll | undefined> =>
+    post?.poll
+      ? (await getOriginal(api, post.id))?.poll
+      : isWebUrl(ticket.target)
+        ? undefined
+        : getPoll(api, ticket.target);
+  let poll = post?.poll ?? (await readAgain());
   let failure: unknown;
-  for (const tries = link.newTries(); ; poll = await getPoll(api, poll.id)) {
+  for (const tries = link.newTries(); ; poll = await readAgain()) {
     if (!poll) throw new DropError("the poll does not exist, or is hidden from you");
     const choices = choicesIn(poll, ticket);
     if (poll.voted) {

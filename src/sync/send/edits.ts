@@ -1,6 +1,8 @@
 import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
-import { getSource, replaceStatus } from "../../mastodon/statuses.ts";
+import { describeMedia } from "../../mastodon/media.ts";
+import { getSource, hidesTotals, replaceStatus, type Source } from "../../mastodon/statuses.ts";
 import type { Draft, PostRequest } from "../../model/post.ts";
+import { editsPolls, uneditablePart } from "../../model/post-support.ts";
 import type { Poll, Status } from "../../model/status.ts";
 import { SECOND } from "../../model/time.ts";
 import { isUnanswered } from "../../net/errors.ts";
@@ -8,27 +10,27 @@ import type { FileTicket } from "../../store/outbox/outbox.ts";
 import { readQueuedPost } from "../../store/outbox/post-files.ts";
 import type { Session } from "../session.ts";
 import { HoldError, wasTried, whileTried } from "./outcome.ts";
-import { pollOf, refuseUnsendable } from "./prepare.ts";
+import { contentTypeOf, pollOf, refuseUnsendable } from "./prepare.ts";
 import { findPost } from "./resolve.ts";
 import { forgetUploads, uploadAttachments } from "./uploads.ts";
 
 /** An edit replaces the whole post, so what the file does not mention is read first and sent back. */
 export async function sendEdit(session: Session, ticket: FileTicket): Promise<void> {
+  const { account, api, link, server } = session;
   let failure: unknown;
-  for (const tries = session.link.newTries(); ; ) {
-    const { draft, problem, fingerprint } = readQueuedPost(session.account, ticket.file);
+  for (const tries = link.newTries(); ; ) {
+    const { draft, problem, fingerprint } = readQueuedPost(account, ticket.file);
     if (!draft) throw new HoldError(problem);
     const post = await findPost(session, ticket, ticket.target);
     if (!post) throw new HoldError("the post to edit has been deleted");
-    refuseImpossible(session, draft, post);
-    if (wasTried(session, ticket) && (await isApplied(session, ticket, draft, post))) {
-      return;
-    }
+    const source = await getSource(api, post);
+    refuseImpossible(session, draft, post, source);
+    if (wasTried(session, ticket) && isApplied(session, ticket, draft, post, source)) return;
     if (tries.areSpent) throw failure;
-    const request = await buildEdit(session, ticket, draft, post);
+    const request = await buildEdit(session, ticket, draft, post, source);
+    let edited: Status;
     try {
-      await whileTried(session, ticket, () => replaceStatus(session.api, session.server, post.id, request));
-      if (readQueuedPost(session.account, ticket.file).fingerprint === fingerprint) return;
+      edited = await whileTried(session, ticket, () => replaceStatus(api, server, post.id, request));
     } catch (error) {
       if (isRefusal(error)) forgetUploads(session, ticket);
       if (isApiRefusal(error, 404, 405)) {
@@ -36,12 +38,17 @@ export async function sendEdit(session: Session, ticket: FileTicket): Promise<vo
       }
       if (!isUnanswered(error)) throw error;
       failure = error;
-      if (tries.count(error)) await session.link.backOff(tries.failures);
+      if (tries.count(error)) await link.backOff(tries.failures);
+      continue;
     }
+    if (readQueuedPost(account, ticket.file).fingerprint !== fingerprint) continue;
+    const ignored = partsStillDiffering(draft, edited);
+    if (ignored.length === 0) return;
+    throw new HoldError(`the server took the edit, but left the ${ignored.join(" and ")} unchanged`);
   }
 }
 
-function refuseImpossible(session: Session, draft: Draft, post: Status): void {
+function refuseImpossible(session: Session, draft: Draft, post: Status, source: Source | undefined): void {
   refuseUnsendable(session, { ...draft, replyTo: undefined, visibility: undefined });
   if (!session.owns(post)) throw new HoldError(`the post is @${post.author.acct}'s, not yours`);
   if (draft.visibility && draft.visibility !== post.visibility) {
@@ -54,11 +61,46 @@ function refuseImpossible(session: Session, draft: Draft, post: Status): void {
       "an edit cannot change whether a post is local-only; delete the post instead, or remove local_only=",
     );
   }
-  const changesMoreThanText =
-    draft.attachments || draft.poll || (draft.warning ?? post.warning) !== post.warning;
-  if (session.server.software === "snac" && changesMoreThanText) {
-    throw new HoldError("this server edits only the text; remove the cw=, attach= and poll= lines");
+  const described = draft.descriptions?.length ?? 0;
+  if (described > post.attachments.length) {
+    throw new HoldError(
+      `it has ${described} description= lines, and the post ${post.attachments.length} attachments`,
+    );
   }
+  const differing = partsStillDiffering(draft, post);
+  const changes = {
+    warning: draft.warning !== undefined && ![post.warning, source?.warning].includes(draft.warning),
+    attachments: Boolean(draft.attachments?.length) || differing.includes("attachments"),
+    descriptions: differing.includes("descriptions"),
+    poll: differing.includes("poll") || draft.pollExpires !== undefined,
+  };
+  const uneditable = uneditablePart(changes, session.server);
+  if (uneditable) throw new HoldError(uneditable);
+}
+
+/** What the file asks for, text aside, and the post does not have. */
+function partsStillDiffering(draft: Draft, post: Status): string[] {
+  const { warning, attachments, poll, pollMultiple } = draft;
+  const titles = post.poll?.options.map(({ title }) => title) ?? [];
+  const parts = {
+    // Servers rewrite a warning, and Mastodon makes it the text of a post that has none.
+    warning: warning === "" ? post.warning !== "" : Boolean(warning && draft.body && !post.warning),
+    attachments: attachments !== undefined && attachments.length !== post.attachments.length,
+    descriptions: newDescriptions(draft, post).length > 0,
+    poll:
+      poll !== undefined &&
+      (poll.join("\n") !== titles.join("\n") ||
+        (pollMultiple !== undefined && pollMultiple !== post.poll?.multiple)),
+  };
+  return Object.entries(parts).flatMap(([name, differs]) => (differs ? name : []));
+}
+
+/** An empty `description=` only holds the place of an attachment whose description stays. */
+function newDescriptions({ descriptions = [] }: Draft, post: Status): { id: string; description: string }[] {
+  return post.attachments.flatMap(({ id, description: present }, index) => {
+    const description = descriptions[index];
+    return description && description !== present.replaceAll("\r", "").trim() ? { id, description } : [];
+  });
 }
 
 async function buildEdit(
@@ -66,52 +108,76 @@ async function buildEdit(
   ticket: FileTicket,
   draft: Draft,
   post: Status,
+  source: Source | undefined,
 ): Promise<PostRequest> {
-  const text = draft.body || (post.html && (await getSource(session.api, post))?.text);
+  const { api, server } = session;
+  const text = draft.body || (post.html && source?.text);
   if (text === undefined) {
     throw new HoldError("the file has no text, and the server does not tell the post's own");
   }
+  const poll = editsPolls(server.software) ? await editedPoll(session, draft, post) : undefined;
+  const descriptions = newDescriptions(draft, post);
+  if (server.software === "pleroma" || server.software === "akkoma") {
+    for (const { id, description } of descriptions) await describeMedia(api, id, description);
+  }
   return {
     text,
-    warning: draft.warning ?? post.warning,
+    warning: draft.warning ?? source?.warning ?? post.warning,
+    contentType: contentTypeOf(draft, server) ?? source?.contentType,
     mediaIds: draft.attachments
       ? await uploadAttachments(session, ticket, draft.attachments)
       : post.attachments.map(({ id }) => id),
-    language: draft.language,
+    descriptions: descriptions.length > 0 ? descriptions : undefined,
+    language: draft.language ?? post.language,
     sensitive: draft.sensitive ?? post.sensitive,
-    poll: draft.poll ? pollOf(draft) : post.poll && keptPoll(session, post.poll),
+    poll,
   };
 }
 
-/** Sending a poll restarts its clock, so it is given the time that it has left. */
-function keptPoll(session: Session, poll: Poll): PostRequest["poll"] {
-  const seconds = Math.round((Date.parse(poll.expiresAt ?? "") - session.link.serverNow()) / SECOND);
-  if (poll.expired || !(seconds > 0)) {
+/** Sending a poll sets all of it anew, its clock too, so it is given what it has unless the file says otherwise. */
+async function editedPoll(session: Session, draft: Draft, post: Status): Promise<PostRequest["poll"]> {
+  const { poll } = post;
+  if (!poll || draft.poll?.length === 0) return pollOf(draft);
+  const left = secondsLeft(session, poll);
+  const asked = pollOf(draft);
+  if (left === undefined) {
+    if (asked) return asked;
     throw new HoldError(
       'an edit would reopen the ended poll; add an empty "poll=" line to remove the poll instead',
     );
   }
   return {
-    options: poll.options.map(({ title }) => title),
-    seconds: Math.max(seconds, session.server.limits.pollMinSeconds),
-    multiple: poll.multiple,
+    options: asked?.options ?? poll.options.map(({ title }) => title),
+    seconds: asked && draft.pollExpires ? asked.seconds : left,
+    multiple: draft.pollMultiple ?? poll.multiple,
+    hidesTotals: await hidesTotals(session.api, session.server, post, poll),
   };
 }
 
+function secondsLeft({ link, server }: Session, poll: Poll): number | undefined {
+  const seconds = Math.round((Date.parse(poll.expiresAt ?? "") - link.serverNow()) / SECOND);
+  return poll.expired || !(seconds > 0) ? undefined : Math.max(seconds, server.limits.pollMinSeconds);
+}
+
 /** Whether an earlier try got through. A repeat would notify everyone who boosted the post again. */
-async function isApplied(session: Session, ticket: FileTicket, draft: Draft, post: Status): Promise<boolean> {
-  const uploads = session.outbox.find(ticket.id)?.uploads?.map(({ id }) => id) ?? [];
-  const source = draft.body && (await getSource(session.api, post))?.text;
+function isApplied(
+  session: Session,
+  { id }: FileTicket,
+  draft: Draft,
+  post: Status,
+  source: Source | undefined,
+): boolean {
+  if (post.editedAt === undefined || !source) return false;
+  const uploads = session.outbox.find(id)?.uploads?.map((upload) => upload.id) ?? [];
   const holds = <Value>(wanted: Value | undefined, actual: Value): boolean =>
     wanted === undefined || wanted === actual;
   return (
-    post.editedAt !== undefined &&
-    source?.trim() === draft.body.trim() &&
-    holds(draft.warning, post.warning) &&
+    (draft.body === "" || source.text.trim() === draft.body.trim()) &&
+    holds(draft.warning, source.warning) &&
     holds(draft.language, post.language) &&
     holds(draft.sensitive, post.sensitive) &&
-    holds(draft.poll?.join("\n"), post.poll?.options.map(({ title }) => title).join("\n") ?? "") &&
-    holds(draft.attachments?.length, post.attachments.length) &&
-    (!draft.attachments || post.attachments.every(({ id }) => uploads.includes(id)))
+    holds(contentTypeOf(draft, session.server), source.contentType) &&
+    partsStillDiffering(draft, post).length === 0 &&
+    (!draft.attachments || post.attachments.every((attachment) => uploads.includes(attachment.id)))
   );
 }

@@ -93,7 +93,7 @@ export class PostMatcher {
       return likeness === "exact" && !isOtherKind ? "unsure" : "different";
     }
     const hasSameMedia = descriptions.every(
-      (text, index) => text.trim() === post.attachments[index]?.description.trim(),
+      (text, index) => text.trim() === post.attachments[index]?.description.replaceAll("\r", "").trim(),
     );
     // Each copy uploads its own pictures, so without any words one picture cannot be told from another.
     const hasWords = [request.text, request.warning, ...descriptions].some((text) => text.trim() !== "");

@@ -1,5 +1,5 @@
 import { hashOf } from "../../formats/file-name.ts";
-import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
+import { isApiRefusal, isRefusal, type RefusedError } from "../../mastodon/api.ts";
 import { publish } from "../../mastodon/statuses.ts";
 import type { Attempt, Delivery } from "../../model/delivery.ts";
 import { messageOf, TryLaterError } from "../../model/errors.ts";
@@ -20,7 +20,7 @@ import { recordArrival } from "./arrival.ts";
 import { followUp } from "./departed.ts";
 import { HoldError, isDefiniteFailure, NotNow, ParentQueued, stillQueued } from "./outcome.ts";
 import { LONG_GRACE, SHORT_GRACE } from "./post-search.ts";
-import { planPost, type Sending } from "./prepare.ts";
+import { planPost, QUOTE_FORBIDDEN, type Sending } from "./prepare.ts";
 import { forgetUploads } from "./uploads.ts";
 
 /** Publishes a post once: the attempt is on disk before it leaves, and is looked for before it leaves again. */
@@ -160,7 +160,14 @@ function afterNoAnswer({ options, quirks }: Session, { key }: Attempt, error: un
   };
 }
 
-function explainRefusal(session: Session, ticket: FileTicket, request: PostRequest, refusal: Error): Error {
+function explainRefusal(
+  session: Session,
+  ticket: FileTicket,
+  request: PostRequest,
+  refusal: RefusedError,
+): Error {
+  // Mastodon says that a post does not exist if it may not be quoted. It has just shown us that it does.
+  if (request.quoteId && refusal.status === 404) return new HoldError(QUOTE_FORBIDDEN);
   if (!request.scheduledAt) {
     forgetUploads(session, ticket);
     return new HoldError(refusal.message);

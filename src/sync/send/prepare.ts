@@ -2,8 +2,14 @@ import { draftFaults, pollSeconds } from "../../formats/post-checks.ts";
 import { parseMoment } from "../../formats/when.ts";
 import { decideAudience } from "../../model/audience.ts";
 import { messageOf } from "../../model/errors.ts";
-import { type Draft, isEmptyDraft, type PostRequest } from "../../model/post.ts";
-import { publishesNearPostsEarly, schedulesCorrectly, unsupportedPart } from "../../model/post-support.ts";
+import { CONTENT_TYPES, type Draft, isEmptyDraft, type PostRequest } from "../../model/post.ts";
+import {
+  offersFormats,
+  publishesNearPostsEarly,
+  schedulesCorrectly,
+  unsupportedPart,
+} from "../../model/post-support.ts";
+import type { ServerProfile } from "../../model/server.ts";
 import type { Status } from "../../model/status.ts";
 import { isoTime, MINUTE, SECOND } from "../../model/time.ts";
 import type { FileTicket } from "../../store/outbox/outbox.ts";
@@ -18,6 +24,9 @@ import { uploadAttachments } from "./uploads.ts";
 /** Servers refuse, or publish at once, what is under five minutes ahead when it arrives. */
 const HANDOVER_LEAD = 8 * MINUTE;
 
+export const QUOTE_FORBIDDEN =
+  "the post that it quotes exists, but its author does not allow you to quote it; remove quote=";
+
 export interface Sending {
   session: Session;
   search: PostSearch;
@@ -28,6 +37,10 @@ export interface Sending {
 export function refuseUnsendable(session: Session, draft: Draft): void {
   const [fault] = [...draftFaults(draft), unsupportedPart(draft, session.server)];
   if (fault) throw new HoldError(fault);
+}
+
+export function contentTypeOf({ format }: Draft, server: ServerProfile): string | undefined {
+  return format && offersFormats(server) ? CONTENT_TYPES[format] : undefined;
 }
 
 export function pollOf(draft: Draft): PostRequest["poll"] {
@@ -75,6 +88,7 @@ export async function planPost(
     draft.visibility ? undefined : currentDefault(session),
     search.ownPosts.anchor(),
   ]);
+  if (quoted?.quoteApproval === "denied") throw new HoldError(QUOTE_FORBIDDEN);
   const audience = decideAudience({ written: draft, parent: repliedTo, quoted, accountDefault, server });
   if ("doubt" in audience) throw new HoldError(audience.doubt);
   refuseUnsendable(session, { ...draft, visibility: audience.meant });
@@ -93,7 +107,8 @@ export async function planPost(
     ...audience,
     replyToId: repliedTo?.id,
     quoteId: quoted?.id,
-    language: draft.language,
+    language: draft.language ?? (repliedTo && session.owns(repliedTo) ? repliedTo.language : undefined),
+    contentType: contentTypeOf(draft, server),
     sensitive: isOnlyWarning(draft) || draft.sensitive,
     poll: pollOf(draft),
   };

@@ -7,6 +7,7 @@ import type { Upload } from "../../model/delivery.ts";
 import { messageOf, TryLaterError } from "../../model/errors.ts";
 import type { DraftAttachment } from "../../model/post.ts";
 import { HOUR, isOlderThan, SECOND } from "../../model/time.ts";
+import { LinkError } from "../../net/errors.ts";
 import { inspectAttachment } from "../../store/attachments.ts";
 import type { FileTicket } from "../../store/outbox/outbox.ts";
 import { attachmentFile } from "../../store/outbox/post-files.ts";
@@ -16,6 +17,7 @@ import { HoldError } from "./outcome.ts";
 
 /** Mastodon purges unattached uploads after 24 hours. */
 const UPLOAD_LIFETIME = 20 * HOUR;
+const MAX_UPLOAD_FAILURES = 3;
 const FIRST_POLL_MS = 500;
 const MAX_POLL_MS = 5 * SECOND;
 /** A sync waits this many times `--timeout` for the server to process a file. */
@@ -61,38 +63,60 @@ async function provide(
   const earlier = outbox.find(ticket.id)?.uploads?.find((upload) => upload.fingerprint === fingerprint);
   if (earlier && !isOlderThan(earlier.at, UPLOAD_LIFETIME)) {
     // Some servers drop an unknown media id without a word, so it is checked before it is used.
-    if (!quirks.showsUploads || (await isReadyInTime(session, earlier, attachment))) return earlier.id;
+    if (!quirks.showsUploads || (await progressInTime(session, earlier, attachment)) === "ready")
+      return earlier.id;
   }
 
   session.link.checkBudget(bytes);
   session.progress(`uploading ${path.basename(attachment.path)}`);
   const name = `attachment${extension ? `.${extension}` : path.extname(attachment.path)}`;
-  const { id, isReady } = await uploadMedia(api, {
-    path: file,
-    name,
-    mimeType,
-    description: attachment.description,
-  });
+  const { id, isReady } = await uploadMedia(
+    api,
+    {
+      path: file,
+      name,
+      mimeType,
+      description: attachment.description,
+    },
+    (error) => countFailure(session, ticket, attachment, error),
+  );
   const upload: Upload = { id, fingerprint, at: Date.now() };
   takeNote(outbox, ticket, ({ uploads = [] }) => ({
+    uploadFailures: undefined,
     uploads: [...uploads.filter((other) => other.fingerprint !== fingerprint), upload],
   }));
-  if (isReady || !quirks.showsUploads || (await isReadyInTime(session, upload, attachment))) return id;
+  if (isReady || !quirks.showsUploads || (await progressInTime(session, upload, attachment)) !== "gone")
+    return id;
   throw new TryLaterError(
     `the server has lost the upload of ${attachment.path}; the next sync uploads it again.`,
   );
 }
 
-/** False when the server no longer has the upload. */
-async function isReadyInTime(
+/** Mastodon answers 500 for a file that it cannot process, and always will. A gateway's 502 or 503 is not counted. */
+function countFailure(
+  { outbox }: Session,
+  ticket: FileTicket,
+  attachment: DraftAttachment,
+  error: unknown,
+): void {
+  if (!(error instanceof LinkError && error.status === 500)) return;
+  const failures = (outbox.find(ticket.id)?.uploadFailures ?? 0) + 1;
+  takeNote(outbox, ticket, () => ({ uploadFailures: failures % MAX_UPLOAD_FAILURES || undefined }));
+  if (failures < MAX_UPLOAD_FAILURES) return;
+  throw new HoldError(
+    `the server failed ${failures} times on the attachment ${attachment.path}: ${error.reason || "it answered 500"}`,
+  );
+}
+
+async function progressInTime(
   session: Session,
   upload: Upload,
   attachment: DraftAttachment,
-): Promise<boolean> {
+): Promise<"ready" | "gone" | "hidden"> {
   let patience = TIMEOUTS_FOR_PROCESSING * session.options.timeoutSeconds * SECOND;
   for (let pause = FIRST_POLL_MS; ; pause = Math.min(pause * 1.5, MAX_POLL_MS)) {
     const progress = await mediaProgress(session.api, upload.id);
-    if (progress !== "processing") return progress === "ready";
+    if (progress !== "processing") return progress;
     if (patience <= 0) {
       throw new TryLaterError(`the server is still processing ${attachment.path}; the post stays queued.`);
     }

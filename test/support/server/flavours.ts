@@ -31,6 +31,8 @@ const mastodon = {
   hasHistory: true,
   /** The parts that a post with a poll loses, named as in `drops`. */
   pollsDrop: [],
+  /** What an edit leaves as it is: the "poll", or the "descriptions", which are then set on the upload itself. */
+  editsIgnore: [],
 
   // No known server does the following to every post. Tests switch them on.
   /** From the visibility that was asked for to the one that is stored, such as `{ direct: "public" }`. */
@@ -85,6 +87,7 @@ const akkoma = {
   repeatedUndoStatus: 400,
   cannotBoostWrappers: true,
   omittedVisibility: "parent",
+  editsIgnore: ["poll", "descriptions"],
   showsApplication: false,
 };
 
@@ -115,6 +118,7 @@ const snac = {
   omittedVisibility: "public",
   pollsDrop: ["visibility", "parent", "language", "media"],
   sensitiveNeedsWarning: true,
+  readsNumbersAsZero: true,
   showsApplication: false,
   hasHistory: false,
 };
@@ -191,6 +195,7 @@ export const VARIANTS = {
     rewritesWarnings: true,
     /** A post comes with its `text` as typed. */
     showsTypedText: true,
+    showsAuthorHiddenTotals: true,
   },
   pleroma: { ...akkoma, version: "2.7.2 (compatible; Pleroma 2.9.1)" },
 };

@@ -4,12 +4,13 @@ import { NOT_FOUND, refuse } from "./read-routes.ts";
 
 const HOUR = 3_600_000;
 
-export function makePoll(world, options, { seconds = 86_400, multiple = false } = {}) {
+export function makePoll(world, options, { seconds = 86_400, multiple = false, hidesTotals = false } = {}) {
   return {
     id: String(9000 + ++world.sequence),
     options,
     expiresAt: world.now() + seconds * 1000,
     multiple,
+    hidesTotals,
     votes: new Map(),
   };
 }
@@ -35,7 +36,12 @@ function readContent({ world, body, encoding }, own = []) {
     return refuse(422, `Validation failed: Text character limit of ${quirks.maxCharacters} exceeded`);
   }
   const { poll } = quirks.pollEncodings.includes(encoding) ? body : {};
-  const fields = { warning, media, sensitive: String(body.sensitive) === "true" };
+  const fields = {
+    warning,
+    media,
+    sensitive: String(body.sensitive) === "true",
+    contentType: body.content_type,
+  };
   return {
     text,
     fields: {
@@ -45,6 +51,7 @@ function readContent({ world, body, encoding }, own = []) {
         makePoll(world, poll.options, {
           seconds: Number(poll.expires_in),
           multiple: String(poll.multiple) === "true",
+          hidesTotals: String(poll.hide_totals) === "true",
         }),
     },
   };
@@ -76,6 +83,9 @@ export function createStatus(request) {
   const parent = body.in_reply_to_id && world.find(body.in_reply_to_id, user);
   if (body.in_reply_to_id && !parent && quirks.orphanReplies !== "unthreaded") {
     return refuse(quirks.orphanReplies, "The post you are trying to reply to does not appear to exist.");
+  }
+  if (world.find(body[quirks.quoteParameter], user)?.forbidsQuotes) {
+    return refuse(404, "The post you are trying to quote does not appear to exist.");
   }
   const content = readContent(request);
   if (content.status) return content;
@@ -111,7 +121,14 @@ export function editStatus(request, status) {
   if (poll && poll.options.join() === status.poll?.options.join()) {
     Object.assign(poll, { id: status.poll.id, votes: status.poll.votes });
   }
+  const { editsIgnore } = world.quirks;
   for (const upload of content.fields.media) upload.attached = true;
+  for (const { id, description } of editsIgnore.includes("descriptions")
+    ? []
+    : (body.media_attributes ?? [])) {
+    Object.assign(content.fields.media.find((upload) => upload.id === id) ?? {}, { description });
+  }
+  if (editsIgnore.includes("poll")) content.fields.poll = status.poll;
   world.edit(status, {
     ...content.fields,
     text: storedText(world, content.text),

@@ -43,6 +43,7 @@ export function presentAccount(request, user) {
     bot: false,
     url: `${origin}/@${user.name}`,
     ...mastodonFields(request, "account", user),
+    ...(user.movedTo && { moved: presentAccount(request, user.movedTo) }),
   };
   return overridden(account, user.json);
 }
@@ -80,7 +81,10 @@ export function presentPoll(request, poll) {
     own_votes: poll.votes.get(user) ?? [],
     options: poll.options.map((title, index) => ({
       title,
-      votes_count: votes.filter((choice) => choice === index).length,
+      votes_count:
+        poll.hidesTotals && !world.quirks.showsAuthorHiddenTotals
+          ? null
+          : votes.filter((choice) => choice === index).length,
     })),
   };
 }
@@ -152,11 +156,16 @@ export function presentNotification(request, { id, type, time, from, status, jso
 
 /** Oldest first, ending with the post as it is now. */
 export function presentHistory(request, status) {
+  const { world } = request;
   return [...(status.versions ?? []), status].map((version) => {
     const shown = presentStatus(request, version);
     const { content, spoiler_text, sensitive, account, media_attachments, emojis } = shown;
     const created_at = shown.edited_at ?? shown.created_at;
-    return { content, spoiler_text, sensitive, created_at, account, media_attachments, emojis };
+    const options = shown.poll?.options.map((option) =>
+      version.poll.hidesTotals ? { ...option, votes_count: null } : option,
+    );
+    const poll = options && world.quirks.showsAuthorHiddenTotals && { poll: { options } };
+    return { content, spoiler_text, sensitive, created_at, account, media_attachments, emojis, ...poll };
   });
 }
 

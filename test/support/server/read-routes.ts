@@ -234,8 +234,10 @@ export const READ_ROUTES = [
   [
     "GET /api/v1/statuses/:id/source",
     "read:statuses",
-    withStatus(({ world }, { id, text, warning }) =>
-      world.quirks.hasSource ? { json: { id, text, spoiler_text: warning } } : NOT_FOUND,
+    withStatus(({ world }, { id, text, warning, contentType }) =>
+      world.quirks.hasSource
+        ? { json: { id, text, spoiler_text: warning, content_type: contentType } }
+        : NOT_FOUND,
     ),
   ],
   [

@@ -73,13 +73,24 @@ function upload(request) {
   };
 }
 
+function describeUpload(request, id) {
+  const stored = request.world.media.get(id);
+  if (!stored || (stored.attached && !request.world.quirks.editsIgnore.includes("descriptions")))
+    return NOT_FOUND;
+  stored.description = request.body.description;
+  return { json: presentMedia(request, stored) };
+}
+
 function vote(request, poll) {
   const { world, user, body } = request;
   if (poll.votes.has(user) || poll.expiresAt <= world.now()) {
     return refuse(422, "Validation failed: You have already voted, or the poll has ended");
   }
-  poll.votes.set(user, body.choices.map(Number));
-  world.actions.push(`vote ${body.choices}`);
+  const choices = body.choices.map((choice) =>
+    world.quirks.readsNumbersAsZero && typeof choice === "number" ? 0 : Number(choice),
+  );
+  poll.votes.set(user, choices);
+  world.actions.push(`vote ${choices}`);
   return { json: presentPoll(request, poll) };
 }
 
@@ -88,6 +99,8 @@ function relate(action, isTag = false) {
     const { world, user } = request;
     const name = isTag ? `#${id}` : [...world.users.values()].find((other) => other.id === id)?.name;
     if (!name) return NOT_FOUND;
+    if (action === "follow" && world.users.get(name)?.movedTo)
+      return refuse(403, "This action is not allowed");
     if (action.startsWith("un")) {
       user.relations.delete(`${action.slice(2)} ${name}`);
     } else {
@@ -108,6 +121,7 @@ export const WRITE_ROUTES = [
   ["POST /api/v1/statuses/:id/reblog", "write:statuses", withStatus(reblog)],
   ["POST /api/v1/statuses/:id/unreblog", "write:statuses", withStatus(unreblog)],
   ["POST /api/v2/media", "write:media", upload],
+  ["PUT /api/v1/media/:id", "write:media", describeUpload],
   ["POST /api/v1/polls/:id/votes", "write:statuses", withPoll(vote)],
   ["DELETE /api/v1/scheduled_statuses/:id", "write:statuses", unschedule],
   ...["follow", "mute", "block"].flatMap((action) =>

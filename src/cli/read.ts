@@ -22,7 +22,10 @@ const FIELD_STYLES: Record<string, Style | undefined> = {
   "local only": "yellow",
   gap: "yellow",
   body: undefined,
+  "quote filtered": "yellow",
   "quote body": undefined,
+  "quote description": undefined,
+  "quote option": undefined,
   description: undefined,
 };
 

@@ -107,21 +107,25 @@ function linesOf(
     ["yellow", fields.filtered && `filtered: ${fields.filtered}`],
     ["yellow", fields.cw && `cw: ${fields.cw}`],
     [undefined, fields.body],
-    [
-      "cyan",
-      fields["quote author"] &&
-        `quoting ${fields["quote author"]}: ${fields["quote cw"] ?? fields["quote body"] ?? ""}`,
-    ],
+    ["cyan", quoteText(post)],
     [undefined, pollOptions.map((option) => `- ${option}`).join("\n")],
-    [
-      "dim",
-      attachments
-        .map(
-          ({ url, description, savedAs }) =>
-            `attached: ${savedAs ?? url}${description ? ` (${description})` : ""}`,
-        )
-        .join("\n"),
-    ],
+    ["dim", attachments.map(attachmentText).join("\n")],
   ];
   return lines.flatMap(([style, text]) => (text ? [[style, text]] : []));
+}
+
+function attachmentText({ url, description, savedAs }: ListEntry["attachments"][number]): string {
+  return `attached: ${savedAs ?? url}${description ? ` (${description})` : ""}`;
+}
+
+/** A warning or a filter stands in for all that the quoted post holds. */
+function quoteText({ fields, quoteAttachments, quoteOptions }: ListEntry): string | undefined {
+  if (!fields["quote author"]) return fields.quote && `quote: ${fields.quote}`;
+  const cover = fields["quote filtered"] ? `filtered: ${fields["quote filtered"]}` : fields["quote cw"];
+  const content = [
+    fields["quote body"] ?? "",
+    ...quoteOptions.map((option) => `quote option: ${option}`),
+    ...quoteAttachments.map((attachment) => `quote ${attachmentText(attachment)}`),
+  ];
+  return `quoting ${fields["quote author"]}: ${cover ?? content.join("\n")}`;
 }

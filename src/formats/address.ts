@@ -1,3 +1,4 @@
+import { domainToASCII, domainToUnicode } from "node:url";
 import { MsyncError, UsageError } from "../model/errors.ts";
 import { isWebUrl, looksLikeId } from "../model/ids.ts";
 
@@ -8,6 +9,34 @@ export interface Handle {
 }
 
 const USER_NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_.~-]*$/u;
+
+/** A mention in a text. Its group is the handle without the first `@`. */
+export const MENTION =
+  /(?<![\w/=@])@(\w+(?:[.-]+\w+)*(?:@[\p{L}\p{M}\p{N}-]+(?:\.[\p{L}\p{M}\p{N}-]+)*(?::\d+)?)?)/gu;
+
+/** Mastodon allows two middle dots and the zero-width non-joiner in a tag, as Catalan, Japanese and Persian need. */
+export const TAG_CHARACTER = /[\p{L}\p{N}\p{M}\p{Pc}·・･\u200c]/u;
+const TAG = new RegExp(`^[#＃]?(${TAG_CHARACTER.source}+)$`, "u");
+
+/** A tag's name, with or without its `#`. Undefined if it is none. */
+export function parseTag(text: string): string | undefined {
+  const name = TAG.exec(text)?.[1];
+  return name !== undefined && /[\p{L}\p{N}_]/u.test(name) ? name : undefined;
+}
+
+/** `host[:port]` in lower case and punycode. */
+export function asciiHost(host: string): string {
+  return host.toLowerCase().replace(/^[^:]*[^\p{ASCII}][^:]*/u, (name) => domainToASCII(name) || name);
+}
+
+export function unicodeHost(host: string): string {
+  return host.replace(/^[^:]*xn--[^:]*/, (name) => domainToUnicode(name) || name);
+}
+
+/** The same for `user@host` in any case, and whether its host is spelt in Unicode or in punycode. */
+export function comparableHandle(acct: string): string {
+  return acct.toLowerCase().replace(/(?<=@).+/, asciiHost);
+}
 
 export function parseHandle(text: string): Handle | undefined {
   const [user = "", typedHost = "", ...extra] = text.trim().replace(/^@/, "").split("@");
@@ -67,8 +96,10 @@ export function parseStatusReference(text: string): string {
 export function parseAccountReference(text: string, allowTag: boolean): string {
   const reference = text.trim().replace(/^@/, "");
   if (isWebUrl(reference) || USER_NAME.test(reference)) return reference;
-  if (allowTag && /^#[\p{L}\p{N}\p{M}_]+$/u.test(reference)) return reference;
+  const tag = allowTag && /^[#＃]/.test(reference) ? parseTag(reference) : undefined;
+  if (tag) return `#${tag}`;
   const handle = parseHandle(reference);
-  if (handle) return `${handle.user}@${handle.host}`;
+  const isTypedInUnicode = /@.*[^\p{ASCII}]/u.test(reference);
+  if (handle) return `${handle.user}@${isTypedInUnicode ? unicodeHost(handle.host) : handle.host}`;
   throw new UsageError(`"${text}" is not an account; write user@host${allowTag ? ", or '#tag'" : ""}.`);
 }

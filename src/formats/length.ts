@@ -1,12 +1,8 @@
 import { LinkifyIt } from "linkify-it";
 import type { Limits } from "../model/server.ts";
 import { countGraphemes } from "./grapheme-ends.ts";
+import { findMastodonLinks, type Span } from "./mastodon-links.ts";
 import { remembering } from "./remembering.ts";
-
-export interface Span {
-  start: number;
-  end: number;
-}
 
 let linkifier: LinkifyIt | undefined;
 
@@ -30,7 +26,12 @@ export function findLinks(text: string): Span[] {
   return links;
 }
 
-const REMOTE_MENTION = /(?<![=/\p{L}\p{N}_])(@\w+(?:[.-]+\w+)*)@[\p{L}\p{N}_]+(?:[.-]+[\p{L}\p{N}_]+)*/gu;
+const WORD = String.raw`[\p{L}\p{M}\p{Nd}\p{Nl}\p{Pc}]`;
+const REMOTE_MENTION = new RegExp(
+  String.raw`(?<![=/]|${WORD})(@\w+(?:[.-]+\w+)*)@(${WORD}+(?:[.-]+${WORD}+)*)(?=([@＠]|://)?)`,
+  "gu",
+);
+const MAX_HOST_LENGTH = 253;
 
 /** The length of a post as its server counts it. */
 export function postLength(text: string, warning: string, limits: Limits): number {
@@ -43,13 +44,14 @@ export function postLength(text: string, warning: string, limits: Limits): numbe
 function withDiscounts(text: string, charactersPerUrl: number): string {
   let result = "";
   let done = 0;
-  for (const { start, end } of findLinks(text)) {
-    // Mastodon counts an address in full unless its host ends in a top-level domain.
-    if (!/^https?:\/\/[^/?#]*\.(\p{L}{2,}|xn--[\w-]+)(:\d+)?([/?#]|$)/iu.test(text.slice(start, end))) {
-      continue;
-    }
-    result += text.slice(done, start) + "x".repeat(charactersPerUrl);
+  for (const { start, end } of findMastodonLinks(text)) {
+    // A sign that no mention can run into.
+    result += text.slice(done, start) + "=".repeat(charactersPerUrl);
     done = end;
   }
-  return (result + text.slice(done)).replace(REMOTE_MENTION, "$1");
+  const shortened = result + text.slice(done);
+  if (!shortened.includes("@")) return shortened;
+  return shortened.replace(REMOTE_MENTION, (whole, user: string, host: string, runsOn?: string) =>
+    runsOn || host.length > MAX_HOST_LENGTH ? whole : user,
+  );
 }

@@ -15,6 +15,8 @@ import { safeLine, safeText } from "./text.ts";
 export interface EntryOptions {
   /** The titles of the warning filters that matched. */
   filtered?: string[];
+  /** The same for the quoted post, or "hidden" if a filter hides it. */
+  quoteFiltered?: string[] | "hidden";
   savedAs?: (attachment: Attachment) => string | undefined;
 }
 
@@ -93,7 +95,7 @@ function longField(name: ListField, value: string): string {
   return `${name}: ${[first, ...rest.map(guardLine)].join("\n")}\n`;
 }
 
-function statusLines(status: Status, { filtered = [], savedAs }: EntryOptions): string {
+function statusLines(status: Status, { filtered = [], quoteFiltered = [], savedAs }: EntryOptions): string {
   const post = originalOf(status);
   const { favs, boosts, replies } = post.counts;
   return [
@@ -109,7 +111,7 @@ function statusLines(status: Status, { filtered = [], savedAs }: EntryOptions): 
     field("filtered", filtered.join(", ")),
     field("cw", post.warning),
     longField("body", readableText(post)),
-    post.quote ? quoteLines(post.quote) : "",
+    post.quote ? quoteLines(post.quote, quoteFiltered) : "",
     post.card?.title ? field("link", `${post.card.title} (${post.card.url})`) : "",
     ...post.attachments.map(
       (attachment) =>
@@ -126,31 +128,50 @@ function statusLines(status: Status, { filtered = [], savedAs }: EntryOptions): 
   ].join("");
 }
 
-function quoteLines({ state, status }: Quote): string {
+function quoteLines({ state, status }: Quote, filtered: string[] | "hidden"): string {
   if (!status) return field("quote", `(not shown: ${state.replaceAll("_", " ")})`);
+  if (filtered === "hidden") return field("quote", "(not shown: hidden by one of your filters)");
+  const { attachments, poll } = status;
   return [
     field("quote", status.uri),
     field("quote id", status.id),
     field("quote author", authorLabel(status.author)),
+    field("quote filtered", filtered.join(", ")),
     field("quote cw", status.warning),
     longField("quote body", readableText(status)),
+    ...attachments.map(
+      ({ url, description }) =>
+        field("quote attached", url ?? "(not available)") + field("quote description", description),
+    ),
+    field("quote poll", poll?.id),
+    field("quote voters", poll && votersOf(poll)),
+    ...(poll ? optionResults(poll) : []).map((result) => field("quote option", result)),
   ].join("");
 }
 
 function pollLines(poll: Poll): string {
-  const options = poll.options.map(({ title, votes }, index) => {
+  return [
+    field("poll id", poll.id),
+    field(poll.expired ? "expired at" : "expires at", poll.expiresAt),
+    field("multiple choice", poll.multiple ? "yes" : undefined),
+    field("voters", votersOf(poll)),
+    ...optionResults(poll).map((result) => ` - ${result}\n`),
+  ].join("");
+}
+
+/** With a single choice, the votes already say how many voted. */
+function votersOf({ multiple, voters }: Poll): string | undefined {
+  return multiple ? voters?.toString() : undefined;
+}
+
+function optionResults(poll: Poll): string[] {
+  return poll.options.map(({ title, votes }, index) => {
     // Six significant digits, as the original prints them.
     const share =
       votes === undefined
         ? "hidden"
         : `${Number((poll.votes ? (votes * 100) / poll.votes : 0).toPrecision(6))}%`;
     const own = poll.ownVotes.includes(index) ? " [your vote]" : "";
-    return ` - ${safeLine(title)} ${votes ?? "?"}/${poll.votes} votes (${share})${own}\n`;
+    return `${safeLine(title)} ${votes ?? "?"}/${poll.votes} votes (${share})${own}`;
   });
-  return [
-    field("poll id", poll.id),
-    field(poll.expired ? "expired at" : "expires at", poll.expiresAt),
-    field("multiple choice", poll.multiple ? "yes" : undefined),
-    ...options,
-  ].join("");
 }

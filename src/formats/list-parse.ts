@@ -13,6 +13,8 @@ export interface ListEntry {
   notification?: { at: string; headline: string };
   attachments: { url: string; description?: string; savedAs?: string }[];
   pollOptions: string[];
+  quoteAttachments: { url: string; description?: string }[];
+  quoteOptions: string[];
   counts?: { favs: number; boosts: number; replies: number };
 }
 
@@ -21,7 +23,13 @@ const LONG_FIELDS: readonly ListField[] = ["body", "quote body", "description"];
 
 /** Takes whatever it recognises, so that an edited entry, or one by the original, still reads. */
 export function parseListEntry(text: string): ListEntry {
-  const entry: ListEntry = { fields: {}, attachments: [], pollOptions: [] };
+  const entry: ListEntry = {
+    fields: {},
+    attachments: [],
+    pollOptions: [],
+    quoteAttachments: [],
+    quoteOptions: [],
+  };
   const values: [ListField, string][] = [];
   let open: [ListField, string] | undefined;
   for (const line of text
@@ -29,8 +37,7 @@ export function parseListEntry(text: string): ListEntry {
     .replace(/\n-{14,}\s*$/, "")
     .split("\n")) {
     const name = FIELD_LINE.exec(line)?.[1] as ListField | undefined;
-    // The mark follows `visibility`. Inside a text it is a line that earlier releases did not guard.
-    if (name && !(open && name === "local only")) {
+    if (name && !(open && continuesText(name, open[0]))) {
       values.push([name, line.slice(name.length + 2)]);
       open = LONG_FIELDS.includes(name) ? values.at(-1) : undefined;
     } else if (COUNTS_LINE.test(line)) {
@@ -52,14 +59,27 @@ export function parseListEntry(text: string): ListEntry {
   return entry;
 }
 
+/** Earlier releases did not guard these lines in a text. They are fields only where msync writes them. */
+function continuesText(name: ListField, openField: ListField): boolean {
+  if (name === "quote attached" || name === "quote poll") return openField !== "quote body";
+  return /^(local only|voters|quote (filtered|description|voters|option))$/.test(name);
+}
+
 function takeField(entry: ListEntry, name: ListField, value: string): void {
   const attachment = entry.attachments.at(-1);
+  const quoted = entry.quoteAttachments.at(-1);
   if (name === "attached") {
     entry.attachments.push({ url: value });
   } else if (name === "description" && attachment) {
     attachment.description = value;
   } else if (name === "saved as" && attachment) {
     attachment.savedAs = value;
+  } else if (name === "quote attached") {
+    entry.quoteAttachments.push({ url: value });
+  } else if (name === "quote description" && quoted) {
+    quoted.description = value;
+  } else if (name === "quote option") {
+    entry.quoteOptions.push(POLL_OPTION_LINE.exec(`- ${value}`)?.[1] ?? value);
   }
   // The original lets a body forge fields. The real visibility follows the body, the ids precede it.
   else if (name === "visibility" || name === "posted on") {
@@ -82,7 +102,7 @@ export function postIdOf({ fields }: ListEntry): string | undefined {
 
 /** The `--json` form of an entry. */
 export function listEntryJson(entry: ListEntry): Record<string, unknown> {
-  const { fields, notification, attachments, pollOptions, counts } = entry;
+  const { fields, notification, attachments, pollOptions, quoteAttachments, quoteOptions, counts } = entry;
   const value = (name: ListField): string | null => fields[name] ?? null;
   return {
     id: value("status id"),
@@ -99,9 +119,24 @@ export function listEntryJson(entry: ListEntry): Record<string, unknown> {
       description,
       saved_as: savedAs,
     })),
-    poll: fields["poll id"] ? { id: fields["poll id"], options: pollOptions } : null,
+    poll: fields["poll id"]
+      ? {
+          id: fields["poll id"],
+          options: pollOptions,
+          ...(fields.voters && { voters: Number(fields.voters) }),
+        }
+      : null,
     quote: fields["quote id"]
-      ? { id: fields["quote id"], author: value("quote author"), body: fields["quote body"] ?? "" }
+      ? {
+          id: fields["quote id"],
+          author: value("quote author"),
+          body: fields["quote body"] ?? "",
+          ...(fields["quote filtered"] && { filtered: fields["quote filtered"] }),
+          ...(quoteAttachments.length > 0 && {
+            attachments: quoteAttachments.map(({ url, description = null }) => ({ url, description })),
+          }),
+          ...(fields["quote poll"] && { poll: { id: fields["quote poll"], options: quoteOptions } }),
+        }
       : null,
     visibility: value("visibility"),
     local_only: fields["local only"] !== undefined,

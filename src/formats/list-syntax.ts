@@ -15,8 +15,14 @@ export const LIST_FIELDS = [
   "quote",
   "quote id",
   "quote author",
+  "quote filtered",
   "quote cw",
   "quote body",
+  "quote attached",
+  "quote description",
+  "quote poll",
+  "quote voters",
+  "quote option",
   "link",
   "attached",
   "description",
@@ -25,6 +31,7 @@ export const LIST_FIELDS = [
   "expires at",
   "expired at",
   "multiple choice",
+  "voters",
   "visibility",
   "local only",
   "posted on",
@@ -57,7 +64,7 @@ export function unguardLine(line: string): string {
 }
 
 const WRITTEN_BY_PEOPLE =
-  "author|boosted by|cw|body|quote author|quote cw|quote body|link|description|detail";
+  "author|boosted by|cw|body|quote author|quote cw|quote body|quote description|quote option|link|description|detail";
 const SYNTAX = new RegExp(
   `^(?:(?:${WRITTEN_BY_PEOPLE}):|(?:${LIST_FIELDS.join("|")}):.*|\\d+ favs \\|.*|at \\d\\S+,|${SEPARATOR})`,
   "gm",

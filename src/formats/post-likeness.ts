@@ -1,6 +1,7 @@
 // Whether a text that a server shows can be one that was sent to it. Servers render markup, respell mentions,
 // repeat links and add footers, so there are degrees.
 import { distance } from "fastest-levenshtein";
+import { MENTION } from "./address.ts";
 
 /**
  * `exact`: the same, but for what is known to be rewritten. `close`: the same words. `similar`: enough alike
@@ -18,7 +19,6 @@ const SIMILAR_SHARE = 0.7;
 const COMPARED_LENGTH = 3000;
 /** A shorter text is part of too many others. */
 const TELLING_LENGTH = 8;
-const MENTION = /(?<![\w/=@])@(\w+(?:[.-]+\w+)*(?:@[\p{L}\p{N}-]+(?:\.[\p{L}\p{N}-]+)*(?::\d+)?)?)/gu;
 const LINK = /https?:\/\/(?:www\.)?([^\s?#<>]*)[^\s<>]*/gi;
 /** What glitch-soc writes into a post that has a warning and no text. */
 const PLACEHOLDER = /^(📹|🎵|🖼|\.)$/u;

@@ -1,11 +1,18 @@
 import { MsyncError } from "../model/errors.ts";
 import type { Limits } from "../model/server.ts";
+import { TAG_CHARACTER } from "./address.ts";
 import { graphemeEnds } from "./grapheme-ends.ts";
-import { findLinks, postLength, type Span } from "./length.ts";
+import { findLinks, postLength } from "./length.ts";
+import { findMastodonLinks, type Span } from "./mastodon-links.ts";
 import { mayBeginBody } from "./post-misplaced.ts";
 import { excerpt } from "./text.ts";
 
-const LEADING_MENTIONS = /^(?:@[\p{L}\p{N}_][\p{L}\p{N}_.@:-]*\s+)+/u;
+const LEADING_MENTIONS = /^(?:@[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.@:-]*\s+)+/u;
+/** Mentions, tags, and the links that `findLinks` misses because a letter comes straight before them. */
+const UNBREAKABLE = new RegExp(
+  String.raw`@[\w.-]{1,100}(?:@[\p{L}\p{M}\p{N}.-]{1,100})?|[#＃]${TAG_CHARACTER.source}{1,100}|(?<=[^\p{ASCII}])https?://[!-~]+`,
+  "gu",
+);
 /** Where a text may break, best first: paragraphs, sentences, lines, words. */
 const BREAKS = [/\n\s*\n/g, /[.!?…]["'”’)\]]*(?=\s)|[。！？][」』）]*/g, /\n/g, /\s+/g];
 
@@ -17,7 +24,7 @@ export function splitText(text: string, warning: string, limits: Limits): string
   const fits = (part: string): boolean => postLength(prefix + part, warning, limits) <= limits.characters;
   const parts: string[] = [];
   for (let rest = text.slice(mentions.length).trim(); rest !== ""; ) {
-    const end = longestPart(rest, fits, limits.characters);
+    const end = longestPart(rest, fits, limits);
     if (end === undefined) {
       throw new MsyncError(
         `it cannot be split at "${excerpt(rest, 30)}": with its warning and mentions, that alone is over ${limits.characters} characters.`,
@@ -29,9 +36,9 @@ export function splitText(text: string, warning: string, limits: Limits): string
   return parts;
 }
 
-function longestPart(text: string, fits: (part: string) => boolean, limit: number): number | undefined {
+function longestPart(text: string, fits: (part: string) => boolean, limits: Limits): number | undefined {
   // Only the stretch that can fit is examined, which keeps a long text from taking quadratic time.
-  let size = limit * 2;
+  let size = limits.characters * 2;
   while (size < text.length && fits(text.slice(0, size))) size *= 2;
   const window = text.slice(0, size * 2);
   if (window.length === text.length && fits(text)) return text.length;
@@ -39,7 +46,8 @@ function longestPart(text: string, fits: (part: string) => boolean, limit: numbe
   const boundaries = graphemeEnds(window);
   const allowed = new Uint8Array(window.length);
   for (const at of boundaries.slice(0, -1)) allowed[at] = 1;
-  for (const { start, end } of [...findLinks(window), ...spansOf(window, /[@#][\w.@-]{1,200}/g)]) {
+  const discounted = limits.counting === "mastodon" ? findMastodonLinks(window) : [];
+  for (const { start, end } of [...findLinks(window), ...discounted, ...spansOf(window, UNBREAKABLE)]) {
     allowed.fill(0, start + 1, end);
   }
   // A part that began with such a line would be refused as a misplaced header.

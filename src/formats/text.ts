@@ -65,9 +65,29 @@ const PLAIN_LETTERS: Record<string, string> = {
   ı: "i",
   æ: "ae",
   œ: "oe",
+  // The only Cyrillic letters that Unicode composes with a mark of stress.
+  ѐ: "е",
+  ѝ: "и",
 };
-// Accents, and the optional vowel points of Hebrew and Arabic. Other marks, as in Devanagari, are letters.
-const ACCENTS = /[\u0300-\u036f]|[\u0591-\u05bd]|[\u05c1\u05c2]|[\u064b-\u0655]|\u0670|\ufe0f/g;
+/** The scripts in which an accented letter is commonly typed without its accent. */
+const ACCENTED = /[\u00c0-\u024f\u0370-\u03ff\u1e00-\u1fff]+/g;
+/**
+ * Marks that have not joined their letter: accents, stress, the optional vowel points of Hebrew and
+ * Arabic, Arabic's stretching line, and variation selectors. By then й, ガ and أ are single characters.
+ */
+const OPTIONAL_MARKS =
+  /[\u0300-\u036f]|[\u0591-\u05bd]|[\u05bf\u05c1\u05c2\u05c7]|[\u064b-\u0652]|\u0640|\u0670|[\ufe00-\ufe0f]/g;
+/** Marks that make another letter but have no composed form: nuktas, hamza, Thai and Lao tones, voicing. */
+const LETTER_MARK =
+  /[\u093c\u09bc\u0a3c\u0abc\u0b3c\u0c3c\u0cbc]|[\u0653-\u0655]|[\u0e47-\u0e4e]|[\u0ec8-\u0ecd]|[\u3099\u309a]/;
+
+/** Whether folded text holds a folded word, and not merely the word with another last letter. */
+export function holdsFolded(text: string, word: string): boolean {
+  for (let at = text.indexOf(word); at >= 0; at = text.indexOf(word, at + 1)) {
+    if (!LETTER_MARK.test(text.charAt(at + word.length))) return true;
+  }
+  return false;
+}
 
 /** The form in which text is compared when case and accents do not count. */
 export function foldText(text: string): string {
@@ -82,10 +102,11 @@ function foldRun(run: string): string {
   const folded =
     foldedLetters.get(run) ??
     run
-      .normalize("NFKD")
+      .normalize("NFKC")
       .toLowerCase()
-      .replace(ACCENTS, "")
-      .replace(/[ßςøłđıæœ]/g, (letter) => PLAIN_LETTERS[letter] ?? letter);
+      .replace(ACCENTED, (letters) => letters.normalize("NFD"))
+      .replace(OPTIONAL_MARKS, "")
+      .replace(/[ßςøłđıæœѐѝ]/g, (letter) => PLAIN_LETTERS[letter] ?? letter);
   if (run.length === 1) foldedLetters.set(run, folded);
   return folded;
 }

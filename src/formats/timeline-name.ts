@@ -1,6 +1,6 @@
 import { UsageError } from "../model/errors.ts";
 import { TIMELINE_KINDS, type Timeline, type TimelineKind, timelineOf } from "../model/timeline.ts";
-import { parseAccountReference } from "./address.ts";
+import { parseAccountReference, parseTag } from "./address.ts";
 import { escapeFileName } from "./file-name.ts";
 import { suggestion } from "./suggest.ts";
 
@@ -30,7 +30,7 @@ function cleanSubject(kind: TimelineKind, typed: string): string {
   if (typed === "" || /\p{Cc}/u.test(typed)) return "";
   if (kind === "user") return parseAccountReference(typed, false).toLowerCase();
   if (kind === "list") return typed;
-  return /^#?([\p{L}\p{N}\p{M}_]+)$/u.exec(typed)?.[1]?.toLowerCase() ?? "";
+  return parseTag(typed)?.toLowerCase() ?? "";
 }
 
 /** Relative to the account folder. */

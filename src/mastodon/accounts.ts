@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { asciiHost, comparableHandle, unicodeHost } from "../formats/address.ts";
 import { isWebUrl } from "../model/ids.ts";
 import type { Identity } from "../model/server.ts";
 import type { Author, Status } from "../model/status.ts";
@@ -58,8 +59,8 @@ export async function findAccount(
   localHosts: string[],
 ): Promise<Author | undefined> {
   const fullName = (acct: string): string => {
-    const [user, host = ""] = acct.toLowerCase().split("@");
-    return localHosts.includes(host) || host === "" ? `${user}` : `${user}@${host}`;
+    const [user, host = ""] = comparableHandle(acct).split("@");
+    return localHosts.map(asciiHost).includes(host) || host === "" ? `${user}` : `${user}@${host}`;
   };
   if (isWebUrl(reference)) {
     const { accounts } = await search(api, reference, "accounts");
@@ -71,13 +72,15 @@ export async function findAccount(
       if (!isRefusal(error)) throw error;
     });
   if (known) return known;
-  const { accounts } = await search(
-    api,
-    `@${reference.includes("@") ? reference : `${reference}@${localHosts[0]}`}`,
-    "accounts",
-  );
-  // A search also offers similar names, and blocking the wrong person is worse than waiting.
-  return accounts.find(({ acct }) => fullName(acct) === fullName(reference));
+  const [user, host = localHosts[0] ?? ""] = reference.split("@");
+  // A server may know an international host under only one of its spellings.
+  for (const spelling of new Set([asciiHost(host), unicodeHost(asciiHost(host))])) {
+    const { accounts } = await search(api, `@${user}@${spelling}`, "accounts");
+    // A search also offers similar names, and blocking the wrong person is worse than waiting.
+    const found = accounts.find(({ acct }) => fullName(acct) === fullName(reference));
+    if (found) return found;
+  }
+  return undefined;
 }
 
 /** The handle of the account that the server takes `handle` for, which may be an alias. Undefined if it cannot say. */

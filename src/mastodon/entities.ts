@@ -208,6 +208,21 @@ function statusAround(inner: Schema<Status>): Schema<Status> {
 /** Three levels: a boost of a post that quotes another. */
 export const statusSchema: Schema<Status> = statusAround(statusAround(statusAround(v.never())));
 
+const WARNING_ACTIONS: ReadonlyMap<string, string> = new Map([
+  ["none", "a warning only"],
+  ["disable", "your account is frozen"],
+  ["mark_statuses_as_sensitive", "some of your posts are marked as sensitive"],
+  ["delete_statuses", "some of your posts are deleted"],
+  ["sensitive", "all your media is marked as sensitive"],
+  ["silence", "your account is limited"],
+  ["suspend", "your account is suspended"],
+]);
+
+function warningDetail({ action, text }: { action: string; text: string }): string {
+  const meaning = WARNING_ACTIONS.get(action);
+  return [meaning ? `${action} (${meaning})` : action, text].filter(Boolean).join(": ");
+}
+
 export const notificationSchema: Schema<Notification> = entity(
   {
     id,
@@ -219,7 +234,8 @@ export const notificationSchema: Schema<Notification> = entity(
     filtered: flag,
     target: maybe(authorSchema),
     report: maybe(v.object({ comment: text })),
-    moderation_warning: maybe(v.object({ text })),
+    moderation_warning: maybe(v.object({ text, action: text })),
+    collection: maybe(v.object({ name: text })),
     event: maybe(v.object({ target_name: text })),
   },
   (item) => ({
@@ -232,7 +248,8 @@ export const notificationSchema: Schema<Notification> = entity(
     isHeldBack: item.filtered,
     detail:
       item.report?.comment ??
-      item.moderation_warning?.text ??
+      (item.moderation_warning && warningDetail(item.moderation_warning)) ??
+      item.collection?.name ??
       item.event?.target_name ??
       (item.target && `@${item.target.acct}`),
   }),

@@ -1,10 +1,8 @@
-import { domainToASCII } from "node:url";
+import { asciiHost, MENTION } from "../formats/address.ts";
 import type { Software } from "../model/server.ts";
 import type { Mention } from "../model/status.ts";
 import { Settings } from "./settings.ts";
 import type { StateFile } from "./state-file.ts";
-
-const MENTION = /(?<![\w/=@])@(\w+(?:[.-]+\w+)*(?:@[\p{L}\p{N}-]+(?:\.[\p{L}\p{N}-]+)*(?::\d+)?)?)/gu;
 
 /** Hollo ignores a bare `@bob`, and snac looks for him on the server of the parent's author. */
 const RESOLVES_BARE_NAMES: readonly Software[] = ["mastodon", "gotosocial", "pleroma", "akkoma"];
@@ -65,8 +63,4 @@ export class Addressing {
     const isSendersName = this.software === "snac" && !acct.includes("@") && URL.canParse(url);
     return isSendersName ? `${acct}@${new URL(url).host}` : acct;
   }
-}
-
-function asciiHost(host: string): string {
-  return host.replace(/^[^:]+/, (name) => domainToASCII(name) || name);
 }

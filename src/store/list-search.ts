@@ -1,6 +1,7 @@
+import { asciiHost, comparableHandle } from "../formats/address.ts";
 import { accountInLabel, type ListEntry, parseListEntry } from "../formats/list-parse.ts";
 import { withoutSyntax } from "../formats/list-syntax.ts";
-import { foldText } from "../formats/text.ts";
+import { foldText, holdsFolded } from "../formats/text.ts";
 import type { Account } from "./account.ts";
 import { readBlocks, splitEntries } from "./list-files.ts";
 
@@ -20,15 +21,16 @@ export function* searchLists(
 ): Generator<{ file: string; texts: string[] }> {
   const { since, until } = query;
   const words = query.words.map(foldText);
-  const from = query.from?.replace(/^@/, "").toLowerCase();
+  const from = query.from === undefined ? undefined : comparableHandle(query.from.replace(/^@/, ""));
+  const host = asciiHost(account.host);
   const hasDates = since > -Infinity || until < Infinity;
 
-  const holdsAll = (folded: string): boolean => words.every((word) => folded.includes(word));
+  const holdsAll = (folded: string): boolean => words.every((word) => holdsFolded(folded, word));
   const fitsFilters = ({ fields, notification }: ListEntry): boolean => {
-    const acct = accountInLabel(fields.author ?? notification?.headline)?.toLowerCase() ?? "";
+    const acct = comparableHandle(accountInLabel(fields.author ?? notification?.headline) ?? "");
     const time = Date.parse(fields["posted on"] ?? notification?.at ?? "");
     const isByAuthor =
-      from === undefined || [acct, acct.replace(/@.*/, ""), `${acct}@${account.host}`].includes(from);
+      from === undefined || [acct, acct.replace(/@.*/, ""), `${acct}@${host}`].includes(from);
     return isByAuthor && (!hasDates || (time >= since && time <= until));
   };
   // The cheap tests come first.

@@ -60,7 +60,9 @@ export class EntryMaker {
     private readonly session: Session,
     private readonly timeline: Timeline,
   ) {
-    this.noise = new Noise(session.settings, timeline.row, session.store.current.server?.filters);
+    this.noise = new Noise(session.settings, timeline.row, session.store.current.server?.filters, (post) =>
+      session.owns(post),
+    );
     this.addressing = new Addressing(session.store);
     this.excluded = excludedTypes(session.settings);
     this.wantsEvents = hasHook(session.account, "on-notification");
@@ -97,7 +99,8 @@ export class EntryMaker {
     const filtered = status ? this.noise.judge(status, this.session.link.serverNow()) : [];
     if (!filtered) return { key, text: "" };
     const { downloads, savedAs } = planMedia(this.session, status);
-    const text = render({ filtered, savedAs });
+    const quoteFiltered = status && this.noise.judgeQuote(status, this.session.link.serverNow());
+    const text = render({ filtered, quoteFiltered, savedAs });
     return { key, text, downloads, mentions: status && mentionRecordFor(status, text, this.addressing) };
   }
 

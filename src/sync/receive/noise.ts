@@ -1,4 +1,4 @@
-import { readableText } from "../../formats/list-entry.ts";
+import { type EntryOptions, readableText } from "../../formats/list-entry.ts";
 import { escapeRegExp, foldText } from "../../formats/text.ts";
 import type { PhraseFilter } from "../../model/server.ts";
 import { type FilterMatch, originalOf, type Status } from "../../model/status.ts";
@@ -14,7 +14,7 @@ const EXCLUDE_SETTINGS = {
 };
 /** Scripts that are written without spaces have no word boundaries to look for. */
 const SPACED_LETTER =
-  /(?![\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}])[\p{L}\p{N}]/u;
+  /(?![\p{sc=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}])[\p{L}\p{N}]/u;
 
 export function excludedTypes(settings: Settings): string[] {
   return Object.entries(EXCLUDE_SETTINGS).flatMap(([key, type]) => (settings.flag(key) ? type : []));
@@ -22,22 +22,22 @@ export function excludedTypes(settings: Settings): string[] {
 
 function phrasePattern(phrase: string, wholeWord: boolean): RegExp {
   const folded = foldText(phrase.trim());
+  const letters = [...folded.replace(/\p{M}/gu, "")];
   const hasEdge = (letter = ""): boolean => wholeWord && SPACED_LETTER.test(letter);
-  const before = hasEdge(folded.at(0)) ? `(?<!${SPACED_LETTER.source})` : "";
-  const after = hasEdge(folded.at(-1)) ? `(?!${SPACED_LETTER.source})` : "";
+  // A mark belongs to the letter before it: it neither ends a word nor may be cut off.
+  const before = hasEdge(letters.at(0)) ? `(?<!${SPACED_LETTER.source}\\p{M}{0,4})` : "";
+  const after = `(?!\\p{M})${hasEdge(letters.at(-1)) ? `(?!${SPACED_LETTER.source})` : ""}`;
   return new RegExp(before + escapeRegExp(folded).replace(/\s+/g, "\\s+") + after, "u");
 }
 
 function wordsOf(post: Status): string {
   const options = post.poll?.options.map(({ title }) => title) ?? [];
-  const quoted = post.quote?.status ? [post.quote.status.warning, readableText(post.quote.status)] : [];
   return foldText(
     [
       post.warning,
       readableText(post),
       ...post.attachments.map(({ description }) => description),
       ...options,
-      ...quoted,
     ].join("\n"),
   );
 }
@@ -51,6 +51,7 @@ export class Noise {
     private readonly settings: Settings,
     private readonly row: Pick<TimelineRow, "noisy" | "filterContext">,
     serverPhrases: PhraseFilter[] = [],
+    private readonly isOwn: (post: Status) => boolean = () => false,
   ) {
     const words = row.noisy
       ? (settings.get("mute_words") ?? "").split(",").filter((word) => word.trim() !== "")
@@ -64,12 +65,32 @@ export class Noise {
 
   /** Undefined for a post to hide; otherwise the titles of the filters that warn of it. */
   judge(status: Status, now: number): string[] | undefined {
+    if (this.isUnwanted(status)) return undefined;
     const post = originalOf(status);
-    const words = this.muted.length + this.phrases.length > 0 ? wordsOf(post) : "";
-    if (this.isUnwanted(status) || this.muted.some((pattern) => pattern.test(words))) return undefined;
+    // As on Mastodon, no filter applies to the user's own posts.
+    if (this.isOwn(post)) return [];
+    const quoted = post.quote?.status;
+    if (this.isMuted(post) || (quoted && this.isMuted(quoted))) return undefined;
+    return this.applyFilters(post, [...status.filters, ...post.filters], now);
+  }
+
+  /** As on Mastodon, a filter that matches a quoted post hides or marks the quote alone. */
+  judgeQuote(status: Status, now: number): EntryOptions["quoteFiltered"] {
+    const quoted = originalOf(status).quote?.status;
+    if (!quoted || this.isOwn(quoted)) return [];
+    return this.isMuted(quoted) ? "hidden" : (this.applyFilters(quoted, quoted.filters, now) ?? "hidden");
+  }
+
+  private isMuted(post: Status): boolean {
+    if (this.muted.length === 0 || this.isOwn(post)) return false;
+    const words = wordsOf(post);
+    return this.muted.some((pattern) => pattern.test(words));
+  }
+
+  private applyFilters(post: Status, serverMatches: FilterMatch[], now: number): string[] | undefined {
+    const words = this.phrases.length > 0 ? wordsOf(post) : "";
     const matches = [
-      ...status.filters,
-      ...post.filters,
+      ...serverMatches,
       ...this.phrases.filter(({ pattern }) => pattern.test(words)).map(({ match }) => match),
     ].filter(
       ({ contexts, expiresAt }) =>

@@ -50,7 +50,7 @@ function! s:Fold() abort
   setlocal foldmethod=manual foldenable foldtext=getline(v:foldstart).'\ '
   normal! zE
   call cursor(1, 1)
-  while search('^\(filtered\|cw\|quote cw\): ', 'cW')
+  while search('^\(filtered\|cw\|quote filtered\|quote cw\): ', 'cW')
     let first = line('.')
     let after = search('^visibility: \|^\d\+ favs |\|' . s:separator, 'W')
     if !after

@@ -1,10 +1,19 @@
 import { isWebUrl } from "../model/ids.ts";
-import { type HtmlNode, hasClass, parseHtml } from "./html-tree.ts";
+import { readHtml, unlinkedTarget } from "./html-meaning.ts";
+import { type HtmlElement, type HtmlNode, hasClass } from "./html-tree.ts";
 import { percentEscape, safeText } from "./text.ts";
 
 const KEPT = new Set(
-  "p br a del s pre code blockquote b strong u i em ul ol li ruby rt rp sub sup hr".split(" "),
+  "p br a del s pre code blockquote b strong u i em ul ol li ruby rt rp sub sup hr ins mark small dl dt dd details summary table caption thead tbody tfoot tr th td".split(
+    " ",
+  ),
 );
+const NUMBER_ATTRIBUTES: ReadonlyMap<string, string[]> = new Map([
+  ["ol", ["start"]],
+  ["li", ["value"]],
+  ["td", ["colspan", "rowspan"]],
+  ["th", ["colspan", "rowspan"]],
+]);
 const VOID = new Set(["br", "hr"]);
 const ENTITIES: Record<string, string> = {
   "&": "&amp;",
@@ -28,23 +37,41 @@ export function safeUrl(url: string | undefined): string | undefined {
   return new URL(url.trim()).href.replace(/[\s"'()<>\\^`{|}]/g, percentEscape);
 }
 
+/** A browser drops the spaces that start a line, unless they are non-breaking. */
+function withIndent(parent: string): (node: HtmlNode, at: number, siblings: HtmlNode[]) => HtmlNode {
+  return (node, at, siblings) => {
+    const before = siblings[at - 1];
+    const startsLine = typeof before === "object" ? before.name === "br" : at === 0 && parent === "p";
+    if (typeof node !== "string" || !startsLine) return node;
+    return node.replace(/^[ \t]+/, (indent) => "\u00a0".repeat(indent.replaceAll("\t", "    ").length));
+  };
+}
+
+function numbering({ name, attributes }: HtmlElement): string {
+  const numbers = (NUMBER_ATTRIBUTES.get(name) ?? [])
+    .filter((key) => /^-?\d{1,9}$/.test(attributes[key] ?? ""))
+    .map((key) => ` ${key}="${attributes[key]}"`);
+  return numbers.join("") + (name === "ol" && "reversed" in attributes ? " reversed" : "");
+}
+
 /** Writes the HTML anew from its tree, with only formatting tags and links to the web. */
 export function sanitizeHtml(html: string, { hideQuoteLink }: { hideQuoteLink: boolean }): string {
   const write = (node: HtmlNode): string => {
     if (typeof node === "string") return escapeHtml(node);
     if (hideQuoteLink && hasClass(node, "quote-inline")) return "";
     const { name, attributes } = node;
-    const inner = node.children.map(write).join("");
+    const inner = (name === "pre" || name === "code" ? node.children : node.children.map(withIndent(name)))
+      .map(write)
+      .join("");
     if (name === "img") return escapeHtml(attributes.alt ?? "");
     if (/^h[1-6]$/.test(name)) return `<p><strong>${inner}</strong></p>`;
-    if (!KEPT.has(name)) return name === "div" ? `${inner}<br>` : inner;
+    if (!KEPT.has(name)) return name === "div" ? `<div>${inner}</div>` : inner;
     if (VOID.has(name)) return `<${name}>`;
-    if (name === "ol" && /^\d{1,9}$/.test(attributes.start ?? "")) {
-      return `<ol start="${attributes.start}">${inner}</ol>`;
-    }
-    if (name !== "a") return `<${name}>${inner}</${name}>`;
+    if (name !== "a") return `<${name}${numbering(node)}>${inner}</${name}>`;
     const href = safeUrl(attributes.href);
-    return href ? `<a href="${escapeHtml(href)}" rel="nofollow noopener">${inner}</a>` : inner;
+    return href
+      ? `<a href="${escapeHtml(href)}" rel="nofollow noopener">${inner}</a>`
+      : inner + escapeHtml(unlinkedTarget(node));
   };
-  return parseHtml(html).map(write).join("");
+  return readHtml(html).map(write).join("");
 }

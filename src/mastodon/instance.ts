@@ -1,10 +1,13 @@
 import * as v from "valibot";
 import { DEFAULT_LIMITS, type Limits, type ServerProfile, type Software } from "../model/server.ts";
+import type { KnownServer } from "../model/state.ts";
 import { type Api, isRefusal, isWrongAnswer } from "./api.ts";
 import { entity, listOf, maybe, optionalText, text } from "./lenient.ts";
 
 const limit = maybe(v.pipe(v.number(), v.minValue(1)));
 const pollFields = { max_options: limit, min_expiration: maybe(v.number()), max_expiration: limit };
+
+const feedAccess = maybe(v.object({ local: optionalText, remote: optionalText }));
 
 const instanceFields = {
   version: v.string(),
@@ -29,7 +32,7 @@ const instanceFields = {
         }),
       ),
       polls: maybe(v.object({ ...pollFields, max_characters_per_option: limit })),
-      timelines_access: maybe(v.object({ live_feeds: v.object({ local: optionalText }) })),
+      timelines_access: maybe(v.object({ live_feeds: feedAccess, hashtag_feeds: feedAccess })),
     }),
   ),
   // Pleroma and Akkoma have these instead.
@@ -41,7 +44,7 @@ const instanceFields = {
   poll_limits: maybe(v.object({ ...pollFields, max_option_chars: limit })),
 };
 
-export const instanceSchema: v.GenericSchema<unknown, ServerProfile> = entity(instanceFields, (instance) => {
+export const instanceSchema: v.GenericSchema<unknown, KnownServer> = entity(instanceFields, (instance) => {
   const { software, version } = identify(
     instance.version,
     instance.source_url,
@@ -69,8 +72,18 @@ export const instanceSchema: v.GenericSchema<unknown, ServerProfile> = entity(in
   const contentTypes = [statuses?.supported_mime_types, instance.pleroma?.metadata.post_formats].find(
     (types) => types?.length,
   );
-  const localFeedAccess = instance.configuration?.timelines_access?.live_feeds.local;
-  return { software, version, limits: { ...DEFAULT_LIMITS, ...known }, contentTypes, localFeedAccess };
+  const access = instance.configuration?.timelines_access;
+  const closed = (["local", "remote"] as const).filter(
+    (origin) => access?.hashtag_feeds?.[origin] === "disabled",
+  );
+  return {
+    software,
+    version,
+    limits: { ...DEFAULT_LIMITS, ...known },
+    contentTypes,
+    localFeedAccess: access?.live_feeds?.local,
+    closedTagFeeds: closed.length > 0 ? closed : undefined,
+  };
 });
 
 /** Most servers claim a Mastodon version and add their own name. */
@@ -104,7 +117,7 @@ export const UNKNOWN_SERVER: ServerProfile = {
 };
 
 /** Undefined when the server has neither document. */
-export async function fetchProfile(api: Api): Promise<ServerProfile | undefined> {
+export async function fetchProfile(api: Api): Promise<KnownServer | undefined> {
   for (const path of ["/api/v2/instance", "/api/v1/instance"]) {
     try {
       return await api.get(path, instanceSchema);

@@ -1,10 +1,10 @@
 import LinkHeader from "http-link-header";
 import * as v from "valibot";
-import { boundOf } from "../model/ids.ts";
+import { boundOf, compareIds } from "../model/ids.ts";
 import type { PageQuery } from "../model/state.ts";
-import { SECOND } from "../model/time.ts";
 import { LinkError } from "../net/errors.ts";
 import type { Api, Query } from "./api.ts";
+import { refreshDelay } from "./async-refresh.ts";
 import { id, tryParse } from "./lenient.ts";
 
 export interface Endpoint {
@@ -74,8 +74,7 @@ export function fetchPage(
         throw error;
       });
     if (answer.status === 206) {
-      const retry = Number(/retry=(\d+)/.exec(answer.headers["mastodon-async-refresh"] ?? "")?.[1] ?? 0);
-      await api.link.sleep(Math.min(retry, 5) * SECOND);
+      await api.link.sleep(refreshDelay(answer) ?? 0);
       throw new FeedRebuildingError("failed", "The server is rebuilding the feed; try again in a minute.", {
         sent: true,
         status: 206,
@@ -87,8 +86,20 @@ export function fetchPage(
 
 function nextQuery(endpoint: Endpoint, items: unknown[], header: string | undefined): PageQuery | undefined {
   const { next } = linksIn(header);
-  const lastId = next ? undefined : items.map(endpoint.idOf ?? idOfJson).findLast(Boolean);
-  return lastId !== undefined && (endpoint.pagesById || !header) ? { max_id: boundOf(lastId) } : next;
+  const lastId = items.map(endpoint.idOf ?? idOfJson).findLast(Boolean);
+  if (lastId === undefined) return next;
+  const max_id = boundOf(lastId);
+  if (!next) return endpoint.pagesById || !header ? { max_id } : undefined;
+  // Hollo's link names the first item of the next page, which a `max_id` then leaves out. Going on from the
+  // last item received can skip nothing. A cursor of another kind than the items' ids is followed as it is.
+  const isItemId = endpoint.pagesById && next.max_id !== idOfJson(items.at(-1));
+  return isItemId && isLowerIdOfSameForm(next.max_id, max_id) ? { ...next, max_id } : next;
+}
+
+function isLowerIdOfSameForm(lower: string | undefined, id: string): boolean {
+  if (lower === undefined || compareIds(lower, id) >= 0) return false;
+  // Numbers gain a digit now and then.
+  return id.length - lower.length <= (/^\d+$/.test(lower + id) ? 1 : 0);
 }
 
 /** The query alone is used, never the host; lower bounds and filters stay the caller's. */
@@ -121,16 +132,25 @@ export class LoopGuard {
   private readonly queries = new Set<string>();
   private pagesWithoutNews = 0;
 
-  /** The query to go on with, if any. */
-  follow(page: Page, broughtNews: boolean): PageQuery | undefined {
-    const key = JSON.stringify(page.next);
-    this.pagesWithoutNews = broughtNews ? 0 : this.pagesWithoutNews + 1;
+  /** The query to go on with, if any. `news` are the items that no earlier page had. */
+  follow(page: Page, news: unknown[]): PageQuery | undefined {
+    const next = avoidingRepeat(page, news);
+    const key = JSON.stringify(next);
+    this.pagesWithoutNews = news.length > 0 ? 0 : this.pagesWithoutNews + 1;
     if (this.queries.has(key) || this.pagesWithoutNews > (page.items.length === 0 ? MAX_EMPTY_PAGES : 0)) {
       return undefined;
     }
     this.queries.add(key);
-    return page.next;
+    return next;
   }
+}
+
+/** A list on snac can hold a post twice, and as a `max_id` it leads back to its first place. */
+function avoidingRepeat({ items, next }: Page, news: unknown[]): PageQuery | undefined {
+  const [last, lastNew] = [items, news].map((list) => list.map(idOfJson).findLast(Boolean));
+  return last !== undefined && lastNew !== undefined && next?.max_id === boundOf(last)
+    ? { ...next, max_id: boundOf(lastNew) }
+    : next;
 }
 
 /** The pages from `from` down to the end. */
@@ -141,12 +161,14 @@ export async function* pagesDown(
   firstLimit?: number,
 ): AsyncGenerator<Page> {
   const guard = new LoopGuard();
-  let previous = new Set<string | undefined>();
+  const seen = new Set<string>();
   for (let cursor: PageQuery | undefined = from, limit = firstLimit; cursor; limit = undefined) {
     const page: Page = await fetchPage(api, endpoint, cursor, limit);
-    const fresh = page.items.filter((item) => !previous.has(idOfJson(item)));
-    previous = new Set(page.items.map(idOfJson));
-    cursor = guard.follow(page, fresh.length > 0);
+    const fresh = page.items.filter((item) => {
+      const key = idOfJson(item) ?? JSON.stringify(item);
+      return !seen.has(key) && seen.add(key);
+    });
+    cursor = guard.follow(page, fresh);
     yield { ...page, items: fresh, next: cursor };
   }
 }

@@ -26,6 +26,14 @@ export interface Quirks {
   htmlErrors?: boolean;
   /** Old notifications are dropped. */
   capsNotifications?: boolean;
+  /** Notifications from strangers may be held back, and come only with `include_filtered`. */
+  holdsNotificationsBack?: boolean;
+  /** Lists are rebuilt together with home, and only home says so. */
+  rebuildsLists?: boolean;
+  /** The admin can turn public feeds off, which then look empty. */
+  closesFeeds?: boolean;
+  /** Conversations may be paged by their own numbers, in an order that those do not follow. */
+  numbersConversations?: boolean;
 }
 
 const STANDARD: Quirks = {
@@ -43,10 +51,17 @@ const CAUTIOUS: Quirks = {
   ownPostsIn: ["account", "home"],
   capsNotifications: true,
 };
-const PLEROMA: Quirks = { ...STANDARD, replaysErrors: true, leavesFiltersToClient: true };
+/** An unknown server may be a fork of Mastodon, and allowing for these does no harm elsewhere. */
+const MASTODON_HABITS = { holdsNotificationsBack: true, rebuildsLists: true, closesFeeds: true };
+const PLEROMA: Quirks = {
+  ...STANDARD,
+  replaysErrors: true,
+  leavesFiltersToClient: true,
+  numbersConversations: true,
+};
 
 export const QUIRKS: Record<Software, Quirks> = {
-  mastodon: STANDARD,
+  mastodon: { ...STANDARD, ...MASTODON_HABITS },
   gotosocial: { ...STANDARD, repeatsBoosts: true },
   pleroma: PLEROMA,
   akkoma: PLEROMA,
@@ -63,5 +78,5 @@ export const QUIRKS: Record<Software, Quirks> = {
   // Hollo ignores `since_id` on an account's posts, and its notification ids hold the type, so they have no
   // order. A second boost fails with a 500, so the post is looked at first here too.
   hollo: { ...STANDARD, pagesForward: false, repeatsBoosts: true },
-  other: CAUTIOUS,
+  other: { ...CAUTIOUS, ...MASTODON_HABITS },
 };

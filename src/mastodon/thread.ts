@@ -1,21 +1,74 @@
 import { compareIds, identityOf } from "../model/ids.ts";
 import { originalOf, type Status } from "../model/status.ts";
+import { BudgetSpentError, LinkError } from "../net/errors.ts";
 import { type Api, unlessMissing } from "./api.ts";
+import { refreshDelay } from "./async-refresh.ts";
 import { contextSchema, type Sourced } from "./entities.ts";
 import type { Quirks } from "./quirks.ts";
 import { statusPath } from "./statuses.ts";
 
 const MAX_CLIMBS = 10;
 const MAX_SHALLOW_REQUESTS = 200;
+const MAX_FURTHER_LOOKS = 2;
 
 interface Context {
   ancestors: Sourced[];
   descendants: Sourced[];
 }
 
-async function getContext(api: Api, id: string): Promise<Context> {
-  const { ancestors = [], descendants = [] } =
-    (await unlessMissing(api.get(statusPath(id, "/context"), contextSchema))) ?? {};
+export interface Collected<Post> {
+  posts: Post[];
+  /** The server is still fetching replies from other servers. */
+  isUnfinished: boolean;
+}
+
+/** One reading of a thread. */
+interface Look {
+  api: Api;
+  quirks: Quirks;
+  /** Set when an answer says that there will be more after this many milliseconds. */
+  delay?: number;
+}
+
+/** All the replies below a post. */
+export function getReplies(api: Api, quirks: Quirks, id: string): Promise<Collected<Sourced>> {
+  return collect(api, quirks, (look) => readReplies(look, id));
+}
+
+/** The whole tree around a post, oldest first. */
+export function getThread(api: Api, quirks: Quirks, post: Status): Promise<Collected<Status>> {
+  return collect(api, quirks, (look) => readThread(look, post));
+}
+
+/** Mastodon starts to fetch a remote post's replies when its context is first asked for. */
+async function collect<Post>(
+  api: Api,
+  quirks: Quirks,
+  read: (look: Look) => Promise<Post[]>,
+): Promise<Collected<Post>> {
+  let look: Look = { api, quirks };
+  let posts = await read(look);
+  for (let looks = 0; look.delay !== undefined && looks < MAX_FURTHER_LOOKS; looks++) {
+    await api.link.sleep(look.delay);
+    look = { api, quirks };
+    try {
+      posts = await read(look);
+    } catch (error) {
+      // What has come is worth keeping, and a later sync asks for the rest.
+      if (error instanceof LinkError || error instanceof BudgetSpentError)
+        return { posts, isUnfinished: true };
+      throw error;
+    }
+  }
+  return { posts, isUnfinished: look.delay !== undefined };
+}
+
+async function getContext(look: Look, id: string): Promise<Context> {
+  const { api } = look;
+  const call = { path: statusPath(id, "/context"), schema: contextSchema };
+  const result = await unlessMissing(api.link.retrying(true, () => api.attempt(call)));
+  look.delay ??= result && refreshDelay(result.answer);
+  const { ancestors = [], descendants = [] } = result?.value ?? {};
   // snac puts boosts into a context.
   const unwrap = ({ status, json }: Sourced): Sourced => ({
     status: originalOf(status),
@@ -24,16 +77,15 @@ async function getContext(api: Api, id: string): Promise<Context> {
   return { ancestors: ancestors.map(unwrap), descendants: descendants.map(unwrap) };
 }
 
-/** All the replies below a post. */
-export async function getReplies(api: Api, quirks: Quirks, id: string, known?: Context): Promise<Sourced[]> {
-  const replies = [...(known ?? (await getContext(api, id))).descendants];
-  if (!quirks.shallowContext) return replies;
+async function readReplies(look: Look, id: string, known?: Context): Promise<Sourced[]> {
+  const replies = [...(known ?? (await getContext(look, id))).descendants];
+  if (!look.quirks.shallowContext) return replies;
   const seen = new Set([id, ...replies.map(({ status }) => status.id)].map(identityOf));
   let requests = 0;
   // The loop also visits what it appends.
   for (const { status } of replies) {
     if (status.counts.replies === 0 || ++requests > MAX_SHALLOW_REQUESTS) continue;
-    for (const reply of (await getContext(api, status.id)).descendants) {
+    for (const reply of (await getContext(look, status.id)).descendants) {
       if (!seen.has(identityOf(reply.status.id))) replies.push(reply);
       seen.add(identityOf(reply.status.id));
     }
@@ -41,19 +93,19 @@ export async function getReplies(api: Api, quirks: Quirks, id: string, known?: C
   return replies;
 }
 
-/** The whole tree around a post, oldest first. A context holds one branch, so the root's is fetched too. */
-export async function getThread(api: Api, quirks: Quirks, post: Status): Promise<Status[]> {
+/** A context holds one branch, so the root's is fetched too. */
+async function readThread(look: Look, post: Status): Promise<Status[]> {
   const posts = new Map([[identityOf(post.id), post]]);
   const add = (found: Sourced[]): void => {
     for (const { status } of found) posts.set(identityOf(status.id), status);
   };
   for (let top: Status | undefined = post, climbs = 0; top && climbs < MAX_CLIMBS; climbs++) {
-    const context = await getContext(api, top.id);
+    const context = await getContext(look, top.id);
     const higher: Status | undefined = context.ancestors.find(
       ({ status }) => !posts.has(identityOf(status.id)),
     )?.status;
     add(context.ancestors);
-    add(higher ? context.descendants : await getReplies(api, quirks, top.id, context));
+    add(higher ? context.descendants : await readReplies(look, top.id, context));
     top = higher;
   }
   return [...posts.values()].sort(

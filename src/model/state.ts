@@ -32,9 +32,25 @@ export interface ArchiveState {
   recheckedAt?: number;
 }
 
+export interface KnownServer extends ServerProfile {
+  /** Whose posts the admin has turned off in hashtag timelines. */
+  closedTagFeeds?: ("local" | "remote")[];
+}
+
+/** A thread to ask for again, since the server was still collecting its replies. */
+export interface UnfinishedThread {
+  /** Where it goes: a file in `fetched/`, `dm.list`, or the archive of one's own posts. */
+  purpose: "fetched" | "dms" | "archive";
+  id: string;
+  /** Of the file in `fetched/`. */
+  name?: string;
+  /** How many syncs have asked. */
+  syncs: number;
+}
+
 export interface AccountState {
   format_version: number;
-  server?: ServerProfile & { fetchedAt: number; filters?: PhraseFilter[] };
+  server?: KnownServer & { fetchedAt: number; filters?: PhraseFilter[] };
   me?: Identity;
   timelines: Record<string, TimelineState>;
   /** By list file. */
@@ -46,6 +62,7 @@ export interface AccountState {
   archives: Record<string, ArchiveState>;
   /** Mentions whose thread `auto_context` has yet to fetch. */
   wantedThreads: string[];
+  unfinishedThreads?: UnfinishedThread[];
   events: HookEvent[];
   lastSync?: { at: string; exitCode: number; problems: string[] };
 }

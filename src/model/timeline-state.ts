@@ -26,6 +26,8 @@ export interface TimelineState {
   subjectId?: string;
   /** A first look found nothing, so all that comes is new. */
   startedEmpty?: boolean;
+  /** What the user has been told about the admin having turned this feed off. */
+  toldClosed?: string;
 }
 
 export interface CollectionState {

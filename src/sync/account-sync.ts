@@ -18,7 +18,8 @@ import { openLink, rememberConnections } from "./open-link.ts";
 import type { Observer, SyncOptions } from "./options.ts";
 import { downloadMedia } from "./receive/downloads.ts";
 import { Feed } from "./receive/feed.ts";
-import { fetchWantedThreads } from "./receive/threads.ts";
+import { areListsRebuilding } from "./receive/rebuilding.ts";
+import { fetchWantedThreads, finishThreads } from "./receive/threads.ts";
 import { Report } from "./report.ts";
 import { Sender } from "./send/sender.ts";
 import { Session } from "./session.ts";
@@ -49,6 +50,7 @@ export class AccountSync {
   private session?: Session;
   private sender?: Sender;
   private feeds: Feed[] = [];
+  private listsMustWait?: Promise<boolean>;
   private isReady = false;
   private profileRefresh?: Promise<unknown>;
 
@@ -131,12 +133,13 @@ export class AccountSync {
   async receive(isWanted: (timeline: Timeline) => boolean): Promise<void> {
     const feeds = this.feeds.filter(({ timeline }) => isWanted(timeline));
     const isList = ({ timeline }: Feed): boolean => timeline.kind === "list";
-    const home = this.feeds.find(({ timeline }) => timeline.kind === "home");
-    const homeRead = home && feeds.includes(home) ? home.catchUp() : undefined;
+    const home = feeds.find(({ timeline }) => timeline.kind === "home");
+    if (home) this.listsMustWait = home.catchUp().then(() => home.isRebuilding);
+    if (this.session && feeds.some(isList)) this.listsMustWait ??= areListsRebuilding(this.session);
     await Promise.all(
       feeds.map(async (feed) => {
-        if (feed === home || isList(feed)) await homeRead;
-        if (feed !== home && !(isList(feed) && home?.isRebuilding)) await feed.catchUp();
+        const mustWait = (feed === home || isList(feed)) && (await this.listsMustWait);
+        if (feed !== home && !mustWait) await feed.catchUp();
       }),
     );
   }
@@ -166,7 +169,9 @@ export class AccountSync {
     if (!session || !this.isReady || !this.context.options.receive) return;
     await Promise.all([
       this.step(() => fetchWantedThreads(session)),
+      this.step(() => finishThreads(session)),
       ...this.feeds.map((feed) => feed.updateArchive()),
+      ...this.feeds.map((feed) => feed.finishConversations()),
     ]);
   }
 

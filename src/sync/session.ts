@@ -3,7 +3,8 @@ import { type Api, isRefusal, TokenError } from "../mastodon/api.ts";
 import { phraseFiltersSchema } from "../mastodon/entities.ts";
 import { fetchProfile, UNKNOWN_SERVER } from "../mastodon/instance.ts";
 import { QUIRKS, type Quirks } from "../mastodon/quirks.ts";
-import type { Identity, PhraseFilter, ServerProfile } from "../model/server.ts";
+import type { Identity, PhraseFilter } from "../model/server.ts";
+import type { KnownServer } from "../model/state.ts";
 import type { Status } from "../model/status.ts";
 import { DAY, isOlderThan } from "../model/time.ts";
 import { LinkError } from "../net/errors.ts";
@@ -14,6 +15,7 @@ import type { Settings } from "../store/settings.ts";
 import type { StateFile } from "../store/state-file.ts";
 import type { Observer, SyncOptions } from "./options.ts";
 import type { Report } from "./report.ts";
+import { UnfinishedThreads } from "./unfinished-threads.ts";
 
 const PROFILE_LIFETIME = 7 * DAY;
 
@@ -22,7 +24,9 @@ export class Session {
   readonly account: Account;
   readonly store: StateFile;
   readonly link: Link;
-  server: ServerProfile = UNKNOWN_SERVER;
+  readonly unfinishedThreads: UnfinishedThreads;
+  server: KnownServer = UNKNOWN_SERVER;
+  private profileFetch?: Promise<void>;
   private identity?: Promise<Identity>;
 
   constructor(
@@ -36,6 +40,7 @@ export class Session {
     this.account = outbox.account;
     this.store = outbox.store;
     this.link = api.link;
+    this.unfinishedThreads = new UnfinishedThreads(this.store);
     this.adopt(this.store.current.server ?? UNKNOWN_SERVER);
   }
 
@@ -66,9 +71,15 @@ export class Session {
     return this.store.current.server !== undefined;
   }
 
-  /** Learns the server's kind and limits, unless it did so within a week. */
-  async refreshProfile(): Promise<void> {
-    if (!isOlderThan(this.store.current.server?.fetchedAt, PROFILE_LIFETIME)) return;
+  /** Learns the server's kind and limits, unless it did so within a week, or with `now` in this sync. */
+  async refreshProfile({ now }: { now: boolean } = { now: false }): Promise<void> {
+    if (now || isOlderThan(this.store.current.server?.fetchedAt, PROFILE_LIFETIME)) {
+      this.profileFetch ??= this.fetchProfile();
+    }
+    await this.profileFetch;
+  }
+
+  private async fetchProfile(): Promise<void> {
     try {
       const profile = await fetchProfile(this.api);
       // Without an answer the limits stay unknown, rather than be remembered wrong.
@@ -122,7 +133,7 @@ export class Session {
     return [this.account.host, new URL(this.api.origin).host];
   }
 
-  private adopt(profile: ServerProfile): void {
+  private adopt(profile: KnownServer): void {
     this.server = profile;
     this.api.trustsHtmlErrors = this.quirks.htmlErrors === true;
     if (this.quirks.closesConnections) this.link.transport.reusesConnections = false;

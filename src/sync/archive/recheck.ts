@@ -21,6 +21,7 @@ const END = "9999-99";
 export async function recheck(archiver: Archiver, endpoint: Endpoint): Promise<void> {
   const { session, timeline } = archiver;
   const { refresh } = session.options;
+  if (timeline.kind === "posts") await finishReplies(archiver);
   const isDue = timeline.kind === "posts" && isOlderThan(archiver.progress.recheckedAt, INTERVAL);
   let run = archiver.progress.recheck;
   if (refresh && run?.since !== BEGINNING) run = { since: BEGINNING, next: {} };
@@ -88,11 +89,25 @@ async function markDeleted(
 
 async function fetchReplies({ archive, session }: Archiver, posts: Status[]): Promise<void> {
   for (const post of posts.filter(({ boosted }) => !boosted)) {
-    const replies =
+    const { posts: replies, isUnfinished } =
       post.counts.replies > 0 || archive.read(archive.fileFor(post))?.replies
         ? await getReplies(session.api, session.quirks, post.id)
-        : [];
+        : { posts: [], isUnfinished: false };
     archive.save(post, { replies: replies.length > 0 ? replies.map(({ json }) => json) : undefined });
+    session.unfinishedThreads.note({ purpose: "archive", id: post.id }, isUnfinished);
+  }
+}
+
+async function finishReplies(archiver: Archiver): Promise<void> {
+  const { api, unfinishedThreads } = archiver.session;
+  for (const thread of unfinishedThreads.due("archive")) {
+    const current = await unlessMissing(api.get(statusPath(thread.id), sourcedSchema));
+    if (current)
+      await fetchReplies(
+        archiver,
+        archiver.keep([current.json]).map(({ status }) => status),
+      );
+    else unfinishedThreads.note(thread, false);
   }
 }
 

@@ -1,9 +1,10 @@
 import { findAccount, getLists } from "../../mastodon/accounts.ts";
-import { type Endpoint, idOfJson } from "../../mastodon/paging.ts";
+import type { Query } from "../../mastodon/api.ts";
+import { lastStatusIdOf } from "../../mastodon/conversations.ts";
+import type { Endpoint } from "../../mastodon/paging.ts";
 import { MsyncError } from "../../model/errors.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import type { Session } from "../session.ts";
-import { lastStatusOf } from "./entries.ts";
 import { excludedTypes } from "./noise.ts";
 
 /** The server's id for the list, account or tag that a timeline is about. */
@@ -26,12 +27,18 @@ export async function resolveSubject(session: Session, { kind, subject = "" }: T
   );
 }
 
+/** A held-back notification keeps its id when it is accepted, and by then the cursor has passed that. */
+function notificationQuery({ settings, quirks }: Session): Query {
+  const wantsHeldBack = quirks.holdsNotificationsBack && !settings.flag("exclude_held_back");
+  return { "exclude_types[]": excludedTypes(settings), include_filtered: wantsHeldBack ? "true" : undefined };
+}
+
 export function endpointOf(session: Session, { row }: Timeline, subjectId: string): Endpoint {
   return {
     path: row.endpoint.replace(":id", () => encodeURIComponent(subjectId)),
-    query: row.items === "notifications" ? { "exclude_types[]": excludedTypes(session.settings) } : row.query,
+    query: row.items === "notifications" ? notificationQuery(session) : row.query,
     pagesById: row.paging === "id",
     pageSize: Math.min(session.options.pageSize ?? row.pageSize, row.pageSize),
-    idOf: row.items === "conversations" ? (json) => idOfJson(lastStatusOf(json)) : undefined,
+    idOf: row.items === "conversations" ? lastStatusIdOf : undefined,
   };
 }

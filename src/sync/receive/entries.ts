@@ -8,6 +8,7 @@ import {
 } from "../../formats/list-entry.ts";
 import { listEntryJson, parseListEntry } from "../../formats/list-parse.ts";
 import { safeLine } from "../../formats/text.ts";
+import { lastStatusOf } from "../../mastodon/conversations.ts";
 import { notificationSchema, statusSchema } from "../../mastodon/entities.ts";
 import { tryParse } from "../../mastodon/lenient.ts";
 import { idOfJson } from "../../mastodon/paging.ts";
@@ -44,10 +45,6 @@ export interface Entry {
 }
 
 const UNREADABLE = "the server sent this item in a form that msync cannot read";
-
-export function lastStatusOf(conversation: unknown): unknown {
-  return (conversation as { last_status?: unknown } | null)?.last_status;
-}
 
 /** Turns the server's items into entries. An item that cannot be read becomes a placeholder. */
 export class EntryMaker {
@@ -94,11 +91,16 @@ export class EntryMaker {
     return this.part(status.id, status, (options) => renderStatus(status, options));
   }
 
-  private part(id: string, status: Status | undefined, render: (options: EntryOptions) => string): Part {
+  private part(
+    id: string,
+    status: Status | undefined,
+    render: (options: EntryOptions) => string,
+    wantsMedia = true,
+  ): Part {
     const key = identityOf(id);
     const filtered = status ? this.noise.judge(status, this.session.link.serverNow()) : [];
     if (!filtered) return { key, text: "" };
-    const { downloads, savedAs } = planMedia(this.session, status);
+    const { downloads, savedAs } = wantsMedia ? planMedia(this.session, status) : {};
     const quoteFiltered = status && this.noise.judgeQuote(status, this.session.link.serverNow());
     const text = render({ filtered, quoteFiltered, savedAs });
     return { key, text, downloads, mentions: status && mentionRecordFor(status, text, this.addressing) };
@@ -107,12 +109,17 @@ export class EntryMaker {
   private notificationEntry(json: unknown): Entry {
     const notification = tryParse(notificationSchema, json);
     if (!notification) return placeholder(json, "notification id");
-    const { id, type, status, createdAt, author } = notification;
+    const { id, type, status, createdAt, author, isHeldBack } = notification;
     if (!status && hasObject(json, "status")) notification.detail = `its post: ${UNREADABLE}`;
     // Not every server honours exclude_types.
-    const part = this.excluded.includes(type)
+    const isExcluded =
+      this.excluded.includes(type) || (isHeldBack && this.session.settings.flag("exclude_held_back"));
+    const part = isExcluded
       ? { key: identityOf(id), text: "" }
-      : this.part(id, status, (options) => renderNotification(notification, options));
+      : this.part(id, status, (options) => renderNotification(notification, options), !isHeldBack);
+    const entry = { id, time: Date.parse(createdAt), parts: [part] };
+    // The user has not let this sender in, so nothing is run or fetched on their account.
+    if (isHeldBack) return entry;
     const post = status && originalOf(status);
     if (part.text && type === "mention" && post?.replyToId && this.session.settings.flag("auto_context")) {
       part.wantsThread = post.id;
@@ -128,20 +135,23 @@ export class EntryMaker {
         status: shown,
       };
     }
-    return { id, time: Date.parse(createdAt), parts: [part] };
+    return entry;
   }
 
   /** The server lists only a conversation's last message; the others are in its thread. */
   private async conversationEntry(json: unknown, isWritten: (id: string) => boolean): Promise<Entry> {
     const last = tryParse(statusSchema, json);
     if (!last?.replyToId || isWritten(last.id)) return this.statusEntry(json);
-    const thread = await getThread(this.session.api, this.session.quirks, last);
-    const messages = thread.filter(({ id, visibility }) => visibility === "direct" || id === last.id);
-    return {
-      id: last.id,
-      time: Date.parse(last.createdAt),
-      parts: messages.map((message) => this.statusPart(message)),
-    };
+    return { id: last.id, time: Date.parse(last.createdAt), parts: await this.messagesAround(last) };
+  }
+
+  async messagesAround(last: Status): Promise<Part[]> {
+    const { api, quirks, unfinishedThreads } = this.session;
+    const { posts, isUnfinished } = await getThread(api, quirks, last);
+    unfinishedThreads.note({ purpose: "dms", id: last.id }, isUnfinished);
+    return posts
+      .filter(({ id, visibility }) => visibility === "direct" || id === last.id)
+      .map((message) => this.statusPart(message));
   }
 }
 

@@ -1,17 +1,20 @@
 import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
+import { latestConversations, type Reach } from "../../mastodon/conversations.ts";
 import { type Endpoint, FeedRebuildingError, fetchPage, type PageLinks } from "../../mastodon/paging.ts";
+import { getOriginal } from "../../mastodon/statuses.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { LinkError } from "../../net/errors.ts";
 import { Archiver } from "../archive/archiver.ts";
 import type { Session } from "../session.ts";
 import { endpointOf, resolveSubject } from "./endpoints.ts";
 import { EntryMaker } from "./entries.ts";
+import { noteFeedAccess } from "./feed-access.ts";
 import { Ledger } from "./ledger.ts";
 import { Segment } from "./segment.ts";
 import type { Walk } from "./walk.ts";
 import { BoundedWalk } from "./walk-bounded.ts";
 import { walkCollection } from "./walk-collection.ts";
-import { checkGuessedCursor, walkDown, walkFirstRun } from "./walk-down.ts";
+import { checkGuessedCursor, FIRST_RUN_PAGES, walkDown, walkFirstRun } from "./walk-down.ts";
 
 /** A generous guess at an item's size on the wire, to fit the last page into a data budget. */
 const BYTES_PER_ITEM = 1500;
@@ -20,6 +23,7 @@ const BYTES_PER_ITEM = 1500;
 export class Feed {
   isRebuilding = false;
   private isUsable = true;
+  private hasShownItems = false;
   private ledger?: Ledger;
   private endpoint?: Endpoint;
   private archiver?: Archiver;
@@ -41,6 +45,7 @@ export class Feed {
       this.ledger = ledger;
       try {
         await this.readAsResolved(ledger);
+        await noteFeedAccess(this.session, this.timeline, ledger, !this.hasShownItems);
         this.isUsable = true;
         this.session.report.received[this.timeline.name] ??= 0;
       } catch (error) {
@@ -63,6 +68,21 @@ export class Feed {
     if (archiver && endpoint && this.isUsable) {
       await this.session.part(`the archive of ${this.timeline.name}`, () => archiver.update(endpoint));
     }
+  }
+
+  /** Adds the messages that the server had yet to collect when their conversation was written. */
+  async finishConversations(): Promise<void> {
+    const { session, timeline, ledger } = this;
+    if (timeline.row.items !== "conversations" || !ledger || !this.isUsable) return;
+    await session.part(timeline.name, async () => {
+      for (const thread of session.unfinishedThreads.due("dms")) {
+        // One that still waits in the spool has to reach the list first.
+        if (!ledger.isWritten(thread.id)) continue;
+        const last = await getOriginal(session.api, thread.id);
+        if (last) ledger.write([{ parts: await new EntryMaker(session, timeline).messagesAround(last) }]);
+        else session.unfinishedThreads.note(thread, false);
+      }
+    });
   }
 
   /** A list that was deleted and made again has a new id, so a remembered one is dropped when it fails. */
@@ -93,6 +113,13 @@ export class Feed {
     const { row } = timeline;
     const maker = new EntryMaker(session, timeline);
     const segment = new Segment(session.account, timeline.name, ledger);
+    const isNumbered = row.items === "conversations" && quirks.numbersConversations === true;
+    const reach = (): Reach => ({
+      floor: ledger.state.guessed ? undefined : ledger.floor,
+      count: ledger.state.startedEmpty
+        ? Infinity
+        : (session.options.maxPages ?? FIRST_RUN_PAGES) * endpoint.pageSize,
+    });
     const walk: Walk = {
       fetch: async (cursor, limit = Infinity, onLinks) => {
         const affordable = Math.max(2, Math.floor(session.link.options.bytesLeft() / BYTES_PER_ITEM));
@@ -101,7 +128,11 @@ export class Feed {
           above = links.above;
           onLinks?.(links);
         };
-        const page = await fetchPage(session.api, endpoint, cursor, Math.min(limit, affordable), noteLinks);
+        const size = Math.min(limit, affordable);
+        const page = await (isNumbered
+          ? latestConversations(session.api, endpoint, reach(), size)
+          : fetchPage(session.api, endpoint, cursor, size, noteLinks));
+        this.hasShownItems ||= page.items.length > 0;
         ledger.noteAnswer();
         this.archiver?.keep(page.items);
         return { ...page, above, items: await maker.make(page.items, (id) => ledger.isWritten(id)) };
@@ -121,6 +152,7 @@ export class Feed {
       ledger.floor !== undefined &&
       row.paging === "id" &&
       quirks.pagesForward &&
+      !isNumbered &&
       !ledger.state.distrustBounds;
     try {
       if (isFirstRun) await walkFirstRun(walk);

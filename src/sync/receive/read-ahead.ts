@@ -16,6 +16,7 @@ export class ReadAhead {
   private readonly started = new Map<string, Promise<Page<Entry>>>();
   private highest?: string;
   private lowest?: string;
+  private doLinksMislead = false;
   private lastUpwards?: Promise<unknown>;
 
   constructor(
@@ -29,7 +30,11 @@ export class ReadAhead {
   }
 
   down(from: PageQuery): Promise<Page<Entry>> {
-    return this.take(`down ${JSON.stringify(from)}`) ?? this.startDown(from);
+    const page = this.take(`down ${JSON.stringify(from)}`);
+    if (page) return page;
+    // The walk has left the way that the links led, so the pages started there are of no use.
+    for (const key of this.started.keys()) if (key.startsWith("down ")) this.started.delete(key);
+    return this.startDown(from);
   }
 
   /** Lets a page that is on its way upwards be written, since it may be the one that meets. */
@@ -56,17 +61,25 @@ export class ReadAhead {
     return page;
   }
 
-  private startDown(from: PageQuery): Promise<Page<Entry>> {
+  private async startDown(from: PageQuery): Promise<Page<Entry>> {
     const { belowFloor, floor = "" } = this.walk.ledger;
-    return this.walk.fetch(
+    let linked: string | undefined;
+    const page = await this.walk.fetch(
       { ...from, since_id: this.highest ?? belowFloor ?? floor },
       undefined,
       ({ next }) => {
-        if (next?.max_id === undefined) return;
-        this.lowest = next.max_id;
+        if (next?.max_id === undefined || this.doLinksMislead) return;
+        linked = next.max_id;
+        this.lowest = linked;
         this.runAhead(`down ${JSON.stringify(next)}`, () => this.startDown(next));
       },
     );
+    // The walk goes on from the last item received. Where links name another, running ahead only wastes pages.
+    if (linked !== undefined && linked !== page.next?.max_id) {
+      this.doLinksMislead = true;
+      this.lowest = undefined;
+    }
+    return page;
   }
 
   private runAhead(key: string, start: () => Promise<Page<Entry>>): void {

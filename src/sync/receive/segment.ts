@@ -75,7 +75,7 @@ export class Segment {
     if (before === 0) this.mark = firstPageMark(page);
     this.wasLastPageShort = !page.isFull;
     for (const entry of page.items) this.park(entry, entry);
-    this.next = this.guard.follow(page, this.entries.length > before);
+    this.next = this.guard.follow(page, this.entries.slice(before));
     if (page.items.length > 0) this.pages++;
     if (this.entries.length - this.spooled >= BATCH) this.putAside();
   }

@@ -1,3 +1,4 @@
+import fs from "node:fs";
 import { escapeFileName } from "../../formats/file-name.ts";
 import { renderStatus } from "../../formats/list-entry.ts";
 import { depthFirst } from "../../formats/thread-order.ts";
@@ -17,7 +18,7 @@ const AUTO_THREADS_PER_SYNC = 5;
 
 /** Fetches the whole tree around a post into `fetched/NAME.list`. */
 export async function writeThread(session: Session, post: Status, name: string): Promise<void> {
-  const posts = await getThread(session.api, session.quirks, post);
+  const { posts, isUnfinished } = await getThread(session.api, session.quirks, post);
   const noise = new Noise(
     session.settings,
     { filterContext: "thread" },
@@ -41,9 +42,33 @@ export async function writeThread(session: Session, post: Status, name: string):
     session.account,
     shown.flatMap(({ downloads }) => downloads),
   );
-  const file = `fetched/${escapeFileName(name)}.list`;
+  const file = fileFor(name);
   replaceFile(session.account.path(file), shown.map(({ text }) => text).join(""));
   session.noteWritten(file);
+  if (session.unfinishedThreads.note({ purpose: "fetched", id: post.id, name }, isUnfinished)) {
+    session.report.warn(`The server is still collecting replies for ${file}; the next sync asks again.`, {
+      notable: false,
+    });
+  }
+}
+
+function fileFor(name: string): string {
+  return `fetched/${escapeFileName(name)}.list`;
+}
+
+/** Fetches again the threads that were unfinished, except those whose files the user has removed. */
+export async function finishThreads(session: Session): Promise<void> {
+  await Promise.all(
+    session.unfinishedThreads.due("fetched").map((thread) =>
+      session.part(`the thread of ${thread.id}`, async () => {
+        const { id, name = id } = thread;
+        const post =
+          fs.existsSync(session.account.path(fileFor(name))) && (await getOriginal(session.api, id));
+        if (post) await writeThread(session, post, name);
+        else session.unfinishedThreads.note(thread, false);
+      }),
+    ),
+  );
 }
 
 /** The newest mentions first. The rest wait for later syncs. */

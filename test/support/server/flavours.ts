@@ -29,6 +29,8 @@ const mastodon = {
   rewritesMentions: true,
   showsApplication: true,
   hasHistory: true,
+  /** Mastodon's `timelines_access`. A disabled feed is empty, unless the user `isModerator`. */
+  timelinesAccess: undefined,
   /** The parts that a post with a poll loses, named as in `drops`. */
   pollsDrop: [],
   /** What an edit leaves as it is: the "poll", or the "descriptions", which are then set on the upload itself. */
@@ -86,6 +88,8 @@ const akkoma = {
   dropsUnknownMedia: true,
   repeatedUndoStatus: 400,
   cannotBoostWrappers: true,
+  /** Conversations are sorted by activity, but bounds apply to their own numbers. */
+  numbersConversations: true,
   omittedVisibility: "parent",
   editsIgnore: ["poll", "descriptions"],
   showsApplication: false,

@@ -29,7 +29,7 @@ export function page(request, name, rows, present, options = {}) {
   let isUnknown = false;
   const positionOf = (id, isLower) => {
     if (quirks.arrivalOrder || quirks.needsKnownCursor) {
-      const index = rows.findIndex((row) => row.id === id);
+      const index = rows.findLastIndex((row) => row.id === id);
       isUnknown ||= index < 0;
       return index + Number(isLower);
     }
@@ -65,4 +65,17 @@ export function page(request, name, rows, present, options = {}) {
     json: shown.map(present),
     headers: links.length > 0 ? { link: links.join(", ") } : {},
   };
+}
+
+/** Pleroma's conversations: `items` keep their order, whatever their ids, and a bound has to be a number. */
+export function pageByNumber({ query, url }, items) {
+  const [low, high] = [
+    query.get("min_id") ?? query.get("since_id") ?? 0,
+    query.get("max_id") ?? Infinity,
+  ].map(Number);
+  if (Number.isNaN(low + high)) return { status: 400, json: { error: "Bad request" } };
+  const limit = Math.min(Number(query.get("limit") ?? 20), 40);
+  const json = items.filter(({ id }) => Number(id) > low && Number(id) < high).slice(0, limit);
+  const link = `<https://elsewhere.invalid${url.pathname}?max_id=${json.at(-1)?.id}>; rel="next"`;
+  return { json, headers: json.length > 0 ? { link } : {} };
 }

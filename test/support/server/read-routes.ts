@@ -1,3 +1,12 @@
+import {
+  accountStatuses,
+  collection,
+  conversations,
+  homeTimeline,
+  listPage,
+  notifications,
+  publicPage,
+} from "./feeds.ts";
 import { mastodonFields } from "./mastodon-fields.ts";
 import { page } from "./paging.ts";
 import {
@@ -5,7 +14,6 @@ import {
   presentHistory,
   presentInstance,
   presentMedia,
-  presentNotification,
   presentOwnAccount,
   presentPoll,
   presentScheduled,
@@ -29,40 +37,6 @@ export function withPoll(answer) {
   };
 }
 
-function statusPage(request, name, isIncluded, options) {
-  const rows = request.world.ordered.filter(
-    (status) => request.world.isVisible(status, request.user) && isIncluded(status),
-  );
-  return page(
-    request,
-    name,
-    rows.slice(-(options?.cap ?? Infinity)),
-    (status) => presentStatus(request, status),
-    options,
-  );
-}
-
-function collection(request, name, entries) {
-  const { hasLinks, pagesCollectionsByTime } = request.world.quirks;
-  const timed = (status, number) => {
-    const id = new Date(Number(number)).toISOString();
-    return { id, key: BigInt(id.replace(/\D/g, "")), status };
-  };
-  const rows = [...entries]
-    .filter(([status]) => !status.deleted)
-    .map(([status, key]) =>
-      pagesCollectionsByTime ? timed(status, key) : { id: hasLinks ? String(key) : status.id, key, status },
-    );
-  return page(request, name, rows, ({ status }) => presentStatus(request, status), {
-    linksOnlyWhenFull: true,
-    ...(pagesCollectionsByTime && { nextParameter: "before", linksBack: false }),
-  });
-}
-
-function rootOf(status) {
-  return status.parent ? rootOf(status.parent) : status;
-}
-
 function context(request, status) {
   const isShown = (other) => request.world.find(other.id, request.user);
   const [ancestors, descendants] = [[], []];
@@ -74,45 +48,11 @@ function context(request, status) {
     if (!request.world.quirks.shallowContext) stack.push(...reply.replies.toReversed());
   }
   const show = (list) => list.filter(isShown).map((other) => presentStatus(request, other));
-  return { json: { ancestors: show(ancestors), descendants: show(descendants) } };
-}
-
-function conversations(request) {
-  const { world, user } = request;
-  const messages = world.ordered.filter(
-    (status) => status.visibility === "direct" && world.find(status.id, user),
-  );
-  const latest = new Set(new Map(messages.map((message) => [rootOf(message), message])).values());
-  const rows = messages.filter((message) => latest.has(message));
-  return page(
-    request,
-    "conversations",
-    rows,
-    (last) => ({
-      ...mastodonFields(request, "conversation"),
-      id: `c${rootOf(last).key}`,
-      last_status: presentStatus(request, last),
-    }),
-    { linksOnlyWhenFull: true },
-  );
-}
-
-function notifications(request) {
-  const { world, user, query } = request;
-  const excluded = world.quirks.ignoresExcludeTypes ? [] : query.getAll("exclude_types[]");
-  const rows = world.notifications.filter(({ to, type }) => to === user.name && !excluded.includes(type));
-  return page(request, "notifications", rows, (row) => presentNotification(request, row), { maxLimit: 80 });
-}
-
-function accountStatuses(request, id) {
-  const { query, world } = request;
-  const isListed = (status) =>
-    status.author.id === id &&
-    !status.deleted &&
-    !(query.has("exclude_reblogs") && status.boostOf) &&
-    (!query.has("pinned") || status.pinned) &&
-    (!world.quirks.accountListsPublicOnly || status.visibility === "public");
-  return statusPage(request, "account", isListed, { linksOnlyWhenFull: true });
+  const json = { ancestors: show(ancestors), descendants: show(descendants) };
+  // `refreshes` is the number of answers that come before the replies that are `notYetFetched`.
+  if (!(status.refreshes-- > 0)) return { json };
+  json.descendants = show(descendants.filter(({ notYetFetched }) => !notYetFetched));
+  return { json, headers: { "mastodon-async-refresh": 'id="context", retry=0, result_count=0' } };
 }
 
 function search(request) {
@@ -171,7 +111,7 @@ function scheduledPosts(request) {
 
 function listTimeline(request, id) {
   const list = request.world.lists.find((known) => known.id === id);
-  return list ? statusPage(request, "list", ({ author }) => list.members.includes(author.name)) : NOT_FOUND;
+  return list ? listPage(request, list) : NOT_FOUND;
 }
 
 /** Each row: the method and path, the scope needed (null for none), and the handler. */
@@ -181,19 +121,15 @@ export const READ_ROUTES = [
   ["GET /api/v1/accounts/verify_credentials", "read:accounts", ownAccount],
   ["GET /api/v1/accounts/lookup", null, lookup],
   ["GET /api/v1/accounts/:id/statuses", "read:statuses", accountStatuses],
-  [
-    "GET /api/v1/timelines/home",
-    "read:statuses",
-    (request) =>
-      statusPage(request, "home", (status) => !status.notInHome, { cap: request.world.quirks.homeCap }),
-  ],
+  ["GET /api/v1/timelines/home", "read:statuses", homeTimeline],
   [
     "GET /api/v1/timelines/public",
     "read:statuses",
     (request) =>
-      statusPage(
+      publicPage(
         request,
         "public",
+        "live_feeds",
         ({ visibility, author }) =>
           visibility === "public" && !(request.query.has("local") && author.name.includes("@")),
       ),
@@ -201,7 +137,8 @@ export const READ_ROUTES = [
   [
     "GET /api/v1/timelines/tag/:name",
     "read:statuses",
-    (request, tag) => statusPage(request, "tag", ({ text }) => text.toLowerCase().includes(`#${tag}`)),
+    (request, tag) =>
+      publicPage(request, "tag", "hashtag_feeds", ({ text }) => text.toLowerCase().includes(`#${tag}`)),
   ],
   ["GET /api/v1/timelines/list/:id", "read:lists", listTimeline],
   [

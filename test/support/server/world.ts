@@ -45,6 +45,8 @@ export class World {
   idempotencyKeys = new Map();
   /** Every change that a client has made, in order. */
   actions = [];
+  /** While it lasts, home answers 206, and home and the lists lack the posts that are `notYetInFeeds`. */
+  isRebuilding = false;
   clockOffset = 0;
   sequence = 0;
   lastKey = 0n;

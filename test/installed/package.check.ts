@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
-import { newUser } from "../support/index.ts";
+import { newServer, newUser } from "../support/index.ts";
 import { startKeyring } from "../support/keyring.ts";
 import { doTheMainJob } from "../support/main-job.ts";
 import { startSnac } from "../support/snac.ts";
@@ -23,6 +23,20 @@ test("the installed program does the main job against a real server", async () =
   );
   expect(await snac.logIn(bob, "bob")).toContain("user.config, which only you can read");
   await doTheMainJob(alice, bob);
+});
+
+test("it runs on the same Node as this test, and Node has no warnings for it", async () => {
+  const user = userOfInstallation();
+  const server = await newServer();
+  user.addAccount(server.origin, server.world.issueToken("me"));
+  server.world.post("wren", "Ahoy");
+  const report = user.save("report.cjs", 'require("fs").writeFileSync("version", process.version);');
+  user.env.NODE_OPTIONS = `--require ${report}`;
+  for (const words of ["sync", "status", "queue print"]) {
+    const { code, stderr } = await user.run(words);
+    expect([code, stderr], words).toEqual([0, expect.not.stringMatching(/^\(node:\d+\)/m)]);
+  }
+  expect(fs.readFileSync(`${user.home}/version`, "utf8")).toBe(process.version);
 });
 
 test("qpost, the man page, the completions and the scripts come with it", async () => {

@@ -121,6 +121,15 @@ export const DIFFERENCES = [
     },
   },
   {
+    what: "A quote always has `quoted_status`, and a shallow one `quoted_status_id`",
+    source: "app/serializers/rest/quote_serializer.rb and shallow_quote_serializer.rb",
+    why: "Each writes its field, if only as null. Without that, every quote fits both forms, and only one may fit.",
+    correct({ components: { schemas } }) {
+      schemas.Quote.required.push("quoted_status");
+      schemas.ShallowQuote.required.push("quoted_status_id");
+    },
+  },
+  {
     what: "The older list of filters is a list",
     source: "app/controllers/api/v1/filters_controller.rb",
     why: "`index` renders each filter. The description has a single one.",

@@ -1,6 +1,5 @@
 // The check of the simulated Mastodon has to be able to fail, and has to pass what Mastodon really takes.
 import { expect, test } from "vitest";
-import { SCOPES } from "../../src/mastodon/oauth.ts";
 import { describeWith, makePoll, newServer } from "../support/index.ts";
 
 const POST = "POST /api/v1/statuses";
@@ -92,7 +91,8 @@ describeWith(["$MSYNC_OPENAPI"], "the OpenAPI check", async () => {
     ["mastodon", "GET /api/v1/statuses/1/history"],
     ["mastodon", "GET /api/v1/filters"],
     ["mastodon", "GET /api/v1/instance"],
-    ["mastodon", "POST /api/v1/apps", app(`${SCOPES} read:blocks`)],
+    ["mastodon", "POST /api/v1/apps", app("read:blocks write:media")],
+    ["mastodon", POST, { status: "a", quoted_status_id: "1" }],
     ["mastodon", VOTE, { choices: ["2"] }],
     ["mastodon", POST, { status: "a", poll, in_reply_to_id: "1", scheduled_at: "2999-01-01T00:00:00Z" }],
     ["mastodon", POST, form("status=a&poll[options][]=b&poll[expires_in]=300&poll[hide_totals]=true")],

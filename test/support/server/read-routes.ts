@@ -8,6 +8,7 @@ import {
   publicPage,
 } from "./feeds.ts";
 import { mastodonFields } from "./mastodon-fields.ts";
+import { overridden } from "./overrides.ts";
 import { page } from "./paging.ts";
 import {
   presentAccount,
@@ -85,7 +86,8 @@ function instance(request) {
   if (!hasInstanceV2) return NOT_FOUND;
   const json = presentInstance(request);
   if (apiVersion) json.api_versions = { mastodon: apiVersion };
-  if (timelinesAccess) json.configuration.timelines_access = timelinesAccess;
+  if (timelinesAccess)
+    json.configuration = overridden(json.configuration, { timelines_access: timelinesAccess });
   return { json };
 }
 

@@ -141,7 +141,7 @@ function viewPart(post: Status, audience: Audience): PartView {
     sensitive: post.sensitive,
     content: contentOf(post, quoted !== undefined),
     text: safeText(readableText(post)),
-    tags: post.tags.map((tag) => tag.replace(/[^\p{L}\p{N}\p{M}_]/gu, "")).filter(Boolean),
+    tags: post.tags.map((tag) => tag.replace(/[^\p{L}\p{N}\p{M}_·・\u200c]/gu, "")).filter(Boolean),
     media: post.attachments.flatMap(({ type, url, description }) =>
       url && safeUrl(url)
         ? {

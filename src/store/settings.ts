@@ -1,4 +1,4 @@
-import { parseServerUrl } from "../formats/address.ts";
+import { comparableHandle, parseServerUrl } from "../formats/address.ts";
 import { changeConfig, parseConfig, strayConfigLines } from "../formats/config-file.ts";
 import { parseTimelineName } from "../formats/timeline-name.ts";
 import { MsyncError, messageOf } from "../model/errors.ts";
@@ -94,7 +94,7 @@ export class Settings {
   /** The key as this file spells it, so that another letter case does not make a second timeline. */
   keyFor(prefix: "pull" | "archive", timeline: Timeline): string {
     const key = `${prefix}_${timeline.name}`;
-    return [...this.values.keys()].find((known) => known.toLowerCase() === key.toLowerCase()) ?? key;
+    return [...this.values.keys()].find((known) => comparableHandle(known) === comparableHandle(key)) ?? key;
   }
 
   /** The timelines that a sync fetches. */
@@ -104,7 +104,7 @@ export class Settings {
       const keys = [...this.values.keys()].filter((key) => key.startsWith(`pull_${kind}:`));
       return keys.map((key) => this.checked(key, () => parseTimelineName(key.slice("pull_".length))));
     });
-    const distinct = new Map(candidates.map((timeline) => [timeline.name.toLowerCase(), timeline]));
+    const distinct = new Map(candidates.map((timeline) => [comparableHandle(timeline.name), timeline]));
     return [...distinct.values()].filter((timeline) => this.pullOrder(timeline) !== "dont_sync");
   }
 

@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import { comparableHandle } from "../formats/address.ts";
 import { unescapeFileName } from "../formats/file-name.ts";
 import { listFileOf, parseTimelineName } from "../formats/timeline-name.ts";
 import { TIMELINE_KINDS, type Timeline, timelineOf } from "../model/timeline.ts";
@@ -9,14 +10,14 @@ import type { Settings } from "./settings.ts";
 /** The known timeline that a typed name means, whatever its letter case. */
 export function matchTimeline(typed: string, known: Timeline[]): Timeline {
   const timeline = parseTimelineName(typed);
-  return known.find(({ name }) => name.toLowerCase() === timeline.name.toLowerCase()) ?? timeline;
+  return known.find(({ name }) => comparableHandle(name) === comparableHandle(timeline.name)) ?? timeline;
 }
 
 /** The timelines that are on, or exactly those named in `only`, whether they are on or not. */
 export function timelinesToSync(settings: Settings, only: string[] | undefined): Timeline[] {
   const enabled = settings.timelines();
   const named = only?.map((name) => matchTimeline(name, enabled)) ?? enabled;
-  return [...new Map(named.map((timeline) => [timeline.name.toLowerCase(), timeline])).values()];
+  return [...new Map(named.map((timeline) => [comparableHandle(timeline.name), timeline])).values()];
 }
 
 /** The timelines that have a list file. */

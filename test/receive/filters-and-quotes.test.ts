@@ -106,3 +106,26 @@ test.each(["bücher.example", "xn--bcher-kva.example"])(
     }
   },
 );
+
+test("in a thread too, a quote is filtered and the user's own post is not", async () => {
+  const { user, world } = await setUp();
+  const quoted = world.post("zoe", "secret", { notInHome: true, json: matching("hide") });
+  const { id } = world.post("me", "look", { quoted, json: matching("warn") });
+  await user.ok(["queue", "context", id]);
+  await user.ok("sync");
+  expect(user.read(`fetched/${id}.list`).match(/^(filtered|quote).*/gm)).toEqual([
+    "quote: (not shown: hidden by one of your filters)",
+  ]);
+});
+
+test("either spelling of a host names the same timeline and the same queued follow", async () => {
+  const { user } = await setUp();
+  await user.ok("config sync user:taube@xn--bcher-kva.example oldest");
+  await user.ok("config sync user:taube@bücher.example off");
+  expect(user.read("user.config").match(/^pull_user.*/gm)).toEqual([
+    "pull_user:taube@xn--bcher-kva.example=dont_sync",
+  ]);
+  await user.ok("queue follow taube@xn--bcher-kva.example");
+  await user.ok("queue follow -r taube@bücher.example");
+  expect(user.read("sync.queue")).not.toContain("FOLLOW");
+});

@@ -1,4 +1,5 @@
 // What the user can do to entries that are queued.
+import { comparableHandle } from "../../formats/address.ts";
 import { makeEntry } from "../../formats/queue-line.ts";
 import { attemptOf, type Delivery } from "../../model/delivery.ts";
 import { kindRow, type QueueEntry, type QueueKind } from "../../model/queue.ts";
@@ -28,8 +29,9 @@ function mayHaveArrived({ stage }: Delivery): boolean {
 
 /** Takes an action out, or queues its undo. Returns false if there is neither to do. */
 export function removeOrUndo(outbox: Outbox, kind: QueueKind, target: string): boolean {
+  const formOf = kindRow(kind).takes === "account" ? comparableHandle : String;
   const matches = (entry: QueueEntry): boolean =>
-    entry.kind === kind && entry.target === target && !entry.undo;
+    entry.kind === kind && formOf(entry.target) === formOf(target) && !entry.undo;
   return outbox.account.locked(() => {
     const queued = queuedWhere(outbox, matches);
     // If the request may have arrived, taking the entry out is not enough.

@@ -23,6 +23,7 @@ export async function writeThread(session: Session, post: Status, name: string):
     session.settings,
     { filterContext: "thread" },
     session.store.current.server?.filters,
+    (status) => session.owns(status),
   );
   const ordered = depthFirst(posts, ({ id, replyToId }) => ({
     id: identityOf(id),
@@ -34,7 +35,8 @@ export async function writeThread(session: Session, post: Status, name: string):
       noise.judge(status, session.link.serverNow()) ?? (status.id === post.id ? [] : undefined);
     if (!filtered) return [];
     const { downloads, savedAs } = planMedia(session, status);
-    const text = renderStatus(status, { filtered, savedAs });
+    const quoteFiltered = noise.judgeQuote(status, session.link.serverNow());
+    const text = renderStatus(status, { filtered, quoteFiltered, savedAs });
     return [{ text, downloads, mentions: mentionRecordFor(status, text, addressing) }];
   });
   recordMentions(session.account, shown);

@@ -1,5 +1,6 @@
 // What Mastodon takes for a link, and so counts at a fixed length. It uses the grammar of twitter-text with
 // its own schemes, paths and queries (config/initializers/twitter_regex.rb), which the npm package lacks.
+import topLevelDomains from "tlds" with { type: "json" };
 import { remembering } from "./remembering.ts";
 
 export interface Span {
@@ -18,9 +19,19 @@ const NO_PATH_END = /[!*"'「」;:=,.$%[\]~&|]/;
 const CLOSING_BRACKETS = /^[!-~\p{sc=Latin}\p{sc=Cyrillic}\p{Pd}]+$/u;
 const QUERY = /^\?[\w!?*'();:&=+$/%#[\].,~|@^\u00a0-\uffff-]*[\w&=#/\u00a0-\uffff-]/;
 
+let known: { ascii: Set<string>; others: string[] } | undefined;
+
 /** The length of the top-level domain that a text starts with, or 0. */
 function domainLength(text: string): number {
-  return /^(?:xn--[a-z0-9-]+|(?:[a-z]{2,}|[^\P{L}a-z]{2,})(?![a-z0-9@+-]))/iu.exec(text)?.[0].length ?? 0;
+  known ??= {
+    ascii: new Set([...topLevelDomains, "onion"]),
+    others: topLevelDomains.filter((name) => name > "~").sort((one, other) => other.length - one.length),
+  };
+  const punycode = /^xn--[a-z0-9-]+/i.exec(text)?.[0];
+  if (punycode) return punycode.length;
+  const lower = text.toLowerCase();
+  const name = known.others.find((other) => lower.startsWith(other)) ?? /^[a-z]*/.exec(lower)?.[0] ?? "";
+  return known.ascii.has(name) && !/[a-z0-9@+-]/.test(lower.charAt(name.length)) ? name.length : 0;
 }
 
 /** A host runs to the last top-level domain in it, even if other text follows without a space. */

@@ -3,7 +3,15 @@ import fs from "node:fs";
 import path from "node:path";
 import { hashOf } from "../formats/file-name.ts";
 import { MsyncError } from "../model/errors.ts";
-import { copyContent, ifPresent, readJson, readRange, replaceFile, withFile } from "../store/files.ts";
+import {
+  copyContent,
+  ifPresent,
+  readJson,
+  readRange,
+  rename,
+  replaceFile,
+  withFile,
+} from "../store/files.ts";
 
 const MANIFEST = ".msync-export.json";
 const FORMAT_VERSION = 1;
@@ -118,7 +126,7 @@ export class Output {
       const temporary = path.join(this.prepareFolder(file), ".msync-export.tmp");
       fs.rmSync(temporary, { force: true });
       create(temporary);
-      fs.renameSync(temporary, this.pathOf(file));
+      rename(temporary, this.pathOf(file));
       this.counts.written++;
     }
     this.isChanged ||= recorded !== hash;

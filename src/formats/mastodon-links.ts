@@ -24,7 +24,8 @@ let known: { ascii: Set<string>; others: string[] } | undefined;
 /** The length of the top-level domain that a text starts with, or 0. */
 function domainLength(text: string): number {
   known ??= {
-    ascii: new Set([...topLevelDomains, "onion"]),
+    // The last two stand for real ones in examples and tests.
+    ascii: new Set([...topLevelDomains, "onion", "example", "test"]),
     others: topLevelDomains.filter((name) => name > "~").sort((one, other) => other.length - one.length),
   };
   const punycode = /^xn--[a-z0-9-]+/i.exec(text)?.[0];

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import type { Identity, PhraseFilter } from "../model/server.ts";
-import type { Attachment, Author, FilterMatch, Notification, Poll, Quote, Status } from "../model/status.ts";
+import type { Attachment, Author, FilterMatch, Poll, Quote, Status } from "../model/status.ts";
 import { count, entity, flag, id, listOf, maybe, optionalText, text, withKey } from "./lenient.ts";
 
 // Field names: https://docs.joinmastodon.org/entities/
@@ -117,8 +117,6 @@ export const phraseFiltersSchema: Schema<PhraseFilter[]> = listOf(
   ),
 );
 
-const NOBODY: Author = { id: "", acct: "unknown", name: "", bot: false };
-
 /** `inner` reads a boosted or quoted post. Building the levels one by one bounds the nesting. */
 function statusAround(inner: Schema<Status>): Schema<Status> {
   const wholeStatusQuote = v.pipe(
@@ -207,53 +205,6 @@ function statusAround(inner: Schema<Status>): Schema<Status> {
 
 /** Three levels: a boost of a post that quotes another. */
 export const statusSchema: Schema<Status> = statusAround(statusAround(statusAround(v.never())));
-
-const WARNING_ACTIONS: ReadonlyMap<string, string> = new Map([
-  ["none", "a warning only"],
-  ["disable", "your account is frozen"],
-  ["mark_statuses_as_sensitive", "some of your posts are marked as sensitive"],
-  ["delete_statuses", "some of your posts are deleted"],
-  ["sensitive", "all your media is marked as sensitive"],
-  ["silence", "your account is limited"],
-  ["suspend", "your account is suspended"],
-]);
-
-function warningDetail({ action, text }: { action: string; text: string }): string {
-  const meaning = WARNING_ACTIONS.get(action);
-  return [meaning ? `${action} (${meaning})` : action, text].filter(Boolean).join(": ");
-}
-
-export const notificationSchema: Schema<Notification> = entity(
-  {
-    id,
-    type: v.fallback(v.string(), "unknown"),
-    created_at: text,
-    account: v.fallback(authorSchema, NOBODY),
-    status: maybe(statusSchema),
-    emoji: optionalText,
-    filtered: flag,
-    target: maybe(authorSchema),
-    report: maybe(v.object({ comment: text })),
-    moderation_warning: maybe(v.object({ text, action: text })),
-    collection: maybe(v.object({ name: text })),
-    event: maybe(v.object({ target_name: text })),
-  },
-  (item) => ({
-    id: item.id,
-    type: item.type,
-    createdAt: item.created_at,
-    author: item.account,
-    status: item.status,
-    emoji: item.emoji,
-    isHeldBack: item.filtered,
-    detail:
-      item.report?.comment ??
-      (item.moderation_warning && warningDetail(item.moderation_warning)) ??
-      item.collection?.name ??
-      item.event?.target_name ??
-      (item.target && `@${item.target.acct}`),
-  }),
-);
 
 /** A status, and the JSON that it came from, for the archive. */
 export interface Sourced {

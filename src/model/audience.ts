@@ -21,8 +21,9 @@ export function decideAudience(facts: AudienceFacts): Audience | { doubt: string
   const { written, parent, quoted, server } = facts;
   // A server that shows us a local-only post evidently knows the feature.
   const isAmongLocal = parent?.localOnly === true || quoted?.localOnly === true;
-  const localOnly = written.localOnly ?? (isAmongLocal || undefined);
-  if (localOnly && !isAmongLocal && !keepsPostsLocal(server)) {
+  const knowsLocal = isAmongLocal || keepsPostsLocal(server);
+  const localOnly = (written.localOnly ?? isAmongLocal) || (knowsLocal ? written.localOnly : undefined);
+  if (localOnly && !knowsLocal) {
     return {
       doubt: `this server (${server.software} ${server.version}) would federate it in spite of local_only=; remove that line, or make it direct`,
     };

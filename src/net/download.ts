@@ -3,7 +3,7 @@ import path from "node:path";
 import { formatSize } from "../formats/quantities.ts";
 import { MsyncError } from "../model/errors.ts";
 import { isWebUrl } from "../model/ids.ts";
-import { FILE_MODE, ifPresent, makeFolder, syncFolder } from "../store/files.ts";
+import { FILE_MODE, ifPresent, makeFolder, rename, syncFolder } from "../store/files.ts";
 import { LinkError, RateLimitedError, TooLargeError } from "./errors.ts";
 import type { Link } from "./link.ts";
 import { MAX_REDIRECTS, redirectTarget } from "./redirects.ts";
@@ -38,7 +38,7 @@ export async function download(link: Link, request: DownloadRequest): Promise<vo
       throw new DeadLinkError("it redirects to the author's server, and media_from_origin is off");
     }
   }
-  fs.renameSync(`${request.file}.part`, request.file);
+  rename(`${request.file}.part`, request.file);
   discardPartial(request.file);
   syncFolder(path.dirname(request.file));
 }

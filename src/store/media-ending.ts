@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { fileTypeFromBuffer } from "file-type";
-import { readRange, syncFolder, withFile } from "./files.ts";
+import { readRange, rename, syncFolder, withFile } from "./files.ts";
 import { isInArchive, MEDIA_FORMATS } from "./media-files.ts";
 
 /** Enough for file-type to tell every format in `MEDIA_FORMATS`. */
@@ -28,7 +28,7 @@ export async function renameByContent(accountFolder: string, file: string): Prom
   const to = path.join(accountFolder, renamed);
   if (renamed === file) return file;
   if (isInArchive(file)) {
-    fs.renameSync(from, to);
+    rename(from, to);
     syncFolder(path.dirname(to));
     return renamed;
   }

@@ -1,5 +1,6 @@
 // The benchmark's baseline: one request at a time, each on a new TLS connection. It takes the largest pages,
 // asks for gzip, stops at a short page and uses msync's own parser and renderer. It keeps no promise.
+
 import fs from "node:fs";
 import https from "node:https";
 import { buffer } from "node:stream/consumers";
@@ -8,8 +9,9 @@ import zlib from "node:zlib";
 import { changeConfig, parseConfig } from "../../src/formats/config-file.ts";
 import { renderNotification, renderStatus } from "../../src/formats/list-entry.ts";
 import { parsePostFile } from "../../src/formats/post-file.ts";
-import { notificationSchema, statusSchema } from "../../src/mastodon/entities.ts";
+import { statusSchema } from "../../src/mastodon/entities.ts";
 import { tryParse } from "../../src/mastodon/lenient.ts";
+import { notificationSchema } from "../../src/mastodon/notifications.ts";
 
 const secureContext = tls.createSecureContext();
 const read = (file) => (fs.existsSync(file) ? fs.readFileSync(file, "utf8") : "");

@@ -72,7 +72,10 @@ export async function startSnac(names) {
   const postOnTheWeb = (name, fields) =>
     fetch(`http://${host}/${name}/admin/note`, {
       method: "POST",
-      headers: { authorization: `Basic ${btoa(`${name}:${passwords[name]}`)}` },
+      headers: {
+        authorization: `Basic ${btoa(`${name}:${passwords[name]}`)}`,
+        "content-type": "application/x-www-form-urlencoded",
+      },
       body: new URLSearchParams(fields),
       redirect: "manual",
     });

@@ -43,7 +43,7 @@ test.each([
   [`${"あ".repeat(477)}https://example.com/${"a".repeat(40)}`, 500],
   ["https://example.com#part", 28],
   ["https://example.com/#part", 23],
-  ["https://host.example#part", 25],
+  ["https://host.example#part", 28],
   ["https://example.comです", 25],
   ["https://example.com/aです。", 23],
   ["「https://example.com/a」", 25],

@@ -1,9 +1,9 @@
-import fs from "node:fs";
 import pLimit from "p-limit";
 import { parseSize } from "../../formats/quantities.ts";
 import { MsyncError, messageOf, TryLaterError } from "../../model/errors.ts";
 import { DeadLinkError, discardPartial, download } from "../../net/download.ts";
 import { ForbiddenAddressError, LinkError, TooLargeError } from "../../net/errors.ts";
+import { rename } from "../../store/files.ts";
 import { renameByContent } from "../../store/media-ending.ts";
 import { type Download, endingIn, saveWantedDownloads, wantedDownloads } from "../../store/media-files.ts";
 import type { Session } from "../session.ts";
@@ -65,7 +65,7 @@ async function fetchOne(
   for (const source of sourcesOf(session, item)) {
     const error = await fetchFrom(session, item, source, failedHosts);
     if (!error) {
-      if (source.file !== file) fs.renameSync(source.file, file);
+      if (source.file !== file) rename(source.file, file);
       isSaved = true;
       break;
     }

@@ -9,8 +9,9 @@ import {
 import { listEntryJson, parseListEntry } from "../../formats/list-parse.ts";
 import { safeLine } from "../../formats/text.ts";
 import { lastStatusOf } from "../../mastodon/conversations.ts";
-import { notificationSchema, statusSchema } from "../../mastodon/entities.ts";
+import { statusSchema } from "../../mastodon/entities.ts";
 import { tryParse } from "../../mastodon/lenient.ts";
+import { notificationSchema } from "../../mastodon/notifications.ts";
 import { idOfJson } from "../../mastodon/paging.ts";
 import { getThread } from "../../mastodon/thread.ts";
 import { identityOf } from "../../model/ids.ts";

@@ -96,12 +96,19 @@ export class PostSearch {
       queued.isTrusted && (this.inUseUntil < delivery.queuedAt || request.replyToId !== undefined);
     const posts = this.unclaimed(await this.ownPosts.since(queued.time));
     return firstMatch(posts, async (post) => {
-      const time = Date.parse(post.createdAt);
+      const time = this.timeOf(post);
       // Some servers date their posts to the second only.
       if (!(time + (time % SECOND === 0 ? SECOND - 1 : 0) >= queued.time)) return "different";
       const match = await this.matcher.matchTwin(request, descriptions, post, isEdited);
       return match === "same" && (!isCopyLikely || time < queued.time) ? "unsure" : match;
     });
+  }
+
+  /** snac dates a post to the second, but its address holds the exact time. */
+  private timeOf({ createdAt, uri }: Status): number {
+    const seconds =
+      this.session.server.software === "snac" ? /\/p\/(\d{10}\.\d+)$/.exec(uri)?.[1] : undefined;
+    return seconds === undefined ? Date.parse(createdAt) : Number(seconds) * SECOND;
   }
 
   /** Either clock may have been set since, so the readings from before and from now both count. */

@@ -61,9 +61,9 @@ export class Link {
     return { skew: least <= 0 && most >= 0 ? 0 : most, serverTime: Date.now() + least };
   }
 
-  /** Whether no further request can succeed in this sync. */
-  get isUseless(): boolean {
-    return this.down !== undefined || this.transport.signal.aborted || this.options.bytesLeft() < 1;
+  /** Why no further request can succeed in this sync, if that is so: it is interrupted, or the link is down. */
+  get lastingFailure(): unknown {
+    return this.transport.signal.reason ?? this.down;
   }
 
   private noteDate(date: number, askedAt: number): void {

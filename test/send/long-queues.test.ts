@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
-import { POST, setUpSynced, syncUntil } from "../support/index.ts";
+import { interfering, POST, setUpSynced, syncUntil } from "../support/index.ts";
 import { statusOf } from "../support/outbox.ts";
 import { PROJECT } from "../support/user.ts";
 
@@ -142,4 +142,21 @@ describe("after Ctrl-C nothing more is sent or worked through, and the next sync
       posts.filter((post) => !waiting.has(`FAV ${post.id}`) && !world.user("me").favs.has(post)),
     ).toEqual([]);
   });
+});
+
+test("a data budget that one entry uses up leaves the rest queued, and says so", async () => {
+  const { user, world } = await setUpSynced();
+  await user.ok(["queue", "bookmark", ...world.backlog("post", 3).map(({ id }) => id)]);
+  expect(await user.run("sync --send-only --max-bytes 100")).toMatchObject({
+    code: 75,
+    stderr: expect.stringContaining("does not cover the whole queue"),
+  });
+  expect(user.queue).toHaveLength(2);
+});
+
+test("status shows the queue on a full disk", async () => {
+  const { user } = await setUpSynced();
+  await user.post("note", "Hello");
+  const env = interfering({ fullDisk: { file: "\\.lock", after: 0 } });
+  expect(await user.ok("status", { env })).toContain("queue: 1 queued");
 });

@@ -1,6 +1,7 @@
 import { parseQueueLine } from "../../formats/queue-line.ts";
 import { excerpt, shellWord } from "../../formats/text.ts";
 import { attemptOf, type Delivery, hasEnded, hasLine } from "../../model/delivery.ts";
+import { systemCode } from "../../model/errors.ts";
 import { isNewPost, type QueueEntry } from "../../model/queue.ts";
 import type { Account } from "../account.ts";
 import { hasLog } from "../log.ts";
@@ -63,8 +64,13 @@ export function remedyFor(account: Account, entry: QueueEntry, { cause }: Hold):
 }
 
 export function viewQueue(outbox: Outbox): EntryView[] {
-  // Looking at a folder that only the original has used leaves it as it is.
-  if (outbox.store.exists || hasLog(outbox.account)) refresh(outbox);
+  try {
+    // Looking at a folder that only the original has used leaves it as it is.
+    if (outbox.store.exists || hasLog(outbox.account)) refresh(outbox);
+  } catch (error) {
+    // A full or read-only disk is just when the user wants to look.
+    if (!["ENOSPC", "EDQUOT", "EROFS", "EACCES"].includes(systemCode(error) ?? "")) throw error;
+  }
   const queued = outbox.queue.lines.map((line): EntryView => {
     const entry = parseQueueLine(line);
     if (entry) return viewEntry(outbox, entry);

@@ -131,6 +131,7 @@ export class Sender {
       } else if (isApiRefusal(error)) {
         hold(session, ticket, { reason: error.message, fingerprint });
       } else if (error instanceof BudgetSpentError) {
+        stoppage.noteBudgetSpent();
         report.tryLater("The data budget does not cover the whole queue; the rest stays queued.");
       } else if (!(error instanceof NotNow)) {
         await stoppage.noteFailure(ticket, error);

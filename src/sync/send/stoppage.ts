@@ -16,11 +16,22 @@ export class Stoppage {
   constructor(private readonly session: Session) {}
 
   get stopsAll(): boolean {
-    return this.isTotal || this.session.link.isUseless;
+    return this.isTotal || this.session.link.lastingFailure !== undefined;
   }
 
   stops(entry: QueueEntry): boolean {
+    const { link, report } = this.session;
+    // Whatever found it may have kept it to itself, and a sync that skips the queue must not pass for complete.
+    if (!this.isTotal && link.lastingFailure !== undefined) {
+      this.isTotal = true;
+      report.fail(link.lastingFailure);
+    }
     return this.stopsAll || this.stoppedVerbs.has(verbOf(entry));
+  }
+
+  /** A smaller entry may still fit, unless nothing is left. */
+  noteBudgetSpent(): void {
+    this.isTotal ||= this.session.link.options.bytesLeft() < 1;
   }
 
   noteSuccess(): void {

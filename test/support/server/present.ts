@@ -9,9 +9,9 @@ export const iso = (time) => new Date(time).toISOString();
 const TOKEN = /(https?:\/\/[^\s<]+)|(?<!\w)@(\w+)(?:@([\w.-]*\w))?|(?<![\w&])#([\p{L}\p{N}_]+)/gu;
 
 /** Mastodon's rendering: mentions lose their domains, and links are split into spans. */
-function renderText({ origin, world }, text) {
+function renderText({ origin, world }, { text, asked }) {
   const [mentions, tags] = [[], []];
-  const linked = escapeHtml(text).replace(TOKEN, (_, link, user, domain, tag) => {
+  const linked = escapeHtml(text).replace(TOKEN, (whole, link, user, domain, tag) => {
     if (link) {
       const [, scheme, shown, rest] = /^(https?:\/\/)(.{0,30})(.*)$/.exec(link);
       return `<a href="${link}" rel="nofollow noopener" target="_blank"><span class="invisible">${scheme}</span><span class="ellipsis">${shown}</span><span class="invisible">${rest}</span></a>`;
@@ -20,6 +20,7 @@ function renderText({ origin, world }, text) {
       tags.push({ name: tag.toLowerCase(), url: `${origin}/tags/${tag}` });
       return `<a href="${origin}/tags/${tag}" class="mention hashtag" rel="tag">#<span>${tag}</span></a>`;
     }
+    if (world.quirks.ignoresBareMentions && asked && !domain) return whole;
     const url = `${domain ? `https://${domain}` : origin}/@${user}`;
     const acct = domain ? `${user}@${domain}` : user;
     mentions.push({ id: world.users.get(acct)?.id ?? "0", username: user, acct, url });
@@ -129,7 +130,7 @@ function usualStatus(request, status) {
     reblogged: alive(status.boosts).some((boost) => boost.author === user),
     bookmarked: user?.bookmarks.has(status) ?? false,
     pinned: status.pinned ?? false,
-    ...renderText(request, status.text),
+    ...renderText(request, status),
     filtered: [],
     reblog: boostOf ? presentStatus(request, boostOf) : null,
     account: presentAccount(request, author),

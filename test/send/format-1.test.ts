@@ -197,3 +197,13 @@ test.each([
   expect(outline(world)).toEqual(THREAD);
   await expectFinished(context);
 });
+
+test("what that release got wrong about a server does not outlast the upgrade", async () => {
+  const { user, state, world } = await open("queued");
+  const rateWindows = { general: world.now() + 20 * HOUR };
+  const server = { ...state.server, software: "other", fetchedAt: world.now() };
+  user.save(user.path("state.json"), JSON.stringify({ ...state, rateWindows, server }));
+  await user.ok("sync");
+  await user.ok("sync");
+  expect([user.queue, world.scheduled.length]).toEqual([[], 1]);
+});

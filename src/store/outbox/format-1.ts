@@ -53,6 +53,8 @@ export function upgradeFormat1(old: Format1): AccountState | undefined {
     return {
       ...rest,
       format_version: STATE_VERSION,
+      // A server that was unknown to that release is looked at again at the next sync.
+      server: rest.server?.software === "other" ? { ...rest.server, fetchedAt: 0 } : rest.server,
       // That release could take one action's daily limit for the limit on all requests.
       rateWindows: Object.fromEntries(
         Object.entries(rest.rateWindows).filter(([budget]) => budget !== "general"),

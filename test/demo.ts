@@ -1,5 +1,5 @@
 // Takes the built executable through new, queue and sync against the simulated server, in a scratch folder.
-import { shellWord } from "../src/formats/text.ts";
+import { shellWord } from "../src/formats/text/text.ts";
 import { SimulatedServer } from "./support/server/index.ts";
 import { authorize } from "./support/server/login-routes.ts";
 import { User } from "./support/user.ts";

@@ -9,7 +9,7 @@ import { type BuildOptions, build, type Plugin } from "esbuild";
 import { version } from "../../package.json";
 import { ENVIRONMENT, ROOT } from "../../src/cli/definitions/index.ts";
 import { manPage } from "../../src/cli/support/manual.ts";
-import { unicodeEscape } from "../../src/formats/text.ts";
+import { unicodeEscape } from "../../src/formats/text/text.ts";
 
 process.chdir(path.join(import.meta.dirname, "../.."));
 fs.rmSync("dist", { recursive: true, force: true });
@@ -76,7 +76,11 @@ for (const entry of entries) {
   if (CACHED.includes(bundleName(entry))) writeCodeCache(outfile);
 }
 
-await build({ ...common, entryPoints: ["src/store/keyring-helper.ts"], outfile: "dist/keyring-helper.cjs" });
+await build({
+  ...common,
+  entryPoints: ["src/store/account/keyring-helper.ts"],
+  outfile: "dist/keyring-helper.cjs",
+});
 for (const [name, prefix] of Object.entries({ msync: [], qpost: ["qpost"] })) {
   const contents = `import { launch } from "./src/launcher.ts"; launch([...${JSON.stringify(prefix)}, ...process.argv.slice(2)]);`;
   await build({

@@ -1,13 +1,13 @@
 import fs from "node:fs";
 import path from "node:path";
-import { suggestion } from "../formats/suggest.ts";
-import { TIMELINE_PATTERNS } from "../formats/timeline-name.ts";
+import { TIMELINE_PATTERNS } from "../formats/list/timeline-name.ts";
+import { suggestion } from "../formats/text/suggest.ts";
 import { UsageError } from "../model/errors.ts";
-import { allAccounts, chooseAccount } from "../store/accounts.ts";
+import { allAccounts, chooseAccount } from "../store/account/accounts.ts";
+import { ruleFor } from "../store/account/setting-rules.ts";
+import { Settings } from "../store/account/settings.ts";
 import { readQueue } from "../store/outbox/add-actions.ts";
 import { textsIn } from "../store/outbox/post-files.ts";
-import { ruleFor } from "../store/setting-rules.ts";
-import { Settings } from "../store/settings.ts";
 import {
   type Call,
   type Command,

@@ -1,13 +1,13 @@
-import { parseYesNo } from "../formats/quantities.ts";
-import { parseSlots } from "../formats/slots.ts";
-import { closestWord, suggestion } from "../formats/suggest.ts";
-import { parseTimelineName } from "../formats/timeline-name.ts";
+import { parseTimelineName } from "../formats/list/timeline-name.ts";
+import { closestWord, suggestion } from "../formats/text/suggest.ts";
+import { parseYesNo } from "../formats/values/quantities.ts";
+import { parseSlots } from "../formats/values/slots.ts";
 import { messageOf, UsageError } from "../model/errors.ts";
-import type { Account } from "../store/account.ts";
-import { allAccounts, chooseAccount, isDefaultAccount } from "../store/accounts.ts";
-import { ruleFor, SETTING_NAMES } from "../store/setting-rules.ts";
-import { PULL_ORDERS, Settings } from "../store/settings.ts";
-import { checkTokenShape, moveToken, readToken, saveToken, tokenStoreOf } from "../store/token.ts";
+import type { Account } from "../store/account/account.ts";
+import { allAccounts, chooseAccount, isDefaultAccount } from "../store/account/accounts.ts";
+import { ruleFor, SETTING_NAMES } from "../store/account/setting-rules.ts";
+import { PULL_ORDERS, Settings } from "../store/account/settings.ts";
+import { checkTokenShape, moveToken, readToken, saveToken, tokenStoreOf } from "../store/account/token.ts";
 import type { Call } from "./support/command.ts";
 import { print, printError } from "./support/print.ts";
 

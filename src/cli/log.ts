@@ -1,11 +1,11 @@
-import { parseQueueLine } from "../formats/queue-line.ts";
-import { suggestion } from "../formats/suggest.ts";
-import { safeLine } from "../formats/text.ts";
-import { parseBound } from "../formats/when.ts";
+import { parseQueueLine } from "../formats/account/queue-line.ts";
+import { suggestion } from "../formats/text/suggest.ts";
+import { safeLine } from "../formats/text/text.ts";
+import { parseBound } from "../formats/values/when.ts";
 import { UsageError } from "../model/errors.ts";
 import { QUEUE_KIND_NAMES } from "../model/queue.ts";
-import { chooseAccounts } from "../store/accounts.ts";
-import { LOG_KINDS, readLog } from "../store/log.ts";
+import { chooseAccounts } from "../store/account/accounts.ts";
+import { LOG_KINDS, readLog } from "../store/account/log.ts";
 import type { Call } from "./support/command.ts";
 import { print, printJson } from "./support/print.ts";
 

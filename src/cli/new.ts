@@ -1,19 +1,19 @@
 import fs from "node:fs";
 import path from "node:path";
-import { type Handle, parseHandle, parseProxyUrl, parseServerUrl } from "../formats/address.ts";
-import { shellWord } from "../formats/text.ts";
+import { shellWord } from "../formats/text/text.ts";
+import { type Handle, parseHandle, parseProxyUrl, parseServerUrl } from "../formats/values/address.ts";
 import { UsageError } from "../model/errors.ts";
-import { Account } from "../store/account.ts";
-import { accountsFolder, allAccounts, chooseAccount, folderNameOf } from "../store/accounts.ts";
-import { TOKEN_STORES } from "../store/setting-rules.ts";
-import { Settings } from "../store/settings.ts";
+import { Account } from "../store/account/account.ts";
+import { accountsFolder, allAccounts, chooseAccount, folderNameOf } from "../store/account/accounts.ts";
+import { TOKEN_STORES } from "../store/account/setting-rules.ts";
+import { Settings } from "../store/account/settings.ts";
 import {
   checkTokenShape,
   hasToken,
   reauthorizeCommand,
   type TokenStore,
   tokenStoreOf,
-} from "../store/token.ts";
+} from "../store/account/token.ts";
 import { Login, PENDING_KEY } from "../sync/login.ts";
 import { openLink } from "../sync/open-link.ts";
 import { DEFAULT_LINK_SETTINGS } from "../sync/options.ts";

@@ -1,12 +1,12 @@
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
-import { formatPostFile, parsePostFile } from "../formats/post-file.ts";
-import { shellWord } from "../formats/text.ts";
+import { formatPostFile, parsePostFile } from "../formats/post/post-file.ts";
+import { shellWord } from "../formats/text/text.ts";
 import { MsyncError, messageOf } from "../model/errors.ts";
 import { isEmptyDraft } from "../model/post.ts";
-import { chooseAccount } from "../store/accounts.ts";
-import { makeFolder, readUserText, replaceFile } from "../store/files.ts";
+import { chooseAccount } from "../store/account/accounts.ts";
+import { makeFolder, readUserText, replaceFile } from "../store/disk/files.ts";
 import { DEFAULT_FILE, draftFrom } from "./gen.ts";
 import { queueFiles } from "./queue-post.ts";
 import type { Call } from "./support/command.ts";

@@ -1,7 +1,7 @@
-import { parseAccountReference, parseStatusReference } from "../formats/address.ts";
-import { makeEntry } from "../formats/queue-line.ts";
+import { makeEntry } from "../formats/account/queue-line.ts";
+import { parseAccountReference, parseStatusReference } from "../formats/values/address.ts";
 import { kindRow, type QueueKind } from "../model/queue.ts";
-import { chooseAccount } from "../store/accounts.ts";
+import { chooseAccount } from "../store/account/accounts.ts";
 import { enqueue } from "../store/outbox/add-actions.ts";
 import type { Call } from "./support/command.ts";
 

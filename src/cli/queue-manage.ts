@@ -1,12 +1,12 @@
 import path from "node:path";
-import { withoutFieldName } from "../formats/address.ts";
-import { suggestion } from "../formats/suggest.ts";
-import { shellWord } from "../formats/text.ts";
+import { suggestion } from "../formats/text/suggest.ts";
+import { shellWord } from "../formats/text/text.ts";
+import { withoutFieldName } from "../formats/values/address.ts";
 import { MsyncError, UsageError } from "../model/errors.ts";
 import { isWebUrl, looksLikeId } from "../model/ids.ts";
 import { QUEUE_KIND_NAMES, type QueueEntry, type QueueKind } from "../model/queue.ts";
-import { chooseAccount } from "../store/accounts.ts";
-import { findPoll } from "../store/list-files.ts";
+import { chooseAccount } from "../store/account/accounts.ts";
+import { findPoll } from "../store/lists/list-files.ts";
 import { readQueue } from "../store/outbox/add-actions.ts";
 import { isDoubtful, removeOrUndo, retryHeld, type Withdrawal, withdraw } from "../store/outbox/changes.ts";
 import type { Outbox } from "../store/outbox/outbox.ts";

@@ -1,9 +1,9 @@
-import { parseStatusReference } from "../formats/address.ts";
-import { resolveChoices } from "../formats/poll-choices.ts";
-import { makeEntry } from "../formats/queue-line.ts";
+import { makeEntry } from "../formats/account/queue-line.ts";
+import { resolveChoices } from "../formats/post/poll-choices.ts";
+import { parseStatusReference } from "../formats/values/address.ts";
 import { MsyncError, messageOf, UsageError } from "../model/errors.ts";
-import { chooseAccount } from "../store/accounts.ts";
-import { findPoll } from "../store/list-files.ts";
+import { chooseAccount } from "../store/account/accounts.ts";
+import { findPoll } from "../store/lists/list-files.ts";
 import { enqueue } from "../store/outbox/add-actions.ts";
 import { withPastedLines } from "./queue-actions.ts";
 import type { Call } from "./support/command.ts";

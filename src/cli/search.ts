@@ -1,13 +1,13 @@
-import { listEntryJson, parseListEntry } from "../formats/list-parse.ts";
-import { safeText } from "../formats/text.ts";
-import { listFileOf } from "../formats/timeline-name.ts";
-import { parseBound } from "../formats/when.ts";
+import { listEntryJson, parseListEntry } from "../formats/list/parse.ts";
+import { listFileOf } from "../formats/list/timeline-name.ts";
+import { safeText } from "../formats/text/text.ts";
+import { parseBound } from "../formats/values/when.ts";
 import { EXIT, type ExitCode, UsageError } from "../model/errors.ts";
-import type { Account } from "../store/account.ts";
-import { chooseAccount } from "../store/accounts.ts";
-import { listFiles } from "../store/list-files.ts";
-import { searchLists } from "../store/list-search.ts";
-import { matchTimeline, timelinesOnDisk } from "../store/timeline-choice.ts";
+import type { Account } from "../store/account/account.ts";
+import { chooseAccount } from "../store/account/accounts.ts";
+import { listFiles } from "../store/lists/list-files.ts";
+import { searchLists } from "../store/lists/search.ts";
+import { matchTimeline, timelinesOnDisk } from "../store/lists/timeline-choice.ts";
 import type { Call } from "./support/command.ts";
 import { printRaw, toSafeJson } from "./support/print.ts";
 

@@ -1,10 +1,10 @@
-import { parseStatusReference } from "../formats/address.ts";
-import { listEntryJson, parseListEntry } from "../formats/list-parse.ts";
+import { listEntryJson, parseListEntry } from "../formats/list/parse.ts";
+import { parseStatusReference } from "../formats/values/address.ts";
 import { MsyncError } from "../model/errors.ts";
-import type { Account } from "../store/account.ts";
-import { chooseAccount } from "../store/accounts.ts";
-import { findPost } from "../store/list-files.ts";
-import { savedMedia } from "../store/media-files.ts";
+import type { Account } from "../store/account/account.ts";
+import { chooseAccount } from "../store/account/accounts.ts";
+import { savedMedia } from "../store/archive/media-files.ts";
+import { findPost } from "../store/lists/list-files.ts";
 import type { Call } from "./support/command.ts";
 import { print, printJson } from "./support/print.ts";
 

@@ -1,7 +1,7 @@
 import os from "node:os";
-import { plural } from "../formats/text.ts";
+import { plural } from "../formats/text/text.ts";
 import { EXIT, type ExitCode, worstExitCode } from "../model/errors.ts";
-import { chooseAccounts } from "../store/accounts.ts";
+import { chooseAccounts } from "../store/account/accounts.ts";
 import type { Observer } from "../sync/options.ts";
 import type { Report } from "../sync/report.ts";
 import { syncAccounts } from "../sync/run.ts";

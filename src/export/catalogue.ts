@@ -2,7 +2,7 @@ import { statusSchema } from "../mastodon/entities.ts";
 import { tryParse } from "../mastodon/lenient.ts";
 import { compareIds, identityOf } from "../model/ids.ts";
 import { originalOf, type Status } from "../model/status.ts";
-import type { Archive, ArchiveRecord } from "../store/archive.ts";
+import type { Archive, ArchiveRecord } from "../store/archive/archive.ts";
 
 /** What selecting needs of a post. The post itself is read again when it is written, to keep memory flat. */
 export interface Card {

@@ -1,5 +1,5 @@
-import { escapeHtml } from "../formats/html-safe.ts";
-import { escapeMarkdown } from "../formats/markdown.ts";
+import { escapeMarkdown } from "../formats/html/to-markdown.ts";
+import { escapeHtml } from "../formats/html/to-safe-html.ts";
 import type { EmojiView } from "./post-view.ts";
 
 type Draw = (emoji: EmojiView) => string;

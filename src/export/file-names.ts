@@ -1,5 +1,5 @@
 import type { Zone } from "luxon";
-import { percentEscape } from "../formats/text.ts";
+import { percentEscape } from "../formats/text/text.ts";
 import { UsageError } from "../model/errors.ts";
 import { compileTemplate } from "./liquid.ts";
 import type { PostView } from "./post-view.ts";

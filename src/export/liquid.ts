@@ -1,8 +1,8 @@
 import { Liquid } from "liquidjs";
 import type { Zone } from "luxon";
-import { escapeHtml } from "../formats/html-safe.ts";
-import { escapeMarkdown, htmlToMarkdown } from "../formats/markdown.ts";
-import { unicodeEscape } from "../formats/text.ts";
+import { escapeMarkdown, htmlToMarkdown } from "../formats/html/to-markdown.ts";
+import { escapeHtml } from "../formats/html/to-safe-html.ts";
+import { unicodeEscape } from "../formats/text/text.ts";
 import { MsyncError, messageOf } from "../model/errors.ts";
 import { withDirection } from "./direction.ts";
 import { emojifyHtml, emojifyMarkdown } from "./emoji.ts";

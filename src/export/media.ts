@@ -1,8 +1,8 @@
 import path from "node:path";
-import { safeUrl } from "../formats/html-safe.ts";
-import { plural } from "../formats/text.ts";
-import { nameByContent } from "../store/media-ending.ts";
-import { PICTURE_ENDINGS, savedMedia } from "../store/media-files.ts";
+import { safeUrl } from "../formats/html/to-safe-html.ts";
+import { plural } from "../formats/text/text.ts";
+import { nameByContent } from "../store/archive/media-ending.ts";
+import { PICTURE_ENDINGS, savedMedia } from "../store/archive/media-files.ts";
 import { toHref } from "./file-names.ts";
 import { FORMATS, type Format } from "./formats.ts";
 import type { Output } from "./output.ts";

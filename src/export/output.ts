@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
-import { hashOf } from "../formats/file-name.ts";
+import { hashOf } from "../formats/account/file-name.ts";
 import { MsyncError } from "../model/errors.ts";
 import {
   copyContent,
@@ -11,7 +11,7 @@ import {
   rename,
   replaceFile,
   withFile,
-} from "../store/files.ts";
+} from "../store/disk/files.ts";
 
 const MANIFEST = ".msync-export.json";
 const FORMAT_VERSION = 1;

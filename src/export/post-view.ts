@@ -1,7 +1,7 @@
 import type { Zone } from "luxon";
-import { escapeHtml, safeUrl, sanitizeHtml } from "../formats/html-safe.ts";
-import { readableText } from "../formats/list-entry.ts";
-import { excerpt, safeLine, safeText } from "../formats/text.ts";
+import { escapeHtml, safeUrl, sanitizeHtml } from "../formats/html/to-safe-html.ts";
+import { readableText } from "../formats/list/render.ts";
+import { excerpt, safeLine, safeText } from "../formats/text/text.ts";
 import { statusSchema } from "../mastodon/entities.ts";
 import { tryParse } from "../mastodon/lenient.ts";
 import { identityOf } from "../model/ids.ts";

@@ -1,5 +1,5 @@
-import { foldText } from "../formats/text.ts";
-import { depthFirst } from "../formats/thread-order.ts";
+import { depthFirst } from "../formats/list/thread-order.ts";
+import { foldText } from "../formats/text/text.ts";
 import { compareIds, identityOf } from "../model/ids.ts";
 import type { Card } from "./catalogue.ts";
 

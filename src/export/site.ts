@@ -1,5 +1,5 @@
-import { escapeFileName } from "../formats/file-name.ts";
-import { escapeHtml } from "../formats/html-safe.ts";
+import { escapeFileName } from "../formats/account/file-name.ts";
+import { escapeHtml } from "../formats/html/to-safe-html.ts";
 import { isWebUrl } from "../model/ids.ts";
 import { withDirection } from "./direction.ts";
 import { emojifyHtml } from "./emoji.ts";

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { asciiHost, comparableHandle, unicodeHost } from "../formats/address.ts";
+import { asciiHost, comparableHandle, unicodeHost } from "../formats/values/address.ts";
 import { isWebUrl } from "../model/ids.ts";
 import type { Identity } from "../model/server.ts";
 import type { Author, Status } from "../model/status.ts";

@@ -1,13 +1,13 @@
 import { FormData } from "undici";
 import * as v from "valibot";
-import { excerpt } from "../formats/text.ts";
+import { excerpt } from "../formats/text/text.ts";
 import { MsyncError } from "../model/errors.ts";
 import { LinkError } from "../net/errors.ts";
 import type { Answer, Link } from "../net/link.ts";
 import type { Budget } from "../net/rate-limits.ts";
 import { MAX_REDIRECTS, redirectTarget } from "../net/redirects.ts";
 import type { Request } from "../net/transport.ts";
-import { parseJson } from "../store/files.ts";
+import { parseJson } from "../store/disk/files.ts";
 import { faultyField, optionalText, tryParse } from "./lenient.ts";
 
 /** A 4xx answer: the server has not done what was asked. */

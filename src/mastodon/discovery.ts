@@ -1,11 +1,11 @@
 import * as v from "valibot";
-import { allowsPlainHttp, type Handle, isLoopback, parseServerUrl } from "../formats/address.ts";
-import { type HtmlNode, parseHtml } from "../formats/html-tree.ts";
+import { type HtmlNode, parseHtml } from "../formats/html/tree.ts";
+import { allowsPlainHttp, type Handle, isLoopback, parseServerUrl } from "../formats/values/address.ts";
 import { isWebUrl } from "../model/ids.ts";
 import { LinkError } from "../net/errors.ts";
 import type { Link } from "../net/link.ts";
 import { MAX_REDIRECTS, redirectTarget } from "../net/redirects.ts";
-import { parseJson } from "../store/files.ts";
+import { parseJson } from "../store/disk/files.ts";
 import { listOf, text, tryParse } from "./lenient.ts";
 
 const webFingerSchema = v.object({ links: listOf(v.object({ rel: text, href: text })) });

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import net from "node:net";
 import tls from "node:tls";
 import ipaddr from "ipaddr.js";
-import { isLoopback } from "../formats/address.ts";
+import { isLoopback } from "../formats/values/address.ts";
 import { MsyncError, messageOf, systemCode } from "../model/errors.ts";
 import { ForbiddenAddressError, LinkError } from "./errors.ts";
 import { bareHost, portOf, tunnel } from "./proxy.ts";

@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
-import { formatSize } from "../formats/quantities.ts";
+import { formatSize } from "../formats/values/quantities.ts";
 import { MsyncError } from "../model/errors.ts";
 import { isWebUrl } from "../model/ids.ts";
-import { FILE_MODE, ifPresent, makeFolder, rename, syncFolder } from "../store/files.ts";
+import { FILE_MODE, ifPresent, makeFolder, rename, syncFolder } from "../store/disk/files.ts";
 import { LinkError, RateLimitedError, TooLargeError } from "./errors.ts";
 import type { Link } from "./link.ts";
 import { MAX_REDIRECTS, redirectTarget } from "./redirects.ts";

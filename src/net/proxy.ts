@@ -3,7 +3,7 @@ import tls from "node:tls";
 import ipaddr from "ipaddr.js";
 import { SocksClient } from "socks";
 import { Client } from "undici";
-import { isLoopback, parseProxyUrl } from "../formats/address.ts";
+import { isLoopback, parseProxyUrl } from "../formats/values/address.ts";
 
 export function bareHost(url: URL): string {
   return url.hostname.replace(/^\[|\]$/g, "");

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import fs from "node:fs";
-import type { Handle } from "../formats/address.ts";
+import type { Handle } from "../formats/values/address.ts";
 import { verifyCredentials } from "../mastodon/accounts.ts";
 import { Api, isRefusal, TokenError } from "../mastodon/api.ts";
 import { discoverServer } from "../mastodon/discovery.ts";
@@ -17,11 +17,11 @@ import { QUIRKS } from "../mastodon/quirks.ts";
 import { MsyncError, messageOf } from "../model/errors.ts";
 import type { Software } from "../model/server.ts";
 import type { Link } from "../net/link.ts";
-import type { Account } from "../store/account.ts";
-import { makeFolder } from "../store/files.ts";
-import { Settings } from "../store/settings.ts";
-import type { StateFile } from "../store/state-file.ts";
-import { saveToken, type TokenStore } from "../store/token.ts";
+import type { Account } from "../store/account/account.ts";
+import { Settings } from "../store/account/settings.ts";
+import type { StateFile } from "../store/account/state-file.ts";
+import { saveToken, type TokenStore } from "../store/account/token.ts";
+import { makeFolder } from "../store/disk/files.ts";
 
 /** Set while a login waits for its code: the PKCE secret, or `none` where the server has no PKCE. */
 export const PENDING_KEY = "code_verifier";

@@ -1,8 +1,8 @@
 import { SECOND } from "../model/time.ts";
 import { Link, type LinkOptions } from "../net/link.ts";
 import type { OriginMemory } from "../net/transport.ts";
-import type { Account } from "../store/account.ts";
-import { readJson, replaceFile } from "../store/files.ts";
+import type { Account } from "../store/account/account.ts";
+import { readJson, replaceFile } from "../store/disk/files.ts";
 import type { LinkSettings, Observer } from "./options.ts";
 
 /** A cache that can be deleted at any time. It is apart from the state because it holds a secret. */

@@ -1,4 +1,4 @@
-import type { Account } from "../store/account.ts";
+import type { Account } from "../store/account/account.ts";
 import { AccountSync } from "./account-sync.ts";
 import type { Observer, SyncOptions } from "./options.ts";
 import type { Report } from "./report.ts";

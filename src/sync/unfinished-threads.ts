@@ -1,5 +1,5 @@
 import type { UnfinishedThread } from "../model/state.ts";
-import type { StateFile } from "../store/state-file.ts";
+import type { StateFile } from "../store/account/state-file.ts";
 
 /** Each look can start the server on a new search, so waiting for it to be idle could go on for ever. */
 const MAX_LATER_SYNCS = 3;

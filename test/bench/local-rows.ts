@@ -1,6 +1,6 @@
 // CPU, memory and start-up, with no delay on the link.
 import fs from "node:fs";
-import { renderStatus } from "../../src/formats/list-entry.ts";
+import { renderStatus } from "../../src/formats/list/render.ts";
 import { statusSchema } from "../../src/mastodon/entities.ts";
 import { tryParse } from "../../src/mastodon/lenient.ts";
 import { FLAVOURS } from "../support/server/flavours.ts";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { formatPostFile, parsePostFile } from "../../src/formats/post-file.ts";
-import { splitText } from "../../src/formats/split.ts";
+import { formatPostFile, parsePostFile } from "../../src/formats/post/post-file.ts";
+import { splitText } from "../../src/formats/post/split.ts";
 import { DEFAULT_LIMITS } from "../../src/model/server.ts";
 import { offlineUser } from "../support/index.ts";
 

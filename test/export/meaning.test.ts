@@ -3,9 +3,9 @@ import path from "node:path";
 import { expect, test } from "vitest";
 import { withDirection } from "../../src/export/direction.ts";
 import { emojifyHtml, emojifyMarkdown } from "../../src/export/emoji.ts";
-import { sanitizeHtml } from "../../src/formats/html-safe.ts";
-import { escapeMarkdown, htmlToMarkdown } from "../../src/formats/markdown.ts";
-import { mediaFileFor } from "../../src/store/media-files.ts";
+import { escapeMarkdown, htmlToMarkdown } from "../../src/formats/html/to-markdown.ts";
+import { sanitizeHtml } from "../../src/formats/html/to-safe-html.ts";
+import { mediaFileFor } from "../../src/store/archive/media-files.ts";
 import { PNG, setUp } from "../support/index.ts";
 import { archived, filesIn } from "./support.ts";
 

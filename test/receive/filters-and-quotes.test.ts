@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { parseListEntry } from "../../src/formats/list-parse.ts";
+import { parseListEntry } from "../../src/formats/list/parse.ts";
 import { setUp } from "../support/index.ts";
 
 const matching = (filter_action) => ({

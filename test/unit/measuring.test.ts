@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { LinkifyIt } from "linkify-it";
 import { expect, test } from "vitest";
-import { graphemeEnds } from "../../src/formats/grapheme-ends.ts";
-import { findLinks } from "../../src/formats/length.ts";
-import { splitText } from "../../src/formats/split.ts";
+import { findLinks } from "../../src/formats/post/length.ts";
+import { splitText } from "../../src/formats/post/split.ts";
+import { graphemeEnds } from "../../src/formats/text/grapheme-ends.ts";
 import { DEFAULT_LIMITS } from "../../src/model/server.ts";
 
 function forMixesOf(pieces, check) {

@@ -1,23 +1,23 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { changeConfig, parseConfig } from "../../src/formats/config-file.ts";
-import { decodeText } from "../../src/formats/decode.ts";
-import { escapeFileName, unescapeFileName } from "../../src/formats/file-name.ts";
-import { sanitizeHtml } from "../../src/formats/html-safe.ts";
-import { findLinks, postLength } from "../../src/formats/length.ts";
-import { readableText, renderStatus } from "../../src/formats/list-entry.ts";
-import { parseListEntry } from "../../src/formats/list-parse.ts";
-import { htmlToMarkdown } from "../../src/formats/markdown.ts";
-import { formatPostFile, parsePostFile } from "../../src/formats/post-file.ts";
-import { makeEntry, parseQueueLine } from "../../src/formats/queue-line.ts";
-import { splitText } from "../../src/formats/split.ts";
-import { graphemes, safeText } from "../../src/formats/text.ts";
+import { changeConfig, parseConfig } from "../../src/formats/account/config-file.ts";
+import { escapeFileName, unescapeFileName } from "../../src/formats/account/file-name.ts";
+import { makeEntry, parseQueueLine } from "../../src/formats/account/queue-line.ts";
+import { htmlToMarkdown } from "../../src/formats/html/to-markdown.ts";
+import { sanitizeHtml } from "../../src/formats/html/to-safe-html.ts";
+import { parseListEntry } from "../../src/formats/list/parse.ts";
+import { readableText, renderStatus } from "../../src/formats/list/render.ts";
+import { findLinks, postLength } from "../../src/formats/post/length.ts";
+import { formatPostFile, parsePostFile } from "../../src/formats/post/post-file.ts";
+import { splitText } from "../../src/formats/post/split.ts";
+import { decodeText } from "../../src/formats/text/decode.ts";
+import { graphemes, safeText } from "../../src/formats/text/text.ts";
 import { statusSchema } from "../../src/mastodon/entities.ts";
 import { tryParse } from "../../src/mastodon/lenient.ts";
 import { notificationSchema } from "../../src/mastodon/notifications.ts";
 import { MsyncError } from "../../src/model/errors.ts";
 import { DEFAULT_LIMITS } from "../../src/model/server.ts";
-import { splitEntries } from "../../src/store/list-files.ts";
+import { splitEntries } from "../../src/store/lists/list-files.ts";
 
 fc.configureGlobal({ seed: Number(process.env.MSYNC_SEED ?? 1), numRuns: 500 });
 

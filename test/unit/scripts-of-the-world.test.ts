@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { comparableHandle, parseAccountReference } from "../../src/formats/address.ts";
-import { postLength } from "../../src/formats/length.ts";
-import { splitText } from "../../src/formats/split.ts";
-import { foldText, holdsFolded } from "../../src/formats/text.ts";
-import { parseTimelineName } from "../../src/formats/timeline-name.ts";
+import { parseTimelineName } from "../../src/formats/list/timeline-name.ts";
+import { postLength } from "../../src/formats/post/length.ts";
+import { splitText } from "../../src/formats/post/split.ts";
+import { foldText, holdsFolded } from "../../src/formats/text/text.ts";
+import { comparableHandle, parseAccountReference } from "../../src/formats/values/address.ts";
 import { DEFAULT_LIMITS } from "../../src/model/server.ts";
 
 const MASTODON = { ...DEFAULT_LIMITS, counting: "mastodon" };

@@ -1,4 +1,4 @@
-import { TOKEN_STORES } from "../../store/setting-rules.ts";
+import { TOKEN_STORES } from "../../store/account/setting-rules.ts";
 import type { Command, Option } from "../support/command.ts";
 import { JSON_OPTION } from "./shared.ts";
 

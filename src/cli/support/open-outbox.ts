@@ -1,4 +1,4 @@
-import type { Account } from "../../store/account.ts";
+import type { Account } from "../../store/account/account.ts";
 import { Outbox } from "../../store/outbox/outbox.ts";
 import { openState } from "./open-state.ts";
 import { printError } from "./print.ts";

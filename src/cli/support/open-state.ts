@@ -1,5 +1,5 @@
-import type { Account } from "../../store/account.ts";
-import { StateFile } from "../../store/state-file.ts";
+import type { Account } from "../../store/account/account.ts";
+import { StateFile } from "../../store/account/state-file.ts";
 import { printError } from "./print.ts";
 
 export function openState(account: Account): StateFile {

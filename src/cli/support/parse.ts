@@ -1,5 +1,5 @@
 import yargs from "yargs/yargs";
-import { closestWord } from "../../formats/suggest.ts";
+import { closestWord } from "../../formats/text/suggest.ts";
 import { UsageError } from "../../model/errors.ts";
 import {
   Call,

@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { safeText, unicodeEscape } from "../../formats/text.ts";
+import { safeText, unicodeEscape } from "../../formats/text/text.ts";
 import { systemCode } from "../../model/errors.ts";
 
 const [STDOUT, STDERR] = [1, 2];

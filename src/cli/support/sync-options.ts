@@ -1,5 +1,5 @@
-import { parseSize } from "../../formats/quantities.ts";
-import { parseTimelineName } from "../../formats/timeline-name.ts";
+import { parseTimelineName } from "../../formats/list/timeline-name.ts";
+import { parseSize } from "../../formats/values/quantities.ts";
 import { UsageError } from "../../model/errors.ts";
 import { DEFAULT_LINK_SETTINGS, type SyncOptions } from "../../sync/options.ts";
 import type { Call } from "./command.ts";

@@ -1,6 +1,6 @@
 import { createInterface } from "node:readline/promises";
 import { isatty } from "node:tty";
-import { safeLine } from "../../formats/text.ts";
+import { safeLine } from "../../formats/text/text.ts";
 import { printRaw } from "./print.ts";
 
 const CLEAR_LINE = "\r\x1b[K";

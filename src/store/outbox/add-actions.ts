@@ -1,7 +1,7 @@
 // Apart from the rest of the outbox, so that `queue fav` starts without loading it or reading the state.
 import type { QueueEntry } from "../../model/queue.ts";
-import type { Account } from "../account.ts";
-import { log } from "../log.ts";
+import type { Account } from "../account/account.ts";
+import { log } from "../account/log.ts";
 import { QueueFile } from "./queue-file.ts";
 import { TRANSITIONS } from "./transitions.ts";
 

@@ -1,6 +1,7 @@
 // What the user can do to entries that are queued.
-import { comparableHandle } from "../../formats/address.ts";
-import { makeEntry } from "../../formats/queue-line.ts";
+
+import { makeEntry } from "../../formats/account/queue-line.ts";
+import { comparableHandle } from "../../formats/values/address.ts";
 import { attemptOf, type Delivery } from "../../model/delivery.ts";
 import { kindRow, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { enqueue } from "./add-actions.ts";

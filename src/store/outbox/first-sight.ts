@@ -1,8 +1,8 @@
 // What the log can tell when the state is new to the queue: in a folder of the original's, after an upgrade,
 // or after `state.json` was lost.
-import { makeEntry } from "../../formats/queue-line.ts";
+import { makeEntry } from "../../formats/account/queue-line.ts";
 import type { Delivery } from "../../model/delivery.ts";
-import { readLog } from "../log.ts";
+import { readLog } from "../account/log.ts";
 import { newDeliveryId } from "./history.ts";
 import { type Move, moveOf, type Outbox } from "./outbox.ts";
 import { modifiedAt, queuedPostPath, readQueuedPost, replyIdOf, textsIn } from "./post-files.ts";

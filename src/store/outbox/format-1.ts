@@ -1,5 +1,5 @@
 // Format 1 of `state.json` knew a queue entry by its line, in four separate tables.
-import { parseQueueLine } from "../../formats/queue-line.ts";
+import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import type { Attempt, Delivery, DeliveryNotes, Published, Stage } from "../../model/delivery.ts";
 import { hasLine } from "../../model/delivery.ts";
 import { type AccountState, STATE_VERSION } from "../../model/state.ts";

@@ -5,7 +5,7 @@
 // line and its name. Only this folder reads or changes any of the three, and every change of a delivery's
 // stage goes through `Outbox.move`.
 import fs from "node:fs";
-import { parseQueueLine } from "../../formats/queue-line.ts";
+import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import {
   type Delivery,
   hasEnded,
@@ -16,9 +16,9 @@ import {
 } from "../../model/delivery.ts";
 import type { QueueEntry } from "../../model/queue.ts";
 import type { AccountState } from "../../model/state.ts";
-import type { Account } from "../account.ts";
-import { isLogged, type LogLine, log } from "../log.ts";
-import type { StateFile } from "../state-file.ts";
+import type { Account } from "../account/account.ts";
+import { isLogged, type LogLine, log } from "../account/log.ts";
+import type { StateFile } from "../account/state-file.ts";
 import { forgetOldDeliveries, newDeliveryId } from "./history.ts";
 import {
   deleteQueuedPost,

@@ -3,13 +3,13 @@
 
 import fs from "node:fs";
 import path from "node:path";
-import { hashOf } from "../../formats/file-name.ts";
-import { cleanHeaderValue, parsePostFile } from "../../formats/post-file.ts";
+import { hashOf } from "../../formats/account/file-name.ts";
+import { cleanHeaderValue, parsePostFile } from "../../formats/post/post-file.ts";
 import { messageOf } from "../../model/errors.ts";
 import type { Draft } from "../../model/post.ts";
-import type { Account } from "../account.ts";
-import { ifPresent, makeFolder, namesIn, rename, syncFolder } from "../files.ts";
-import { decodePost, expandHome, readPostBytes } from "../post-source.ts";
+import type { Account } from "../account/account.ts";
+import { ifPresent, makeFolder, namesIn, rename, syncFolder } from "../disk/files.ts";
+import { decodePost, expandHome, readPostBytes } from "../drafts/source.ts";
 
 /** A file in `queuedposts/`, as it is now: the user may edit it until it is sent. */
 export type QueuedPost = { fingerprint: string } & (

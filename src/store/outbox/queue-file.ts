@@ -1,7 +1,7 @@
-import { isQueueComment, parseQueueLine } from "../../formats/queue-line.ts";
+import { isQueueComment, parseQueueLine } from "../../formats/account/queue-line.ts";
 import type { QueueEntry } from "../../model/queue.ts";
-import type { Account } from "../account.ts";
-import { readUserText, replaceFile, stampOf } from "../files.ts";
+import type { Account } from "../account/account.ts";
+import { readUserText, replaceFile, stampOf } from "../disk/files.ts";
 
 interface Row {
   text: string;

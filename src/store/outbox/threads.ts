@@ -1,8 +1,8 @@
 // Replies whose parent is not an earlier post of their own account, and what has become of any parent.
 import { type Delivery, hasLine, type Parent } from "../../model/delivery.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
-import { neighboursOf } from "../accounts.ts";
-import { StateFile } from "../state-file.ts";
+import { neighboursOf } from "../account/accounts.ts";
+import { StateFile } from "../account/state-file.ts";
 import { Outbox } from "./outbox.ts";
 import { byLabel, parentIs } from "./parents.ts";
 import { refreshOwn } from "./refresh.ts";

@@ -1,5 +1,5 @@
 import { attemptOf, type OutboxState, type StageName } from "../../model/delivery.ts";
-import type { LogRecord } from "../log.ts";
+import type { LogRecord } from "../account/log.ts";
 
 export interface Transition {
   /** `new` is an entry that msync has not seen before. */

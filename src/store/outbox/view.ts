@@ -1,10 +1,10 @@
-import { parseQueueLine } from "../../formats/queue-line.ts";
-import { excerpt, shellWord } from "../../formats/text.ts";
+import { parseQueueLine } from "../../formats/account/queue-line.ts";
+import { excerpt, shellWord } from "../../formats/text/text.ts";
 import { attemptOf, type Delivery, hasEnded, hasLine } from "../../model/delivery.ts";
 import { systemCode } from "../../model/errors.ts";
 import { isNewPost, type QueueEntry } from "../../model/queue.ts";
-import type { Account } from "../account.ts";
-import { hasLog } from "../log.ts";
+import type { Account } from "../account/account.ts";
+import { hasLog } from "../account/log.ts";
 import { latestFirst } from "./history.ts";
 import type { Outbox } from "./outbox.ts";
 import { keptPostPath, queuedPostPath, readQueuedPost, textsIn } from "./post-files.ts";

@@ -1,8 +1,8 @@
 import { statusSchema } from "../../mastodon/entities.ts";
 import { tryParse } from "../../mastodon/lenient.ts";
 import { type CustomEmoji, originalOf, type Status } from "../../model/status.ts";
-import type { ArchiveRecord } from "../../store/archive.ts";
-import { type Download, mediaFileFor } from "../../store/media-files.ts";
+import type { ArchiveRecord } from "../../store/archive/archive.ts";
+import { type Download, mediaFileFor } from "../../store/archive/media-files.ts";
 import { planOriginal } from "../receive/media-plan.ts";
 import type { Session } from "../session.ts";
 

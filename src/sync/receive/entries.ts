@@ -1,13 +1,13 @@
-import { hashOf } from "../../formats/file-name.ts";
+import { hashOf } from "../../formats/account/file-name.ts";
+import { listEntryJson, parseListEntry } from "../../formats/list/parse.ts";
 import {
   type EntryOptions,
   notificationHeadline,
   renderNotification,
   renderPlaceholder,
   renderStatus,
-} from "../../formats/list-entry.ts";
-import { listEntryJson, parseListEntry } from "../../formats/list-parse.ts";
-import { safeLine } from "../../formats/text.ts";
+} from "../../formats/list/render.ts";
+import { safeLine } from "../../formats/text/text.ts";
 import { lastStatusOf } from "../../mastodon/conversations.ts";
 import { statusSchema } from "../../mastodon/entities.ts";
 import { tryParse } from "../../mastodon/lenient.ts";
@@ -17,9 +17,9 @@ import { getThread } from "../../mastodon/thread.ts";
 import { identityOf } from "../../model/ids.ts";
 import { originalOf, type Status } from "../../model/status.ts";
 import type { Timeline } from "../../model/timeline.ts";
-import { Addressing } from "../../store/addressing.ts";
-import type { Download } from "../../store/media-files.ts";
-import { type MentionRecord, mentionRecordFor } from "../../store/mention-records.ts";
+import type { Download } from "../../store/archive/media-files.ts";
+import { Addressing } from "../../store/drafts/addressing.ts";
+import { type MentionRecord, mentionRecordFor } from "../../store/lists/mention-records.ts";
 import { hasHook } from "../hooks.ts";
 import type { Session } from "../session.ts";
 import { planMedia } from "./media-plan.ts";

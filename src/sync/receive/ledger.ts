@@ -1,5 +1,5 @@
-import { renderGap } from "../../formats/list-entry.ts";
-import { listFileOf } from "../../formats/timeline-name.ts";
+import { renderGap } from "../../formats/list/render.ts";
+import { listFileOf } from "../../formats/list/timeline-name.ts";
 import { identityOf } from "../../model/ids.ts";
 import type { AccountState } from "../../model/state.ts";
 import { MINUTE } from "../../model/time.ts";
@@ -10,11 +10,11 @@ import {
   rememberedCount,
   type TimelineState,
 } from "../../model/timeline-state.ts";
-import { appendToList } from "../../store/list-append.ts";
-import { wantDownloads } from "../../store/media-files.ts";
-import { recordMentions } from "../../store/mention-records.ts";
-import { Settings } from "../../store/settings.ts";
-import { configuredCursor, startingPosition } from "../../store/timeline-position.ts";
+import { Settings } from "../../store/account/settings.ts";
+import { wantDownloads } from "../../store/archive/media-files.ts";
+import { appendToList } from "../../store/lists/append.ts";
+import { recordMentions } from "../../store/lists/mention-records.ts";
+import { configuredCursor, startingPosition } from "../../store/lists/timeline-position.ts";
 import { addEvent } from "../hooks.ts";
 import type { Session } from "../session.ts";
 import type { Entry, Part } from "./entries.ts";

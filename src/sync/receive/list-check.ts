@@ -1,7 +1,7 @@
 import { identityOf } from "../../model/ids.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { rememberedCount, type TimelineState } from "../../model/timeline-state.ts";
-import { idsFromEnd, ListedIds } from "../../store/listed-ids.ts";
+import { idsFromEnd, ListedIds } from "../../store/lists/listed-ids.ts";
 
 /**
  * Tells whether the list file holds an entry that the state does not remember. An ordinary sync reads only

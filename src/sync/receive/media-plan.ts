@@ -7,7 +7,7 @@ import {
   mediaFileFor,
   PICTURE_ENDINGS,
   storedFileFor,
-} from "../../store/media-files.ts";
+} from "../../store/archive/media-files.ts";
 import type { Session } from "../session.ts";
 
 export interface MediaPlan {

@@ -1,9 +1,9 @@
-import { type EntryOptions, readableText } from "../../formats/list-entry.ts";
-import { escapeRegExp, foldText } from "../../formats/text.ts";
+import { type EntryOptions, readableText } from "../../formats/list/render.ts";
+import { escapeRegExp, foldText } from "../../formats/text/text.ts";
 import type { PhraseFilter } from "../../model/server.ts";
 import { type FilterMatch, originalOf, type Status } from "../../model/status.ts";
 import type { TimelineRow } from "../../model/timeline.ts";
-import type { Settings } from "../../store/settings.ts";
+import type { Settings } from "../../store/account/settings.ts";
 
 const EXCLUDE_SETTINGS = {
   exclude_boosts: "reblog",

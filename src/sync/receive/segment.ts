@@ -1,11 +1,11 @@
 import fs from "node:fs";
 import path from "node:path";
-import { escapeFileName } from "../../formats/file-name.ts";
+import { escapeFileName } from "../../formats/account/file-name.ts";
 import { LoopGuard, type Page } from "../../mastodon/paging.ts";
 import type { PageQuery } from "../../model/state.ts";
 import type { CollectionMark } from "../../model/timeline-state.ts";
-import type { Account } from "../../store/account.ts";
-import { ifPresent, makeFolder, parseJson, readRange, withFile } from "../../store/files.ts";
+import type { Account } from "../../store/account/account.ts";
+import { ifPresent, makeFolder, parseJson, readRange, withFile } from "../../store/disk/files.ts";
 import { firstPageMark } from "./collection-marks.ts";
 import type { Entry } from "./entries.ts";
 import type { Ledger } from "./ledger.ts";

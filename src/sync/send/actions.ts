@@ -1,4 +1,4 @@
-import { resolveChoices } from "../../formats/poll-choices.ts";
+import { resolveChoices } from "../../formats/post/poll-choices.ts";
 import { changeRelationship, changeTagFollow, findAccount } from "../../mastodon/accounts.ts";
 import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
 import { castVote, deleteStatus, getOriginal, getPoll } from "../../mastodon/statuses.ts";

@@ -1,4 +1,4 @@
-import { shellWord } from "../../formats/text.ts";
+import { shellWord } from "../../formats/text/text.ts";
 import { isApiRefusal, TokenError } from "../../mastodon/api.ts";
 import type { ScheduledStatus } from "../../mastodon/entities.ts";
 import { deleteStatus } from "../../mastodon/statuses.ts";

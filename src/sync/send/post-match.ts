@@ -1,12 +1,12 @@
 // Whether a post on the server is the one that was asked for.
-import { readableText } from "../../formats/list-entry.ts";
+import { readableText } from "../../formats/list/render.ts";
 import {
   closest,
   compareWording,
   handlesIn,
   type Likeness,
   type Wording,
-} from "../../formats/post-likeness.ts";
+} from "../../formats/post/likeness.ts";
 import { resolveHandle } from "../../mastodon/accounts.ts";
 import { APP_NAME } from "../../mastodon/oauth.ts";
 import { getFirstVersion, getSource } from "../../mastodon/statuses.ts";

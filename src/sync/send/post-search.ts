@@ -1,6 +1,6 @@
 // Settles whether the server has a post by looking among the account's own, since no server looks one up by key.
 
-import { compareWording } from "../../formats/post-likeness.ts";
+import { compareWording } from "../../formats/post/likeness.ts";
 import type { ScheduledStatus } from "../../mastodon/entities.ts";
 import { listScheduled } from "../../mastodon/statuses.ts";
 import { type Anchor, type Attempt, attemptOf, type Delivery } from "../../model/delivery.ts";

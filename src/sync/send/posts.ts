@@ -1,4 +1,4 @@
-import { hashOf } from "../../formats/file-name.ts";
+import { hashOf } from "../../formats/account/file-name.ts";
 import { isApiRefusal, isRefusal, type RefusedError } from "../../mastodon/api.ts";
 import { publish } from "../../mastodon/statuses.ts";
 import type { Attempt, Delivery } from "../../model/delivery.ts";

@@ -1,5 +1,5 @@
-import { draftFaults, pollSeconds } from "../../formats/post-checks.ts";
-import { parseMoment } from "../../formats/when.ts";
+import { draftFaults, pollSeconds } from "../../formats/post/checks.ts";
+import { parseMoment } from "../../formats/values/when.ts";
 import { decideAudience } from "../../model/audience.ts";
 import { messageOf } from "../../model/errors.ts";
 import { CONTENT_TYPES, type Draft, isEmptyDraft, type PostRequest } from "../../model/post.ts";

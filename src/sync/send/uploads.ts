@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { hashOf } from "../../formats/file-name.ts";
+import { hashOf } from "../../formats/account/file-name.ts";
 import { isApiRefusal } from "../../mastodon/api.ts";
 import { mediaProgress, uploadMedia } from "../../mastodon/media.ts";
 import type { Upload } from "../../model/delivery.ts";
@@ -8,7 +8,7 @@ import { messageOf, TryLaterError } from "../../model/errors.ts";
 import type { DraftAttachment } from "../../model/post.ts";
 import { HOUR, isOlderThan, SECOND } from "../../model/time.ts";
 import { LinkError } from "../../net/errors.ts";
-import { inspectAttachment } from "../../store/attachments.ts";
+import { inspectAttachment } from "../../store/drafts/attachments.ts";
 import type { FileTicket } from "../../store/outbox/outbox.ts";
 import { attachmentFile } from "../../store/outbox/post-files.ts";
 import { takeNote } from "../../store/outbox/progress.ts";

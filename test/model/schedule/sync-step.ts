@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { allAccounts } from "../../../src/store/accounts.ts";
+import { allAccounts } from "../../../src/store/account/accounts.ts";
 import { syncAccounts } from "../../../src/sync/run.ts";
 import { POST } from "../../support/index.ts";
 import { checkDeliveries } from "./delivery-checks.ts";

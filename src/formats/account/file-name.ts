@@ -1,0 +1,20 @@
+import { percentEscape } from "../text/text.ts";
+
+const MAX_BYTES = 180;
+
+/** One path component for an id or name from outside. Different names stay different. */
+export function escapeFileName(name: string): string {
+  const escaped = name.replace(/[\p{C}/\\:*?"<>|%]|^[.\s-]|[.\s]$/gu, percentEscape);
+  if (Buffer.byteLength(escaped) <= MAX_BYTES) return escaped || "%";
+  return `${[...escaped].slice(0, 40).join("")}%~${hashOf(name)}`;
+}
+
+export function unescapeFileName(name: string): string {
+  return name.replace(/(%[0-9A-F]{2})+/g, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString());
+}
+
+export function hashOf(content: string | Buffer): string {
+  // Loaded on use: it would add a few milliseconds to the start of every command.
+  const crypto = process.getBuiltinModule("node:crypto");
+  return crypto.createHash("sha256").update(content).digest("hex").slice(0, 20);
+}

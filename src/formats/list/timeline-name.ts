@@ -1,0 +1,39 @@
+import { UsageError } from "../../model/errors.ts";
+import { TIMELINE_KINDS, type Timeline, type TimelineKind, timelineOf } from "../../model/timeline.ts";
+import { escapeFileName } from "../account/file-name.ts";
+import { suggestion } from "../text/suggest.ts";
+import { parseAccountReference, parseTag } from "../values/address.ts";
+
+const ALIASES: ReadonlyMap<string, TimelineKind> = new Map([
+  ["dm", "dms"],
+  ["favorites", "favourites"],
+]);
+
+export const TIMELINE_PATTERNS: string[] = TIMELINE_KINDS.map((kind) => {
+  const { row } = timelineOf(kind);
+  return row.subject ? `${kind}:${row.subject}` : kind;
+});
+
+export function parseTimelineName(text: string): Timeline {
+  const [, word = "", typed] = /^([^:]*)(?::(.*))?$/s.exec(text.trim()) ?? [];
+  const kind =
+    TIMELINE_KINDS.find((known) => known === word.toLowerCase()) ?? ALIASES.get(word.toLowerCase());
+  if (!kind) throw new UsageError(`There is no timeline "${text}"; ${suggestion(text, TIMELINE_PATTERNS)}`);
+  const { subject } = timelineOf(kind).row;
+  if (!subject && typed === undefined) return timelineOf(kind);
+  const cleaned = subject && cleanSubject(kind, typed?.trim() ?? "");
+  if (!cleaned) throw new UsageError(`"${text}" should read ${subject ? `${kind}:${subject}` : kind}.`);
+  return timelineOf(kind, cleaned);
+}
+
+function cleanSubject(kind: TimelineKind, typed: string): string {
+  if (typed === "" || /\p{Cc}/u.test(typed)) return "";
+  if (kind === "user") return parseAccountReference(typed, false).toLowerCase();
+  if (kind === "list") return typed;
+  return parseTag(typed)?.toLowerCase() ?? "";
+}
+
+/** Relative to the account folder. */
+export function listFileOf({ row, subject }: Timeline): string {
+  return subject === undefined ? row.file : `${row.file}/${escapeFileName(subject)}.list`;
+}

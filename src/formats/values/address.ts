@@ -1,0 +1,105 @@
+import { domainToASCII, domainToUnicode } from "node:url";
+import { MsyncError, UsageError } from "../../model/errors.ts";
+import { isWebUrl, looksLikeId } from "../../model/ids.ts";
+
+export interface Handle {
+  user: string;
+  /** In ASCII, with its port if it has one. */
+  host: string;
+}
+
+const USER_NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_.~-]*$/u;
+
+/** A mention in a text. Its group is the handle without the first `@`. */
+export const MENTION =
+  /(?<![\w/=@])@(\w+(?:[.-]+\w+)*(?:@[\p{L}\p{M}\p{N}-]+(?:\.[\p{L}\p{M}\p{N}-]+)*(?::\d+)?)?)/gu;
+
+/** Mastodon allows two middle dots and the zero-width non-joiner in a tag, as Catalan, Japanese and Persian need. */
+export const TAG_CHARACTER = /[\p{L}\p{N}\p{M}\p{Pc}·・･\u200c]/u;
+const TAG = new RegExp(`^[#＃]?(${TAG_CHARACTER.source}+)$`, "u");
+
+/** A tag's name, with or without its `#`. Undefined if it is none. */
+export function parseTag(text: string): string | undefined {
+  const name = TAG.exec(text)?.[1];
+  return name !== undefined && /[\p{L}\p{N}_]/u.test(name) ? name : undefined;
+}
+
+/** `host[:port]` in lower case and punycode. */
+export function asciiHost(host: string): string {
+  return host.toLowerCase().replace(/^[^:]*[^\p{ASCII}][^:]*/u, (name) => domainToASCII(name) || name);
+}
+
+export function unicodeHost(host: string): string {
+  return host.replace(/^[^:]*xn--[^:]*/, (name) => domainToUnicode(name) || name);
+}
+
+/** The same for `user@host` in any case, and whether its host is spelt in Unicode or in punycode. */
+export function comparableHandle(acct: string): string {
+  return acct.toLowerCase().replace(/(?<=@).+/, asciiHost);
+}
+
+export function parseHandle(text: string): Handle | undefined {
+  const [user = "", typedHost = "", ...extra] = text.trim().replace(/^@/, "").split("@");
+  const host = typedHost.replace(/^https?:\/\//i, "").replace(/\/+$/, "");
+  if (extra.length > 0 || !USER_NAME.test(user) || /[/\\?#\s]/.test(host)) return undefined;
+  return URL.canParse(`https://${host}`) ? { user, host: new URL(`https://${host}`).host } : undefined;
+}
+
+export function isLoopback(hostname: string): boolean {
+  return /^(localhost|.+\.localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+}
+
+export function allowsPlainHttp(hostname: string): boolean {
+  return isLoopback(hostname) || hostname.endsWith(".onion");
+}
+
+/** The base URL, without a trailing slash, for a bare `host[:port]` or a full URL. */
+export function parseServerUrl(text: string): string {
+  const full = text.includes("://") ? text.trim() : `https://${text.trim()}`;
+  const url = isWebUrl(full) ? new URL(full) : undefined;
+  if (!url || url.username || url.search || url.hash) {
+    throw new MsyncError(`"${text}" is not a server address; use a host such as example.social, or a URL.`);
+  }
+  if (url.protocol === "http:" && !allowsPlainHttp(url.hostname)) {
+    throw new MsyncError(
+      `${text} would send your token unencrypted; plain http is only for loopback and .onion.`,
+    );
+  }
+  return url.origin + url.pathname.replace(/\/+$/, "");
+}
+
+export function parseProxyUrl(text: string): URL {
+  const full = text.includes("://") ? text : `http://${text}`;
+  const url = URL.canParse(full) ? new URL(full) : undefined;
+  if (!url?.hostname || !/^(https?|socks5h?|socks):$/.test(url.protocol)) {
+    // The value is not repeated, as it may hold a password.
+    throw new MsyncError("The proxy address must be http://, https:// or socks5:// followed by HOST:PORT.");
+  }
+  return url;
+}
+
+/** Drops the field name from a line pasted from a list file. */
+export function withoutFieldName(text: string): string {
+  return text.trim().replace(/^(?:(?:status|original|poll|quote) id|reply to|url|boost of):\s*/i, "");
+}
+
+/** A status id or a post's URL, as typed or pasted. */
+export function parseStatusReference(text: string): string {
+  const reference = withoutFieldName(text);
+  if (looksLikeId(reference) || isWebUrl(reference)) return reference;
+  throw new UsageError(
+    `"${text}" is not a status id or a post's URL; ids follow "status id:" in the list files.`,
+  );
+}
+
+/** `user`, `user@host`, a profile URL or, where allowed, `#tag`. */
+export function parseAccountReference(text: string, allowTag: boolean): string {
+  const reference = text.trim().replace(/^@/, "");
+  if (isWebUrl(reference) || USER_NAME.test(reference)) return reference;
+  const tag = allowTag && /^[#＃]/.test(reference) ? parseTag(reference) : undefined;
+  if (tag) return `#${tag}`;
+  const handle = parseHandle(reference);
+  const isTypedInUnicode = /@.*[^\p{ASCII}]/u.test(reference);
+  if (handle) return `${handle.user}@${isTypedInUnicode ? unicodeHost(handle.host) : handle.host}`;
+  throw new UsageError(`"${text}" is not an account; write user@host${allowTag ? ", or '#tag'" : ""}.`);
+}

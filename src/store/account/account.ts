@@ -1,0 +1,55 @@
+import path from "node:path";
+import { TryLaterError } from "../../model/errors.ts";
+import { holdsLock, type Release, tryLock, waitForLock } from "../disk/lock.ts";
+
+export class SyncRunningError extends TryLaterError {}
+
+/** One account's folder and its two locks. */
+export class Account {
+  readonly name: string;
+  private isLocked = false;
+  private isSyncing = false;
+
+  constructor(readonly folder: string) {
+    this.name = path.basename(folder);
+  }
+
+  /** The two halves of the name, `user@host`. */
+  get user(): string {
+    return this.name.replace(/@.*/, "");
+  }
+
+  get host(): string {
+    return this.name.replace(/.*@/, "").toLowerCase();
+  }
+
+  path(...parts: string[]): string {
+    return path.join(this.folder, ...parts);
+  }
+
+  /** Runs a change under the short lock. It is synchronous, so the lock is never held across a request. */
+  locked<Result>(change: () => Result): Result {
+    if (this.isLocked) return change();
+    const release = waitForLock(this.path(".edit.lock"));
+    this.isLocked = true;
+    try {
+      if (this.isSyncing && !holdsLock(this.path(".sync.lock"))) {
+        throw new SyncRunningError("Another sync has taken over this account, so this one has stopped.");
+      }
+      return change();
+    } finally {
+      this.isLocked = false;
+      release();
+    }
+  }
+
+  lockForSync(): Release {
+    const release = tryLock(this.path(".sync.lock"));
+    if (!release) throw new SyncRunningError("Another sync of this account is running.");
+    this.isSyncing = true;
+    return () => {
+      this.isSyncing = false;
+      release();
+    };
+  }
+}

@@ -1,0 +1,69 @@
+import fs from "node:fs";
+import { isoTime } from "../../model/time.ts";
+import { appendJsonLines, ifPresent, readJsonLines, readTail, rename } from "../disk/files.ts";
+import type { Account } from "./account.ts";
+
+export const LOG_KINDS = [
+  "queued",
+  "removed",
+  "retried",
+  "sending",
+  "unsettled",
+  "sent",
+  "published",
+  "scheduled",
+  "retracting",
+  "held",
+  "dropped",
+] as const;
+
+export interface LogRecord {
+  time: string;
+  kind: (typeof LOG_KINDS)[number];
+  entry: string;
+  reason?: string;
+  id?: string;
+  url?: string;
+}
+
+const CURRENT = "log.jsonl";
+const OLDER = ["log.3.jsonl", "log.2.jsonl", "log.1.jsonl"];
+const ROTATE_AT_BYTES = 1_000_000;
+
+export type LogLine = Omit<LogRecord, "time">;
+
+export function log(account: Account, records: LogLine[]): void {
+  const file = account.path(CURRENT);
+  account.locked(() => {
+    if ((ifPresent(() => fs.statSync(file).size) ?? 0) > ROTATE_AT_BYTES) rotate(account);
+    const time = isoTime(Date.now());
+    // Should the state be lost, this record alone says that the post may be out.
+    const durable = records.some(({ kind, entry }) => kind === "sending" && entry.startsWith("POST "));
+    appendJsonLines(
+      file,
+      records.map((record) => ({ time, ...record })),
+      { durable },
+    );
+  });
+}
+
+/** For a step that recovery may run again. */
+export function isLogged(account: Account, record: LogLine): boolean {
+  return readTail(account.path(CURRENT), 64 * 1024)?.includes(JSON.stringify(record).slice(1)) === true;
+}
+
+export function hasLog(account: Account): boolean {
+  return fs.existsSync(account.path(CURRENT));
+}
+
+function rotate(account: Account): void {
+  const names = [...OLDER, CURRENT];
+  OLDER.forEach((name, index) => {
+    ifPresent(() => rename(account.path(names[index + 1] ?? ""), account.path(name)));
+  });
+}
+
+/** Oldest first. */
+export function readLog(account: Account): LogRecord[] {
+  return [...OLDER, CURRENT].flatMap((name) => readJsonLines<LogRecord>(account.path(name)));
+}

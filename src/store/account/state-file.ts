@@ -1,0 +1,98 @@
+import fs from "node:fs";
+import { type AccountState, emptyState, STATE_VERSION } from "../../model/state.ts";
+import { ifPresent, parseJson, refuseNewerFormat, replaceFile, stampOf } from "../disk/files.ts";
+import { type Format1, upgradeFormat1 } from "../outbox/format-1.ts";
+import { isWellFormedOutbox } from "../outbox/transitions.ts";
+import type { Account } from "./account.ts";
+
+const NO_FILE = "";
+
+/** `state.json`. Any command may change it, under the short lock, so every use starts from the file. */
+export class StateFile {
+  private readonly file: string;
+  private cached?: { stamp: string; text: string; state: AccountState };
+
+  constructor(
+    readonly account: Account,
+    private readonly warn: (message: string) => void,
+  ) {
+    this.file = account.path("state.json");
+  }
+
+  get current(): AccountState {
+    return this.load() ?? this.account.locked(() => this.load() ?? this.rebuild());
+  }
+
+  get exists(): boolean {
+    return stampOf(this.file) !== NO_FILE;
+  }
+
+  /** Applies a change and has it on disk before returning. */
+  update<Result>(change: (state: AccountState) => Result): Result {
+    return this.account.locked(() => {
+      const state = this.current;
+      const before = this.cached;
+      // If the change or the write fails, memory must not keep what the disk does not have.
+      this.cached = undefined;
+      const result = change(state);
+      this.save(state, before?.text);
+      return result;
+    });
+  }
+
+  private save(state: AccountState, unchangedText?: string): void {
+    const text = `${JSON.stringify(state)}\n`;
+    if (text !== unchangedText) replaceFile(this.file, text);
+    this.cached = { stamp: stampOf(this.file), text, state };
+  }
+
+  /** Undefined when the file is missing or damaged. */
+  private load(): AccountState | undefined {
+    const stamp = stampOf(this.file);
+    if (stamp === this.cached?.stamp) return this.cached.state;
+    if (stamp === NO_FILE) return undefined;
+    const text = fs.readFileSync(this.file, "utf8");
+    const stored = parseJson(text.replace(/^\ufeff/, "")) as AccountState | Format1 | undefined;
+    refuseNewerFormat(this.file, stored?.format_version, STATE_VERSION);
+    // An upgraded state is written with the next change.
+    const state = stored?.format_version === 1 ? upgradeFormat1(stored as Format1) : (stored as AccountState);
+    if (!state || !isWellFormed(state)) return undefined;
+    this.cached = { stamp, text, state };
+    return state;
+  }
+
+  /** Starts afresh. The outbox then holds back every post that the log does not show to be unsent. */
+  private rebuild(): AccountState {
+    const damaged = ifPresent(() => fs.readFileSync(this.file));
+    if (damaged) {
+      const aside = `${this.file}.damaged-${Date.now()}`;
+      replaceFile(aside, damaged);
+      this.warn(
+        `${this.file} was damaged and has been set aside as ${aside}. Posts that may be out already are held.`,
+      );
+    }
+    const state = emptyState(damaged ? "damaged" : "new");
+    // Looking at a folder of the original's leaves it as it is.
+    if (damaged) {
+      this.save(state);
+    } else {
+      this.cached = { stamp: NO_FILE, text: "", state };
+    }
+    return state;
+  }
+}
+
+function isWellFormed(state: AccountState): boolean {
+  const shapeOf = (value: unknown): string => Object.prototype.toString.call(value);
+  return (
+    state.format_version === STATE_VERSION &&
+    Object.entries(emptyState()).every(
+      ([key, empty]) => shapeOf(state[key as keyof AccountState]) === shapeOf(empty),
+    ) &&
+    Object.values(state.timelines).every(
+      (timeline) => Array.isArray(timeline?.ahead) && Array.isArray(timeline.recent),
+    ) &&
+    Object.values(state.appends).every((append) => typeof append?.text === "string") &&
+    isWellFormedOutbox(state.outbox)
+  );
+}

@@ -1,0 +1,109 @@
+import fs from "node:fs";
+import { hashOf } from "../../formats/account/file-name.ts";
+import type { Account } from "../account/account.ts";
+import { appendJsonLines, makeFolder, readJsonLines, replaceFile, toJsonLines } from "../disk/files.ts";
+
+export interface Download {
+  url: string;
+  /** Relative to the account folder. */
+  file: string;
+  /** Asked for by name or for the archive, so `media_max_size` does not apply. */
+  anySize?: boolean;
+  /** The file on its author's server, asked only with `media_from_origin`. It is `url` if there is no other. */
+  remoteUrl?: string;
+  failures?: number;
+}
+
+export type MediaFolder = "media" | "archive/media";
+
+const PICTURE_FORMATS = [
+  [".jpg", ".jpeg"],
+  [".png", ".apng"],
+  [".gif"],
+  [".webp"],
+  [".avif"],
+  [".heic", ".heif"],
+];
+
+/**
+ * Each format's endings. Only these are used, so that a server cannot have a script or a page saved as one.
+ * SVG is left out because it can hold scripts.
+ */
+export const MEDIA_FORMATS = [
+  ...PICTURE_FORMATS,
+  [".mp4", ".m4a", ".m4v", ".mov"],
+  [".webm", ".mkv"],
+  [".ogg", ".oga", ".ogv", ".opus"],
+  [".mp3"],
+  [".wav"],
+  [".flac"],
+  [".aac"],
+];
+export const PICTURE_ENDINGS = PICTURE_FORMATS.flat();
+const MEDIA_ENDINGS = MEDIA_FORMATS.flat();
+const UNKNOWN_ENDING = ".bin";
+
+/** The media ending of an address, if it has one. */
+export function endingIn(url: string): string | undefined {
+  const bare = url.replace(/[?#].*/s, "").toLowerCase();
+  return MEDIA_ENDINGS.find((ending) => bare.endsWith(ending));
+}
+
+/** The name up to its ending follows from the URL alone, so an `attached:` line is enough to find the file. */
+export function mediaFileFor(
+  url: string,
+  folder: MediaFolder = "media",
+  likelyEnding: string = UNKNOWN_ENDING,
+): string {
+  return `${folder}/${hashOf(url)}${endingIn(url) ?? likelyEnding}`;
+}
+
+export function isInArchive(file: string): boolean {
+  return file.startsWith("archive/");
+}
+
+/** The file that has been downloaded for an address, relative to the account folder. */
+export function storedFileFor(account: Account, url: string, folder: MediaFolder): string | undefined {
+  const stem = `${folder}/${hashOf(url)}`;
+  const ending = endingIn(url);
+  return (ending ? [ending] : [...MEDIA_ENDINGS, UNKNOWN_ENDING])
+    .map((candidate) => stem + candidate)
+    .find((file) => fs.existsSync(account.path(file)));
+}
+
+/** The account's copy of an attachment or an emoji, if it has one. */
+export function savedMedia(account: Account, url: string): string | undefined {
+  const file = storedFileFor(account, url, "archive/media") ?? storedFileFor(account, url, "media");
+  return file && account.path(file);
+}
+
+/** In the archive any ending will do. Elsewhere an entry may have promised this very name. */
+function isMissing(account: Account, { url, file }: Download): boolean {
+  return isInArchive(file)
+    ? !storedFileFor(account, url, "archive/media")
+    : !fs.existsSync(account.path(file));
+}
+
+const WANTED = "spool/downloads.jsonl";
+
+export function wantDownloads(account: Account, downloads: Download[]): void {
+  const missing = downloads.filter((download) => isMissing(account, download));
+  if (missing.length > 0) makeFolder(account.path("spool"));
+  appendJsonLines(account.path(WANTED), missing, { durable: true });
+}
+
+export function wantedDownloads(account: Account): Download[] {
+  const byFile = new Map<string, Download>();
+  for (const download of readJsonLines<Download>(account.path(WANTED))) {
+    byFile.set(download.file, { ...byFile.get(download.file), ...download });
+  }
+  return [...byFile.values()].filter((download) => isMissing(account, download));
+}
+
+export function saveWantedDownloads(account: Account, downloads: Download[]): void {
+  if (downloads.length === 0) {
+    fs.rmSync(account.path(WANTED), { force: true });
+  } else {
+    replaceFile(account.path(WANTED), toJsonLines(downloads));
+  }
+}

@@ -1,0 +1,168 @@
+import fs from "node:fs";
+import path from "node:path";
+import { decodeText } from "../../formats/text/decode.ts";
+import { MsyncError, systemCode } from "../../model/errors.ts";
+
+export const FILE_MODE = 0o600;
+/** The pauses double, so they add up to about two and a half seconds. */
+const LAST_RENAME_PAUSE_MS = 1280;
+
+export function makeFolder(folder: string): void {
+  fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+}
+
+/** The result of `read`, or undefined when what it reads is not there. */
+export function ifPresent<Result>(read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (systemCode(error) === "ENOENT" || systemCode(error) === "ENOTDIR") return undefined;
+    throw error;
+  }
+}
+
+/** Changes whenever the file does. Empty if there is no file. */
+export function stampOf(file: string): string {
+  const stat = ifPresent(() => fs.statSync(file, { bigint: true }));
+  return stat ? `${stat.ino} ${stat.size} ${stat.mtimeNs} ${stat.ctimeNs}` : "";
+}
+
+export function namesIn(folder: string): string[] {
+  return ifPresent(() => fs.readdirSync(folder))?.sort() ?? [];
+}
+
+/** A file that the user may have saved with any editor. */
+export function readUserText(file: string): string | undefined {
+  const bytes = ifPresent(() => fs.readFileSync(file));
+  return bytes && decodeText(bytes, file).text;
+}
+
+export function parseJson(text: string | undefined): unknown {
+  try {
+    return JSON.parse(text ?? "");
+  } catch {
+    return undefined;
+  }
+}
+
+/** Refuses what a later release has written, rather than guess at it. */
+export function refuseNewerFormat(file: string, found: unknown, known: number): void {
+  if (Number(found) > known) {
+    throw new MsyncError(
+      `${file} has format version ${found}, and this msync reads ${known}. Upgrade msync.`,
+    );
+  }
+}
+
+export function readJson(file: string): unknown {
+  return parseJson(ifPresent(() => fs.readFileSync(file, "utf8")));
+}
+
+export function withFile<Result>(file: string, flags: string, use: (fd: number) => Result): Result {
+  const fd = fs.openSync(file, flags, FILE_MODE);
+  try {
+    return use(fd);
+  } catch (error) {
+    // An error from a descriptor does not say which file it is about.
+    if (systemCode(error)) (error as NodeJS.ErrnoException).path ??= file;
+    throw error;
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+export function readRange(fd: number, start: number, length: number): Buffer {
+  const bytes = Buffer.allocUnsafe(length);
+  return bytes.subarray(0, fs.readSync(fd, bytes, 0, length, start));
+}
+
+export function readTail(file: string, length: number): Buffer | undefined {
+  return ifPresent(() =>
+    withFile(file, "r", (fd) => readRange(fd, Math.max(0, fs.fstatSync(fd).size - length), length)),
+  );
+}
+
+/** Windows refuses a rename while a virus scanner, an indexer or an editor has the file open. So do its shares. */
+export function rename(from: string, to: string): void {
+  for (let pause = 5; ; pause *= 2) {
+    try {
+      fs.renameSync(from, to);
+      return;
+    } catch (error) {
+      const mayPass = ["EPERM", "EACCES", "EBUSY"].includes(systemCode(error) ?? "");
+      if (!mayPass || pause > LAST_RENAME_PAUSE_MS) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+    }
+  }
+}
+
+/** Makes a rename or a new name in the folder last. */
+export function syncFolder(folder: string): void {
+  try {
+    withFile(folder, "r", fs.fsyncSync);
+  } catch (error) {
+    // Windows and some network file systems cannot sync a folder.
+    if (!["EINVAL", "EPERM", "EISDIR", "ENOTSUP"].includes(systemCode(error) ?? "")) throw error;
+  }
+}
+
+/** Write, fsync, rename: a reader or a crash sees the old content or the new. A symlink stays one. */
+export function replaceFile(file: string, content: string | Buffer): void {
+  syncFolder(swapInFile(file, content));
+}
+
+/** `replaceFile` for one of many files. It returns the folder, which the caller syncs once at the end. */
+export function swapInFile(file: string, content: string | Buffer): string {
+  const target = ifPresent(() => fs.realpathSync.native(file)) ?? file;
+  const folder = path.dirname(target);
+  const temporary = path.join(folder, `.${path.basename(target)}.tmp`);
+  makeFolder(folder);
+  try {
+    withFile(temporary, "w", (fd) => {
+      fs.writeFileSync(fd, content);
+      fs.fsyncSync(fd);
+    });
+    rename(temporary, target);
+  } catch (error) {
+    fs.rmSync(temporary, { force: true });
+    throw error;
+  }
+  return folder;
+}
+
+/** Not `copyFileSync`: that copies the original's mode too, and fails where modes cannot be set, as on exFAT. */
+export function copyContent(from: string, to: string, { durable }: { durable: boolean }): void {
+  const chunk = Buffer.allocUnsafe(256 * 1024);
+  withFile(from, "r", (source) =>
+    withFile(to, "w", (target) => {
+      for (let length = fs.readSync(source, chunk); length > 0; length = fs.readSync(source, chunk)) {
+        fs.writeFileSync(target, chunk.subarray(0, length));
+      }
+      if (durable) fs.fsyncSync(target);
+    }),
+  );
+}
+
+/** The newline that has to come first if the file's last line was left open. */
+export function missingNewline(fd: number): string {
+  const { size } = fs.fstatSync(fd);
+  return size > 0 && readRange(fd, size - 1, 1)[0] !== 0x0a ? "\n" : "";
+}
+
+export function appendJsonLines(file: string, records: unknown[], { durable }: { durable: boolean }): void {
+  if (records.length === 0) return;
+  withFile(file, "a+", (fd) => {
+    fs.writeFileSync(fd, missingNewline(fd) + toJsonLines(records));
+    if (durable) fs.fsyncSync(fd);
+  });
+}
+
+export function toJsonLines(records: unknown[]): string {
+  return records.map((record) => `${JSON.stringify(record)}\n`).join("");
+}
+
+/** Passes over a line that a crash has torn. */
+export function readJsonLines<Line>(file: string): Line[] {
+  const lines = ifPresent(() => fs.readFileSync(file, "utf8"))?.split("\n") ?? [];
+  return lines.map(parseJson).filter((record) => typeof record === "object" && record !== null) as Line[];
+}

@@ -1,0 +1,35 @@
+import fs from "node:fs";
+import { fileTypeFromBuffer } from "file-type";
+import { MsyncError, messageOf } from "../../model/errors.ts";
+import { readRange, withFile } from "../disk/files.ts";
+
+export interface FileFacts {
+  mimeType: string;
+  extension?: string;
+  bytes: number;
+}
+
+/** Size, and type by content. `shownAs` is the path that the user wrote. */
+export async function inspectAttachment(file: string, shownAs: string): Promise<FileFacts> {
+  let stat: fs.Stats;
+  let start: Buffer;
+  try {
+    stat = fs.statSync(file);
+    if (!stat.isFile() || stat.size === 0) {
+      throw new Error(stat.isFile() ? "it is empty" : "it is not a file");
+    }
+    start = withFile(file, "r", (fd) => readRange(fd, 0, 64 * 1024));
+  } catch (cause) {
+    throw new MsyncError(
+      `the attachment ${shownAs} cannot be read: ${messageOf(cause).replace(`${file}: `, "")}`,
+      { cause },
+    );
+  }
+  const type = await fileTypeFromBuffer(start);
+  const isSvg = /^\s*(<\?xml[^>]*>\s*)?(<![^>]*>\s*)*<svg[\s>]/.test(start.toString("utf8", 0, 2000));
+  if (isSvg) return { mimeType: "image/svg+xml", extension: "svg", bytes: stat.size };
+  // Servers know an animated PNG as a PNG, and no type with parameters.
+  const mimeType =
+    type?.mime.replace(/;.*/, "").replace("image/apng", "image/png") ?? "application/octet-stream";
+  return { mimeType, extension: type?.ext.replace("apng", "png"), bytes: stat.size };
+}

@@ -1,0 +1,144 @@
+import fs from "node:fs";
+import path from "node:path";
+import { type AttachmentFacts, draftFaults, limitBreaches } from "../../formats/post/checks.ts";
+import { type ParsedPost, parsePostFile } from "../../formats/post/post-file.ts";
+import { splitText } from "../../formats/post/split.ts";
+import { formatMoment, parseFutureMoment } from "../../formats/values/when.ts";
+import { MsyncError, messageOf } from "../../model/errors.ts";
+import { type Draft, isEmptyDraft } from "../../model/post.ts";
+import { unsupportedPart } from "../../model/post-support.ts";
+import { DEFAULT_LIMITS, type ServerProfile } from "../../model/server.ts";
+import type { NewPost } from "../outbox/add-posts.ts";
+import { keptAttachment } from "../outbox/post-files.ts";
+import { inspectAttachment } from "./attachments.ts";
+import { decodePost, expandHome, readPostBytes } from "./source.ts";
+
+export interface IntakeOptions {
+  /** Undefined until a sync has learnt the server's limits. */
+  server?: ServerProfile;
+  force: boolean;
+  split: boolean;
+  requiresDescriptions: boolean;
+  encoding?: string;
+  /** The published post that the file replaces. */
+  edits?: string;
+  notify(message: string): void;
+}
+
+export const STDIN = "-";
+
+/** Reads and checks a post file. Gives its posts: none if it is empty, several if it is split. */
+export async function takeInPost(source: string, options: IntakeOptions): Promise<NewPost[]> {
+  const { server, edits, notify } = options;
+  const name = source === STDIN ? "stdin" : source;
+  const { text, notice } = decodePost(
+    readPostBytes(source === STDIN ? 0 : source, name),
+    name,
+    options.encoding,
+  );
+  const parsed = parsePostFile(text, name);
+  const warnings = edits && parsed.draft.descriptions ? [] : parsed.warnings;
+  for (const message of [notice, ...warnings]) if (message) notify(message);
+  if (changesNothing(parsed.draft, edits !== undefined)) return [];
+
+  const at = async <Result>(place: string, check: () => Result | Promise<Result>): Promise<Result> => {
+    try {
+      return await check();
+    } catch (cause) {
+      throw new MsyncError(`${place}: ${messageOf(cause).replace(/\.?$/, ".")}`, { cause });
+    }
+  };
+  if (edits) refuseUneditable(parsed);
+  const attachments = await at(parsed.placeOf("attach"), () => inspectAll(parsed.draft, source));
+  const draft: Draft = {
+    ...parsed.draft,
+    attachments:
+      parsed.draft.attachments && attachments.map(({ path, description }) => ({ path, description })),
+    descriptions: edits ? parsed.draft.descriptions : undefined,
+    at: await at(parsed.placeOf("at"), () => fixTime(parsed.draft.at)),
+  };
+  const undescribed = attachments
+    .filter(({ description }) => description === "")
+    .map((file) => path.basename(file.path));
+  if (undescribed.length > 0) {
+    const advice = `${name}: no description for ${undescribed.join(", ")}; add a description= line for those who cannot see it.`;
+    if (options.requiresDescriptions)
+      throw new MsyncError(`${advice} The setting require_descriptions asks for one.`);
+    notify(advice);
+  }
+  const [fault] = draftFaults(draft);
+  if (fault) throw new MsyncError(`${parsed.placeOf("poll")}: ${fault}.`);
+  const limits = server?.limits ?? DEFAULT_LIMITS;
+  const drafts = options.split
+    ? threadOf(draft, await at(name, () => splitText(draft.body, draft.warning ?? "", limits)))
+    : [draft];
+
+  const breaches = drafts.flatMap((part, index) =>
+    limitBreaches(part, index === 0 ? attachments : [], limits),
+  );
+  if (breaches.length > 0 && server && !options.force) {
+    throw new MsyncError(`${name}: ${breaches.join("; ")}. --force queues it anyway.`);
+  }
+  const caveat = server ? "" : " That assumes Mastodon's usual limits; the first sync learns your server's.";
+  if (breaches.length > 0) notify(`${name}: ${breaches.join("; ")}.${caveat}`);
+  const unsupported = server && unsupportedPart(draft, server);
+  if (unsupported) notify(`${name} will be held: ${unsupported}.`);
+  return drafts.map((part, index) => ({ source, draft: part, edits, continues: index > 0 }));
+}
+
+function changesNothing(draft: Draft, isEdit: boolean): boolean {
+  const { warning, attachments, poll, language, sensitive, descriptions, format } = draft;
+  return (
+    isEmptyDraft(draft) &&
+    (!isEdit ||
+      [warning, attachments, poll, language, sensitive, descriptions, format].every(
+        (field) => field === undefined,
+      ))
+  );
+}
+
+function refuseUneditable({ draft, placeOf }: ParsedPost): void {
+  const key = draft.at ? "at" : draft.quote ? "quote" : undefined;
+  if (key) throw new MsyncError(`${placeOf(key)}: an edit cannot have ${key}=; remove that line.`);
+}
+
+async function inspectAll(draft: Draft, source: string): Promise<AttachmentFacts[]> {
+  const inspected: AttachmentFacts[] = [];
+  for (const { path: typed, description } of draft.attachments ?? []) {
+    const kept = keptAttachment(source, typed);
+    const file = kept ? typed : locate(typed, source);
+    const { mimeType, bytes } = await inspectAttachment(kept ?? file, typed);
+    if (mimeType === "application/octet-stream") {
+      throw new MsyncError(
+        `the attachment ${typed} is not an image, audio or video file, going by its content`,
+      );
+    }
+    inspected.push({ path: file, description, mimeType, bytes });
+  }
+  return inspected;
+}
+
+/** From the working folder, else from the post's own; also as a terminal writes a path dropped on it. */
+function locate(typed: string, source: string): string {
+  const forms = [typed, typed.replace(/\\(.)/g, "$1")].map(expandHome);
+  const candidates = [".", path.dirname(source)].flatMap((folder) =>
+    forms.map((form) => path.resolve(folder, form)),
+  );
+  return candidates.find((candidate) => fs.existsSync(candidate)) ?? path.resolve(expandHome(typed));
+}
+
+/** `slot` is settled later, under the queue's lock. */
+function fixTime(typed: string | undefined): string | undefined {
+  if (typed === undefined) return undefined;
+  return /^slot$/i.test(typed) ? "slot" : formatMoment(parseFutureMoment(typed, Date.now()));
+}
+
+/** The first part has the attachments, poll, quote and time. The last has the label, so replies follow the whole. */
+function threadOf(draft: Draft, bodies: string[]): Draft[] {
+  const { warning, visibility, localOnly, language, format, replyId } = draft;
+  return bodies.map((body, index) => ({
+    ...(index === 0 ? draft : { warning, visibility, localOnly, language, format }),
+    body,
+    replyId: index === bodies.length - 1 ? replyId : undefined,
+  }));
+}

@@ -1,0 +1,54 @@
+import { accountInLabel, postIdOf } from "../../formats/list/parse.ts";
+import type { Draft, Visibility } from "../../model/post.ts";
+import type { StateFile } from "../account/state-file.ts";
+import { findPost } from "../lists/list-files.ts";
+import { isOpen, namesInText, recordedMentions } from "../lists/mention-records.ts";
+import { Addressing, isMentionable, mentionsIn } from "./addressing.ts";
+
+export interface FilledReply {
+  draft: Draft;
+  /** Names in the parent that are not filled in, because they may not have been its recipients. */
+  leftOut: string[];
+}
+
+/** Fills in what a reply leaves open from its parent's entry. Undefined if the lists do not have it. */
+export function withReplyDefaults(
+  store: StateFile,
+  draft: Draft,
+  keepsVisibility: boolean,
+): FilledReply | undefined {
+  const entry = draft.replyTo ? findPost(store.account, draft.replyTo)?.entry : undefined;
+  if (!entry) return undefined;
+  const { fields } = entry;
+  const addressing = new Addressing(store);
+  const typed = mentionsIn(draft.body).filter((acct) => addressing.resolves(acct));
+  const named = namesInText(entry, addressing);
+  const mentioned = recordedMentions(store.account, entry) ?? (isOpen(entry) ? named : undefined);
+  const recipients = addressing.others([accountInLabel(fields.author) ?? [], mentioned ?? []].flat(), typed);
+  const mentions = recipients.filter(isMentionable).map((acct) => `@${addressing.spell(acct)} `);
+  return {
+    draft: {
+      ...draft,
+      replyTo: postIdOf(entry),
+      body: mentions.join("") + draft.body,
+      warning: draft.warning ?? fields.cw,
+      visibility: keepsVisibility
+        ? draft.visibility
+        : visibilityUnder(fields.visibility, store.current.me?.defaultVisibility),
+      localOnly: fields["local only"] ? true : draft.localOnly,
+    },
+    leftOut: [
+      ...(mentioned ? [] : addressing.others(named, typed)),
+      ...recipients.filter((acct) => !isMentionable(acct)),
+    ],
+  };
+}
+
+/**
+ * A written value is obeyed as it stands, while the account's default may change before the reply is
+ * sent. So a reply is left at `default`, which sync narrows, unless its parent is private or direct.
+ */
+function visibilityUnder(parent: string | undefined, rememberedDefault?: string): Visibility | undefined {
+  if (parent === "direct") return parent;
+  return parent === "private" && rememberedDefault !== "direct" ? parent : undefined;
+}

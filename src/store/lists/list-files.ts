@@ -1,0 +1,148 @@
+import fs from "node:fs";
+import path from "node:path";
+import { type ListEntry, parseListEntry, postIdOf } from "../../formats/list/parse.ts";
+import { SEPARATOR } from "../../formats/list/syntax.ts";
+import type { Account } from "../account/account.ts";
+import { ifPresent, readRange } from "../disk/files.ts";
+
+const BLOCK_BYTES = 256 * 1024;
+const NO_LISTS_HERE = /^(\..*|archive|hooks|media|queuedmedia|queuedposts|spool|unsent)$/;
+const BOUNDARY = `\n${SEPARATOR}`;
+const ENTRY_END = new RegExp(`\\n${SEPARATOR}-*[ \\t\\r]*(?:\\n|$)`, "g");
+
+/** Every list in the account's folder, relative to it, also those the user has renamed or filed away. */
+export function listFiles(account: Account, folder = ""): string[] {
+  const children = ifPresent(() => fs.readdirSync(account.path(folder), { withFileTypes: true })) ?? [];
+  const files = children.filter(
+    (child) =>
+      !child.isDirectory() &&
+      /^[^.].*\.list(?!\.(bak|swp|gz|xz|zst|bz2|zip)$)([.-][\w.-]+)?$/.test(child.name),
+  );
+  const folders = children.filter((child) => child.isDirectory() && !NO_LISTS_HERE.test(child.name));
+  return [
+    ...files.map(({ name }) => path.posix.join(folder, name)).sort(),
+    ...folders.flatMap(({ name }) => listFiles(account, path.posix.join(folder, name))),
+  ];
+}
+
+/** Whole entries, a few hundred kilobytes at a time, and the offset at which they end. */
+export interface Block {
+  bytes: Buffer;
+  end: number;
+}
+
+export function* readBlocks(file: string, from = 0): Generator<Block> {
+  const fd = ifPresent(() => fs.openSync(file, "r"));
+  if (fd === undefined) return;
+  try {
+    for (let start = from, size = BLOCK_BYTES; ; ) {
+      const bytes = readRange(fd, start, size);
+      // A text without any separator is cut somewhere, rather than read into memory whole.
+      const length =
+        bytes.length < size
+          ? bytes.length
+          : lengthOfWholeEntries(bytes) || (size > 64 * BLOCK_BYTES ? size : 0);
+      if (bytes.length === 0) return;
+      size = length === 0 ? size * 2 : BLOCK_BYTES;
+      start += length;
+      if (length > 0) yield { bytes: bytes.subarray(0, length), end: start };
+    }
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+function lengthOfWholeEntries(bytes: Buffer): number {
+  const lastLineEnd = bytes.lastIndexOf("\n");
+  const boundary = lastLineEnd > 0 ? bytes.lastIndexOf(BOUNDARY, lastLineEnd - 1) : -1;
+  return boundary < 0 ? 0 : bytes.indexOf("\n", boundary + 1) + 1;
+}
+
+export function countEntries(bytes: Buffer): number {
+  const boundary = Buffer.from(BOUNDARY);
+  let count = 0;
+  for (let at = bytes.indexOf(boundary); at >= 0; at = bytes.indexOf(boundary, at + boundary.length)) count++;
+  return count;
+}
+
+/** Each entry's text with its separator line. */
+export function splitEntries(text: string): string[] {
+  const entries: string[] = [];
+  let start = text.startsWith("\ufeff") ? 1 : 0;
+  for (const match of text.matchAll(ENTRY_END)) {
+    const end = match.index + match[0].length;
+    entries.push(text.slice(start, end));
+    start = end;
+  }
+  return text.slice(start).trim() === ""
+    ? entries
+    : [...entries, `${text.slice(start).trimEnd()}\n${SEPARATOR}\n`];
+}
+
+export interface FoundEntry {
+  file: string;
+  text: string;
+  entry: ListEntry;
+}
+
+/** The entries that mention `needle` and pass `matches`, oldest first within each file. */
+export function* findEntries(
+  account: Account,
+  files: string[],
+  needle: string,
+  matches: (entry: ListEntry) => boolean,
+): Generator<FoundEntry> {
+  for (const file of files) {
+    for (const { bytes } of readBlocks(account.path(file))) {
+      if (!bytes.includes(needle)) continue;
+      for (const text of splitEntries(bytes.toString()).filter((candidate) => candidate.includes(needle))) {
+        const entry = parseListEntry(text);
+        if (matches(entry)) yield { file, text, entry };
+      }
+    }
+  }
+}
+
+/** The entry for a status id or URL. The post's own entry is preferred to a boost or a notification. */
+export function findPost(account: Account, reference: string): FoundEntry | undefined {
+  // A Mastodon post's address in a browser differs from the `uri` that the lists show.
+  const uri = reference.replace(
+    /^(https?:\/\/[^/]+)\/@([^/@]+)\/(?:statuses\/)?(\w+)$/,
+    "$1/users/$2/statuses/$3",
+  );
+  const names = ({ fields }: ListEntry): boolean =>
+    [fields["status id"], fields["original id"], fields.url, fields["boost of"]].includes(uri);
+  let best: FoundEntry | undefined;
+  const rank = ({ entry }: FoundEntry): number =>
+    Number(!entry.notification) + Number(!entry.fields["boosted by"]);
+  for (const found of findEntries(account, listFiles(account), uri, names)) {
+    if (!best || rank(found) >= rank(best)) best = found;
+  }
+  return best;
+}
+
+export interface ListedPoll {
+  statusId: string;
+  options: string[];
+  multiple: boolean;
+  endsAt?: string;
+}
+
+/** The poll with this id, or of the post with this id. */
+export function findPoll(account: Account, id: string): ListedPoll | undefined {
+  const byPollId = (): FoundEntry | undefined =>
+    [
+      ...findEntries(account, listFiles(account), `poll id: ${id}`, ({ fields }) => fields["poll id"] === id),
+    ].at(-1);
+  const post = findPost(account, id);
+  const entry = (post?.entry.fields["poll id"] ? post : byPollId())?.entry;
+  const statusId = entry && postIdOf(entry);
+  if (!entry || !statusId) return undefined;
+  const { fields, pollOptions } = entry;
+  return {
+    statusId,
+    options: pollOptions,
+    multiple: fields["multiple choice"] !== undefined,
+    endsAt: fields["expires at"] ?? fields["expired at"],
+  };
+}

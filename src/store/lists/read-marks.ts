@@ -1,0 +1,95 @@
+import fs from "node:fs";
+import { hashOf } from "../../formats/account/file-name.ts";
+import { parseListEntry } from "../../formats/list/parse.ts";
+import { MsyncError } from "../../model/errors.ts";
+import type { Account } from "../account/account.ts";
+import { ifPresent, readJson, readRange, replaceFile, withFile } from "../disk/files.ts";
+import { countEntries, readBlocks, splitEntries } from "./list-files.ts";
+
+/** Where `read` stopped in a list, with enough about the place to find it again after an edit. */
+export interface ReadMark {
+  offset: number;
+  /** The hash of the bytes just before the offset. */
+  check: string;
+  /** The ids of the last entries read. */
+  ids: string[];
+}
+
+const FORMAT_VERSION = 1;
+const CHECKED_BYTES = 2000;
+const REMEMBERED_IDS = 50;
+
+function readMarks(account: Account): Record<string, ReadMark> {
+  const stored = readJson(account.path("read.json")) as
+    | { format_version?: number; marks?: Record<string, ReadMark> }
+    | undefined;
+  if (Number(stored?.format_version) > FORMAT_VERSION) {
+    throw new MsyncError(
+      `${account.path("read.json")} has format version ${stored?.format_version}. Upgrade msync.`,
+    );
+  }
+  return stored?.marks ?? {};
+}
+
+function bytesBefore(file: string, offset: number): Buffer {
+  const start = Math.max(0, offset - CHECKED_BYTES);
+  return (
+    ifPresent(() => withFile(file, "r", (fd) => readRange(fd, start, offset - start))) ?? Buffer.alloc(0)
+  );
+}
+
+function idOf(text: string): string {
+  const { fields } = parseListEntry(text);
+  return fields["notification id"] ?? fields["status id"] ?? "";
+}
+
+/** The offset at which the unread entries start. */
+export function unreadOffset(account: Account, file: string): number {
+  const mark = readMarks(account)[file];
+  const list = account.path(file);
+  if (!mark || !fs.existsSync(list)) return 0;
+  if (hashOf(bytesBefore(list, mark.offset)) === mark.check) return mark.offset;
+  let offset = 0;
+  for (const { bytes, end } of readBlocks(list)) {
+    if (!mark.ids.some((id) => bytes.includes(id))) continue;
+    // Latin-1 keeps one character to a byte, whatever an editor has left in the file.
+    const entries = splitEntries(bytes.toString("latin1").replace(/^ï»¿/, "\n\n\n"));
+    const last = entries.findLastIndex((text) => mark.ids.includes(idOf(text)));
+    if (last >= 0) offset = Math.min(end, end - bytes.length + entries.slice(0, last + 1).join("").length);
+  }
+  return offset;
+}
+
+export function countUnread(account: Account, file: string): number {
+  let count = 0;
+  for (const { bytes } of readBlocks(account.path(file), unreadOffset(account, file))) {
+    count += countEntries(bytes);
+  }
+  return count;
+}
+
+/** The mark for having read up to `offset`, where `entries` were the last shown. */
+export function markAt(
+  account: Account,
+  file: string,
+  offset: number,
+  entries: string[],
+  earlier?: ReadMark,
+): ReadMark {
+  const ids = [
+    ...((earlier ?? readMarks(account)[file])?.ids ?? []),
+    ...entries.slice(-REMEMBERED_IDS).map(idOf),
+  ];
+  return {
+    offset,
+    check: hashOf(bytesBefore(account.path(file), offset)),
+    ids: ids.filter(Boolean).slice(-REMEMBERED_IDS),
+  };
+}
+
+export function saveMarks(account: Account, marks: Record<string, ReadMark>): void {
+  account.locked(() => {
+    const merged = { format_version: FORMAT_VERSION, marks: { ...readMarks(account), ...marks } };
+    replaceFile(account.path("read.json"), `${JSON.stringify(merged)}\n`);
+  });
+}

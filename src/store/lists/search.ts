@@ -1,0 +1,47 @@
+import { accountInLabel, type ListEntry, parseListEntry } from "../../formats/list/parse.ts";
+import { withoutSyntax } from "../../formats/list/syntax.ts";
+import { foldText, holdsFolded } from "../../formats/text/text.ts";
+import { asciiHost, comparableHandle } from "../../formats/values/address.ts";
+import type { Account } from "../account/account.ts";
+import { readBlocks, splitEntries } from "./list-files.ts";
+
+export interface SearchQuery {
+  words: string[];
+  /** `user`, or `user@host`. */
+  from?: string;
+  since: number;
+  until: number;
+}
+
+/** The matching entries, a block's worth at a time, so that neither the files nor the results fill memory. */
+export function* searchLists(
+  account: Account,
+  files: string[],
+  query: SearchQuery,
+): Generator<{ file: string; texts: string[] }> {
+  const { since, until } = query;
+  const words = query.words.map(foldText);
+  const from = query.from === undefined ? undefined : comparableHandle(query.from.replace(/^@/, ""));
+  const host = asciiHost(account.host);
+  const hasDates = since > -Infinity || until < Infinity;
+
+  const holdsAll = (folded: string): boolean => words.every((word) => holdsFolded(folded, word));
+  const fitsFilters = ({ fields, notification }: ListEntry): boolean => {
+    const acct = comparableHandle(accountInLabel(fields.author ?? notification?.headline) ?? "");
+    const time = Date.parse(fields["posted on"] ?? notification?.at ?? "");
+    const isByAuthor =
+      from === undefined || [acct, acct.replace(/@.*/, ""), `${acct}@${host}`].includes(from);
+    return isByAuthor && (!hasDates || (time >= since && time <= until));
+  };
+  // The cheap tests come first.
+  const matches = (text: string): boolean => {
+    const folded = foldText(text);
+    if (!holdsAll(folded) || !holdsAll(withoutSyntax(folded))) return false;
+    return (from === undefined && !hasDates) || fitsFilters(parseListEntry(text));
+  };
+  for (const file of files) {
+    for (const { bytes } of readBlocks(account.path(file))) {
+      yield { file, texts: splitEntries(bytes.toString()).filter(matches) };
+    }
+  }
+}

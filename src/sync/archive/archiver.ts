@@ -1,13 +1,11 @@
 import { type Sourced, sourcedSchema, statusSchema } from "../../mastodon/entities.ts";
 import { tryParse } from "../../mastodon/lenient.ts";
-import { type Endpoint, pagesDown } from "../../mastodon/paging.ts";
 import type { ArchiveState, PageQuery } from "../../model/state.ts";
 import type { Status } from "../../model/status.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { Archive } from "../../store/archive/archive.ts";
 import { type Download, wantDownloads } from "../../store/archive/media-files.ts";
 import type { Session } from "../session.ts";
-import { recheck } from "./recheck.ts";
 import { mediaOfPost, mediaOfReplies } from "./wanted-media.ts";
 
 /** Keeps one timeline's archive: what the sync reads anyway, the history below it, and later changes. */
@@ -67,7 +65,8 @@ export class Archiver {
     return without(wanted, before ? mediaOfPost(this.session, before) : []);
   }
 
-  private wantMediaOfReplies(): void {
+  /** Queues the downloads for the replies that this sync has added to the archive. */
+  wantMediaOfReplies(): void {
     const wanted = [...this.commented].flatMap(([file, known]) =>
       without(mediaOfReplies(this.archive.read(file)), known),
     );
@@ -77,23 +76,6 @@ export class Archiver {
   /** A first run has read the top pages, so the walk into the past starts below them. */
   continueFrom(next: PageQuery | undefined): void {
     this.note({ backfill: next });
-  }
-
-  async update(endpoint: Endpoint): Promise<void> {
-    const { session } = this;
-    const { backfill } = this.progress;
-    let pagesLeft = session.options.maxPages ?? Infinity;
-    for await (const { items, next } of backfill ? pagesDown(session.api, endpoint, backfill) : []) {
-      const oldest = this.keep(items).at(-1)?.status.createdAt.slice(0, 10);
-      this.note({ backfill: next });
-      if (oldest) {
-        session.progress(
-          `archive of ${this.timeline.name}: ${session.report.archived} new, back to ${oldest}`,
-        );
-      }
-      if (--pagesLeft <= 0) break;
-    }
-    await recheck(this, endpoint).finally(() => this.wantMediaOfReplies());
   }
 }
 

@@ -5,6 +5,7 @@ import { getOriginal } from "../../mastodon/statuses.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { LinkError } from "../../net/errors.ts";
 import { Archiver } from "../archive/archiver.ts";
+import { updateArchive } from "../archive/update.ts";
 import type { Session } from "../session.ts";
 import { endpointOf, resolveSubject } from "./endpoints.ts";
 import { EntryMaker } from "./entries.ts";
@@ -66,7 +67,9 @@ export class Feed {
   async updateArchive(): Promise<void> {
     const { archiver, endpoint } = this;
     if (archiver && endpoint && this.isUsable) {
-      await this.session.part(`the archive of ${this.timeline.name}`, () => archiver.update(endpoint));
+      await this.session.part(`the archive of ${this.timeline.name}`, () =>
+        updateArchive(archiver, endpoint),
+      );
     }
   }
 

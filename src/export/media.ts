@@ -1,17 +1,27 @@
 import path from "node:path";
 import { safeUrl } from "../formats/html/to-safe-html.ts";
 import { plural } from "../formats/text/text.ts";
+import type { Account } from "../store/account/account.ts";
 import { nameByContent } from "../store/archive/media-ending.ts";
 import { PICTURE_ENDINGS, savedMedia } from "../store/archive/media-files.ts";
 import { toHref } from "./file-names.ts";
-import { FORMATS, type Format } from "./formats.ts";
+import { FORMATS, type Format, type FormatName } from "./formats.ts";
 import type { Output } from "./output.ts";
 import type { EmojiView, PartView, PostView } from "./post-view.ts";
-import type { ExportJob } from "./run.ts";
 import { ROOT } from "./site.ts";
 
 /** Many posts share an emoji's file, so it must not go when one of them does. */
 const EMOJI_OWNER = "the emoji";
+
+/** The options of an export that decide where its media goes. */
+interface MediaJob {
+  account: Account;
+  folder: string;
+  format: FormatName;
+  /** A folder, or `bundle` to put each post's media beside the post. */
+  media?: string;
+  mediaUrl?: string;
+}
 
 interface Saved {
   source: string;
@@ -23,7 +33,7 @@ export class MediaPlacer {
   private readonly savedEmojis = new Map<string, Saved | undefined>();
 
   constructor(
-    private readonly job: ExportJob,
+    private readonly job: MediaJob,
     private readonly output: Output,
   ) {}
 

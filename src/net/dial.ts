@@ -46,12 +46,14 @@ export async function dial(url: URL, options: DialOptions): Promise<net.Socket> 
       `${host} needs Tor. Set "msync config proxy socks5://127.0.0.1:9050", or ALL_PROXY.`,
     );
   }
-  let socket: net.Socket;
+  let socket: net.Socket | undefined;
   try {
     socket = await connectTcp(proxy ?? url, publicOnly && !proxy, options.signal);
     options.onSocket(socket);
     if (proxy) socket = await tunnel(socket, proxy, url);
   } catch (cause) {
+    // A proxy that has refused the tunnel may leave its connection open.
+    socket?.destroy();
     if (cause instanceof MsyncError) throw cause;
     const reason = UNREACHABLE[systemCode(cause) ?? ""] ?? messageOf(cause);
     const route = proxy ? ` through the proxy ${proxy.host}` : "";
@@ -98,8 +100,14 @@ function race(addresses: string[], port: number, signal: AbortSignal): Promise<n
       const host = addresses[sockets.length];
       if (host === undefined) return;
       const socket = net.connect({ host, port, noDelay: true });
-      const onFailure = (error: Error): void =>
-        ++failures === addresses.length ? reject(error) : startNext();
+      const onFailure = (error: Error): void => {
+        if (++failures < addresses.length) {
+          startNext();
+        } else {
+          finish();
+          reject(error);
+        }
+      };
       sockets.push(socket.once("error", onFailure));
       socket.once("connect", () => {
         finish(socket);

@@ -4,6 +4,7 @@ import ipaddr from "ipaddr.js";
 import { SocksClient } from "socks";
 import { Client } from "undici";
 import { isLoopback, parseProxyUrl } from "../formats/values/address.ts";
+import { HOUR } from "../model/time.ts";
 
 export function bareHost(url: URL): string {
   return url.hostname.replace(/^\[|\]$/g, "");
@@ -62,8 +63,9 @@ export async function tunnel(socket: net.Socket, proxy: URL, target: URL): Promi
         password: password || undefined,
       },
       destination: { host: bareHost(target), port: portOf(target) },
-      // The caller's watchdog is the only time limit.
-      timeout: 2 ** 31 - 1,
+      // The caller's watchdog is the real time limit. The socks package never clears its timer, which keeps
+      // the socket in memory until it fires, so this one is long but not endless.
+      timeout: HOUR,
     });
     return connection.socket;
   }

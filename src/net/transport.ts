@@ -58,16 +58,25 @@ export class Transport {
   readonly signal: AbortSignal = this.closing.signal;
   private readonly brokenHttp2 = new Set<Connection>();
   private staleConnections = 0;
+  /**
+   * Follows the caller's signal. Listening to that signal directly would make Node print a warning once more
+   * than ten accounts share it, and its listener limit is not ours to change.
+   */
+  private readonly interruption: AbortSignal;
+  private readonly onInterruption = (): void => this.close();
 
   constructor(private readonly options: TransportOptions) {
     this.memory = options.memory ?? {};
     this.watchdog = new Watchdog(options.timeoutMs);
-    setMaxListeners(0, this.signal, options.signal);
-    if (options.signal.aborted) this.close();
-    options.signal.addEventListener("abort", () => this.close());
+    setMaxListeners(0, this.signal);
+    this.interruption = AbortSignal.any([options.signal]);
+    this.interruption.addEventListener("abort", this.onInterruption);
+    if (this.interruption.aborted) this.close();
   }
 
   close(): void {
+    // The caller's signal may serve many syncs, and a listener left behind would keep this transport in memory.
+    this.interruption.removeEventListener("abort", this.onInterruption);
     this.closing.abort(new InterruptedError("Interrupted; the next sync goes on from here."));
     for (const connection of this.connections) connection.destroy();
     this.watchdog.stop();

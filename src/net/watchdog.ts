@@ -17,11 +17,10 @@ export class Watchdog {
   private readonly closed = { received: 0, sent: 0 };
   private last = { received: 0, uploaded: "" };
   private hasMoved = false;
-  private readonly timer: NodeJS.Timeout;
+  /** Runs only while a request is waiting, so that an idle link does not keep the process alive. */
+  private timer?: NodeJS.Timeout;
 
-  constructor(timeoutMs: number) {
-    this.timer = setInterval(() => this.tick(), Math.min(timeoutMs / TICKS_PER_TIMEOUT, 2 ** 31 - 1));
-  }
+  constructor(private readonly timeoutMs: number) {}
 
   get bytes(): { received: number; sent: number } {
     const total = { ...this.closed };
@@ -50,20 +49,39 @@ export class Watchdog {
   /** Returns the function that ends the watch. */
   watch(onStall: () => void): () => void {
     this.waiting.set(onStall, { idleTicks: 0 });
-    return () => this.waiting.delete(onStall);
+    if (!this.timer) {
+      // Bytes that moved before now are no progress for this request.
+      this.takeProgress();
+      this.timer = setInterval(() => this.tick(), Math.min(this.timeoutMs / TICKS_PER_TIMEOUT, 2 ** 31 - 1));
+    }
+    return () => {
+      this.waiting.delete(onStall);
+      if (this.waiting.size === 0) this.stopTimer();
+    };
   }
 
   stop(): void {
-    clearInterval(this.timer);
+    this.stopTimer();
     for (const socket of this.sockets) socket.destroy();
   }
 
-  private tick(): void {
+  private stopTimer(): void {
+    clearInterval(this.timer);
+    this.timer = undefined;
+  }
+
+  /** Whether any bytes have moved since the last call. */
+  private takeProgress(): boolean {
     const now = { received: this.bytes.received, uploaded: [...this.uploads].map(uploadPosition).join() };
     const moved =
       this.hasMoved || now.received - this.last.received > NOISE_BYTES || now.uploaded !== this.last.uploaded;
     this.last = now;
     this.hasMoved = false;
+    return moved;
+  }
+
+  private tick(): void {
+    const moved = this.takeProgress();
     for (const [onStall, watch] of this.waiting) {
       watch.idleTicks = moved ? 0 : watch.idleTicks + 1;
       if (watch.idleTicks > TICKS_PER_TIMEOUT) onStall();

@@ -4,7 +4,10 @@ import { compareIds, identityOf } from "../model/ids.ts";
 import { originalOf, type Status } from "../model/status.ts";
 import type { Archive, ArchiveRecord } from "../store/archive/archive.ts";
 
-/** What selecting needs of a post. The post itself is read again when it is written, to keep memory flat. */
+/**
+ * The few facts about an archived post that are needed to select it. Only these cards are kept for the whole
+ * archive. The post itself is read again when it is written, so that a large archive takes little memory.
+ */
 export interface Card {
   file: string;
   id: string;
@@ -12,7 +15,7 @@ export interface Card {
   authorId: string;
   parent?: string;
   isReplyToOther: boolean;
-  /** A boost has its own and the boosted post's. */
+  /** The visibility of the entry and that of the post in it. They can differ for a boost. */
   visibilities: string[];
   isLocalOnly: boolean;
   tags: string[];
@@ -35,7 +38,7 @@ export function load(archive: Archive, file: string): Loaded | undefined {
   return record && status && { record, status: isOwnBoost ? originalOf(status) : status };
 }
 
-/** Oldest first. */
+/** A card for each post in the archive, oldest first. */
 export function readCatalogue(archive: Archive, onDamaged: (file: string) => void): Card[] {
   const pinned = archive.pinned();
   const cards = archive.files().flatMap((file): Card[] => {

@@ -4,8 +4,8 @@ const SET_APART = /^(a|code)$/;
 const VOID = /^(br|hr|img|wbr)$/;
 
 /**
- * Lets each paragraph run in the direction of its own words. It takes the HTML that `sanitizeHtml` wrote,
- * in which every `<` starts a tag.
+ * Adds `dir="auto"` so that each paragraph runs left to right or right to left according to its own words.
+ * The input has to come from `sanitizeHtml`, since this relies on every `<` starting a tag.
  */
 export function withDirection(safeHtml: string): string {
   const open: string[] = [];
@@ -13,12 +13,14 @@ export function withDirection(safeHtml: string): string {
   return safeHtml.replace(
     /(?:<br>\s*){2,}|<(\/?)(\w+)([^>]*)>\s*/g,
     (tag: string, slash: string, name: string | undefined, attributes: string, at: number) => {
-      // snac and Akkoma part their paragraphs with empty lines.
+      // snac and Akkoma separate paragraphs with two `<br>`. Make real paragraphs of them, each with its own
+      // direction.
       if (name === undefined) return open.at(-1) === "p" ? '</p><p dir="auto">' : tag;
       if (slash) open.pop();
       if (slash || VOID.test(name)) return tag;
       open.push(name);
-      // A browser passes over children that have a `dir`, so a list or a quotation needs its first without.
+      // A browser takes the direction of a list or quotation from its text, but skips children that have a
+      // `dir` of their own. So the first child gets none, and its words decide for the whole.
       const isFirstChild = at === startOfBlock;
       if (BLOCK.test(name)) startOfBlock = name === "p" ? -1 : at + tag.length;
       const needsOwn = BLOCK.test(name) ? !isFirstChild : SET_APART.test(name) && !open.includes("pre");

@@ -4,12 +4,15 @@ import type { EmojiView } from "./post-view.ts";
 
 type Draw = (emoji: EmojiView) => string;
 
-/** In pixels, where no style sheet of ours applies. */
+/** An emoji's height in pixels, for pages that do not use our style sheet. */
 const SIZE = 20;
-/** Unicode keeps these two for a program's own use, so no text needs them. */
+/**
+ * Two Unicode noncharacters, which are reserved for a program's internal use and so are not needed in any
+ * text.
+ */
 const [MARK_START, MARK_END] = ["\ufdd0", "\ufdd1"];
 
-/** Shows the emoji in HTML that `sanitizeHtml` or `escapeHtml` wrote. */
+/** Replaces each `:shortcode:` with its picture. The HTML has to come from `sanitizeHtml` or `escapeHtml`. */
 export function emojifyHtml(safeHtml: string, emojis: EmojiView[]): string {
   return replaceInHtml(safeHtml, emojis, ({ shortcode, url }) => {
     const name = escapeHtml(`:${shortcode}:`);
@@ -18,8 +21,10 @@ export function emojifyHtml(safeHtml: string, emojis: EmojiView[]): string {
 }
 
 /**
- * Converts plain text or safe HTML to Markdown with its emoji as pictures. They pass through `convert` as
- * numbered marks, since it would escape a picture, and afterwards code is hard to tell from text.
+ * Converts plain text or safe HTML to Markdown, with its custom emoji as pictures. Each shortcode is replaced
+ * by a numbered mark before `convert` runs, and each mark by a picture afterwards. Pictures put in before
+ * would be escaped by `convert`. Shortcodes cannot be looked for afterwards either, since those inside code
+ * have to stay, and in Markdown code is hard to tell from text.
  */
 export function emojifyMarkdown(
   source: string,
@@ -28,7 +33,8 @@ export function emojifyMarkdown(
 ): string {
   if (emojis.length === 0) return options.convert(source);
   const clean = source.replaceAll(MARK_START, "").replaceAll(MARK_END, "");
-  // The colons stay, so that emphasis beside the mark is written as beside the picture's punctuation.
+  // How Markdown emphasis has to be written depends on whether punctuation is next to it. A picture starts
+  // and ends with punctuation, so the mark keeps its colons to be treated the same way.
   const mark: Draw = (emoji) => `:${MARK_START}${emojis.indexOf(emoji)}${MARK_END}:`;
   const marked = options.isHtml
     ? replaceInHtml(clean, emojis, mark)
@@ -53,7 +59,8 @@ function replaceInHtml(safeHtml: string, emojis: EmojiView[], draw: Draw): strin
     if (name === "a") link = slash ? "" : piece;
     if (/^(code|pre|kbd|samp)$/.test(name ?? "")) codeDepth += slash ? -1 : 1;
     if (name !== undefined || codeDepth > 0) return piece;
-    // A label that has the shortcode in common with its link is showing the address.
+    // If the link's address contains the shortcode too, the link's text is showing that address, and has to
+    // stay as it is.
     return replaceInText(piece, known, (emoji) => {
       const code = escapeHtml(`:${emoji.shortcode}:`);
       return link.includes(code) ? code : draw(emoji);
@@ -62,7 +69,8 @@ function replaceInHtml(safeHtml: string, emojis: EmojiView[], draw: Draw): strin
 }
 
 function replaceInText(text: string, known: Map<string, EmojiView>, draw: Draw): string {
-  // Only looks ahead for the second colon, which in `at 9:30:wave:` also starts the real shortcode.
+  // The closing colon is matched by a lookahead, so that it can also open the next candidate. In `at
+  // 9:30:wave:`, the colon that ends `:30:` starts the real shortcode. URLs are matched only to skip them.
   const candidates = /https?:\/\/\S+|:(?=([^\s:]+:))/g;
   let result = "";
   let copiedUpTo = 0;

@@ -12,7 +12,10 @@ export interface FileName {
   extension: string;
 }
 
-/** Folders and the extension come from the template alone, never from what a post says. */
+/**
+ * Names each post's file by the `--filename` template. Folders and the extension come from the template
+ * alone, so that nothing in a post can choose where its file goes or what type it has.
+ */
 export function fileNamer(
   template: string,
   defaultExtension: string,
@@ -36,14 +39,20 @@ export function fileNamer(
   };
 }
 
-/** Lazily, since a template reads only a few of a post's many values. */
+/**
+ * A view of `value` in which all strings have their slashes replaced, so that a post's text cannot make
+ * folders. It is a proxy rather than a copy, since a template reads only a few of a post's many values.
+ */
 function withoutSlashes<Value>(value: Value): Value {
   if (typeof value === "string") return value.replace(/[/\\]/g, "-") as Value;
   if (typeof value !== "object" || value === null) return value;
   return new Proxy(value, { get: (target, key) => withoutSlashes(Reflect.get(target, key)) });
 }
 
-/** Also what Windows and Obsidian's links forbid. No part starts with a dot, so none is `..` or hidden. */
+/**
+ * Makes one file or folder name safe, also for Windows and for Obsidian's links, which forbid more
+ * characters. Leading dots are removed, so that the name is neither `..` nor hidden.
+ */
 function cleanPart(part: string): string {
   const characters = [
     ...part

@@ -11,7 +11,10 @@ import { timeWithZone } from "./times.ts";
 
 export type Render = (variables: object) => string;
 
-/** JSON is valid YAML. Escaping these as well keeps a value from reading as a tag or a line break. */
+/**
+ * Writes a value for front matter, as JSON, which is valid YAML. It also escapes the characters that a site
+ * generator could take for an HTML, Hugo or Liquid tag, and those that YAML forbids or reads as a line break.
+ */
 function toYaml(value: unknown): string {
   return JSON.stringify(value ?? null).replace(
     /\{(?=[{%])|[<\u007f-\u009f\u2028\u2029\ufeff\ufffe\uffff]/g,
@@ -32,9 +35,9 @@ export function compileTemplate(
     lenientIf: true,
     jsTruthy: true,
     greedy: false,
-    // Liquid takes a name, or the minutes behind UTC.
+    // Liquid takes either a zone's name, or the number of minutes by which the zone is behind UTC.
     timezoneOffset: zone?.isUniversal ? -zone.offset(0) : (zone?.name ?? 0),
-    // No include can read a file.
+    // With an empty set of templates, `include` and `render` cannot read files from disk.
     templates: {},
     outputEscape: escapesHtml ? (value) => escapeHtml(text(value)) : undefined,
   });

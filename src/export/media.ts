@@ -10,7 +10,10 @@ import type { Output } from "./output.ts";
 import type { EmojiView, PartView, PostView } from "./post-view.ts";
 import { ROOT } from "./site.ts";
 
-/** Many posts share an emoji's file, so it must not go when one of them does. */
+/**
+ * The owner that the manifest records for a shared emoji file. If a post were the owner, removing that post
+ * would remove the emoji from all the others too.
+ */
 const EMOJI_OWNER = "the emoji";
 
 /** The options of an export that decide where its media goes. */
@@ -41,7 +44,8 @@ export class MediaPlacer {
   async place(post: PostView, file: string): Promise<void> {
     const folder = this.folderFor(file);
     if (folder === undefined) {
-      // Linked like the post's attachments. Whoever wrote a comment must not get to see who reads it.
+      // No media is copied, so the post's own emoji link to the server, as its attachments do. Emoji in
+      // comments and quotes stay text, since a link would show their authors' servers who reads the page.
       for (const emoji of post.parts.flatMap(ownEmojis)) emoji.url = safeUrl(emoji.remote_url) ?? null;
       return;
     }

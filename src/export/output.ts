@@ -16,16 +16,25 @@ import {
 const MANIFEST = ".msync-export.json";
 const FORMAT_VERSION = 1;
 
-/** What export wrote: the content's hash, the post that it is for, and the layout that named it. */
+/**
+ * The manifest's record of one file: the hash of its content, its owner (usually the id of the post that it
+ * belongs to), and the layout of the export that wrote it.
+ */
 type Written = [hash: string, owner: string, layout: string];
 
-/** The export's folder. Its manifest tells export's own untouched files from everything else. */
+/**
+ * The folder that an export writes to. A manifest in it records the hash of every file that export wrote, so
+ * that a file which the user has added or edited is never overwritten or removed.
+ */
 export class Output {
   readonly counts = { written: 0, unchanged: 0, removed: 0 };
   readonly notices: string[] = [];
   readonly problems: string[] = [];
   private readonly manifest: Map<string, Written>;
-  /** The owners of this run's files, by a name that is the same where a file system ignores case. */
+  /**
+   * The owner of each file name that this run has reserved. The names are normalised and in lower case, since
+   * some file systems treat names that differ only in that way as one file.
+   */
   private readonly claims = new Map<string, string>();
   private readonly produced = new Set<string>();
   private readonly checkedFolders = new Set<string>();
@@ -33,7 +42,10 @@ export class Output {
 
   constructor(
     private readonly folder: string,
-    /** Stands for the timeline, format and naming, so that two exports can share a folder. */
+    /**
+     * A hash of the account, timeline, format and file name template. It lets two different exports share a
+     * folder without removing each other's files.
+     */
     private readonly layout: string,
   ) {
     fs.mkdirSync(folder, { recursive: true });
@@ -48,7 +60,10 @@ export class Output {
     );
   }
 
-  /** Reserves a name for a post. False, and reported, if it is another's. */
+  /**
+   * Reserves a file name for a post. If the name belongs to another post, this reports that and returns
+   * false.
+   */
   claim(file: string, owner: string): boolean {
     const key = file.normalize().toLowerCase();
     const earlier = this.manifest.get(file);
@@ -75,15 +90,20 @@ export class Output {
     this.put(file, owner, hashOfFile(source), (temporary) => {
       copyContent(source, temporary, { durable: false });
       try {
-        // The archive's copy is private; this one is to be published.
+        // Only the user can read the archive's copy. This one is to be published, so it takes the folder's
+        // permissions.
         fs.chmodSync(temporary, fs.statSync(this.folder).mode & 0o666);
       } catch {
-        // A file system without modes shows the file to whoever can see the folder.
+        // Some file systems have no permissions to set. There, whoever can read the folder can read the file
+        // anyway.
       }
     });
   }
 
-  /** Removes the untouched files that this run did not produce and that `isObsolete` names. */
+  /**
+   * Removes the files of earlier exports that this run did not produce and for which `isObsolete` holds. A
+   * file that the user has edited stays.
+   */
   remove(isObsolete: (owner: string, isSameLayout: boolean) => boolean): void {
     for (const [file, [hash, owner, layout]] of this.manifest) {
       if (this.produced.has(file) || !isObsolete(owner, layout === this.layout)) continue;
@@ -119,7 +139,8 @@ export class Output {
       }
       return;
     }
-    // A file that already has the right content is from a run that was cut off before its manifest.
+    // A file with the right content is recorded as ours even if the manifest lacks it. An earlier run may
+    // have been interrupted after writing the file and before saving the manifest.
     if (actual === hash) {
       this.counts.unchanged++;
     } else {

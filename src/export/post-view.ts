@@ -61,13 +61,19 @@ export interface PostView extends PartView {
 }
 
 export interface Audience {
-  /** The visibilities that were named. Nothing narrower than unlisted is shown without being among them. */
+  /**
+   * The visibilities that the export was asked for. A quote or comment that is not public is shown only if
+   * its visibility is among them.
+   */
   visibilities: string[];
   includeLocalOnly: boolean;
   withReplies: boolean;
   /** The zone in which the readers are shown times, if not UTC. */
   zone?: Zone;
-  /** The identities of archived posts that are deleted, and so are not to come back as comments or quotes. */
+  /**
+   * The archived posts that are deleted, by `identityOf` their ids. They must not reappear as comments or
+   * quotes.
+   */
   deleted: ReadonlySet<string>;
 }
 
@@ -107,7 +113,10 @@ function isVisibleTo({ id, visibility, localOnly }: Status, audience: Audience):
   );
 }
 
-/** The author's answers to comments are comments too; their own continuations are not. */
+/**
+ * The replies to show as comments. The author's replies to their own posts continue the thread, and are left
+ * out. The author's answers to other people's comments are comments themselves.
+ */
 function commentsOn(loaded: Loaded[], audience: Audience): PartView[] {
   const authorId = loaded[0]?.status.author.id;
   const thread = new Set(loaded.map(({ status }) => identityOf(status.id)));
@@ -163,7 +172,8 @@ function viewPart(post: Status, audience: Audience): PartView {
 function contentOf(post: Status, hideQuoteLink: boolean): string {
   try {
     const html = sanitizeHtml(post.html, { hideQuoteLink });
-    // snac sends no paragraphs, and the parts of a thread would run together.
+    // snac does not wrap a post in `<p>`. Add it, or the posts of a thread would run together when they are
+    // joined.
     return html === "" || /^<(p|pre|ul|ol|blockquote)>/.test(html)
       ? html
       : `<p>${html.replace(/(<br>)+$/, "")}</p>`;
@@ -192,7 +202,10 @@ function viewEmojis(emojis: CustomEmoji[]): EmojiView[] {
     }));
 }
 
-/** Themes print a title as it is, so it holds nothing that they could take for markup. */
+/**
+ * A title from the warning, the first line or the first picture's description. Site themes often print a
+ * title without escaping it, so the characters that could start markup are removed.
+ */
 function titleOf({ warning, text, media }: PartView): string {
   const firstLine = text
     .replace(/https?:\/\/\S+/g, "")

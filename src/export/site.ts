@@ -12,7 +12,10 @@ import pageTemplate from "./templates/page.liquid";
 import style from "./templates/style.css";
 import { feedTime } from "./times.ts";
 
-/** Stands for the way up to the site's top, so that one article serves pages at any depth. */
+/**
+ * A placeholder in links for the relative path to the site's top folder. `writePage` replaces it with the
+ * right number of `../`, so that a post is rendered once and used in pages at any depth.
+ */
 export const ROOT = "\ue000root\ue001";
 export const SITE_OWNER = "the site";
 
@@ -37,14 +40,19 @@ function monthFile(month: string, page: number): string {
 }
 
 function feedContent({ warning, content, emojis }: PartView): string {
-  // A feed reader has no disclosure, so what is behind a warning stays on the site.
+  // A feed reader cannot fold text away behind a content warning, so the feed gives only the warning.
   const html = warning ? `<p>${escapeHtml(warning)}</p>` : content;
-  // It also cannot follow an address that is relative to the site.
+  // A feed reader cannot load a picture from an address that is relative to the site, so such emoji stay
+  // text.
   const reachable = emojis.filter(({ url }) => url && isWebUrl(url));
   return withDirection(emojifyHtml(html, reachable));
 }
 
-/** The pages around the posts. It takes them oldest first, and holds no more than a page of them. */
+/**
+ * Writes the HTML site: a page for each post, month and tag, the index and the feed. Posts have to be added
+ * oldest first. Each month's page is written as soon as it is complete, so that few posts are in memory at a
+ * time.
+ */
 export class Site {
   private readonly page = compileTemplate(pageTemplate, "page", { escapesHtml: true });
   private readonly months = new Map<string, number>();
@@ -76,7 +84,8 @@ export class Site {
     if (this.open?.month !== month || this.open.articles.length >= POSTS_PER_PAGE) this.turnPage(month);
     this.open?.articles.push(article);
     this.months.set(month, (this.months.get(month) ?? 0) + 1);
-    // Copied, since a slice would keep the whole post's text in memory.
+    // The title is cut from the post's text, and V8 keeps a whole string in memory as long as a slice of it
+    // lives. Cloning makes a separate string.
     const link: Link = structuredClone({ title: post.title, date: post.date, link: ROOT + toHref(file) });
     for (const name of post.tags) {
       if (!this.tags.has(tagFile(name))) this.tags.set(tagFile(name), { name, links: [] });

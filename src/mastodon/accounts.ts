@@ -12,7 +12,10 @@ export function verifyCredentials(api: Api): Promise<Identity> {
   return api.get("accounts/verify_credentials", identitySchema);
 }
 
-/** Works also with a token that may not read accounts, as long as the profile is public. */
+/**
+ * The logged-in account. If the token may not read accounts, the public profile of `username` is used
+ * instead.
+ */
 export async function whoAmI(api: Api, username: string): Promise<Identity> {
   try {
     return await verifyCredentials(api);
@@ -44,15 +47,22 @@ function search(
   return api.get("/api/v2/search", searchSchema, { q, type, resolve: "true", limit: "5" });
 }
 
-/** The number in a foreign URL is no local id, so the server is asked to fetch the post. */
+/**
+ * Finds a post by its URL. The id in another server's URL means nothing on ours, so our server's search is
+ * asked to fetch the post.
+ */
 export async function findStatusByUrl(api: Api, url: string): Promise<Status | undefined> {
   const { statuses } = await search(api, url, "statuses");
   const exact = statuses.find((status) => status.url === url || status.uri === url);
-  // A full-text match, a post that merely links there, is not the post.
+  // If no result has that exact URL, accept a sole result, unless its text contains the URL. Then the search
+  // has merely found a post that links to the wanted one.
   return exact ?? statuses.find((status) => statuses.length === 1 && !status.html.includes(url));
 }
 
-/** `localHosts` are the names under which this server's own accounts are known. */
+/**
+ * Finds an account by its handle or URL. `localHosts` are the host names that can appear in the handles of
+ * this server's own accounts.
+ */
 export async function findAccount(
   api: Api,
   reference: string,
@@ -83,7 +93,10 @@ export async function findAccount(
   return undefined;
 }
 
-/** The handle of the account that the server takes `handle` for, which may be an alias. Undefined if it cannot say. */
+/**
+ * The main handle of the account that `handle` names; `handle` itself may be an alias. Undefined if the
+ * server cannot say.
+ */
 export async function resolveHandle(api: Api, handle: string): Promise<string | undefined> {
   const unlessRefused = (error: unknown): undefined => {
     if (isRefusal(error) || (error instanceof TokenError && error.isScope)) return undefined;
@@ -91,7 +104,7 @@ export async function resolveHandle(api: Api, handle: string): Promise<string | 
   };
   const known = await api.get("accounts/lookup", authorSchema, { acct: handle }).catch(unlessRefused);
   if (known || !handle.includes("@")) return known?.acct;
-  // What the handle resolves to comes first, before any similar names.
+  // A search lists the account that the handle resolves to first, before any with similar names.
   return (await search(api, `@${handle}`, "accounts").catch(unlessRefused))?.accounts[0]?.acct;
 }
 

@@ -11,17 +11,23 @@ export function lastStatusIdOf(conversation: unknown): string | undefined {
   return idOfJson(lastStatusOf(conversation));
 }
 
-/** Which conversations are wanted: those whose last message is `floor` or later, or else the latest `count`. */
+/**
+ * Which conversations are wanted: those whose last message has the id `floor` or a later one. Without
+ * `floor`, the `count` most recently active ones.
+ */
 export interface Reach {
   floor?: string;
   count: number;
 }
 
 /**
- * The conversations within reach as a single page, latest message first. This is for Pleroma and older Akkoma,
- * which sort conversations by their last activity but apply `max_id` and `since_id` to the conversation's own
- * number. Following their links would skip each conversation that began later than a page's last one and has
- * been quiet for longer. So the range of numbers is split until each part fits a page.
+ * The wanted conversations as a single page, with the most recently active first.
+ *
+ * This is for Pleroma and older Akkoma. They sort conversations by their last activity, but apply `max_id`
+ * and `since_id` to the conversation's own id, a number given when it began. Their "next" link asks for
+ * numbers below that of the page's last conversation, and so skips any conversation that began later than
+ * that one but has been quiet for longer. Instead of following the links, this splits the range of numbers
+ * until each part fits on one page.
  */
 export async function latestConversations(
   api: Api,
@@ -36,7 +42,8 @@ export async function latestConversations(
     const { items } = known ?? (await fetchPage(api, endpoint, range));
     if (!found.add(items)) return;
     const numbers = items.flatMap((item) => idOfJson(item) ?? []).filter((id) => isWithin(id, range));
-    // Conversations without a message are dropped after the limit is applied, so a short page may be a full one.
+    // The server first cuts the page to its size, and then drops conversations that have no message. So even
+    // a short page may have been cut, with more to come.
     const mayBeFull = items.length * 2 >= endpoint.pageSize;
     const pivot = numbers.sort(compareIds)[mayBeFull ? numbers.length >> 1 : 0];
     if (pivot === undefined) return;
@@ -49,7 +56,7 @@ export async function latestConversations(
     if (top.next.max_id === idOfJson(top.items.at(-1))) {
       await explore({}, firstLimit >= pageSize ? top : undefined);
     } else {
-      // Newer Akkoma has a cursor that follows the order.
+      // Newer Akkoma's links follow the order of the list, so they can simply be followed.
       for await (const { items } of pagesDown(api, endpoint, top.next)) if (!found.add(items)) break;
     }
   }
@@ -65,7 +72,7 @@ class Found {
 
   constructor(private readonly reach: Reach) {}
 
-  /** Tells whether wanted conversations may follow these in the server's order. */
+  /** Takes in a page's conversations, and returns whether more wanted ones may come after it. */
   add(items: unknown[]): boolean {
     let last: string | undefined;
     for (const item of items) {

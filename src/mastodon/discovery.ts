@@ -10,7 +10,10 @@ import { listOf, text, tryParse } from "./lenient.ts";
 
 const webFingerSchema = v.object({ links: listOf(v.object({ rel: text, href: text })) });
 
-/** The API's base URL for a handle: by WebFinger, then by host-meta, else the handle's own host. */
+/**
+ * Finds the API's base URL for a handle, whose host need not be the server's. It tries WebFinger, then the
+ * host-meta document, and falls back on the handle's own host.
+ */
 export async function discoverServer(link: Link, { user, host }: Handle): Promise<string> {
   const origin = await reachableOrigin(link, host);
   const resource = encodeURIComponent(`acct:${user}@${host}`);
@@ -26,7 +29,10 @@ export async function discoverServer(link: Link, { user, host }: Handle): Promis
   );
 }
 
-/** Plain http is tried only where it is allowed, and only when https is not on offer. */
+/**
+ * The host's https origin. A loopback or .onion host that cannot be reached over https gets plain http
+ * instead.
+ */
 async function reachableOrigin(link: Link, host: string): Promise<string> {
   const url = new URL(`https://${host}/.well-known/host-meta`);
   if (!allowsPlainHttp(url.hostname)) return url.origin;
@@ -45,7 +51,10 @@ async function hostInWebFinger(link: Link, address: string): Promise<string | un
   return self && parseServerUrl(new URL(self.href).origin);
 }
 
-/** Follows redirects to other hosts, as these documents carry no secret, but never down to plain http. */
+/**
+ * Fetches a discovery document. The request carries no secret, so it may be redirected to another host. It is
+ * never redirected from outside to a loopback address, nor to plain http where that is not allowed.
+ */
 async function fetchDocument(link: Link, address: string): Promise<string | undefined> {
   const start = new URL(address);
   let url: URL | undefined = start;

@@ -117,7 +117,10 @@ export const phraseFiltersSchema: Schema<PhraseFilter[]> = listOf(
   ),
 );
 
-/** `inner` reads a boosted or quoted post. Building the levels one by one bounds the nesting. */
+/**
+ * The schema of a status, in which `inner` reads the post that it boosts or quotes. It is not recursive, so a
+ * server cannot make the parser descend without end.
+ */
 function statusAround(inner: Schema<Status>): Schema<Status> {
   const wholeStatusQuote = v.pipe(
     inner,

@@ -35,7 +35,7 @@ const instanceFields = {
       timelines_access: maybe(v.object({ live_feeds: feedAccess, hashtag_feeds: feedAccess })),
     }),
   ),
-  // Pleroma and Akkoma have these instead.
+  // Pleroma and Akkoma give their limits in the following fields, instead of under `configuration`.
   pleroma: maybe(v.object({ metadata: v.object({ post_formats: listOf(v.string()) }) })),
   max_toot_chars: limit,
   max_media_attachments: limit,
@@ -86,7 +86,10 @@ export const instanceSchema: v.GenericSchema<unknown, KnownServer> = entity(inst
   };
 });
 
-/** Most servers claim a Mastodon version and add their own name. */
+/**
+ * Works out which software a server runs. Most servers give a Mastodon version as theirs, and add their own
+ * name to it.
+ */
 function identify(
   claimed: string,
   sourceUrl: string,
@@ -100,8 +103,9 @@ function identify(
   if (/gotosocial/i.test(sourceUrl) || (own && !sourceUrl && !hasApiVersion)) {
     return { software: "gotosocial", version: own ?? claimed };
   }
-  // An admin can point `source_url` at a fork of their own. Other servers that have `api_versions` either
-  // have their own version numbers or add their name in brackets.
+  // A Mastodon admin can point `source_url` at a fork with any name, so a plain version of 4 or later
+  // together with `api_versions` counts as Mastodon too. Other servers that have `api_versions` do not match,
+  // since they have version numbers of their own or add their name in brackets.
   const isMastodon =
     /^[2-9]\.\d+\.\d+\S*$/.test(claimed) &&
     (sourceUrl === "" ||
@@ -116,13 +120,15 @@ export const UNKNOWN_SERVER: ServerProfile = {
   limits: DEFAULT_LIMITS,
 };
 
-/** Undefined when the server has neither document. */
+/**
+ * The server's software, version and limits. Undefined if it has neither version of the instance endpoint.
+ */
 export async function fetchProfile(api: Api): Promise<KnownServer | undefined> {
   for (const path of ["/api/v2/instance", "/api/v1/instance"]) {
     try {
       return await api.get(path, instanceSchema);
     } catch (error) {
-      // A server without the newer document may answer anything for it.
+      // A server without the v2 endpoint may answer it with anything, even a web page or a 5xx.
       if (!(path.includes("v2") ? isWrongAnswer(error) : isRefusal(error))) throw error;
     }
   }

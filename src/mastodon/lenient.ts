@@ -1,7 +1,8 @@
 import * as v from "valibot";
 
-// Servers differ in what they leave out or set to null, so a field that is off takes a default.
-// Only what an entity cannot do without is required.
+// Building blocks for schemas that read servers' JSON leniently. Servers differ in what they leave out or set
+// to null, so a field that is missing or of the wrong type takes a default. Only the fields that an entity
+// cannot do without are required.
 
 export const id = v.union([
   v.pipe(v.string(), v.nonEmpty()),
@@ -22,7 +23,10 @@ export function maybe<Output>(
   return v.fallback(present, () => undefined);
 }
 
-/** The elements that fit; anything else is an empty list. */
+/**
+ * A list that skips the elements that do not fit `schema`. A value that is not an array reads as an empty
+ * list.
+ */
 export function listOf<Output>(schema: v.GenericSchema<unknown, Output>): v.GenericSchema<unknown, Output[]> {
   const fitting = v.pipe(
     v.array(maybe(schema)),
@@ -39,7 +43,10 @@ export function entity<Entries extends v.ObjectEntries, Output>(
   return v.pipe(v.object(entries), v.transform(convert));
 }
 
-/** Keeps an object whose fields all have defaults from accepting just any JSON. */
+/**
+ * Requires the input to have `key`. Without that, a schema whose fields all have defaults would accept any
+ * object, even an error message.
+ */
 export function withKey<Output>(
   key: string,
   schema: v.GenericSchema<unknown, Output>,
@@ -58,7 +65,10 @@ export function tryParse<Output>(
   return result.success ? result.output : undefined;
 }
 
-/** The field that keeps an answer from being read, such as `account.id`. Undefined if it is wrong as a whole. */
+/**
+ * The field because of which `schema` rejects the input, such as `account.id`. Undefined if no one field is
+ * to blame, as when the input is an error message or no object at all.
+ */
 export function faultyField(schema: v.GenericSchema<unknown, unknown>, input: unknown): string | undefined {
   if (!(input instanceof Object) || "error" in input) return undefined;
   const [issue] = v.safeParse(schema, input).issues ?? [];

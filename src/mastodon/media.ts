@@ -6,7 +6,10 @@ import { id, optionalText } from "./lenient.ts";
 
 export interface MediaFile {
   path: string;
-  /** What the server is told, since the real name may say more than the user means to. */
+  /**
+   * The file name that the server is told. It is not the real one, which may reveal more than the user
+   * intends.
+   */
   name: string;
   mimeType: string;
   description: string;
@@ -43,7 +46,10 @@ export async function uploadMedia(
   return { id: media.id, isReady: media.url !== undefined };
 }
 
-/** `gone` is also what the server says of an upload that is attached to a post. `hidden`: the token may not ask. */
+/**
+ * How far the server is with an upload. `gone` means that it does not know the id, which it also says of an
+ * upload that is already attached to a post. `hidden` means that the token lacks the scope to ask.
+ */
 export async function mediaProgress(
   api: Api,
   mediaId: string,
@@ -59,7 +65,10 @@ export async function mediaProgress(
   }
 }
 
-/** How Pleroma and Akkoma take a new description. It shows in a post from that post's next edit on. */
+/**
+ * Changes an attachment's description on Pleroma and Akkoma, which do not take it as part of an edit. The
+ * post shows the new description only after its next edit, so call this first.
+ */
 export async function describeMedia(api: Api, mediaId: string, description: string): Promise<void> {
   await api.repeating({
     method: "PUT",

@@ -22,10 +22,10 @@ const COMMON_SCOPES = [
 ];
 /** Mastodon refuses a scope that it does not know, so these are asked only of the servers that want them. */
 const EXTRA_SCOPES: Partial<Record<Software, string[]>> = {
-  // To check an upload.
+  // These two need it to tell whether an upload is still there.
   pleroma: ["read:media"],
   akkoma: ["read:media"],
-  // To block.
+  // Hollo needs it to block an account.
   hollo: ["read:blocks"],
 };
 

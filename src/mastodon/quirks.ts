@@ -1,38 +1,55 @@
 import type { Software } from "../model/server.ts";
 
-/** What differs between kinds of server. An unknown one is given the cautious answer to each. */
+/**
+ * The ways in which kinds of server behave differently. For an unknown kind, msync makes the cautious
+ * assumption about each.
+ */
 export interface Quirks {
-  /** Ids are ordered, `since_id` and `min_id` work, and a bound need not exist. */
+  /** Ids sort by age, and `since_id` and `min_id` work, even with the id of a post that no longer exists. */
   pagesForward: boolean;
-  /** Boosting a boosted post makes a second boost. */
+  /** Boosting a post again is not harmless: it makes a second boost, or fails. */
   repeatsBoosts: boolean;
   /** A post's attachments have the ids that their uploads had. */
   keepsMediaIds: boolean;
   /** `GET /media/:id` tells whether an upload is still there. */
   showsUploads: boolean;
-  /** Where all of one's own posts can be found. Some servers list only the public ones on the account. */
+  /**
+   * The feeds that have to be read to see all of the user's own posts. Some servers list only the public ones
+   * under the account.
+   */
   ownPostsIn: ("account" | "home")[];
-  /** A stored error is replayed for a repeated idempotency key. */
+  /** If a post failed, sending it again with the same idempotency key only repeats the stored error. */
   replaysErrors?: boolean;
-  /** Filters are only listed, through `/api/v1/filters`, and the client has to apply them. */
+  /**
+   * The server does not apply the user's filters. The client has to read `/api/v1/filters` and apply them.
+   */
   leavesFiltersToClient?: boolean;
-  /** A poll is read from a form and dropped from JSON; elsewhere it can be the other way round. */
+  /**
+   * A post with a poll has to be sent as a form, since the server ignores a poll in JSON. Other servers may
+   * do the reverse.
+   */
   wantsPollForm?: boolean;
-  /** A context holds only the direct replies. */
+  /** A post's `/context` holds only the direct replies to it, not the replies to those. */
   shallowContext?: boolean;
-  /** Connections are closed after each answer, without saying so. */
+  /** The server closes the connection after each answer, without announcing that in a header. */
   closesConnections?: boolean;
-  /** Errors come as HTML pages, as elsewhere only a proxy's do. */
+  /**
+   * The API's own errors are HTML pages. On other servers, such a page comes from a proxy in front of the
+   * API.
+   */
   htmlErrors?: boolean;
-  /** Old notifications are dropped. */
+  /** The server keeps only the most recent notifications. */
   capsNotifications?: boolean;
   /** Notifications from strangers may be held back, and come only with `include_filtered`. */
   holdsNotificationsBack?: boolean;
-  /** Lists are rebuilt together with home, and only home says so. */
+  /**
+   * After a long absence the server rebuilds the home and list timelines, but only its answer for home says
+   * so.
+   */
   rebuildsLists?: boolean;
   /** The admin can turn public feeds off, which then look empty. */
   closesFeeds?: boolean;
-  /** Conversations may be paged by their own numbers, in an order that those do not follow. */
+  /** Conversations are sorted by activity, but may be paged by their own ids. See conversations.ts. */
   numbersConversations?: boolean;
 }
 
@@ -75,8 +92,9 @@ export const QUIRKS: Record<Software, Quirks> = {
     closesConnections: true,
     htmlErrors: true,
   },
-  // Hollo ignores `since_id` on an account's posts, and its notification ids hold the type, so they have no
-  // order. A second boost fails with a 500, so the post is looked at first here too.
+  // Hollo ignores `since_id` on an account's posts, and its notification ids contain the notification's type,
+  // so they do not sort by age. A second boost fails with a 500, so `repeatsBoosts` is set to make msync
+  // check the post before boosting it.
   hollo: { ...STANDARD, pagesForward: false, repeatsBoosts: true },
   other: { ...CAUTIOUS, ...MASTODON_HABITS },
 };

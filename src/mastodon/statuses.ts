@@ -36,11 +36,13 @@ export async function getOriginal(api: Api, id: string): Promise<Status | undefi
   return status && originalOf(status);
 }
 
+/** The result of a request, or undefined if the server seems not to have the endpoint. */
 async function unlessLacking<Result>(request: Promise<Result>): Promise<Result | undefined> {
   try {
     return await request;
   } catch (error) {
-    // A server that is only failing just now must not pass for one without the endpoint.
+    // A status above 501, such as a gateway's 502, is a passing failure, and does not mean that the endpoint
+    // is missing.
     if (isWrongAnswer(error) && !(error instanceof LinkError && (error.status ?? 0) > 501)) return undefined;
     throw error;
   }
@@ -61,7 +63,8 @@ export interface Source {
 /** The text and the warning as typed, where the server tells them. */
 export async function getSource(api: Api, status: Status): Promise<Source | undefined> {
   const { source, warning, contentType } = status;
-  // A status never holds its warning as typed.
+  // Some servers include the typed text in the status itself, but never the typed warning. So the request can
+  // be saved only for a post without a warning.
   if (source !== undefined && warning === "") return { text: source, warning, contentType };
   const told = await unlessLacking(api.get(statusPath(status.id, "/source"), sourceSchema));
   // snac keeps no source for a poll.
@@ -78,13 +81,16 @@ const versionSchema = v.object({
   poll: maybe(v.object({ options: v.array(v.object({ votes_count: maybe(v.number()) })) })),
 });
 
-/** Oldest first. None where the server keeps no history. */
+/** The versions of an edited post, oldest first. Empty if the server keeps no history. */
 async function getVersions(api: Api, { id }: Status): Promise<v.InferOutput<typeof versionSchema>[]> {
   const versions = (await unlessLacking(api.get(statusPath(id, "/history"), v.array(versionSchema)))) ?? [];
   return versions.sort((one, other) => Date.parse(one.created_at) - Date.parse(other.created_at));
 }
 
-/** Whether an open poll hides its totals. No server says so; it shows by the counts being absent. */
+/**
+ * Whether an open poll hides its totals. No server has a field for that, but the options then lack their
+ * counts.
+ */
 export async function hidesTotals(
   api: Api,
   server: ServerProfile,
@@ -109,7 +115,10 @@ export function actOnStatus(api: Api, id: string, action: StatusAction): Promise
   return api.once({ method: "POST", path: statusPath(id, `/${action}`), schema: statusSchema, budget });
 }
 
-/** False when the post is still there: some servers lack the endpoint, and answer as if it were gone. */
+/**
+ * Deletes a post, and returns whether it is gone. A 404 does not prove that, since some servers lack the
+ * endpoint, so the post is then read to make sure.
+ */
 export async function deleteStatus(api: Api, id: string): Promise<boolean> {
   // Older servers answer an empty object.
   const schema = v.nullable(
@@ -183,7 +192,7 @@ export function publish(
   });
 }
 
-/** The server clears whatever the request leaves out. */
+/** Edits a post. The server clears every part of it that the request leaves out. */
 export function replaceStatus(
   api: Api,
   server: ServerProfile,
@@ -211,7 +220,9 @@ export async function listScheduled(api: Api): Promise<ScheduledStatus[]> {
   return scheduled;
 }
 
-/** False when the server no longer has it. */
+/**
+ * Returns false if the server no longer has the scheduled post, which may mean that it has been published.
+ */
 export async function cancelScheduledStatus(api: Api, id: string): Promise<boolean> {
   const path = `scheduled_statuses/${encodeURIComponent(id)}`;
   return (
@@ -229,7 +240,7 @@ export function castVote(api: Api, pollId: string, choices: number[]): Promise<P
   return api.once({
     method: "POST",
     path: `polls/${encodeURIComponent(pollId)}/votes`,
-    // snac reads any JSON number as 0. The others take both.
+    // The choices go as strings, since snac reads any JSON number as 0. Other servers accept both.
     body: { choices: choices.map(String) },
     budget: "votes",
     schema: pollSchema,

@@ -22,7 +22,7 @@ export interface Collected<Post> {
   isUnfinished: boolean;
 }
 
-/** One reading of a thread. */
+/** One pass over a thread, which may take several requests. */
 interface Look {
   api: Api;
   quirks: Quirks;
@@ -40,7 +40,10 @@ export function getThread(api: Api, quirks: Quirks, post: Status): Promise<Colle
   return collect(api, quirks, (look) => readThread(look, post));
 }
 
-/** Mastodon starts to fetch a remote post's replies when its context is first asked for. */
+/**
+ * Runs `read`, and repeats it a few times while the server says that more replies are coming. Mastodon starts
+ * to fetch a remote post's replies from other servers only when it is first asked for the post's context.
+ */
 async function collect<Post>(
   api: Api,
   quirks: Quirks,
@@ -69,7 +72,7 @@ async function getContext(look: Look, id: string): Promise<Context> {
   const result = await unlessMissing(api.link.retrying(true, () => api.attempt(call)));
   look.delay ??= result && refreshDelay(result.answer);
   const { ancestors = [], descendants = [] } = result?.value ?? {};
-  // snac puts boosts into a context.
+  // snac may give a post in a context as a boost of that post, so take the post out of the boost.
   const unwrap = ({ status, json }: Sourced): Sourced => ({
     status: originalOf(status),
     json: status.boosted ? (json as { reblog: unknown }).reblog : json,
@@ -93,7 +96,10 @@ async function readReplies(look: Look, id: string, known?: Context): Promise<Sou
   return replies;
 }
 
-/** A context holds one branch, so the root's is fetched too. */
+/**
+ * A post's context holds only its ancestors and its own replies. To get the other branches too, this climbs
+ * to the thread's first post and reads the replies from there.
+ */
 async function readThread(look: Look, post: Status): Promise<Status[]> {
   const posts = new Map([[identityOf(post.id), post]]);
   const add = (found: Sourced[]): void => {

@@ -10,7 +10,10 @@ import { bareHost, portOf, tunnel } from "./proxy.ts";
 
 export interface DialOptions {
   proxy?: URL;
-  /** Refuse local and private addresses: the URL is someone else's choice. */
+  /**
+   * Refuse local and private addresses. This is set for URLs that other people chose, such as a post's media,
+   * so that they cannot make msync send requests into the user's own network.
+   */
   publicOnly: boolean;
   offerHttp2: boolean;
   session?: Buffer;
@@ -34,7 +37,10 @@ export function isPublicAddress(address: string): boolean {
   return ipaddr.process(address).range() === "unicast";
 }
 
-/** A connection that is ready for HTTP. With a proxy there is never a direct one. */
+/**
+ * Opens a connection that is ready for HTTP. If a proxy is set and fails, there is no fallback to a direct
+ * connection.
+ */
 export async function dial(url: URL, options: DialOptions): Promise<net.Socket> {
   const { proxy, publicOnly } = options;
   const host = bareHost(url);
@@ -73,7 +79,8 @@ function forbidden(url: URL): ForbiddenAddressError {
 
 async function connectTcp(url: URL, publicOnly: boolean, signal: AbortSignal): Promise<net.Socket> {
   const found = await dns.lookup(bareHost(url), { all: true });
-  // The addresses that are checked are the ones that are dialled, so a name cannot change in between.
+  // The name is looked up only once, and these same addresses are dialled. A second lookup could give a
+  // private address after the check had passed.
   if (publicOnly && !found.every(({ address }) => isPublicAddress(address))) throw forbidden(url);
   signal.throwIfAborted();
   const [first, other] = [true, false].map((same) =>
@@ -85,7 +92,11 @@ async function connectTcp(url: URL, publicOnly: boolean, signal: AbortSignal): P
   return race(alternating.slice(0, MAX_ADDRESSES), portOf(url), signal);
 }
 
-/** Node gives an address up when it starts the next, which fails every slow link. Here all stay in the race. */
+/**
+ * Connects to the addresses one shortly after another, and keeps the first connection that succeeds. Node's
+ * own version of this abandons each attempt when it starts the next, after 250 ms, which is too soon for a
+ * slow link. Here the earlier attempts keep running.
+ */
 function race(addresses: string[], port: number, signal: AbortSignal): Promise<net.Socket> {
   return new Promise((resolve, reject) => {
     const sockets: net.Socket[] = [];
@@ -111,7 +122,8 @@ function race(addresses: string[], port: number, signal: AbortSignal): Promise<n
       sockets.push(socket.once("error", onFailure));
       socket.once("connect", () => {
         finish(socket);
-        // Later errors reach whoever uses the socket, through its close.
+        // An error without a listener would crash the process. Whoever uses the socket learns of a later
+        // failure when it closes.
         resolve(socket.off("error", onFailure).on("error", () => {}));
       });
       timer = setTimeout(startNext, HEAD_START_MS);
@@ -121,6 +133,7 @@ function race(addresses: string[], port: number, signal: AbortSignal): Promise<n
   });
 }
 
+/** Made once for the process, to save time. It holds only Node's TLS defaults, and nothing of any account. */
 let sharedContext: tls.SecureContext | undefined;
 
 async function startTls(socket: net.Socket, url: URL, options: DialOptions): Promise<tls.TLSSocket> {

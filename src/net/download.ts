@@ -17,7 +17,10 @@ export interface DownloadRequest {
   maxBytes: number;
   /** The one origin that may have a local or private address. */
   ownOrigin: string;
-  /** The file's address on its author's server, where the user does not want that to be asked. */
+  /**
+   * The file's address on its author's server, if the user does not want that server contacted. A redirect to
+   * it is refused.
+   */
   avoidedUrl?: string;
 }
 
@@ -25,7 +28,10 @@ export function discardPartial(file: string): void {
   for (const ending of [".part", ".part.tag"]) fs.rmSync(file + ending, { force: true });
 }
 
-/** Fetches a file, without any token, into `FILE.part`, going on from what is there, and renames it when whole. */
+/**
+ * Downloads a file into `FILE.part`, and renames that once it is complete. If an earlier try left a part
+ * behind, the download resumes from its end. No token is sent.
+ */
 export async function download(link: Link, request: DownloadRequest): Promise<void> {
   if (!isWebUrl(request.url)) throw new DeadLinkError("it is not a web address");
   makeFolder(path.dirname(request.file));
@@ -52,7 +58,8 @@ async function fetchInto(
   link.checkBudget();
   const [partial, tagFile] = [`${file}.part`, `${file}.part.tag`];
   let size = ifPresent(() => fs.statSync(partial).size) ?? 0;
-  // With the validator, a file that has changed comes whole instead of being spliced.
+  // The tag file holds the ETag or date that came with the first part. Given that in `If-Range`, the server
+  // sends a file that has changed since then from its start, so two versions are never joined together.
   const tag = size > 0 ? ifPresent(() => fs.readFileSync(tagFile, "latin1")) : undefined;
   const headers = {
     "user-agent": "msync",

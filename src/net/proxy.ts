@@ -18,11 +18,15 @@ function fromEnvironment(name: string): string | undefined {
   return process.env[name.toLowerCase()] || process.env[name] || undefined;
 }
 
-/** The account's own setting always applies. `NO_PROXY` makes exceptions only to the environment's. */
+/**
+ * The proxy to use for a URL, if any. One that is `configured` for the account always applies. Otherwise the
+ * environment decides, and only then does `NO_PROXY` count.
+ */
 export function proxyFor(url: URL, configured: string | undefined): URL | undefined {
   if (configured) return parseProxyUrl(configured);
   const names = url.protocol === "https:" ? ["HTTPS_PROXY", "ALL_PROXY"] : ["HTTP_PROXY", "ALL_PROXY"];
-  // A post's http:// link to media must not lead around the one proxy that is set.
+  // If only HTTPS_PROXY is set, use it for plain http too. Otherwise a post with an http:// link to its media
+  // would make msync bypass the proxy and reveal the user's address.
   if (!isLoopback(url.hostname)) names.push("HTTPS_PROXY");
   const address = names.map(fromEnvironment).find(Boolean);
   const exceptions =
@@ -34,7 +38,10 @@ export function proxyFor(url: URL, configured: string | undefined): URL | undefi
     : undefined;
 }
 
-/** As curl reads it: a name covers its subdomains, and an address may have a prefix length. */
+/**
+ * Whether one item of `NO_PROXY` covers the URL. As in curl, a name covers its subdomains, and an address may
+ * have a prefix length.
+ */
 function isExcepted(url: URL, exception: string): boolean {
   const host = bareHost(url);
   if (ipaddr.isValidCIDR(exception) && net.isIP(host)) {

@@ -2,7 +2,10 @@ import { DAY, isoTime, MINUTE, SECOND } from "../model/time.ts";
 import { RateLimitedError } from "./errors.ts";
 import type { Headers } from "./transport.ts";
 
-/** Actions that have no limit of their own on stock Mastodon. A fork, another server or a proxy may give them one. */
+/**
+ * Actions that have no rate limit of their own on stock Mastodon. A fork, another server or a proxy may give
+ * them one.
+ */
 const MINOR_BUDGETS = [
   "favs",
   "bookmarks",
@@ -12,18 +15,24 @@ const MINOR_BUDGETS = [
   "blocks",
   "cancellations",
 ] as const;
-/** The limit on all requests runs for five minutes, so a window that ends later is another's. */
+/**
+ * Mastodon's limit on all requests resets every five minutes. A limit that resets later than this must
+ * therefore be a separate one, for the kind of request that ran into it.
+ */
 const LONGEST_GENERAL_WINDOW = 6 * MINUTE;
 
-/** The kinds of request that servers limit separately. `general` covers all the others as well. */
+/** A kind of request that servers limit separately. Every request also counts against `general`. */
 export type Budget =
   "general" | "paging" | "posts" | "uploads" | "deletes" | "follows" | (typeof MINOR_BUDGETS)[number];
 
+/** The current period of one rate limit: how many requests are left, and when the count resets. */
 interface Window {
-  /** Tells whether two answers speak of the same window. */
+  /**
+   * The limit and the reset time from the headers. Answers with the same signature describe the same window.
+   */
   signature?: string;
   remaining: number;
-  /** On the local clock. */
+  /** When the count resets, by the local clock. */
   opensAt: number;
 }
 
@@ -43,7 +52,10 @@ export function parseMomentHeader(value: string | undefined, now: number): numbe
   return number > 1e9 ? number * SECOND : now + number * SECOND;
 }
 
-/** Keeps requests within what the server announces: fewer at a time near the end of a budget, none after it. */
+/**
+ * Keeps requests within the rate limits that the server announces in its headers. It never lets more requests
+ * run at once than the limit has left, and when none is left it waits for the reset.
+ */
 export class RateLimits {
   private readonly windows = new Map<string, Window>();
   private inFlight = 0;
@@ -54,7 +66,8 @@ export class RateLimits {
 
   constructor(private readonly options: RateLimitOptions) {
     for (const [budget, opensAt] of Object.entries(options.remembered)) {
-      // No window is longer than a day; one that seems so comes from a clock that has since been set.
+      // No window is longer than a day. A stored one that seems longer was noted before the clock was set
+      // back.
       if (opensAt - Date.now() <= DAY) this.windows.set(budget, { remaining: 0, opensAt });
     }
   }
@@ -66,7 +79,7 @@ export class RateLimits {
     return Object.fromEntries(spent.map(([budget, { opensAt }]) => [budget, opensAt]));
   }
 
-  /** Waits until a request may go. The caller ends it with `finish`. */
+  /** Waits until a request may be sent. The caller has to call `finish` when that request ends. */
   async admit(budget: Budget): Promise<void> {
     for (;;) {
       const open = [this.windows.get(budget), this.windows.get("general")].filter(
@@ -115,7 +128,8 @@ export class RateLimits {
         opensAt: local(reset),
       };
       window.remaining = Math.min(window.remaining, remaining);
-      // An answer that was under way when the budget ran out must not open it again.
+      // A late answer to an earlier request may still show requests left. It must not reopen a budget that is
+      // spent.
       if (!(budget in this.exhausted)) this.windows.set(budget, window);
     }
   }

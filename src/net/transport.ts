@@ -24,7 +24,7 @@ export interface Request {
   onHeaders?(headers: Headers): void;
 }
 
-/** Either method may throw to end the exchange with that error. */
+/** Receives an answer as it arrives. Either method may throw, which ends the request with that error. */
 export interface Sink {
   start(status: number, headers: Headers): void;
   data(chunk: Buffer): void;
@@ -50,7 +50,7 @@ export class Transport {
   readonly memory: Record<string, OriginMemory>;
   readonly watchdog: Watchdog;
   readonly counts = { requests: 0, connections: 0 };
-  /** For servers that close every connection without saying so. */
+  /** Turned off for servers that close the connection after each answer without announcing it. */
   reusesConnections = true;
   private readonly pools = new Map<string, Pool>();
   private readonly connections = new Set<Connection>();
@@ -98,7 +98,8 @@ export class Transport {
       } else if (error instanceof LinkError || !connection.isHttp2) {
         connection.retire();
       }
-      // The other idle connections are as old.
+      // The server has closed this connection while it was idle, so it has probably closed the other idle
+      // ones too.
       if (error instanceof LinkError && error.stale) pool.retireIdle();
       throw error;
     } finally {
@@ -140,8 +141,9 @@ export class Transport {
     const wasUsed = connection.answered > 0;
     let hasAnswer = false;
     let isRefused = false;
-    // Node frees memory that is still in use if an HTTP/2 stream is closed from inside one of its callbacks.
-    // So whatever follows from an answer, which may be closing the connection, waits for the next turn.
+    // Node has a use-after-free bug if an HTTP/2 stream is closed from inside one of its own callbacks. The
+    // code that awaits this promise may close the connection, so the promise is always settled through
+    // `setImmediate`.
     return new Promise((resolve, reject) => {
       const feed = (controller: Dispatcher.DispatchController, deliver: () => void): void => {
         this.watchdog.noteProgress();
@@ -156,7 +158,9 @@ export class Transport {
           });
         }
       };
-      // `idempotent` only lets requests share an HTTP/2 connection; a Connection cannot repeat one.
+      // undici runs requests side by side on an HTTP/2 connection only if they are marked `idempotent`. That
+      // is safe even for a POST, since a `Connection` has only one socket, and so undici cannot send a
+      // request again.
       const options = {
         path: url.pathname + url.search,
         method,
@@ -212,7 +216,8 @@ export class Transport {
 
   private connect({ url, isUpload = false, publicOnly = false }: Request): Promise<Connection> {
     const proxy = proxyFor(url, this.options.proxy);
-    // A resumed session would link this connection to earlier ones, which a proxy may be there to prevent.
+    // Do not resume TLS sessions through a proxy. That would let the server link this connection to earlier
+    // ones, which the proxy may be there to prevent.
     const memory: OriginMemory = proxy || publicOnly ? {} : (this.memory[url.origin] ?? {});
     if (!proxy && !publicOnly && url.protocol === "https:") this.memory[url.origin] = memory;
     const offerHttp2 = !isUpload && this.brokenHttp2.size < BREAKS_BEFORE_HTTP1;
@@ -233,7 +238,7 @@ export class Transport {
           signal.addEventListener("abort", () => tcp.destroy());
         },
       }).catch((error) => {
-        // The session may be damaged, so the next try goes without.
+        // The stored TLS session may be what made the connection fail, so the next try goes without it.
         if (!(error instanceof LinkError && error.failure === "offline")) memory.session = undefined;
         throw error;
       });

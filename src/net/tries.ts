@@ -1,9 +1,12 @@
 import type { LinkError } from "./errors.ts";
 
-/** After this many the transport stops reusing connections, so there are no more. */
+/**
+ * A connection is "stale" if it was kept open for reuse and the server has closed it meanwhile. After this
+ * many stale ones the transport stops reusing connections, so a request needs no more free tries than this.
+ */
 export const STALE_BEFORE_NO_REUSE = 2;
 
-/** Counts the failed tries at one request. Finding a kept-alive connection closed costs none. */
+/** Counts the failed tries at one request. A try that fails only because its connection was stale is free. */
 export class Tries {
   failures = 0;
   private staleConnections = 0;

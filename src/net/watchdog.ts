@@ -2,13 +2,16 @@ import fs from "node:fs";
 import type net from "node:net";
 
 const TICKS_PER_TIMEOUT = 6;
-/** A keep-alive ping is less than this, and is no progress. */
+/** Up to this many bytes in one tick do not count as progress, since they may be only a keep-alive ping. */
 const NOISE_BYTES = 64;
 
 /**
- * Counts the bytes of one account's sockets, and tells waiting requests when none has moved for the
- * timeout. Progress is judged for the link as a whole, since on a full link one request can starve another.
- * It counts ticks, not time, so that a suspended process does not wake up to a timeout.
+ * Times out requests when the link has stalled. It counts the bytes on all of one account's sockets, and
+ * tells the waiting requests when none has moved for the length of the timeout.
+ *
+ * Progress on any socket counts for all requests, since on a saturated link one request can starve another
+ * although nothing is wrong. It counts timer ticks rather than elapsed time, so that a process that was
+ * suspended does not time out the moment it wakes.
  */
 export class Watchdog {
   private readonly sockets = new Set<net.Socket>();
@@ -89,7 +92,11 @@ export class Watchdog {
   }
 }
 
-/** Linux can take megabytes off the program at once and send them for minutes; its send queue shows that. */
+/**
+ * A value that changes as long as an upload makes progress. `bytesWritten` is not enough: Linux can buffer
+ * megabytes at once and take minutes to send them, which would look like a stall. So the length of the
+ * socket's send queue is read from /proc too.
+ */
 function uploadPosition(socket: net.Socket): string {
   if (process.platform !== "linux" || !socket.localPort) return String(socket.bytesWritten);
   const hex = (port = 0): string => port.toString(16).toUpperCase().padStart(4, "0");

@@ -23,9 +23,15 @@ import type { StateFile } from "../store/account/state-file.ts";
 import { saveToken, type TokenStore } from "../store/account/token.ts";
 import { makeFolder } from "../store/disk/files.ts";
 
-/** Set while a login waits for its code: the PKCE secret, or `none` where the server has no PKCE. */
+/**
+ * The setting that is present while a login waits for its authorisation code. It holds the PKCE secret, or
+ * `none` if the server has no PKCE.
+ */
 export const PENDING_KEY = "code_verifier";
-/** The scopes that the registered app asks for, which a finished login has. */
+/**
+ * The setting that lists the scopes that the registered app asks for. Once the login is finished, the token
+ * has them.
+ */
 const SCOPES_KEY = "scopes";
 const NO_VERIFIER = "none";
 
@@ -58,7 +64,8 @@ export class Login {
   private saveSettings(api: Api, changes: Record<string, string | undefined>): void {
     const { proxy } = this.chosen;
     makeFolder(this.account.folder);
-    // The bare host is the form that the original reads.
+    // Store the host without `https://` where possible, since that is the form that the original C++ msync
+    // reads.
     const instance_url = api.baseUrl === api.origin ? api.origin.replace(/^https:\/\//, "") : api.baseUrl;
     Settings.change(this.account, {
       account_name: this.handle.user,
@@ -69,7 +76,10 @@ export class Login {
     });
   }
 
-  /** Returns the URL at which the user allows msync in. An app that is waiting for its code is used again, unless `afresh`. */
+  /**
+   * Registers msync as an app, and returns the URL at which the user authorises it. If an earlier login is
+   * still waiting for its code, that login's app is used again, unless `afresh` is set.
+   */
   async begin({ afresh }: { afresh: boolean }): Promise<string> {
     const api = await this.anonymousApi();
     const settings = Settings.read(this.account);
@@ -79,7 +89,8 @@ export class Login {
         : undefined;
     if (waiting?.scopes) return authorizationUrl(api.baseUrl, waiting);
     const register = async (): Promise<App> => {
-      // Whatever is wrong with the server, the registration will say it better.
+      // Ignore a failure here. If the server has a real problem, registering fails too, with a clearer
+      // message.
       const profile = await fetchProfile(api).catch(() => undefined);
       return registerApp(api, scopesFor(profile?.software ?? "other").join(" "));
     };
@@ -121,7 +132,10 @@ export class Login {
     }
   }
 
-  /** Checks whose token it is, and keeps it. Returns where, with the reason if that is not the keyring. */
+  /**
+   * Checks that the token belongs to this account, and stores it. Returns where it was stored, and the reason
+   * if the keyring failed and a file was used instead.
+   */
   async finish(
     token: string,
     wanted: TokenStore | undefined,
@@ -155,7 +169,9 @@ export class Login {
     });
     this.store.update((state) => {
       state.me = me;
-      // Filters that the client applies come with the profile, so the first sync has to fetch it again.
+      // Some servers leave it to the client to apply the user's filters. A sync fetches those together with
+      // the server's profile, so for such a server no profile is stored here, which makes the first sync
+      // fetch both.
       state.server =
         profile && !QUIRKS[profile.software].leavesFiltersToClient
           ? { ...profile, fetchedAt: Date.now() }
@@ -179,7 +195,10 @@ export class Login {
   }
 }
 
-/** The scopes that a new login would add. All of them, where it is not known what the token has. */
+/**
+ * The scopes that logging in again would add to the token. If the token's scopes are unknown, all count as
+ * missing.
+ */
 export function scopesToGain(settings: Settings, software: Software): string[] {
   const isUnknown = settings.values.has(PENDING_KEY) || settings.values.has("token_command");
   const held = isUnknown ? [] : (settings.get(SCOPES_KEY)?.split(" ") ?? []);

@@ -21,7 +21,7 @@ export async function existingPost(session: Session, ticket: Ticket): Promise<St
 export async function sendDeletion(session: Session, ticket: Ticket): Promise<void> {
   const post = await findPost(session, ticket, ticket.target);
   if (!post) return;
-  // The server would answer 404 for this too, which would pass for success.
+  // Deleting someone else's post gets a 404, which `deleteStatus` could take to mean that it is already gone.
   if (!session.owns(post)) throw new HoldError(`the post is @${post.author.acct}'s, not yours`);
   const isDeleted = await whileTried(session, ticket, () => deleteStatus(session.api, post.id));
   if (!isDeleted) throw new HoldError("the server did not delete the post; use its web pages for that");
@@ -44,7 +44,7 @@ export async function sendRelationship(session: Session, ticket: Ticket): Promis
     await whileTried(session, ticket, () => changeRelationship(api, account.id, action));
   } catch (error) {
     if (action !== "follow" || !isApiRefusal(error, 403)) throw error;
-    // The server gives the same bare answer for each of these.
+    // The server answers the same 403 whether the account has moved or a block is in the way, so say which.
     throw new HoldError(
       account.movedTo
         ? `@${account.acct} has moved to @${account.movedTo}; follow that account instead`
@@ -53,11 +53,15 @@ export async function sendRelationship(session: Session, ticket: Ticket): Promis
   }
 }
 
-/** The poll is read before every try: a vote cannot be repeated, and the poll tells whether one arrived. */
+/**
+ * Votes in a poll. A server refuses a second vote, so the poll is read before every try, and its state tells
+ * whether an earlier try arrived.
+ */
 export async function sendVote(session: Session, ticket: Ticket): Promise<void> {
   const { api, link } = session;
   const post = await findPost(session, ticket, ticket.target);
-  // snac has no endpoint for a poll alone, so that is asked only if the user gave the poll's own id.
+  // Read the poll through its post where possible, since snac has no endpoint for a poll alone. That endpoint
+  // is used only when the user may have given the poll's own id.
   const readAgain = async (): Promise<Poll | undefined> =>
     post?.poll
       ? (await getOriginal(api, post.id))?.poll

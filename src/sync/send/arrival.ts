@@ -18,7 +18,10 @@ import type { Session } from "../session.ts";
 import { droppedParts, misplacement } from "./post-match.ts";
 import type { Sending } from "./prepare.ts";
 
-/** Records that the server has the post, or deletes it if the server has put it in the wrong place. */
+/**
+ * Records that the server has published or scheduled the post. If it was published to a wider audience than
+ * the author meant, or outside its thread, it is deleted again instead.
+ */
 export async function recordArrival(
   { session, published }: Sending,
   ticket: FileTicket,
@@ -29,9 +32,11 @@ export async function recordArrival(
   const { line } = ticket;
   const { request, fingerprint } = attempt;
   if ("scheduledAt" in arrived) {
+    // A scheduled post does not say whether it is local-only, so only its visibility is checked here.
     const stored = { visibility: arrived.visibility ?? "", localOnly: true };
     const isTooWide = compareAudience(request, stored, session.server) === "wider";
-    // A scheduled post that is to be kept here is taken back from the server, as an edited one is.
+    // With `keepLocal`, departed.ts cancels the scheduled post on the server, and it waits in the queue until
+    // it is due.
     recordScheduled(outbox, ticket, attempt, arrived.id, isTooWide ? { keepLocal: true } : {});
     const willStay = !isTooWide && outbox.find(ticket.id)?.stage.is === "scheduled";
     if (willStay) report.sent.push({ entry: line, scheduled_at: request.scheduledAt });
@@ -71,7 +76,10 @@ export async function recordArrival(
   }
 }
 
-/** Deletes a post that reached the wrong people. If the link fails, the next sync does so before all else. */
+/**
+ * Deletes a post that the server published too widely or outside its thread. If the connection fails, the
+ * post stays marked, and the next sync deletes it before it sends anything else.
+ */
 export async function retract({ api, outbox, report }: Session, ticket: FileTicket): Promise<void> {
   const stage = outbox.find(ticket.id)?.stage;
   if (stage?.is !== "retracting") return;

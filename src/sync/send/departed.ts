@@ -1,4 +1,6 @@
-// Follows up the posts that have left the queue while the server has, or may have, them.
+// Follows up the posts that no longer have a line in the queue, but that the server has or may have: those
+// that are scheduled there, those that the user removed before it was known whether they had arrived, and
+// those that have to be deleted because they reached the wrong audience.
 import { cancelScheduledStatus, listScheduled } from "../../mastodon/statuses.ts";
 import { type Attempt, type Delivery, hasEnded, hasLine } from "../../model/delivery.ts";
 import { MINUTE } from "../../model/time.ts";
@@ -9,7 +11,7 @@ import { recordArrival, retract } from "./arrival.ts";
 import type { Verdict } from "./post-search.ts";
 import type { Sending } from "./prepare.ts";
 
-/** How late a busy server may be with a scheduled post before it is asked about. */
+/** A busy server can publish a scheduled post late. It is not reported missing until it is this overdue. */
 const SCHEDULER_DELAY = 15 * MINUTE;
 
 export async function settleDeparted(sending: Sending): Promise<void> {

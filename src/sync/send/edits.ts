@@ -14,7 +14,10 @@ import { contentTypeOf, pollOf, refuseUnsendable } from "./prepare.ts";
 import { findPost } from "./resolve.ts";
 import { forgetUploads, uploadAttachments } from "./uploads.ts";
 
-/** An edit replaces the whole post, so what the file does not mention is read first and sent back. */
+/**
+ * Edits a published post. The server replaces the whole post, so whatever the edit's file does not mention is
+ * first read from the post and then sent back unchanged.
+ */
 export async function sendEdit(session: Session, ticket: FileTicket): Promise<void> {
   const { account, api, link, server } = session;
   let failure: unknown;
@@ -41,6 +44,7 @@ export async function sendEdit(session: Session, ticket: FileTicket): Promise<vo
       if (tries.count(error)) await link.backOff(tries.failures);
       continue;
     }
+    // The user has changed the file while the request was under way, so the newer version has to go too.
     if (readQueuedPost(account, ticket.file).fingerprint !== fingerprint) continue;
     const ignored = partsStillDiffering(draft, edited);
     if (ignored.length === 0) return;
@@ -78,12 +82,13 @@ function refuseImpossible(session: Session, draft: Draft, post: Status, source: 
   if (uneditable) throw new HoldError(uneditable);
 }
 
-/** What the file asks for, text aside, and the post does not have. */
+/** The parts, other than the text, in which the post differs from what the edit's file asks for. */
 function partsStillDiffering(draft: Draft, post: Status): string[] {
   const { warning, attachments, poll, pollMultiple } = draft;
   const titles = post.poll?.options.map(({ title }) => title) ?? [];
   const parts = {
-    // Servers rewrite a warning, and Mastodon makes it the text of a post that has none.
+    // Only the presence of a warning is compared, since servers rewrite its words. If the edit has no text,
+    // even that is not required, because Mastodon then turns the warning into the text.
     warning: warning === "" ? post.warning !== "" : Boolean(warning && draft.body && !post.warning),
     attachments: attachments !== undefined && attachments.length !== post.attachments.length,
     descriptions: newDescriptions(draft, post).length > 0,
@@ -95,7 +100,10 @@ function partsStillDiffering(draft: Draft, post: Status): string[] {
   return Object.entries(parts).flatMap(([name, differs]) => (differs ? name : []));
 }
 
-/** An empty `description=` only holds the place of an attachment whose description stays. */
+/**
+ * The descriptions that the edit changes. `description=` lines match the attachments by position, and an
+ * empty one leaves its attachment's description as it is.
+ */
 function newDescriptions({ descriptions = [] }: Draft, post: Status): { id: string; description: string }[] {
   return post.attachments.flatMap(({ id, description: present }, index) => {
     const description = descriptions[index];
@@ -134,7 +142,10 @@ async function buildEdit(
   };
 }
 
-/** Sending a poll sets all of it anew, its clock too, so it is given what it has unless the file says otherwise. */
+/**
+ * The poll to send with an edit. The server sets the whole poll anew and restarts its clock, so the present
+ * options and the remaining time are sent back, unless the file gives others.
+ */
 async function editedPoll(session: Session, draft: Draft, post: Status): Promise<PostRequest["poll"]> {
   const { poll } = post;
   if (!poll || draft.poll?.length === 0) return pollOf(draft);
@@ -159,7 +170,10 @@ function secondsLeft({ link, server }: Session, poll: Poll): number | undefined 
   return poll.expired || !(seconds > 0) ? undefined : Math.max(seconds, server.limits.pollMinSeconds);
 }
 
-/** Whether an earlier try got through. A repeat would notify everyone who boosted the post again. */
+/**
+ * Whether the post already shows this edit, which means that an earlier try got through. Sending it a second
+ * time would again notify everyone who boosted the post.
+ */
 function isApplied(
   session: Session,
   { id }: FileTicket,

@@ -6,8 +6,12 @@ import type { Outbox } from "../../store/outbox/outbox.ts";
 const SIDE_BY_SIDE = 4;
 
 /**
- * Runs `deliver` for each entry: in order within an ordered kind and about one post, otherwise side by side.
- * It resolves to whether the entry has left the queue; one that stays holds back only its own opposite.
+ * Runs `deliver` for each entry. Two entries go one after the other, in queue order, if they concern the same
+ * post, or if they are of the same kind and order matters for it, as for posts and boosts. All others go side
+ * by side. A "lane" is one such sequence of entries that wait for each other.
+ *
+ * `deliver` resolves to whether the entry has left the queue. An entry that stays does not block its lanes.
+ * It holds back only later entries of its own kind and target, such as its undo.
  */
 export async function deliverInOrder(
   outbox: Outbox,
@@ -16,7 +20,8 @@ export async function deliverInOrder(
 ): Promise<void> {
   const slots = pLimit(SIDE_BY_SIDE);
   const lastInLane = new Map<string, Promise<boolean>>();
-  // Two ids can mean one post, through a boost, so a kind with both directions goes strictly in order.
+  // A boost's id stands for the boosted post, so a fav and an unfav with different ids may concern one post.
+  // A kind that has both actions and undos in the queue therefore goes strictly in order.
   const undone = new Set(entries.filter(({ undo }) => undo).map(({ kind }) => kind));
   const mixed = new Set(
     entries.filter(({ undo, kind }) => !undo && undone.has(kind)).map(({ kind }) => kind),

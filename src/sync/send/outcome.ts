@@ -33,18 +33,19 @@ export class NotNow extends Error {}
 /** The reply's parent is still queued, here or in another account. */
 export class ParentQueued extends NotNow {}
 
+/** Whether the server is known not to have acted on the failed request. */
 export function isDefiniteFailure(error: unknown): boolean {
   return wasNotSent(error) || isRefusal(error) || error instanceof TokenError;
 }
 
-/** Ends the work on an entry that the user has removed meanwhile. */
+/** Returns the entry's record. Throws `NotNow` if the user has removed the entry since the sync began. */
 export function stillQueued({ outbox }: Session, ticket: Ticket): Delivery {
   const delivery = outbox.stillQueued(ticket);
   if (!delivery) throw new NotNow();
   return delivery;
 }
 
-/** Whether a request for this entry has left whose outcome is not known. */
+/** Whether a request for this entry has been sent, and its outcome is still unknown. */
 export function wasTried({ outbox }: Session, { id }: Ticket): boolean {
   return outbox.find(id)?.stage.is === "unsettled";
 }
@@ -56,7 +57,10 @@ export function hold({ account, outbox, report }: Session, ticket: Ticket, held:
   }
 }
 
-/** Runs a request that changes something. Until its outcome is known, the entry is unsettled on disk. */
+/**
+ * Runs a request that changes something on the server. The entry is first marked on disk as unsettled, so
+ * that after a crash or a lost answer the next try knows that the request may have arrived.
+ */
 export async function whileTried<Result>(
   session: Session,
   ticket: Ticket,
@@ -76,7 +80,8 @@ export async function whileTried<Result>(
     }
     throw error;
   }
-  // `queue remove` has ended the delivery meanwhile, so a line of this wording is now a new entry.
+  // The user ran `queue remove` while the request was under way. If the queue has the same line again, that
+  // is a new entry, and it must not be marked as done.
   if (!wasTried(session, ticket)) throw new NotNow();
   return result;
 }

@@ -1,4 +1,7 @@
-// Reading the account's own posts, newest first, only as far down as a question needs.
+// Reads the account's own posts from the server, newest first, and no further back than needed.
+//
+// An "anchor" is a note of the account's newest post, taken just before a new post is sent. If the answer is
+// lost, the new post can only be among those that are newer than the anchor. This needs no clock.
 import { isApiRefusal, TokenError } from "../../mastodon/api.ts";
 import { statusSchema } from "../../mastodon/entities.ts";
 import { tryParse } from "../../mastodon/lenient.ts";
@@ -10,9 +13,15 @@ import { SECOND } from "../../model/time.ts";
 import type { Session } from "../session.ts";
 
 const MAX_PAGES = 50;
-/** Where ids have no order, several, in case some are deleted. */
+/**
+ * How many ids an anchor takes from each feed. On a server whose ids cannot be compared by age, the anchor is
+ * found only by meeting one of those very posts again, and some may have been deleted by then.
+ */
 const UNORDERED_ANCHORS = 3;
-/** Such feeds are in order of arrival, so one old date proves nothing. This many in a row are taken as the end. */
+/**
+ * Where ids have no order, a feed is sorted by arrival, so a post with an old date can stand among new ones.
+ * Reading back to a certain time therefore stops only at this many old posts in a row.
+ */
 const OLD_IN_A_ROW = 5;
 
 export function isUnreadable(error: unknown): boolean {
@@ -35,7 +44,10 @@ class Listing {
     this.pages = pagesDown(session.api, endpoint, {}, firstLimit);
   }
 
-  /** The items above the first for which `isEnd` holds. */
+  /**
+   * Reads until `isEnd` holds for an item, and returns the items before that one. `isComplete` is false if
+   * the page limit was reached first.
+   */
   async downTo(
     isEnd: (item: Item, index: number, all: Item[]) => boolean,
   ): Promise<{ items: Item[]; isComplete: boolean }> {
@@ -51,7 +63,7 @@ class Listing {
     }
   }
 
-  /** The first page that has anything on it. */
+  /** The items read so far, after reading at least one if the feed has any. */
   async top(): Promise<Item[]> {
     await this.downTo(() => true);
     return this.items;
@@ -65,19 +77,23 @@ export interface OwnPostList {
 }
 
 export class OwnPosts {
-  /** As they were when this sync first looked. */
+  /** The feeds as this sync first read them. `above` does not use these, since it needs the present state. */
   private listings?: Listing[];
   private newest?: Anchor;
   private isRefused = false;
 
   constructor(private readonly session: Session) {}
 
-  /** Asked of the server once in a sync. Undefined where the account's posts cannot be read. */
+  /**
+   * The anchor for the next post. The server is asked only once in a sync. Undefined if it does not let us
+   * read the account's posts.
+   */
   async anchor(): Promise<Anchor | undefined> {
     this.newest ??= await this.readOnce(async (listings) => {
       const items: Item[] = [];
       for (const listing of listings) items.push(...(await listing.top()).slice(0, UNORDERED_ANCHORS));
-      // Only one's own posts are dated by this server's clock, and even they may be dated ahead.
+      // Take the date from one of the user's own posts, since other people's are dated by other servers'
+      // clocks. A date in the future is left out: it would rule out the very post that is about to be sent.
       const [own] = (await this.ownAmong(items)).slice(-1);
       const isPast = Date.parse(own?.createdAt ?? "") <= this.session.link.serverNow() + SECOND;
       return { ids: items.flatMap(({ id }) => id ?? []), createdAt: isPast ? own?.createdAt : undefined };
@@ -85,12 +101,15 @@ export class OwnPosts {
     return this.newest;
   }
 
-  /** A post that the server has just made is the anchor for the next. */
+  /** Makes a post that was just published the anchor for the next one, on servers whose ids are ordered. */
   notePublished({ id, createdAt }: Status): void {
     if (this.session.quirks.pagesForward) this.newest = { ids: [id], createdAt };
   }
 
-  /** Those that were there when this sync first looked, down to about `time`. None if they cannot be read. */
+  /**
+   * The user's posts back to about `time`, as they were when this sync first read them. Empty if they cannot
+   * be read.
+   */
   async since(time: number): Promise<Status[]> {
     const run = this.session.quirks.pagesForward ? 1 : OLD_IN_A_ROW;
     const isOld = ({ status }: Item): boolean => Date.parse(status?.createdAt ?? "") < time - SECOND;
@@ -99,7 +118,7 @@ export class OwnPosts {
     return (await this.readOnce((listings) => this.collect(listings, isEnd)))?.posts ?? [];
   }
 
-  /** Those above the anchor, as the server has them now. */
+  /** The user's posts that are newer than the anchor, read afresh from the server. */
   async above({ ids }: Anchor): Promise<OwnPostList> {
     const [newest] = ids;
     const isAnchor = ({ id }: Item): boolean => {
@@ -119,7 +138,7 @@ export class OwnPosts {
       this.listings ??= await this.newListings(this.session.quirks.pagesForward ? 1 : OLD_IN_A_ROW);
       return await read(this.listings);
     } catch (error) {
-      // A listing that has failed cannot go on.
+      // A generator that has thrown yields no more pages, so the next call has to start new listings.
       this.listings = undefined;
       this.isRefused = isUnreadable(error);
       if (this.isRefused) return undefined;
@@ -142,7 +161,8 @@ export class OwnPosts {
   private async ownAmong(items: Item[]): Promise<Status[]> {
     const me = await this.session.me();
     return items.toReversed().flatMap(({ status }) => {
-      // snac shows a post as a boost once someone has boosted it.
+      // Leave out boosts of other posts. snac shows a post as a boost of itself once someone has boosted it,
+      // and such a post has to be kept.
       const post =
         status && identityOf(originalOf(status).id) === identityOf(status.id)
           ? originalOf(status)
@@ -154,7 +174,8 @@ export class OwnPosts {
   private async newListings(firstLimit: number): Promise<Listing[]> {
     const me = await this.session.me();
     const paths = { account: `accounts/${encodeURIComponent(me.id)}/statuses`, home: "timelines/home" };
-    // The boosts of this very sync would each time make it read a page further.
+    // Leave boosts out. Otherwise those that this sync has just sent would stand above the newest post, and
+    // more pages would have to be read to reach it.
     const query = this.session.quirks.pagesForward ? { exclude_reblogs: "true" } : undefined;
     return this.session.quirks.ownPostsIn.map(
       (place) =>

@@ -1,4 +1,5 @@
-// Whether a post on the server is the one that was asked for.
+// Decides whether a post on the server is the one that a request asked for. Servers rewrite texts and drop
+// parts, so the answer can be "unsure". The caller then holds the post rather than risk a duplicate.
 import { readableText } from "../../formats/list/render.ts";
 import {
   closest,
@@ -22,7 +23,10 @@ function isSamePost(one: string | undefined, other: string | undefined): boolean
   return identityOf(one ?? "") === identityOf(other ?? "");
 }
 
-/** Why a post that the server has made of this request must not stay up, if it must not. */
+/**
+ * The reason why a published post has to be deleted again: it reached a wider audience than the request asked
+ * for, or it is not in its thread. Undefined if it may stay.
+ */
 export function misplacement({ server }: Session, request: PostRequest, post: Status): string | undefined {
   if (request.localOnly && !post.localOnly) return "the server federated it, though it was to stay local";
   if (compareAudience(request, post, server) === "wider") {
@@ -44,18 +48,22 @@ export function droppedParts(request: PostRequest, post: Status): string[] {
   return Object.entries(parts).flatMap(([name, isDropped]) => (isDropped ? name : []));
 }
 
-/** Compares the user's own posts with requests. What it has to ask the server, it asks once. */
+/** Compares the user's own posts with requests. A post's source text is fetched once and then remembered. */
 export class PostMatcher {
   private readonly sources = new Map<string, Wording | undefined>();
 
   constructor(private readonly session: Session) {}
 
-  /** For a request that was sent. Whatever a server may have made of it is at least `unsure`. */
+  /**
+   * Compares a post with a request that this folder has sent. Any post that a server could have made of the
+   * request is at least `unsure`. `wasAccepted` says that the server had accepted it as a scheduled post.
+   */
   async matchAttempt(request: PostRequest, post: Status, wasAccepted = false): Promise<Match> {
     const { quirks } = this.session;
     const uploads = post.attachments.map(({ id }) => id);
     if (request.mediaIds.some((id) => uploads.includes(id))) return "same";
-    // Servers drop a parent, a poll or an upload, but they do not add one.
+    // A server may drop a post's parent, poll or upload, but never adds one. So a post that has one which the
+    // request lacks is a different post.
     if (post.replyToId !== undefined && !isSamePost(post.replyToId, request.replyToId)) return "different";
     const hasOtherMedia = quirks.keepsMediaIds
       ? uploads.length > 0
@@ -71,8 +79,10 @@ export class PostMatcher {
   }
 
   /**
-   * For a request that this folder has not sent, though a copy of it may have. The user may also have written
-   * something alike elsewhere, so only the same words count. `descriptions` are those of its attachments.
+   * Compares a post with a request that this folder has not sent, to find a "twin": the same queued post,
+   * already published by a copy of the account folder. The user may also have written something similar in
+   * another app, so this asks for closer wording than `matchAttempt` does. `descriptions` are those of the
+   * queued attachments, and `isEdited` says that the post's file has changed since it was queued.
    */
   async matchTwin(
     request: PostRequest,
@@ -83,10 +93,12 @@ export class PostMatcher {
     if (post.replyToId !== undefined && !isSamePost(post.replyToId, request.replyToId)) return "different";
     if (this.hasMoreMedia(request, descriptions.length, post) || (post.poll && !request.poll))
       return "different";
-    // The rendering is at hand, and rules out nearly all posts without a request for their source.
+    // Compare with the rendered text first. That rules out nearly all posts, and saves a request for the
+    // source text of each.
     if (compareWording(request, wordingOf(post), false) === "different") return "different";
     const likeness = await this.compareTexts(request, post);
-    // The copy would have sent the post as it was before the edit.
+    // Merely similar wording counts only if the user has edited the queued file, since the copy would then
+    // have sent the earlier version.
     if (likeness === "different" || (likeness === "similar" && !isEdited)) return "different";
     if (!this.hasSameFrame(request, descriptions.length, post)) {
       const isOtherKind = (request.meant === "direct") !== (post.visibility === "direct");
@@ -95,9 +107,11 @@ export class PostMatcher {
     const hasSameMedia = descriptions.every(
       (text, index) => text.trim() === post.attachments[index]?.description.replaceAll("\r", "").trim(),
     );
-    // Each copy uploads its own pictures, so without any words one picture cannot be told from another.
+    // Each copy of the folder uploads its pictures anew and gets other media ids. So a post with pictures but
+    // no text, warning or description cannot be recognised for certain.
     const hasWords = [request.text, request.warning, ...descriptions].some((text) => text.trim() !== "");
-    // A folder that has published nothing does not know how the server credits it, and expects our own name.
+    // The server names the app that made a post. The name that it gives to ours is known only once this
+    // folder has published something, so the name under which msync registers is accepted too.
     const isOwnApp = [undefined, APP_NAME, this.session.outbox.state.application].includes(post.application);
     if (!hasSameMedia && request.text.trim() === "") return "different";
     return likeness === "exact" && isOwnApp && hasSameMedia && (hasWords || descriptions.length === 0)
@@ -105,13 +119,17 @@ export class PostMatcher {
       : "unsure";
   }
 
-  /** snac turns the address of a picture in the text into an attachment. */
+  /**
+   * Whether the post has more than `count` attachments, and the text does not explain that. snac turns a
+   * picture's address in the text into an extra attachment, and an unknown server might.
+   */
   private hasMoreMedia({ text }: PostRequest, count: number, post: Status): boolean {
     return (
       post.attachments.length > count && (this.session.quirks.keepsMediaIds || !/\.\w{3,4}\b/.test(text))
     );
   }
 
+  /** Whether all but the wording agrees: the parent, audience, attachments, poll, quote and posting app. */
   private hasSameFrame(request: PostRequest, mediaCount: number, post: Status): boolean {
     const { server, outbox } = this.session;
     const { poll, quote, application } = post;
@@ -137,7 +155,8 @@ export class PostMatcher {
     if (!this.sources.has(post.id)) this.sources.set(post.id, await getSource(this.session.api, post));
     const source = this.sources.get(post.id);
     const asShown = compareWording(request, shown, false);
-    // The source decides whether it is exact. It tells apart what the rendering cannot.
+    // Where the server tells the source (the text as typed), only that can make the match exact, since two
+    // different texts can be rendered alike.
     const likeness = source
       ? closest(compareWording(request, source, true), asShown === "exact" ? "close" : asShown)
       : asShown;
@@ -146,7 +165,11 @@ export class PostMatcher {
     return people === "same" ? likeness : people === "unsure" ? "close" : "different";
   }
 
-  /** Mastodon replaces a handle with the account's main one, which can differ in both halves. */
+  /**
+   * Whether two lists of handles name the same people. Mastodon replaces a handle in a post with the
+   * account's main one, which can have another user name and another host, so the server is asked about any
+   * that differ.
+   */
   private async comparePeople(sent: string[], shown: string[]): Promise<Match> {
     const { api, localHosts } = this.session;
     const short = (handle: string): string =>
@@ -164,7 +187,10 @@ export class PostMatcher {
     return match;
   }
 
-  /** The user may have rewritten the post from another client. Its history tells what it was at first. */
+  /**
+   * The user may have edited the post in another client after it arrived, so compare the request with the
+   * first version in the post's history.
+   */
   private async matchBeforeEdit(request: PostRequest, post: Status): Promise<Match> {
     const first = await getFirstVersion(this.session.api, post);
     return first && compareWording(request, wordingOf(first), false) === "different" ? "different" : "unsure";

@@ -1,4 +1,5 @@
-// Settles whether the server has a post by looking among the account's own, since no server looks one up by key.
+// Finds out whether the server has a post, by searching the account's own posts for it. No server offers a
+// way to look a post up by the idempotency key that it was sent with.
 
 import { compareWording } from "../../formats/post/likeness.ts";
 import type { ScheduledStatus } from "../../mastodon/entities.ts";
@@ -15,6 +16,7 @@ import { type Match, PostMatcher } from "./post-match.ts";
 
 export type Verdict = { found: Status | ScheduledStatus } | { absent: true } | { doubt: string };
 
+/** The least and the most time that a server is given to finish a request whose answer was lost. */
 export const SHORT_GRACE = 1.5 * SECOND;
 export const LONG_GRACE = 10 * SECOND;
 /** Some servers publish a scheduled post up to five minutes early. */
@@ -23,7 +25,10 @@ const SCHEDULER_LEAD = 6 * MINUTE;
 export class PostSearch {
   readonly ownPosts: OwnPosts;
   private readonly matcher: PostMatcher;
-  /** The local time up to which this folder was sending posts before this sync. */
+  /**
+   * When this folder last published a post before this sync, by the local clock. Infinite if a post was sent
+   * and its outcome is still unknown.
+   */
   private readonly inUseUntil: number;
   private scheduledAtFirstLook?: ScheduledStatus[];
 
@@ -40,7 +45,10 @@ export class PostSearch {
     );
   }
 
-  /** A request can outlive its connection, so "absent" counts only after the server has had time. */
+  /**
+   * Finds out whether an attempt that got no answer has arrived. The server may still be working on it after
+   * the connection broke, so a post that is not found is looked for once more after a pause.
+   */
   async settle(attempt: Attempt): Promise<Verdict> {
     const grace =
       attempt.busyUntil === undefined ? SHORT_GRACE : Math.min(attempt.busyUntil - Date.now(), LONG_GRACE);
@@ -51,7 +59,10 @@ export class PostSearch {
     return this.lookFor(attempt);
   }
 
-  /** `wasScheduled` says that the server has accepted it for later, so only its publication is in question. */
+  /**
+   * Looks once for the post that an attempt may have made. `wasScheduled` says that the server is known to
+   * have scheduled it, so only the published posts are searched.
+   */
   async lookFor(attempt: Attempt, wasScheduled = false): Promise<Verdict> {
     const { request, anchor } = attempt;
     try {
@@ -71,8 +82,9 @@ export class PostSearch {
   }
 
   /**
-   * Looks for what a copy of this folder, such as a backup or a second machine, has made of the same post.
-   * `dueAt` is given if a copy may have handed it to the server for later.
+   * Looks for a "twin" of a post that is about to be sent: the same queued post, already sent by a copy of
+   * this account folder, such as a backup or a second machine. With `dueAt`, the copy may have scheduled the
+   * post for that time, so the server's scheduled posts are searched too.
    */
   async findTwin(
     delivery: Delivery,
@@ -91,13 +103,16 @@ export class PostSearch {
     const isEdited =
       readQueuedPost(this.session.account, delivery.file ?? "").fingerprint !== delivery.fingerprint;
     const queued = this.serverTimeOfQueueing(delivery);
-    // A folder that has gone on sending is no fresh copy, and anyone can write "gm" twice. A reply is more telling.
+    // Anyone can write "gm" twice, so the same words alone do not prove that a copy sent the post. They are
+    // trusted only if this folder has published nothing since the post was queued, as is true of a restored
+    // backup, or if the post is a reply, where the same words under the same parent are hardly chance.
     const isCopyLikely =
       queued.isTrusted && (this.inUseUntil < delivery.queuedAt || request.replyToId !== undefined);
     const posts = this.unclaimed(await this.ownPosts.since(queued.time));
     return firstMatch(posts, async (post) => {
       const time = this.timeOf(post);
-      // Some servers date their posts to the second only.
+      // Skip posts from before this one was queued. Some servers date a post to the second only, so such a
+      // date is taken as the end of that second.
       if (!(time + (time % SECOND === 0 ? SECOND - 1 : 0) >= queued.time)) return "different";
       const match = await this.matcher.matchTwin(request, descriptions, post, isEdited);
       return match === "same" && (!isCopyLikely || time < queued.time) ? "unsure" : match;
@@ -111,7 +126,12 @@ export class PostSearch {
     return seconds === undefined ? Date.parse(createdAt) : Number(seconds) * SECOND;
   }
 
-  /** Either clock may have been set since, so the readings from before and from now both count. */
+  /**
+   * When the post was queued, by the server's clock. Either clock may have been adjusted since then, so the
+   * time is worked out both with the difference between the clocks that was measured before queueing and with
+   * the present one, and the earlier result is taken. A result before the server time that had already been
+   * seen at queueing is impossible. If both are, that server time is used, and is not trusted.
+   */
   private serverTimeOfQueueing({ queuedAt, clock }: Delivery): { time: number; isTrusted: boolean } {
     const now = this.session.link.readClock();
     const earliest = clock?.serverTime ?? -Infinity;
@@ -148,7 +168,8 @@ export class PostSearch {
   private async amongPublished(attempt: Attempt, anchor: Anchor, wasScheduled: boolean): Promise<Verdict> {
     const { request } = attempt;
     const { posts, isComplete } = await this.ownPosts.above(anchor);
-    // Where ids have no order, the anchor's date keeps earlier posts out.
+    // Where ids have no order, the list may hold posts from before the anchor. The anchor's date rules them
+    // out.
     const anchorTime = this.session.quirks.pagesForward ? Number.NaN : Date.parse(anchor.createdAt ?? "");
     const notBefore = request.scheduledAt ? Date.parse(request.scheduledAt) - SCHEDULER_LEAD : anchorTime;
     const verdict = await firstMatch(this.unclaimed(posts), async (post) => {
@@ -161,7 +182,10 @@ export class PostSearch {
       : verdict;
   }
 
-  /** Two posts that lost their answers must not hold each other back by being alike. */
+  /**
+   * Whether the post is a certain match for some other attempt. If two similar posts both lost their answers,
+   * the one that arrived would otherwise cast doubt on the other, and get it held.
+   */
   private async answersAnotherAttempt({ key }: Attempt, post: Status): Promise<boolean> {
     for (const { stage } of this.session.outbox.deliveries) {
       const other = attemptOf(stage);
@@ -171,7 +195,9 @@ export class PostSearch {
     return false;
   }
 
-  /** One post on the server settles one entry. */
+  /**
+   * Leaves out the posts that are already recorded for some queue entry, so that none counts for two entries.
+   */
   private unclaimed(posts: Status[]): Status[] {
     if (posts.length === 0) return posts;
     const claimed = new Set(

@@ -23,7 +23,10 @@ import { LONG_GRACE, SHORT_GRACE } from "./post-search.ts";
 import { planPost, QUOTE_FORBIDDEN, type Sending } from "./prepare.ts";
 import { forgetUploads } from "./uploads.ts";
 
-/** Publishes a post once: the attempt is on disk before it leaves, and is looked for before it leaves again. */
+/**
+ * Publishes a post exactly once. Each attempt is recorded on disk before its request is sent. If no answer
+ * comes, the server is searched for the post before it is sent again.
+ */
 export async function sendPost(sending: Sending, ticket: FileTicket): Promise<void> {
   const { session, search } = sending;
   let failure: unknown;
@@ -63,14 +66,15 @@ export async function sendPost(sending: Sending, ticket: FileTicket): Promise<vo
       tries.count(error);
     }
   }
-  // It may have been removed or edited on its way, or scheduled otherwise than asked.
+  // If the server has scheduled the post, it may have to be cancelled at once: the user may have removed or
+  // edited it while the request was under way, or the server may have stored too wide an audience.
   const stage = session.outbox.find(ticket.id)?.stage.is;
   if (stage === "scheduled" || stage === "cancelling") await followUp(sending, ticket);
 }
 
 /** The id or URL that the post replies to. */
 function parentOf(session: Session, ticket: FileTicket, { replyTo }: Draft): string | undefined {
-  // The file has been edited since the sync began.
+  // If the file's `reply_to` has been edited since the sync began, work out its parent anew.
   if (stillQueued(session, ticket).parent?.written !== replyTo) refresh(session.outbox);
   const delivery = stillQueued(session, ticket);
   if (delivery.parent?.written !== replyTo) throw new NotNow();
@@ -80,7 +84,10 @@ function parentOf(session: Session, ticket: FileTicket, { replyTo }: Draft): str
   throw new HoldError(fate.reason, fate.is === "gone" ? "orphan" : "no parent");
 }
 
-/** Settles an earlier attempt, if there is one. */
+/**
+ * Whether an earlier attempt that got no answer did arrive. If so, the post is recorded. If that stays in
+ * doubt, the post is held, unless the user has released it with `queue retry NAME`.
+ */
 async function hasArrived(sending: Sending, ticket: FileTicket): Promise<boolean> {
   const { session, search } = sending;
   const { stage } = stillQueued(session, ticket);
@@ -97,14 +104,20 @@ async function hasArrived(sending: Sending, ticket: FileTicket): Promise<boolean
   return "found" in verdict;
 }
 
-/** A server that honours keys does not compare bodies: new words under an old key would never be posted. */
+/**
+ * The idempotency key for a post. A server that honours keys answers a known one as it did before, without
+ * comparing the text. So an edited post needs a new key, or its new words would never be published.
+ */
 function keyFor({ id, fingerprint: asQueued, keyRound }: Delivery, fingerprint: string): string {
   return fingerprint === asQueued && !keyRound
     ? id
     : `${id}-${hashOf(`${keyRound} ${fingerprint}`).slice(0, 8)}`;
 }
 
-/** False when the file was edited, or the post removed, while the request was being prepared. */
+/**
+ * Records an attempt and sends it. Returns false, with nothing sent, if the file was edited or the post
+ * removed while the request was being prepared.
+ */
 async function attemptPost(
   sending: Sending,
   ticket: FileTicket,
@@ -120,7 +133,8 @@ async function attemptPost(
     key: previous?.fingerprint === fingerprint ? previous.key : keyFor(delivery, fingerprint),
     request,
     fingerprint,
-    // The earlier request may yet turn up, unless the user has looked and ruled out what is there.
+    // Keep the earlier attempt's anchor (see own-posts.ts), since that request may still turn into a post. If
+    // the user has released the post, they have ruled out what is on the server, so take a new anchor.
     anchor: (isReleased ? undefined : previous?.anchor) ?? newAnchor,
   };
   const before = recordSending(outbox, ticket, attempt);
@@ -132,7 +146,8 @@ async function attemptPost(
     arrived = await publish(session.api, session.server, request, attempt.key);
     if (!("scheduledAt" in arrived)) search.ownPosts.notePublished(arrived);
   } catch (error) {
-    // A replay can be refused for the very reason that the first try got through.
+    // A second try can be refused precisely because the first got through, as when its uploads now belong to
+    // a post. So look for the first before believing the refusal.
     const verdict = previous && isRefusal(error) ? await search.lookFor(previous) : undefined;
     if (verdict && "found" in verdict) {
       await recordArrival(sending, ticket, previous ?? attempt, verdict.found);
@@ -152,7 +167,8 @@ async function attemptPost(
 
 function afterNoAnswer({ options, quirks }: Session, { key }: Attempt, error: unknown): Partial<Attempt> {
   const { failure, status } = error instanceof LinkError ? error : {};
-  // A server that has gone silent is the likeliest to be still at work.
+  // After a timeout the server is more likely to be still at work than after a cut, so it gets longer to
+  // finish.
   const grace = failure === "stalled" ? Math.min(LONG_GRACE, options.timeoutSeconds * SECOND) : 0;
   return {
     busyUntil: Date.now() + Math.max(SHORT_GRACE, grace),
@@ -166,7 +182,8 @@ function explainRefusal(
   request: PostRequest,
   refusal: RefusedError,
 ): Error {
-  // Mastodon says that a post does not exist if it may not be quoted. It has just shown us that it does.
+  // Mastodon answers 404 if the quoted post may not be quoted. `planPost` has just read that post, so it
+  // exists.
   if (request.quoteId && refusal.status === 404) return new HoldError(QUOTE_FORBIDDEN);
   if (!request.scheduledAt) {
     forgetUploads(session, ticket);

@@ -21,16 +21,20 @@ import type { PostSearch } from "./post-search.ts";
 import { findPost } from "./resolve.ts";
 import { uploadAttachments } from "./uploads.ts";
 
-/** Servers refuse, or publish at once, what is under five minutes ahead when it arrives. */
+/**
+ * A post is handed to the server for scheduling only if it is due at least this far ahead. Servers refuse a
+ * post that is due within five minutes of its arrival, or publish it at once.
+ */
 const HANDOVER_LEAD = 8 * MINUTE;
 
 export const QUOTE_FORBIDDEN =
   "the post that it quotes exists, but its author does not allow you to quote it; remove quote=";
 
+/** What all the posts that one sync sends have in common. */
 export interface Sending {
   session: Session;
   search: PostSearch;
-  /** The posts of this sync by id, which a reply need not look up again. */
+  /** The posts that this sync has published, by id, so that a reply need not fetch its parent. */
   published: Map<string, Status>;
 }
 
@@ -50,15 +54,18 @@ export function pollOf(draft: Draft): PostRequest["poll"] {
 }
 
 export interface PostPlan {
-  /** All of the request but its uploads and its time. */
+  /** The request, still without its media ids and its scheduled time. */
   request: PostRequest;
-  /** Its time, if the server is one that keeps posts for later. */
+  /** When the post is due, if it has a time and the server can schedule posts. */
   dueAt?: string;
   /** Uploads the attachments, and gives the whole request. */
   complete(): Promise<PostRequest>;
 }
 
-/** Works out what to ask for, or throws why the draft cannot go now. `parent` is the id or URL replied to. */
+/**
+ * Works out the request for a draft, or throws an error that says why it cannot be sent now. `parent` is the
+ * id or URL of the post that it replies to.
+ */
 export async function planPost(
   sending: Sending,
   ticket: FileTicket,
@@ -76,7 +83,7 @@ export async function planPost(
   const lookUp = async (reference: string | undefined, role: string): Promise<Status | undefined> => {
     if (reference === undefined) return undefined;
     const post = published.get(reference) ?? (await findPost(session, ticket, reference));
-    // Several servers would publish it all the same, outside the thread.
+    // Several servers would accept a reply to a missing post, and publish it outside any thread.
     if (!post) {
       throw new HoldError(`the post it ${role}, ${reference}, has been deleted or is hidden from you`);
     }
@@ -92,13 +99,15 @@ export async function planPost(
   const audience = decideAudience({ written: draft, parent: repliedTo, quoted, accountDefault, server });
   if ("doubt" in audience) throw new HoldError(audience.doubt);
   refuseUnsendable(session, { ...draft, visibility: audience.meant });
-  // By now an answer has told the server's time, which counts: the local clock may be ahead.
+  // Whether the post is due is decided by the server's clock, which the requests above have told us. The
+  // local clock may be ahead, and would then publish the post early.
   const scheduledAt = (): string | undefined => {
     const lead = (due ?? 0) - link.serverNow();
     if (due === undefined || lead <= 0) return undefined;
     if (!mayHandOver || lead < handoverLead(session)) throw new NotNow();
     return isoTime(due);
   };
+  // Throws before anything is uploaded if the post has to wait.
   scheduledAt();
   const request: PostRequest = {
     text: draft.body,
@@ -117,13 +126,16 @@ export async function planPost(
     dueAt: due !== undefined && schedulesCorrectly(server) ? isoTime(due) : undefined,
     complete: async () => {
       const mediaIds = await uploadAttachments(session, ticket, draft.attachments ?? []);
-      // The time is asked for again, since the uploads may have taken long.
+      // Check the time again, since the uploads may have taken long.
       return { ...request, mediaIds, scheduledAt: scheduledAt() };
     },
   };
 }
 
-/** As `Promise.all`, but nothing is still running when it fails, so the next post starts from a quiet state. */
+/**
+ * Like `Promise.all`, but waits for all the work even if some fails, so that no request for this post is
+ * still running when the next post starts.
+ */
 async function allOrFirstFailure<const Work extends unknown[]>(
   work: Work,
 ): Promise<{ [Index in keyof Work]: Awaited<Work[Index]> }> {
@@ -131,7 +143,10 @@ async function allOrFirstFailure<const Work extends unknown[]>(
   return Promise.all(work);
 }
 
-/** Never the remembered one: the user may have changed it on the web since. */
+/**
+ * The account's default visibility, as the server has it in this sync. The stored one is not used, since the
+ * user may have changed it on the web.
+ */
 async function currentDefault(session: Session): Promise<string | undefined> {
   try {
     return (await session.me({ fresh: true })).defaultVisibility;
@@ -141,12 +156,18 @@ async function currentDefault(session: Session): Promise<string | undefined> {
   }
 }
 
-/** Mastodon makes such a warning the text, and drops it and the mark that it implies from a scheduled post. */
+/**
+ * Whether the post has a content warning and no text. Mastodon then makes the warning the text. If such a
+ * post is scheduled, it loses both the warning and the sensitive mark that a warning implies.
+ */
 function isOnlyWarning({ body, warning }: Draft): boolean {
   return body.trim() === "" && Boolean(warning);
 }
 
-/** A wait for a rate limit can still come between this check and the request. */
+/**
+ * How far ahead a post has to be due to be scheduled on the server. A wait for a rate limit can still delay
+ * the request, so the longest such wait is added on servers that would publish a near post at once.
+ */
 function handoverLead({ server, options }: Session): number {
   return HANDOVER_LEAD + (publishesNearPostsEarly(server) ? options.maxWaitSeconds * SECOND : 0);
 }
@@ -163,7 +184,10 @@ function dueTime({ at }: Draft): number | undefined {
   }
 }
 
-/** A scheduled post cannot be replied to, and a scheduled reply is discarded if its parent goes. */
+/**
+ * Whether the post may be handed to the server to publish later. Parts of a thread may not: a scheduled post
+ * cannot be replied to yet, and the server discards a scheduled reply if its parent is deleted.
+ */
 function canHandOver(session: Session, ticket: FileTicket, draft: Draft): boolean {
   const delivery = stillQueued(session, ticket);
   return (

@@ -10,7 +10,10 @@ import { HoldError } from "./outcome.ts";
 
 const MAX_MISSES = 3;
 
-/** An empty search may only mean that the other server is down, so a few syncs try before the entry is held. */
+/**
+ * Counts a failed search for a URL or an account, and returns the error to throw. The server that has it may
+ * only be down for a while, so several syncs try before the entry is held.
+ */
 export function notFound({ outbox }: Session, ticket: Ticket, reference: string): Error {
   const misses = (outbox.find(ticket.id)?.misses ?? 0) + 1;
   takeNote(outbox, ticket, () => ({ misses }));

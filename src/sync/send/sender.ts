@@ -1,3 +1,15 @@
+// This folder is the sending half of a sync: it delivers each entry of an account's queue exactly once, or
+// keeps it with the reason why not. docs/reliability.md gives the rules. A "ticket" identifies one queue
+// entry, and its "stage" is where it stands. To "hold" an entry is to keep it queued until the user acts.
+//
+// - This file goes through the queue. order.ts says which entries may go side by side, stoppage.ts when to
+//   stop trying, and outcome.ts has the errors by which a sender holds, drops or postpones its entry.
+// - posts.ts sends a new post. prepare.ts and uploads.ts build the request, and arrival.ts records the
+//   result.
+// - If the answer is lost, post-search.ts finds out whether the post arrived. It reads the user's posts with
+//   own-posts.ts, and compares them with post-match.ts.
+// - departed.ts follows up posts that have left the queue but are not finished, such as scheduled ones.
+// - toggles.ts, edits.ts, actions.ts and media-request.ts send the other kinds of entry.
 import { isApiRefusal } from "../../mastodon/api.ts";
 import { isNewPost, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { BudgetSpentError } from "../../net/errors.ts";
@@ -19,7 +31,10 @@ import type { Sending } from "./prepare.ts";
 import { Stoppage } from "./stoppage.ts";
 import { sendToggle, TOGGLES, wouldOvertake } from "./toggles.ts";
 
-/** What sends each kind of entry. New posts have a path of their own. */
+/**
+ * The function that sends each kind of entry. New posts go through `sendPost` instead, so an entry of the
+ * kind `post` gets here only if it is an undo, which deletes a post.
+ */
 const SENDERS: Record<QueueKind, (session: Session, ticket: Ticket) => Promise<void>> = {
   fav: (session, ticket) => sendToggle(session, ticket, TOGGLES.fav),
   boost: (session, ticket) => sendToggle(session, ticket, TOGGLES.boost),
@@ -39,7 +54,10 @@ export class Sender {
   readonly sending: Sending;
   readonly sentKinds = new Set<QueueKind>();
   private readonly stoppage: Stoppage;
-  /** The favs, boosts and bookmarks that have stayed queued, and apart from them their undos. */
+  /**
+   * The favs, boosts and bookmarks that this sync could not deliver (`done`), and the undos of such actions
+   * that it could not deliver (`undone`). A later entry must not overtake its opposite among these.
+   */
   private readonly undelivered = { done: [] as QueueEntry[], undone: [] as QueueEntry[] };
   private waiting: Ticket[] = [];
 
@@ -57,7 +75,8 @@ export class Sender {
     for (const line of unknownLines) {
       report.warn(`"${line}" in sync.queue is not understood, and stays there.`, { notable: true });
     }
-    // A post is the one that has its line now. Another that takes its name later is for the next sync.
+    // Take the tickets of posts and edits now. If the user removes one during the sync and queues another
+    // under the same name, the new one is then not mistaken for the old, and waits for the next sync.
     const tickets = new Map(
       entries.filter(({ file }) => file).map((entry) => [entry, outbox.ticketFor(entry)]),
     );
@@ -66,7 +85,10 @@ export class Sender {
     );
   }
 
-  /** Tries the replies again whose parents were still queued. Returns whether any of them has moved. */
+  /**
+   * Tries once more the replies whose parents were still queued at their turn. Returns whether any of them
+   * has stopped waiting for its parent.
+   */
   async sendWaitingReplies(): Promise<boolean> {
     const { outbox } = this.session;
     const waiting = this.waiting.splice(0);
@@ -99,7 +121,7 @@ export class Sender {
     const { session, stoppage } = this;
     const { account, outbox, report } = session;
     const isStopped = stoppage.stops(ticket);
-    // Holds are reported also when nothing can be sent.
+    // Even when nothing can be sent, a held entry goes on past this point, so that the report lists it.
     if (isStopped && !/held|doubtful/.test(outbox.find(ticket.id)?.stage.is ?? "")) return false;
     const delivery = outbox.stillQueued(ticket);
     if (!delivery) return true;

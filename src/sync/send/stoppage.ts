@@ -7,7 +7,10 @@ import type { Session } from "../session.ts";
 
 const FAILURES_BEFORE_PROBE = 3;
 
-/** Notices that what has stopped one entry will stop the rest, so that a long queue does not find it out again for each. */
+/**
+ * Notices when the failure of one entry means that others will fail too, as with a dead link, a revoked token
+ * or a rate limit. The rest of a long queue is then skipped, instead of failing entry by entry.
+ */
 export class Stoppage {
   private isTotal = false;
   private readonly stoppedVerbs = new Set<string>();
@@ -21,7 +24,8 @@ export class Stoppage {
 
   stops(entry: QueueEntry): boolean {
     const { link, report } = this.session;
-    // Whatever found it may have kept it to itself, and a sync that skips the queue must not pass for complete.
+    // The code that first met this failure may have caught it without reporting it. Report it here, or a sync
+    // that skips the queue would look like a success.
     if (!this.isTotal && link.lastingFailure !== undefined) {
       this.isTotal = true;
       report.fail(link.lastingFailure);
@@ -29,7 +33,10 @@ export class Stoppage {
     return this.stopsAll || this.stoppedVerbs.has(verbOf(entry));
   }
 
-  /** A smaller entry may still fit, unless nothing is left. */
+  /**
+   * An entry did not fit into `--max-bytes`. A smaller one still may, so sending stops only when no byte is
+   * left.
+   */
   noteBudgetSpent(): void {
     this.isTotal ||= this.session.link.options.bytesLeft() < 1;
   }
@@ -41,10 +48,11 @@ export class Stoppage {
   async noteFailure(entry: QueueEntry, error: unknown): Promise<void> {
     const isTokenError = error instanceof TokenError;
     if (error instanceof RateLimitedError) {
-      // The next post may have no pictures.
+      // A limit on uploads does not stop all posts, since the next one may have no attachments.
       if (error.subject !== "uploads") this.stoppedVerbs.add(verbOf(entry));
     } else if (isTokenError && error.isScope) {
-      // A post can need several scopes, and the next may need fewer.
+      // A missing scope stops all entries of this kind, except posts and edits. The scopes that they need
+      // vary, for example with attachments, so the next one may succeed.
       if (!entry.file) this.stoppedVerbs.add(verbOf(entry));
     } else if (isTokenError) {
       this.isTotal = true;
@@ -57,7 +65,10 @@ export class Stoppage {
     }
   }
 
-  /** Tells a server that is down from a few entries that it chokes on, which must not block the others for ever. */
+  /**
+   * Makes one simple request, to tell a server that is down from one that fails only on certain entries. A
+   * few such entries at the head of the queue must not block the others for ever.
+   */
   private serverAnswers(): Promise<boolean> {
     return verifyCredentials(this.session.api).then(
       () => true,

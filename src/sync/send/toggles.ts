@@ -22,7 +22,11 @@ export const TOGGLES = {
   bookmark: { on: "bookmark", off: "unbookmark", isOn: (post) => post.bookmarked },
 } satisfies Record<string, Toggle>;
 
-/** Whether the opposite action is still queued under another id of the same post, and would later reverse this one. */
+/**
+ * Whether an earlier, opposite action on the same post is still queued, such as an undelivered fav before
+ * this unfav. It may name the post by another id or by its URL. If this entry went first, the earlier one
+ * would reverse it at the next sync.
+ */
 export async function wouldOvertake(
   { api }: Session,
   entry: QueueEntry,
@@ -36,7 +40,10 @@ export async function wouldOvertake(
   return others.includes(own as string);
 }
 
-/** Brings a post into the wanted state. After any failure the post's state decides, not the error. */
+/**
+ * Sends a fav, boost or bookmark, or its undo. After a refusal or a lost answer the post is read again, and
+ * if it is in the wanted state, the entry counts as delivered whatever the error was.
+ */
 export async function sendToggle(session: Session, entry: Ticket, toggle: Toggle): Promise<void> {
   const { link, quirks } = session;
   const isSettled = (post: Status | undefined): post is undefined => {
@@ -56,7 +63,7 @@ export async function sendToggle(session: Session, entry: Ticket, toggle: Toggle
     } catch (error) {
       const isUnknown = isUnanswered(error);
       if (!isUnknown && !isRefusal(error)) throw error;
-      // A server that would boost twice is given longer to finish the first.
+      // On a server where a repeated request makes a second boost, wait longer for the first to finish.
       if (isUnknown && tries.count(error)) await link.backOff(tries.failures + (mayRepeat ? 2 : 0));
       const post = await getOriginal(session.api, id);
       if (isSettled(post)) return;
@@ -77,7 +84,9 @@ async function applyToggle(
   const answer = await actOnStatus(api, id, action);
   const original = answer.id === id ? answer.boosted : undefined;
   if (!original || identityOf(original.id) === identityOf(id) || action === "reblog") return;
-  // The id was a boost's. Mastodon then answers 200 to an undo and undoes nothing; others act on the boost.
+  // The id belongs to a boost, not to the post itself. Mastodon applies a fav or bookmark to the boosted
+  // post, but answers 200 to an undo without undoing anything. Other servers act on the boost itself. In
+  // those cases the action is repeated on the boosted post, and a bookmark on the boost is taken off.
   if (!entry.undo && server.software === "mastodon") return;
   if (action === "bookmark") await actOnStatus(api, id, toggle.off);
   await actOnStatus(api, original.id, action);

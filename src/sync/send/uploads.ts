@@ -92,7 +92,11 @@ async function provide(
   );
 }
 
-/** Mastodon answers 500 for a file that it cannot process, and always will. A gateway's 502 or 503 is not counted. */
+/**
+ * Counts the 500s that an upload gets, and holds the post after a few. Mastodon answers 500 to a file that it
+ * cannot process, however often it is sent. A gateway's 502 or 503 says nothing about the file, and is not
+ * counted.
+ */
 function countFailure(
   { outbox }: Session,
   ticket: FileTicket,

@@ -1,7 +1,7 @@
 // Whether a text that a server shows can be one that was sent to it. Servers render markup, respell mentions,
 // repeat links and add footers, so there are degrees.
 import { distance } from "fastest-levenshtein";
-import { MENTION } from "../values/address.ts";
+import { MENTION, mentionsIn } from "../values/address.ts";
 
 /**
  * `exact`: the same, but for what is known to be rewritten. `close`: the same words. `similar`: enough alike
@@ -29,7 +29,7 @@ export function closest(...likenesses: Likeness[]): Likeness {
 
 /** The handles in a text, in order and in lower case. `compareWording` ignores how they are spelt. */
 export function handlesIn(text: string): string[] {
-  return [...text.matchAll(MENTION)].map(([, handle = ""]) => handle.toLowerCase());
+  return mentionsIn(text).map((handle) => handle.toLowerCase());
 }
 
 /** `isAsTyped` says that `shown` is the post's source, not its rendering. */

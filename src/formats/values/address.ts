@@ -14,6 +14,11 @@ const USER_NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_.~-]*$/u;
 export const MENTION =
   /(?<![\w/=@])@(\w+(?:[.-]+\w+)*(?:@[\p{L}\p{M}\p{N}-]+(?:\.[\p{L}\p{M}\p{N}-]+)*(?::\d+)?)?)/gu;
 
+/** Everything in a text that looks like a mention, in order, each without its first `@`. */
+export function mentionsIn(text: string): string[] {
+  return [...text.matchAll(MENTION)].map(([, acct = ""]) => acct);
+}
+
 /** Mastodon allows two middle dots and the zero-width non-joiner in a tag, as Catalan, Japanese and Persian need. */
 export const TAG_CHARACTER = /[\p{L}\p{N}\p{M}\p{Pc}·・･\u200c]/u;
 const TAG = new RegExp(`^[#＃]?(${TAG_CHARACTER.source}+)$`, "u");

@@ -1,4 +1,4 @@
-import { asciiHost, MENTION } from "../../formats/values/address.ts";
+import { asciiHost, mentionsIn } from "../../formats/values/address.ts";
 import type { Software } from "../../model/server.ts";
 import type { Mention } from "../../model/status.ts";
 import { Settings } from "../account/settings.ts";
@@ -6,11 +6,6 @@ import type { StateFile } from "../account/state-file.ts";
 
 /** Hollo ignores a bare `@bob`, and snac looks for him on the server of the parent's author. */
 const RESOLVES_BARE_NAMES: readonly Software[] = ["mastodon", "gotosocial", "pleroma", "akkoma"];
-
-/** What looks like a mention in a text, without its `@`. */
-export function mentionsIn(text: string): string[] {
-  return [...text.matchAll(MENTION)].map(([, acct = ""]) => acct);
-}
 
 /** Whether `@acct` reads as that one account. A remote post can give a mention any name. */
 export function isMentionable(acct: string): boolean {

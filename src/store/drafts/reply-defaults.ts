@@ -1,9 +1,10 @@
 import { accountInLabel, postIdOf } from "../../formats/list/parse.ts";
+import { mentionsIn } from "../../formats/values/address.ts";
 import type { Draft, Visibility } from "../../model/post.ts";
 import type { StateFile } from "../account/state-file.ts";
 import { findPost } from "../lists/list-files.ts";
 import { isOpen, namesInText, recordedMentions } from "../lists/mention-records.ts";
-import { Addressing, isMentionable, mentionsIn } from "./addressing.ts";
+import { Addressing, isMentionable } from "./addressing.ts";
 
 export interface FilledReply {
   draft: Draft;

@@ -1,10 +1,11 @@
 import fs from "node:fs";
 import { accountInLabel, type ListEntry, parseListEntry, postIdOf } from "../../formats/list/parse.ts";
+import { mentionsIn } from "../../formats/values/address.ts";
 import { identityOf } from "../../model/ids.ts";
 import { originalOf, type Status } from "../../model/status.ts";
 import type { Account } from "../account/account.ts";
 import { appendJsonLines, ifPresent, parseJson, refuseNewerFormat } from "../disk/files.ts";
-import { type Addressing, mentionsIn } from "../drafts/addressing.ts";
+import type { Addressing } from "../drafts/addressing.ts";
 
 // In a list entry a real mention looks just like a name that was only typed, as in "keep this from
 // @boss". Where a reply could not go by the entry's text, the real ones are kept in a file beside the lists.

@@ -11,7 +11,8 @@ import type { FileEntry } from "../../model/queue.ts";
 import { copyContent, ifPresent, makeFolder, rename, swapInFile, syncFolder } from "../disk/files.ts";
 import { returnOf } from "./departure.ts";
 import { latestFirst } from "./history.ts";
-import { moveOf, type Outbox } from "./outbox.ts";
+import type { Outbox } from "./outbox.ts";
+import { bindToEarlierPosts } from "./parents.ts";
 import {
   deleteKeptPost,
   deleteQueuedPost,
@@ -26,6 +27,7 @@ import {
 } from "./post-files.ts";
 import { deliveryMaker, refreshOwn } from "./refresh.ts";
 import { bindLooseReplies, refresh } from "./threads.ts";
+import { moveOf } from "./transitions.ts";
 
 export interface NewPost {
   /** The file that it came from. */
@@ -48,6 +50,7 @@ export interface StoredPost extends NewPost {
  */
 export function addPosts(outbox: Outbox, posts: NewPost[], finish: (post: NewPost) => Draft): StoredPost[] {
   const { account } = outbox;
+  // Replies that are queued already get their parents first, before a new post can offer the same label.
   refresh(outbox);
   makeFolder(account.path("queuedmedia"));
   const staging = fs.mkdtempSync(account.path("queuedmedia", ".staging-"));
@@ -58,9 +61,11 @@ export function addPosts(outbox: Outbox, posts: NewPost[], finish: (post: NewPos
       copyAttachments(post, path.join(staging, String(index)));
     });
     account.locked(() => {
+      // The queue may have changed while the attachments were being copied.
       refreshOwn(outbox);
       stored = storeAll(outbox, posts, staging, finish);
       giveIdentities(outbox, stored);
+      bindToEarlierPosts(outbox);
     });
     bindLooseReplies(outbox);
   } catch (error) {
@@ -156,7 +161,6 @@ function giveIdentities(outbox: Outbox, stored: StoredPost[]): void {
   });
   outbox.move(moves);
   for (const name of returned) deleteKeptPost(account, name);
-  refreshOwn(outbox);
 }
 
 /** A name that survives a line of `sync.queue` and leaves room for a suffix. */

@@ -8,10 +8,10 @@ import {
   type Published,
 } from "../../model/delivery.ts";
 import { TryLaterError } from "../../model/errors.ts";
-import { type FileTicket, moveOf, type Outbox, type Ticket } from "./outbox.ts";
+import type { FileTicket, Outbox, Ticket } from "./outbox.ts";
 import { deleteKeptPost, keptPostPath, readPostAt } from "./post-files.ts";
-
 import { type Alongside, ifKnown, withNewKey } from "./progress.ts";
+import { moveOf } from "./transitions.ts";
 
 export interface Publication {
   post: Published;

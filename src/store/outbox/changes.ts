@@ -6,9 +6,10 @@ import { attemptOf, type Delivery } from "../../model/delivery.ts";
 import { kindRow, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { enqueue } from "./add-actions.ts";
 import { removalOf } from "./departure.ts";
-import { moveOf, type Outbox, ticketOf } from "./outbox.ts";
+import { type Outbox, ticketOf } from "./outbox.ts";
 import { keptPostPath } from "./post-files.ts";
 import { refreshOwn } from "./refresh.ts";
+import { moveOf } from "./transitions.ts";
 
 export interface Withdrawal {
   line: string;
@@ -18,10 +19,8 @@ export interface Withdrawal {
   kept?: string;
 }
 
-/** The queued entries that match, each once. */
 function queuedWhere(outbox: Outbox, matches: (entry: QueueEntry) => boolean): Delivery[] {
-  const entries = new Map(outbox.queue.entries.filter(matches).map((entry) => [entry.line, entry]));
-  return [...entries.values()].flatMap((entry) => outbox.stillQueued(outbox.ticketFor(entry)) ?? []);
+  return outbox.queuedAmong(outbox.queue.entries.filter(matches));
 }
 
 function mayHaveArrived({ stage }: Delivery): boolean {

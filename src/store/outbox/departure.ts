@@ -1,6 +1,6 @@
 // The moves by which an entry leaves the queue unsent, and comes back. Which one fits depends on its stage.
 import { attemptOf, type Delivery } from "../../model/delivery.ts";
-import { type Move, moveOf } from "./outbox.ts";
+import { type Move, moveOf } from "./transitions.ts";
 
 /** `wasDropped` is for a line that vanished, where the user may not have meant it. */
 export function removalOf(delivery: Delivery, reason: string, wasDropped?: boolean): Move {

@@ -4,8 +4,9 @@ import { makeEntry } from "../../formats/account/queue-line.ts";
 import type { Delivery } from "../../model/delivery.ts";
 import { readLog } from "../account/log.ts";
 import { newDeliveryId } from "./history.ts";
-import { type Move, moveOf, type Outbox } from "./outbox.ts";
+import type { Outbox } from "./outbox.ts";
 import { modifiedAt, queuedPostPath, readQueuedPost, replyIdOf, textsIn } from "./post-files.ts";
+import { type Move, moveOf } from "./transitions.ts";
 
 export interface Past {
   /** When an entry on this line was last queued. */
@@ -64,13 +65,9 @@ export function strayPosts(outbox: Outbox, past: Past): Delivery[] {
 
 /** After damage, every fav and the like is checked against the server before it is sent. */
 export function distrustActions(outbox: Outbox): Move[] {
-  const actions = new Map(
-    outbox.queue.entries.filter(({ file }) => !file).map((entry) => [entry.line, entry]),
-  );
-  return [...actions.values()].flatMap((entry) => {
-    const delivery = outbox.stillQueued(outbox.ticketFor(entry));
-    return delivery ? [moveOf(delivery, "send", {}, { reason: "the record of its delivery was lost" })] : [];
-  });
+  return outbox
+    .queuedAmong(outbox.queue.entries.filter(({ file }) => !file))
+    .map((delivery) => moveOf(delivery, "send", {}, { reason: "the record of its delivery was lost" }));
 }
 
 /** Older states did not say when a post was queued, which is what decides between two of one label. */

@@ -6,14 +6,7 @@
 // stage goes through `Outbox.move`.
 import fs from "node:fs";
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
-import {
-  type Delivery,
-  hasEnded,
-  hasLine,
-  type OutboxState,
-  ownsName,
-  type Stage,
-} from "../../model/delivery.ts";
+import { type Delivery, hasEnded, hasLine, type OutboxState, ownsName } from "../../model/delivery.ts";
 import type { QueueEntry } from "../../model/queue.ts";
 import type { AccountState } from "../../model/state.ts";
 import type { Account } from "../account/account.ts";
@@ -28,35 +21,12 @@ import {
   nameGiver,
   readQueuedPost,
 } from "./post-files.ts";
-import { QueueFile } from "./queue-file.ts";
-import { TRANSITIONS, type Transition, type TransitionName } from "./transitions.ts";
+import { QueueFile, withoutRepeats } from "./queue-file.ts";
+import { type Move, TRANSITIONS, type Transition } from "./transitions.ts";
 
 /** A queue entry, and the id of its delivery. A line can come to mean another entry; the id cannot. */
 export type Ticket = QueueEntry & { id: string };
 export type FileTicket = Ticket & { file: string };
-
-type Details<Name extends TransitionName> = Omit<
-  Extract<Stage, { is: (typeof TRANSITIONS)[Name]["to"] }>,
-  "is"
->;
-
-export interface Move {
-  delivery: Delivery;
-  by: TransitionName;
-  stage: Stage;
-  /** For the log, where the new stage does not have one. */
-  reason?: string;
-  changes?: Partial<Delivery>;
-}
-
-export function moveOf<Name extends TransitionName>(
-  delivery: Delivery,
-  by: Name,
-  details: Details<Name>,
-  extras: Pick<Move, "reason" | "changes"> = {},
-): Move {
-  return { delivery, by, stage: { is: TRANSITIONS[by].to, ...details } as Stage, ...extras };
-}
 
 export class Outbox {
   readonly account: Account;
@@ -112,6 +82,11 @@ export class Outbox {
     const known = this.onLine(line);
     if (known || file !== undefined) return known?.id === id && hasLine(known.stage) ? known : undefined;
     return { id, line, order: 0, queuedAt: Date.now(), stage: { is: "queued" } };
+  }
+
+  /** The deliveries of those entries that are still queued, one for each distinct line. */
+  queuedAmong(entries: QueueEntry[]): Delivery[] {
+    return withoutRepeats(entries).flatMap((entry) => this.stillQueued(this.ticketFor(entry)) ?? []);
   }
 
   /** Changes anything but the stage. */

@@ -9,8 +9,9 @@ import {
 } from "../../model/delivery.ts";
 import type { QueueEntry } from "../../model/queue.ts";
 import type { AccountState } from "../../model/state.ts";
-import { moveOf, type Outbox, type Ticket } from "./outbox.ts";
+import type { Outbox, Ticket } from "./outbox.ts";
 import { readQueuedPost } from "./post-files.ts";
+import { moveOf } from "./transitions.ts";
 
 export type Alongside = (state: AccountState) => void;
 
@@ -62,9 +63,7 @@ export function dropOverriddenFavs(outbox: Outbox): void {
     const overridden = favs.filter(
       (entry) => isOverridden(entry) && entry.line !== lastFavs.get(entry.target)?.line,
     );
-    const deliveries = [...new Map(overridden.map((entry) => [entry.line, entry])).values()].flatMap(
-      (entry) => outbox.stillQueued(outbox.ticketFor(entry)) ?? [],
-    );
+    const deliveries = outbox.queuedAmong(overridden);
     queue.removeWhere(isOverridden);
     queue.save();
     outbox.move(deliveries.map((one) => moveOf(one, "drop", {}, { reason: "a later entry overrides it" })));

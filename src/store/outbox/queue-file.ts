@@ -8,6 +8,11 @@ interface Row {
   entry?: QueueEntry;
 }
 
+/** One entry for each distinct line, in order of first appearance. `sync.queue` may hold a line twice. */
+export function withoutRepeats<Entry extends QueueEntry>(entries: Entry[]): Entry[] {
+  return [...new Map(entries.map((entry) => [entry.line, entry])).values()];
+}
+
 /** `sync.queue`. Lines that are not entries stay where they are. Change it under the short lock. */
 export class QueueFile {
   readonly file: string;

@@ -1,10 +1,11 @@
 // Brings the deliveries in line with `sync.queue` and `queuedposts/`, which anyone may have changed.
+
 import { attemptOf, type Delivery, hasLine } from "../../model/delivery.ts";
 import { type FileEntry, hasFile, isNewPost } from "../../model/queue.ts";
 import { removalOf, returnOf } from "./departure.ts";
 import { distrustActions, type Past, putInOrder, readPast, strayPosts } from "./first-sight.ts";
 import { latestFirst, newDeliveryId } from "./history.ts";
-import { type Move, moveOf, type Outbox } from "./outbox.ts";
+import type { Outbox } from "./outbox.ts";
 import { bindToEarlierPosts } from "./parents.ts";
 import {
   bringBackPost,
@@ -19,6 +20,8 @@ import {
   readQueuedPost,
   replyIdOf,
 } from "./post-files.ts";
+import { withoutRepeats } from "./queue-file.ts";
+import { type Move, moveOf } from "./transitions.ts";
 
 /** Gives each new post its identity and its parent, and keeps the text of each whose line has vanished. */
 export function refreshOwn(outbox: Outbox): void {
@@ -62,7 +65,7 @@ export function deliveryMaker(outbox: Outbox): (entry: FileEntry, queuedAt: numb
 
 function takeInNewLines(outbox: Outbox, past: Past): void {
   const { account, queue } = outbox;
-  const entries = [...new Map(queue.entries.filter(hasFile).map((entry) => [entry.line, entry])).values()];
+  const entries = withoutRepeats(queue.entries.filter(hasFile));
   // An editor's old buffer can bring back the line of a post that the server keeps for later.
   const scheduled = entries
     .flatMap(({ line }) => outbox.onLine(line) ?? [])

@@ -1,4 +1,10 @@
-import { attemptOf, type OutboxState, type StageName } from "../../model/delivery.ts";
+import {
+  attemptOf,
+  type Delivery,
+  type OutboxState,
+  type Stage,
+  type StageName,
+} from "../../model/delivery.ts";
 import type { LogRecord } from "../account/log.ts";
 
 export interface Transition {
@@ -89,6 +95,29 @@ export const TRANSITIONS = {
 } as const satisfies Record<string, Transition>;
 
 export type TransitionName = keyof typeof TRANSITIONS;
+
+type Details<Name extends TransitionName> = Omit<
+  Extract<Stage, { is: (typeof TRANSITIONS)[Name]["to"] }>,
+  "is"
+>;
+
+export interface Move {
+  delivery: Delivery;
+  by: TransitionName;
+  stage: Stage;
+  /** For the log, where the new stage does not have one. */
+  reason?: string;
+  changes?: Partial<Delivery>;
+}
+
+export function moveOf<Name extends TransitionName>(
+  delivery: Delivery,
+  by: Name,
+  details: Details<Name>,
+  extras: Pick<Move, "reason" | "changes"> = {},
+): Move {
+  return { delivery, by, stage: { is: TRANSITIONS[by].to, ...details } as Stage, ...extras };
+}
 
 const STAGES = new Set<unknown>(Object.values(TRANSITIONS).map(({ to }) => to));
 

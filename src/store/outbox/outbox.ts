@@ -161,7 +161,9 @@ export class Outbox {
   private put(outbox: OutboxState, delivery: Delivery, changes: Partial<Delivery>): void {
     const changed = { ...(outbox.deliveries[delivery.id] ?? delivery), ...changes };
     outbox.deliveries[delivery.id] = changed;
-    if (this.index?.of === outbox && ownsName(changed.stage)) this.index.byLine.set(changed.line, changed.id);
+    const byLine = this.index?.of === outbox ? this.index.byLine : undefined;
+    if (ownsName(changed.stage)) byLine?.set(changed.line, changed.id);
+    else if (byLine?.get(changed.line) === changed.id) byLine.delete(changed.line);
   }
 
   /** Gives a name in `unsent/` to a text that the server does not have as it stands. */

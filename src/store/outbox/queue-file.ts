@@ -57,7 +57,7 @@ export class QueueFile {
       this.counts = new Map();
       for (const entry of this.entries) this.count(entry, 1);
     }
-    return (this.counts.get(line) ?? 0) > 0;
+    return this.counts.has(line);
   }
 
   append(entry: QueueEntry): void {
@@ -92,6 +92,8 @@ export class QueueFile {
   }
 
   private count({ line }: QueueEntry, change: number): void {
-    this.counts?.set(line, (this.counts.get(line) ?? 0) + change);
+    const count = (this.counts?.get(line) ?? 0) + change;
+    if (count > 0) this.counts?.set(line, count);
+    else this.counts?.delete(line);
   }
 }

@@ -11,17 +11,24 @@ export type ParentFate =
   /** `reference` is a status id or a URL. */
   { is: "published"; reference: string } | { is: "waiting" } | { is: "gone" | "unknown"; reason: string };
 
-const neighbourhoods = new WeakMap<Outbox, Outbox[]>();
+/** The other accounts' outboxes by name, kept so that their state is not parsed again for every reply. */
+const neighbourhoods = new WeakMap<Outbox, Map<string, Outbox>>();
 
-/** The other accounts on the same server. */
-function neighbours(outbox: Outbox): Outbox[] {
-  const known =
-    neighbourhoods.get(outbox) ??
-    neighboursOf(outbox.account).map(
-      (account) => new Outbox(new StateFile(account, outbox.notify), outbox.notify),
-    );
-  neighbourhoods.set(outbox, known);
-  return known;
+/** The other accounts on the same server, listed anew, since accounts can come and go while a program runs. */
+function neighbours(outbox: Outbox): Map<string, Outbox> {
+  const known = neighbourhoods.get(outbox);
+  const current = new Map(
+    neighboursOf(outbox.account).map((account) => [
+      account.name,
+      known?.get(account.name) ?? new Outbox(new StateFile(account, outbox.notify), outbox.notify),
+    ]),
+  );
+  neighbourhoods.set(outbox, current);
+  return current;
+}
+
+function neighbourNamed(outbox: Outbox, name: string): Outbox | undefined {
+  return neighbourhoods.get(outbox)?.get(name) ?? neighbours(outbox).get(name);
 }
 
 /** A broken account has its own sync to report it. */
@@ -44,7 +51,7 @@ export function bindLooseReplies(outbox: Outbox): void {
   const isLoose = ({ stage, parent }: Delivery): boolean =>
     hasLine(stage) && parent?.is === "unknown" && !isWebUrl(parent.written);
   if (!outbox.deliveries.some(isLoose)) return;
-  const elsewhere = neighbours(outbox).map((neighbour) => {
+  const elsewhere = [...neighbours(outbox).values()].map((neighbour) => {
     const deliveries =
       unlessBroken(() => {
         refreshOwn(neighbour);
@@ -100,9 +107,7 @@ export function fateOfParent(outbox: Outbox, { parent }: Delivery): ParentFate |
       ? { is: "published", reference: written }
       : { is: "unknown", reason: `reply_to=${written} names no queued or published post` };
   }
-  const home = parent.account
-    ? neighbours(outbox).find(({ account }) => account.name === parent.account)
-    : outbox;
+  const home = parent.account ? neighbourNamed(outbox, parent.account) : outbox;
   const stage = unlessBroken(() => home?.find(parent.id))?.stage;
   if (stage?.is === "published" && !stage.wasRemoved) return { is: "published", reference: stage.post.id };
   if (stage && (hasLine(stage) || stage.is === "scheduled")) return { is: "waiting" };

@@ -1,4 +1,4 @@
-// Who may see a post. Sending asks here before a post leaves, and again when the server shows what it made.
+// Decides who may see a post before it is sent, and checks afterwards that the server published it that way.
 import { type Draft, isVisibility, isWider, type PostRequest, type Visibility } from "./post.ts";
 import { appliesAccountDefault, keepsPostsLocal, visibilityAsShown } from "./post-support.ts";
 import type { ServerProfile } from "./server.ts";
@@ -11,12 +11,15 @@ export interface AudienceFacts {
   written: Pick<Draft, "visibility" | "localOnly">;
   parent?: Seen;
   quoted?: Seen;
-  /** As the server has it now. Absent if it cannot be read. */
+  /** The account's default visibility, freshly read from the server. Absent if it cannot be read. */
   accountDefault?: string;
   server: ServerProfile;
 }
 
-/** What the user wrote wins. What they left open is the narrowest of all that bears on it. */
+/**
+ * A visibility that the user wrote is used as it is. Otherwise the post gets the narrowest of the account's
+ * default, its parent's visibility and that of a post that it quotes. A `doubt` is a reason to hold the post.
+ */
 export function decideAudience(facts: AudienceFacts): Audience | { doubt: string } {
   const { written, parent, quoted, server } = facts;
   // A server that shows us a local-only post evidently knows the feature.
@@ -44,7 +47,8 @@ function inheritVisibility(facts: AudienceFacts): Audience | { doubt: string } {
   const limit = narrowest(parent?.visibility, quoted?.visibility === "unlisted" ? "" : quoted?.visibility);
   if (isVisibility(accountDefault)) {
     const meant = narrowest(limit, accountDefault);
-    // Left out, "public" can only get narrower, if the default changes before a scheduled post is due.
+    // "public" is left out of the request where the server applies the default itself. If the user narrows
+    // their default before a scheduled post is due, the post can then only get narrower.
     return { visibility: meant === "public" && appliesAccountDefault(server) ? undefined : meant, meant };
   }
   if (limit === "private" || limit === "direct") return { visibility: limit, meant: limit };
@@ -71,7 +75,8 @@ export function compareAudience(
 ): "same" | "wider" | "other" {
   if (asked.localOnly && !post.localOnly) return "wider";
   const meant = asked.meant ?? asked.visibility;
-  // The server chose, by a default that we could not read. Nobody's default is direct.
+  // The server applied a default that we could not read, so any visibility fits but direct, which is nobody's
+  // default.
   if (meant === undefined) return post.visibility === "direct" ? "other" : "same";
   const expected = visibilityAsShown(meant, server);
   // Pleroma's "local" is open to everyone on the server.

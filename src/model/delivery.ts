@@ -1,6 +1,12 @@
+// What msync records about a queue entry on its way to the server. `store/outbox/` keeps these records in
+// `state.json`, and `docs/reliability.md` explains the stages. A "fingerprint" is a hash of a file's content.
+
 import type { PostRequest } from "./post.ts";
 
-/** The account's newest posts before an attempt, which tell the attempt's post from earlier ones. */
+/**
+ * The account's newest posts just before an attempt. If the answer is lost, only posts newer than these can
+ * have come from the attempt.
+ */
 export interface Anchor {
   ids: string[];
   createdAt?: string;
@@ -15,7 +21,9 @@ export interface Attempt {
   fingerprint: string;
   /** Absent when the account's own posts could not be read. */
   anchor?: Anchor;
-  /** Until then the server may still be working on the request. Absent if the process died waiting. */
+  /**
+   * The time until which the server may still be working on the request. Absent if the process died waiting.
+   */
   busyUntil?: number;
 }
 
@@ -25,65 +33,87 @@ export interface Published {
 }
 
 /**
- * Where a queue entry stands. `store/outbox/transitions.ts` says which stage can follow which.
- * Only new posts have an `attempt`: whether a fav or the like arrived can be read from the post itself.
+ * Where a queue entry stands. `store/outbox/transitions.ts` says which stage can follow which. Only new posts
+ * have an `attempt`. Other entries need none, since reading the target shows whether a fav or an edit
+ * arrived.
  */
 export type Stage =
   | { is: "queued" }
-  /** The hold ends when the file no longer has this fingerprint, or for an orphan when it has a parent. */
+  /**
+   * It cannot be sent as it is. The hold ends when its file no longer has this fingerprint. An orphan, which
+   * is a reply whose parent is missing, is also released once it has a parent.
+   */
   | { is: "held"; reason: string; fingerprint?: string; isOrphan?: boolean }
-  /** A request has left, and no answer has come. `isReleased`: the user wants it sent in spite of a doubt. */
+  /** A request was sent and no answer came. `isReleased`: the user said to send it although it may be out. */
   | { is: "unsettled"; attempt?: Attempt; isReleased?: boolean }
-  /** It may be on the server already, so only `queue retry NAME` lets it go. */
+  /** It may be on the server already, so it is not sent until the user runs `queue retry NAME`. */
   | { is: "doubtful"; reason: string; attempt?: Attempt }
-  /** It was taken out of the queue while unsettled. */
+  /** It was taken out of the queue while unsettled, so a sync has yet to find out whether it arrived. */
   | { is: "withdrawn"; attempt: Attempt; wasDropped?: boolean }
   | { is: "scheduled"; attempt: Attempt; scheduledId: string }
   | { is: "cancelling"; attempt: Attempt; scheduledId: string }
   /** The server published it to the wrong audience or outside its thread, so it has to be deleted. */
   | { is: "retracting"; post: Published; fault: string }
   | { is: "published"; post: Published; fingerprint?: string; wasRemoved?: boolean }
-  /** `wasDropped`: its line vanished from `sync.queue`, and may be put back. `post` could not be deleted. */
+  /**
+   * It left the queue, and its text is kept in `unsent/`. `wasDropped`: its line vanished from `sync.queue`,
+   * and putting the line back restores it. `post` is a wrongly published copy that could not be deleted.
+   */
   | { is: "unsent"; reason: string; wasDropped?: boolean; post?: Published }
-  /** An entry other than a new post is over. `fingerprint` is that of the edit that went out. */
+  /**
+   * The end for any entry other than a new post. For an edit, `fingerprint` is that of the file that was
+   * sent.
+   */
   | { is: "done"; fingerprint?: string };
 
 export type StageName = Stage["is"];
 
-/** What `reply_to` was found to mean. `written` is the header's value; another value starts a new search. */
+/**
+ * The post that a `reply_to=` header was found to mean. `written` is the header's value at the time. If the
+ * user changes it, the parent is looked up again.
+ */
 export type Parent = { written: string } & (
   | { is: "status"; id: string }
-  /** A post that was not yet published. `account` is set if it is another account's. */
+  /**
+   * A post that was not yet published when the reply was tied to it. `account` is set if it is another
+   * account's.
+   */
   | { is: "delivery"; id: string; account?: string }
-  /** No post had that label so far. It may be a status id or a URL, or its post may be queued later. */
+  /**
+   * No post has had that label so far. The value may be a status id, a URL, or the label of a post yet to be
+   * queued.
+   */
   | { is: "unknown" }
 );
 
 export interface Upload {
   id: string;
-  /** Covers the file and its description. */
+  /** Changes when the file or its description does, so that an outdated upload is not reused. */
   fingerprint: string;
   at: number;
 }
 
-/** What a sync has seen of the server's clock: how far it is ahead of ours, and the time that it showed. */
+/** A reading of the server's clock: how far it was ahead of ours, and the time that it showed. */
 export interface ClockReading {
   skew: number;
   serverTime: number;
 }
 
-/** What sync has learnt about an entry, and can do without. */
+/** What syncs have learnt about an entry, apart from its stage. */
 export interface DeliveryNotes {
   uploads?: Upload[];
   /** How often the server has failed on one of its attachments since it last took one. */
   uploadFailures?: number;
-  /** Syncs in which the server could not find the URL or account. */
+  /** The number of syncs in which the server could not find the entry's URL or account. */
   misses?: number;
   /** The server cannot be trusted to schedule it, so it waits here until it is due. */
   keepLocal?: boolean;
   /** How often its idempotency key had to be replaced. */
   keyRound?: number;
-  /** The user has looked, and says that no post on the server is this one. */
+  /**
+   * The user has confirmed that this post is not on the server, so sync does not look for a copy before
+   * sending.
+   */
   hasNoTwin?: boolean;
 }
 
@@ -91,7 +121,7 @@ export interface DeliveryNotes {
 export interface Delivery extends DeliveryNotes {
   /** Random. It is the idempotency key of a post that is sent as it was queued. */
   id: string;
-  /** Counts up with each entry queued, whatever the clock does. */
+  /** Rises with each post or edit queued, so the order holds even if the clock is set back. */
   order: number;
   line: string;
   /** The name in `queuedposts/`, for a post or an edit. */
@@ -100,27 +130,38 @@ export interface Delivery extends DeliveryNotes {
   /** By the local clock, as is `endedAt`. */
   queuedAt: number;
   endedAt?: number;
-  /** The last reading before it was queued. */
+  /**
+   * The last reading of the server's clock before it was queued, for converting `queuedAt` to server time.
+   */
   clock?: ClockReading;
   /** The hash of the file as it was queued. */
   fingerprint?: string;
-  /** The file's time stamp, if msync wrote the file. It tells that file from a later one with the same text. */
+  /**
+   * The file's modification time, if msync wrote the file. It tells this file, restored from a backup, from a
+   * new file with the same text.
+   */
   writtenAt?: number;
-  /** The name by which replies can choose this post. */
+  /** The name that replies give in `reply_to=` to mean this post: its `reply_id=`, or else its file name. */
   label?: string;
   parent?: Parent;
-  /** Its text's name in `unsent/`. */
+  /** The name of its file in `unsent/`. */
   keptAs?: string;
-  /** The stage has changed, and the line and the files have yet to follow. */
+  /** The new stage is saved, but the entry's line and files have not been cleared away yet. */
   isUntidy?: boolean;
 }
 
 export interface OutboxState {
-  /** By id. Posts stay for a while after their end, so that replies find them and no other post claims them. */
+  /**
+   * By id. A finished post is kept for a while, so that replies can find it, and so that its status on the
+   * server is not mistaken for that of another queued post.
+   */
   deliveries: Record<string, Delivery>;
-  /** Set until the queue has first been compared with this state: where the state came from. */
+  /**
+   * Why this state does not know the queue's history. It is cleared once the state has been compared with the
+   * queue.
+   */
   origin?: "new" | "damaged" | "format 1";
-  /** The name under which the server credits our posts. */
+  /** The app name that the server shows on posts sent by msync. */
   application?: string;
 }
 
@@ -132,7 +173,10 @@ export function hasLine({ is }: Stage): boolean {
   return LINED.includes(is);
 }
 
-/** Whether it has its name in `queuedposts/`. A scheduled post does, so that it can still be edited. */
+/**
+ * Whether an entry at this stage still owns its file name in `queuedposts/`. A scheduled post has no line but
+ * keeps its file, so that it can still be edited.
+ */
 export function ownsName(stage: Stage): boolean {
   return hasLine(stage) || stage.is === "scheduled";
 }

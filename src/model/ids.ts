@@ -5,12 +5,19 @@ export function compareIds(one: string, other: string): number {
 
 const SNAC_STATUS_ID = /^\d{10}([0-9a-f]{32})$/i;
 
-/** What stays the same for one post: snac changes an id's time part on edit and its case on boost. */
+/**
+ * The part of a status id that always stays the same, which the code calls the post's identity. For most
+ * servers it is the whole id. snac changes the id's time part when a post is edited, and its case when it is
+ * boosted.
+ */
 export function identityOf(id: string): string {
   return SNAC_STATUS_ID.exec(id)?.[1]?.toLowerCase() ?? id;
 }
 
-/** An id as a paging bound: snac does not find the upper-cased id that it gives a boost. */
+/**
+ * An id in the form to send as a paging bound such as `max_id`. snac gives a boost an upper-case id, but
+ * finds only the lower-case one.
+ */
 export function boundOf(id: string): string {
   return SNAC_STATUS_ID.test(id) ? id.toLowerCase() : id;
 }

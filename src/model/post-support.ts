@@ -1,3 +1,6 @@
+// What each kind and version of server does with the parts of a post. Many ignore a part that they do not
+// support instead of refusing it, so msync has to know beforehand.
+
 import { CONTENT_TYPES, type Draft, type PostFormat, type Visibility } from "./post.ts";
 import { type ServerProfile, type Software, versionAtLeast } from "./server.ts";
 
@@ -16,7 +19,10 @@ export function schedulesCorrectly(server: ServerProfile): boolean {
   return ["mastodon", "pleroma", "akkoma"].includes(server.software);
 }
 
-/** Whether a post that arrives under five minutes before its time is published at once, instead of refused. */
+/**
+ * Whether the server publishes a post at once, instead of refusing it, if it is scheduled less than five
+ * minutes ahead.
+ */
 export function publishesNearPostsEarly(server: ServerProfile): boolean {
   return server.software === "mastodon" ? !versionAtLeast(server, 4, 3) : server.software !== "gotosocial";
 }
@@ -32,13 +38,19 @@ export function keepsPostsLocal(server: ServerProfile): boolean {
   return server.software === "mastodon" && /glitch/i.test(server.version) && versionAtLeast(server, 4, 6);
 }
 
-/** Before 2.84, snac addresses a post as asked but has only two words for the result. */
+/**
+ * The visibility that the server will report for a post sent with this one. Before 2.84, snac delivers a post
+ * as asked, but reports only "public" or "private".
+ */
 export function visibilityAsShown(visibility: Visibility, server: ServerProfile): Visibility {
   if (server.software !== "snac" || versionAtLeast(server, 2, 84)) return visibility;
   return visibility === "public" || visibility === "unlisted" ? "public" : "private";
 }
 
-/** Whether `content_type` chooses the markup. A profile that an earlier release stored does not list the types. */
+/**
+ * Whether the server lets `content_type` choose the markup. Where the stored profile does not list the types,
+ * as in one from an earlier release, the kind of server decides.
+ */
 export function offersFormats({ contentTypes, software, version }: ServerProfile): boolean {
   const isKnownTo = ["gotosocial", "pleroma", "akkoma"].includes(software) || /glitch/i.test(version);
   return (
@@ -53,7 +65,7 @@ function fixedFormat({ software }: ServerProfile): PostFormat {
   return software === "snac" || software === "hollo" ? "markdown" : "plain";
 }
 
-/** Names the part of a published post that this server's edit would leave as it is, without a word. */
+/** A message for the user if the server would silently ignore one of these changes in an edit. */
 export function uneditablePart(
   changes: Record<"warning" | "attachments" | "descriptions" | "poll", boolean>,
   { software }: ServerProfile,
@@ -73,7 +85,7 @@ export function editsPolls(software: Software): boolean {
   return !["pleroma", "akkoma", "hollo", "snac"].includes(software);
 }
 
-/** Names the part of a draft that this server would drop without a word, if there is one. */
+/** A message for the user if the server would silently drop or change a part of this draft. */
 export function unsupportedPart(draft: Draft, server: ServerProfile): string | undefined {
   const name = `${server.software} ${server.version}`;
   if (draft.quote && !quoteParameter(server)) {

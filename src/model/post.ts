@@ -1,3 +1,10 @@
+// `src/model` holds the types that every layer shares, and the rules that need no file or network.
+//
+// - `post` is what the user writes and what is sent. `status` is what a server sends back.
+// - `queue` and `delivery` describe the outbox, `timeline` and `timeline-state` what is received, and `state`
+//   is the shape of `state.json`, which holds both.
+// - `server` and `post-support` say what a server can do, and `audience` decides who may see a post.
+
 /** Widest first. */
 export const VISIBILITIES = ["public", "unlisted", "private", "direct"] as const;
 export type Visibility = (typeof VISIBILITIES)[number];
@@ -29,8 +36,8 @@ export interface DraftAttachment {
 }
 
 /**
- * A post file's content. An absent field was not mentioned and an empty one was mentioned without a
- * value; an edit keeps the first and clears the second.
+ * A post file's content. An absent field means that the file has no such header, and an empty one that the
+ * header has no value. An edit leaves an absent field as it is on the server, and clears an empty one.
  */
 export interface Draft {
   body: string;
@@ -38,7 +45,9 @@ export interface Draft {
   replyTo?: string;
   replyId?: string;
   attachments?: DraftAttachment[];
-  /** Those of a file without `attach=`. In an edit they describe the attachments that the post has. */
+  /**
+   * The descriptions in a file without `attach=`. In an edit they apply to the post's existing attachments.
+   */
   descriptions?: string[];
   format?: PostFormat;
   visibility?: Visibility;
@@ -59,7 +68,10 @@ export interface PostRequest {
   mediaIds: string[];
   /** Absent where it is left to the server. */
   visibility?: Visibility;
-  /** The visibility that has to come of it. Absent if that is an account default that cannot be read. */
+  /**
+   * The visibility that the published post must have. Absent if it depends on an account default that cannot
+   * be read.
+   */
   meant?: Visibility;
   localOnly?: boolean;
   replyToId?: string;

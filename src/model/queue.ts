@@ -3,7 +3,7 @@ export interface QueueKindRow {
   undo?: string;
   /** What follows the verb in `sync.queue`. */
   takes: "status" | "account" | "file" | "vote" | "edit";
-  /** Whether others can see the order, so that it has to be kept. */
+  /** Whether the order of such entries shows on the server, so that they have to be sent in order. */
   ordered?: boolean;
 }
 
@@ -29,7 +29,7 @@ export function kindRow(kind: QueueKind): QueueKindRow {
 }
 
 export interface QueueEntry {
-  /** The entry as a clean line, which is also its key in the state and the log. */
+  /** The entry's line in its standard spelling, by which the state and the log refer to it. */
   line: string;
   kind: QueueKind;
   undo: boolean;

@@ -16,7 +16,7 @@ export interface Limits {
   pollMaxSeconds: number;
 }
 
-/** Stock Mastodon's, assumed until a server has told its own. */
+/** The limits of an unmodified Mastodon, assumed until the server has reported its own. */
 export const DEFAULT_LIMITS: Limits = {
   characters: 500,
   counting: "mastodon",

@@ -4,6 +4,7 @@ import type { TimelineState } from "./timeline-state.ts";
 
 export const STATE_VERSION = 2;
 
+/** Text that is about to be appended to a list file. `store/lists/append.ts` explains the steps. */
 export interface PendingAppend {
   /** The list file, relative to the account folder. */
   file: string;
@@ -19,15 +20,19 @@ export interface HookEvent {
   id: string;
   hook: HookName;
   data: Record<string, unknown>;
+  /** How often the event has been passed to its hook. */
   offers: number;
 }
 
 export type PageQuery = Record<string, string>;
 
 export interface ArchiveState {
-  /** Where the walk into the past goes on; absent once it has reached the end. */
+  /** The next page of older posts to archive. Absent once the oldest post has been reached. */
   backfill?: PageQuery;
-  /** A recheck under way: how far back it goes, its next page, and the time it has come down to. */
+  /**
+   * An unfinished pass over archived posts to find edits and deletions: how far back it will go, its next
+   * page, and the time that it has got back to so far.
+   */
   recheck?: { since: string; next: PageQuery; reached?: string };
   recheckedAt?: number;
 }
@@ -39,10 +44,10 @@ export interface KnownServer extends ServerProfile {
 
 /** A thread to ask for again, since the server was still collecting its replies. */
 export interface UnfinishedThread {
-  /** Where it goes: a file in `fetched/`, `dm.list`, or the archive of one's own posts. */
+  /** Where the thread is saved: a file in `fetched/`, `dm.list`, or the archive of the user's own posts. */
   purpose: "fetched" | "dms" | "archive";
   id: string;
-  /** Of the file in `fetched/`. */
+  /** The name of the file in `fetched/`. */
   name?: string;
   /** How many syncs have asked. */
   syncs: number;
@@ -53,7 +58,7 @@ export interface AccountState {
   server?: KnownServer & { fetchedAt: number; filters?: PhraseFilter[] };
   me?: Identity;
   timelines: Record<string, TimelineState>;
-  /** By list file. */
+  /** The appends that have begun and are not known to be finished, by list file. */
   appends: Record<string, PendingAppend>;
   outbox: OutboxState;
   clock?: ClockReading;

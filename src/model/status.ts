@@ -111,7 +111,10 @@ export interface Notification {
   emoji?: string;
   /** What a notification without a post is about: a report, a warning, a new account. */
   detail?: string;
-  /** The server has held it back, as one from a stranger, until the user accepts it. */
+  /**
+   * The server's notification policy has held it back, for example as coming from a stranger, until the user
+   * accepts it.
+   */
   isHeldBack: boolean;
 }
 

@@ -7,7 +7,10 @@ export function isoTime(epochMs: number): string {
   return new Date(epochMs).toISOString();
 }
 
-/** A time in the future counts as old too, so a corrected clock cannot postpone work for ever. */
+/**
+ * Whether a time is absent or more than `age` ago. A time that far in the future counts as old too, or one
+ * saved while the clock was wrong could postpone work for ever.
+ */
 export function isOlderThan(epochMs: number | undefined, age: number): boolean {
   return epochMs === undefined || Math.abs(Date.now() - epochMs) > age;
 }

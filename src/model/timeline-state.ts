@@ -1,45 +1,63 @@
 import type { Timeline } from "./timeline.ts";
 
-/** Where a timeline stands. Every id here has been written, or hidden on purpose. */
+/**
+ * How far a timeline has been received. Every id here has been written to the list, or hidden on purpose.
+ * "Above" means newer, and "below" older.
+ */
 export interface TimelineState {
-  /** Paging resumes above this entry. It trails `newest` by the overlap. */
+  /**
+   * The next sync asks for entries above this one. It stays behind the newest entry by the `overlap` setting,
+   * so that posts which reach the server late are still found.
+   */
   cursor?: string;
-  /** An entry just below the cursor. As a bound it makes the cursor itself show, which proves the join. */
+  /**
+   * The entry just below the cursor. Asking for what is above it should return the cursor's own entry, which
+   * proves that the server skipped nothing between the old entries and the new.
+   */
   belowCursor?: string;
   /** The entries above the cursor, oldest first. */
   ahead: string[];
-  /** The identities of the latest entries. */
+  /** The identities (see `identityOf`) of the latest entries, so that they are not written again. */
   recent: string[];
-  /** The `last_…_id` that `user.config` held when last seen; another value there is an outside change. */
+  /**
+   * The `last_…_id` that `user.config` held when last seen. A different value there means that the user or
+   * the original C++ msync has moved the cursor.
+   */
   mirrored?: string;
-  /** The cursor was taken from `user.config` or the list, so `recent` may not reach down to it. */
+  /** The cursor was taken from `user.config` or the list file, so `recent` may lack entries near it. */
   adopted?: boolean;
-  /** The cursor is only the list's last entry, and the server has yet to confirm it. */
+  /** The cursor was guessed from the list's last entry, and the server has yet to confirm it. */
   guessed?: boolean;
-  /** The list may hold entries above the cursor, so it is searched until a sync reaches the top. */
+  /**
+   * The list file may already hold entries above the cursor. Until a sync reaches the newest entry, the file
+   * is searched so that they are not written twice.
+   */
   listMayBeAhead?: boolean;
   /** For bookmarks and favourites, whose `recent` is kept in the server's order. */
   collection?: CollectionState;
-  /** Set once the server has shown that its lower bounds cannot be trusted. */
+  /** Set once the server has mishandled a lower bound such as `min_id`. */
   distrustBounds?: boolean;
   /** The server's id for the list or account. */
   subjectId?: string;
-  /** A first look found nothing, so all that comes is new. */
+  /** The timeline was empty at the first sync, so everything in it from now on is new. */
   startedEmpty?: boolean;
-  /** What the user has been told about the admin having turned this feed off. */
+  /** The last warning given about the admin having turned this feed off, so that it is not repeated. */
   toldClosed?: string;
 }
 
 export interface CollectionState {
-  /** `recent` reaches to the collection's end, so any other post in it is new. */
+  /** `recent` covers the whole collection, so any post in the collection that `recent` lacks is new. */
   isWhole: boolean;
   mark?: CollectionMark;
 }
 
-/** The server's own id for a bookmark or fav. Whatever is collected later gets a higher one. */
+/**
+ * The server's id for the bookmark or fav itself, as opposed to the post's id. It comes from the `Link`
+ * header, and whatever is bookmarked or faved later gets a higher one.
+ */
 export interface CollectionMark {
   id: string;
-  /** It belongs to the newest entry. Some servers show only that of a page's last. */
+  /** Whether this is the newest entry's id. Some servers reveal only that of the last entry on a page. */
   isTop: boolean;
 }
 
@@ -47,7 +65,10 @@ export function newestOf({ ahead, cursor }: TimelineState): string | undefined {
   return ahead.at(-1) ?? cursor;
 }
 
-/** The length of `recent`. A conversation brings its old messages along each time, so it needs more. */
+/**
+ * How many identities `recent` keeps. Direct messages need more, since a conversation is fetched with its old
+ * messages each time.
+ */
 export function rememberedCount({ row }: Timeline): number {
   return row.items === "conversations" ? 5000 : 500;
 }

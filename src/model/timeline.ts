@@ -8,18 +8,23 @@ export interface TimelineRow {
   file: string;
   subject?: "TITLE" | "NAME" | "ACCOUNT";
   items: "statuses" | "notifications" | "conversations";
-  /** `id`: item ids are the cursors. `link`: the order is the user's, and only `Link` holds cursors. */
+  /**
+   * `id`: pages are asked for by item id. `link`: items are ordered by when the user bookmarked or faved
+   * them, so only the `Link` header leads to the next page.
+   */
   paging: "id" | "link";
   pageSize: number;
-  /** The server drops old entries, so reaching the end without meeting the cursor is a gap. */
+  /**
+   * The server drops old entries, so if the feed ends before the cursor is reached, entries have been missed.
+   */
   capped?: boolean;
-  /** Where the server's filters apply. */
+  /** The context, as the server's filters name it, that this timeline belongs to. */
   filterContext?: string;
   /** Whether `hide_boosts`, `hide_replies` and `mute_words` apply. */
   noisy?: boolean;
   onByDefault?: boolean;
   archivable?: boolean;
-  /** The original's cursor in `user.config`. */
+  /** The key in `user.config` under which the original C++ msync keeps this timeline's cursor. */
   cursorKey?: string;
 }
 
@@ -28,7 +33,7 @@ const HOME_FEED = { ...STATUS_FEED, capped: true, filterContext: "home", noisy: 
 const PUBLIC_FEED = { ...STATUS_FEED, filterContext: "public", noisy: true } as const;
 const COLLECTION = { ...STATUS_FEED, paging: "link", archivable: true } as const;
 
-/** In the order in which a data budget is spent. */
+/** When a sync has a limit on data, the timelines get their share in this order. */
 export const TIMELINES = {
   notifications: {
     endpoint: "notifications",

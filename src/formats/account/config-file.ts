@@ -2,7 +2,10 @@ import { unquote } from "../text/text.ts";
 
 const SETTING = /^\s*([^#=\s][^=]*?)\s*=\s*(.*?)\s*$/s;
 
-/** Letter case counts only in a list's title, which follows a colon. */
+/**
+ * Splits a line into key and value. The key is lower-cased up to its first colon. What follows may be a
+ * list's title, in which case matters.
+ */
 function settingOf(line: string): [key: string, value: string] | undefined {
   const [, key, value = ""] = SETTING.exec(line) ?? [];
   if (key === undefined) return undefined;
@@ -14,7 +17,7 @@ function settingOf(line: string): [key: string, value: string] | undefined {
   ];
 }
 
-/** The last line for a key wins. An empty value is no value. */
+/** The last line for a key wins, and an empty value unsets the key. */
 export function parseConfig(text: string): Map<string, string> {
   const settings = new Map<string, string>();
   for (const line of text.split("\n")) {

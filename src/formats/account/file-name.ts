@@ -2,7 +2,7 @@ import { percentEscape } from "../text/text.ts";
 
 const MAX_BYTES = 180;
 
-/** One path component for an id or name from outside. Different names stay different. */
+/** Turns an untrusted id or name into a single safe file name. Different inputs give different names. */
 export function escapeFileName(name: string): string {
   const escaped = name.replace(/[\p{C}/\\:*?"<>|%]|^[.\s-]|[.\s]$/gu, percentEscape);
   if (Buffer.byteLength(escaped) <= MAX_BYTES) return escaped || "%";

@@ -1,3 +1,7 @@
+// `formats/account` has the syntax of an account folder's own files: this file for the lines of `sync.queue`,
+// such as `FAV 123` or `POST new_post`, and `config-file` for `user.config`. The original C++ msync uses both
+// files too. `file-name` makes safe file names from ids and titles.
+
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
 import { kindRow, QUEUE_KIND_NAMES, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { unquote } from "../text/text.ts";

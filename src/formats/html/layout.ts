@@ -9,7 +9,10 @@ export interface Dialect {
   inline(element: HtmlElement, inner: () => string): string;
   /** Rewrites a finished run of lines. */
   finish?(lines: string): string;
-  /** Where a list would be renumbered, its items get bullets and start with this. */
+  /**
+   * Markdown renumbers lists, which breaks one that counts down or skips numbers. If this is given, such a
+   * list gets bullets, and each item starts with its number as this writes it.
+   */
   fixedNumber?(number: number): string;
   /** Set where the quote itself is shown, which makes the server's "RE: link" line redundant. */
   hideQuoteLink?: boolean;

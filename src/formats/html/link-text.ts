@@ -7,7 +7,10 @@ const TAG_PAGE = /\/(?:tags?|hashtags?|tagged|t)\/([^/]+)\/?$/;
 const TAG_PARAMETERS = ["t", "tag", "q"];
 const PROFILE_PAGE = /^(?:\/ap)?\/(?:@|(?:users?|u|profile|channel|author|accounts?|[ac])\/)?([^/]+)\/?$/;
 
-/** A link as plain text. Its label alone stands for it only where the label says where it leads. */
+/**
+ * A link as plain text. The label is shown alone only if it truthfully says where the link leads, as for a
+ * real mention or hashtag. Otherwise the address is shown, so that a label cannot disguise it.
+ */
 export function linkText(link: HtmlElement, label: string, status: Status): string {
   const { href = "" } = link.attributes;
   const isMention = hasClass(link, "mention") && !hasClass(link, "hashtag") && !label.startsWith("#");
@@ -21,7 +24,7 @@ export function linkText(link: HtmlElement, label: string, status: Status): stri
   } else if (url && isTagPage(url, label, status)) {
     return label;
   }
-  // A shortened address gives way to the whole one.
+  // If the label is only a shortened form of the address, the whole address replaces it.
   const shown = label.replace(/^https?:\/\/|(…|\.\.\.)$/g, "");
   const target = href.replace(/^https?:\/\//, "");
   const isShortened =
@@ -29,7 +32,10 @@ export function linkText(link: HtmlElement, label: string, status: Status): stri
   return isShortened || label.trim() === "" ? href : `${label} (${href})`;
 }
 
-/** Addresses spell a name in their own way: escaped, without accents, or with hyphens between its words. */
+/**
+ * Reduces a name to its letters and digits for comparing. A URL may spell it escaped, without accents, or
+ * with hyphens between its words.
+ */
 function bareName(name: string): string {
   const decoded = new URLSearchParams(`name=${name}`).get("name") ?? "";
   return foldText(decoded).replace(/[^\p{L}\p{M}\p{N}]/gu, "");
@@ -39,7 +45,11 @@ function hostOf(url: string | undefined): string | undefined {
   return url !== undefined && URL.canParse(url) ? new URL(url).host : undefined;
 }
 
-/** Classes prove nothing, as the author writes them. The page must be that tag's, and the tag the post's. */
+/**
+ * Whether a link labelled `#tag` really leads to that tag's page. Its CSS classes prove nothing, since the
+ * author controls them. The URL must name the tag, and either the post lists that tag or the URL is on the
+ * post's own server.
+ */
 function isTagPage(url: URL, label: string, status: Status): boolean {
   const name = bareName(label);
   const named = [TAG_PAGE.exec(url.pathname)?.[1], ...TAG_PARAMETERS.map((key) => url.searchParams.get(key))];

@@ -1,5 +1,10 @@
-// Servers let through far more elements than text, Markdown and safe HTML have a form for. They are reduced
-// here, once, to a few that keep their meaning: a picture becomes a link, a formula its source, and so on.
+// `formats/html` turns the HTML of a post into plain text (`to-text`), Markdown (`to-markdown`) or HTML that
+// is safe to publish (`to-safe-html`). `tree` parses it, and `layout` arranges paragraphs, lists and
+// quotations for the first two.
+//
+// All three start from `readHtml` in this file. Servers allow far more elements than those outputs can
+// express, so it reduces them to a few that keep the meaning: a picture becomes a link, a formula its source,
+// and so on.
 import { isWebUrl } from "../../model/ids.ts";
 import { type HtmlElement, type HtmlNode, hasClass, parseHtml, textOf } from "./tree.ts";
 
@@ -38,7 +43,8 @@ function reduceAll(nodes: HtmlNode[]): HtmlNode[] {
     if (typeof node === "string" && typeof last === "string") {
       joined[joined.length - 1] = last + node;
     } else if (isNamed(node, STYLE) && isNamed(last, STYLE) && last.name === node.name) {
-      // In Markdown, the marks of two such neighbours would run together.
+      // Neighbours with the same style are merged. In Markdown their marks would run together, as in
+      // `**a****b**`.
       for (const child of node.children) last.children.push(child);
     } else {
       joined.push(node);
@@ -50,7 +56,10 @@ function reduceAll(nodes: HtmlNode[]): HtmlNode[] {
   );
 }
 
-/** A newline in the source counts as a break, as on Mastodon, except beside a tag that is one already. */
+/**
+ * Removes whitespace that only formats the HTML source. A newline counts as a line break, as on Mastodon,
+ * except after a block or next to a `<br>`, which break the line already.
+ */
 function withoutSourceLayout(text: string, before?: HtmlNode, after?: HtmlNode): string {
   if (isNamed(before, BLOCK)) return text.replace(/^[ \t\r\n]+/, "");
   const rest = isNamed(before, /^br$/) ? text.replace(/^[ \t]*\r?\n/, "") : text;
@@ -77,7 +86,8 @@ function reduce(node: HtmlNode): HtmlNode[] {
 
 function reduceBlock(block: HtmlElement): HtmlElement {
   const { name, attributes, children } = block;
-  // Spaces after a newline in the source lay out the source. Without the newline they are an indent.
+  // Leading whitespace only formats the HTML source, and is dropped. The exception is spaces that open a
+  // paragraph with no newline among them, which are the author's indent.
   if (typeof children[0] === "string") {
     children[0] = children[0].replace(name === "p" ? /^[ \t]*\r?\n[ \t\r\n]*/ : /^[ \t\r\n]+/, "");
   }
@@ -88,7 +98,10 @@ function reduceBlock(block: HtmlElement): HtmlElement {
   return block;
 }
 
-/** Misskey puts quotations and code inside a style, where only the other way round can be written. */
+/**
+ * Applies a style such as bold. Misskey wraps whole quotations and code blocks in one, which Markdown cannot
+ * express, so the style is moved inside each block. Code blocks lose it.
+ */
 function styled(name: string, children: HtmlNode[]): HtmlNode[] {
   if (!children.some((child) => isNamed(child, BLOCK))) {
     return children.length > 0 ? [element(name, children)] : [];
@@ -101,14 +114,14 @@ function styled(name: string, children: HtmlNode[]): HtmlNode[] {
 
 function sourceOf({ name, attributes, children }: HtmlElement): string | undefined {
   const { src, data, href, alt = "" } = attributes;
-  // An emoji that is drawn as a picture is its name or its character.
+  // An emoji that is sent as an image gets no link, and is shown as its shortcode or character.
   if (name === "img" && /^:[\w+@.-]+:$|^\p{Extended_Pictographic}[^\p{L}]{0,12}$/u.test(alt))
     return undefined;
   const sources = children.map((child) => (isNamed(child, /^source$/) ? child.attributes.src : undefined));
   return [src, data, href, ...sources].find((url) => url !== undefined && isWebUrl(url));
 }
 
-/** A link and never an embedded file, which would tell its host who is reading. */
+/** Turns embedded media into a link. Loading an embedded file would tell its host who is reading. */
 function reduceMedia(media: HtmlElement): HtmlNode[] {
   const href = sourceOf(media);
   const label = media.attributes.alt || media.attributes.title;
@@ -172,7 +185,10 @@ export function shiftedText(
   return `${escaped(kind === "sup" ? "^" : "_")}(${inner()})`;
 }
 
-/** An address that an export does not link to, such as a Gemini page's, to be written after its label. */
+/**
+ * Exports link only to web pages. For an address with another known scheme, such as Gemini, this is the text
+ * to put after the link's label.
+ */
 export function unlinkedTarget(link: HtmlElement): string {
   const { href = "" } = link.attributes;
   const isKnown = /^(dat|dweb|ipfs|ipns|ssb|gopher|gemini|xmpp|magnet|mailto|tel|ftp|ircs?|matrix):/i.test(

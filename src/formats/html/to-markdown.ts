@@ -9,7 +9,8 @@ const EMPHASIS: ReadonlyMap<string, string> = new Map(
 );
 const ENTITIES: Record<string, string> = { "<": "&lt;", "{": "&#123;", "&": "&amp;" };
 
-// Stand outside the marks of emphasis until their neighbours are known. No text holds them: see `safeText`.
+// Placeholders that are put around emphasis, so that `settleEmphasis` can find it once the text on both sides
+// is known. They cannot occur in a post, since `safeText` removes control characters.
 const [OPENS, CLOSES] = ["\u0001", "\u0002"];
 const SIGN = String.raw`[\p{P}\p{S}]`;
 const NEIGHBOUR = String.raw`[^\s\p{P}!-/:-@\[-\x60{-~${OPENS}${CLOSES}]`;
@@ -20,8 +21,9 @@ const BLOCKING_NEIGHBOUR = new RegExp(
 );
 
 /**
- * CommonMark ignores a mark that has punctuation inside it and a letter outside, as in `**「a」**です`.
- * Written as an entity, the letter counts as punctuation and reads the same.
+ * CommonMark ignores an emphasis mark that has punctuation on its inner side and a letter on its outer side,
+ * as in `**「a」**です`. This writes that letter as an entity, which looks the same to a reader but counts as
+ * punctuation.
  */
 function settleEmphasis(lines: string): string {
   if (!lines.includes(OPENS)) return lines;
@@ -31,14 +33,20 @@ function settleEmphasis(lines: string): string {
     .replaceAll(CLOSES, "");
 }
 
-/** Markdown drops an indent, or makes code of it. A list that the author typed may need its own. */
+/**
+ * Writes indents as non-breaking spaces, since Markdown would drop them or make a code block. Where the
+ * author's own Markdown is left to take effect, list items keep their real indent, which nests them.
+ */
 function keepIndents(lines: string, escaped: boolean): string {
   return lines.replace(escaped ? /^[ \t]+/gm : /^[ \t]+(?![ \t]|[-*+] |\d+[.)] )/gm, (indent) =>
     "&nbsp;".repeat(indent.replaceAll("\t", "    ").length),
   );
 }
 
-/** What could start a tag, a link or a template tag. It is escaped whatever else is left to Markdown. */
+/**
+ * Escapes only what could start an HTML tag, a link, a code fence or a template tag, and lets other Markdown
+ * take effect.
+ */
 function escapeActive(text: string): string {
   return safeText(text)
     .replace(/[\\[\]]|^(?=[ \t]*(?:```|~~~))/gm, "\\$&")
@@ -54,7 +62,10 @@ export function escapeMarkdown(text: string): string {
   return unpaired.replace(/^[ \t]*(?=[#>+=-])/gm, "$&\\").replace(/^([ \t]*\d+)(?=[.)](\s|$))/gm, "$1\\");
 }
 
-/** Entities mean nothing inside code, so an invisible joiner parts the braces that Hugo or Liquid would act on. */
+/**
+ * Hugo and Liquid act on `{{` and `{%` even inside code, where entities cannot be used to escape them. So an
+ * invisible word joiner is put after the first brace.
+ */
 function defuseCode(code: string): string {
   return safeText(code).replace(/\{(?=[{%])/g, "{\u2060");
 }
@@ -83,7 +94,8 @@ function renderInline(element: HtmlElement, inner: () => string): string {
   if (name === "sup" || name === "sub") return shiftedText(element, inner, escapeMarkdown);
   if (name === "code" || name === "pre") {
     const code = textOf(element).replace(/\s+/g, " ").trim();
-    // A neighbouring backtick can undo a code span, so only what is harmless outside one goes inside.
+    // A backtick in the neighbouring text can break a code span and expose its content. So code that would be
+    // unsafe outside a span is written as escaped text instead.
     return /[`<[{\\]|^$/.test(code) ? escapeMarkdown(code) : `\`${safeText(code)}\``;
   }
   const href = name === "a" ? safeUrl(attributes.href) : undefined;

@@ -24,7 +24,7 @@ const ENTITIES: Record<string, string> = {
   "{": "&#123;",
 };
 
-/** The brace too, since a site generator may read the result as a template. */
+/** Also escapes `{`, since a site generator may read the result as a template. */
 export function escapeHtml(text: string): string {
   return safeText(text)
     .replace(/[&<>"'{]/g, (character) => ENTITIES[character] ?? "")

@@ -1,3 +1,9 @@
+// `formats/list` is the plain-text format of the `.list` files, in which each post or notification is an
+// entry of `field: value` lines that ends in a separator. It extends the format of the original C++ msync.
+//
+// This file writes entries and `parse` reads them back, both with the field names and escaping in `syntax`.
+// `thread-order` sorts the posts of a thread, and `timeline-name` maps a timeline's name to its file.
+
 import { messageOf } from "../../model/errors.ts";
 import {
   type Attachment,
@@ -13,7 +19,7 @@ import { safeLine, safeText } from "../text/text.ts";
 import { guardLine, type ListField, SEPARATOR } from "./syntax.ts";
 
 export interface EntryOptions {
-  /** The titles of the warning filters that matched. */
+  /** The titles of the user's filters that matched, of those that warn rather than hide. */
   filtered?: string[];
   /** The same for the quoted post, or "hidden" if a filter hides it. */
   quoteFiltered?: string[] | "hidden";
@@ -166,7 +172,7 @@ function votersOf({ multiple, voters }: Poll): string | undefined {
 
 function optionResults(poll: Poll): string[] {
   return poll.options.map(({ title, votes }, index) => {
-    // Six significant digits, as the original prints them.
+    // Six significant digits, as the original C++ msync prints them.
     const share =
       votes === undefined
         ? "hidden"

@@ -54,7 +54,10 @@ function readsAsStructure(line: string): boolean {
   return STRUCTURE.some((pattern) => pattern.test(bare));
 }
 
-/** Keeps a line of someone's text from passing for a part of the entry. */
+/**
+ * Puts a space before a line of someone's text if it would otherwise be read as a field, a separator or the
+ * like.
+ */
 export function guardLine(line: string): string {
   return readsAsStructure(line) ? ` ${line}` : line;
 }
@@ -70,7 +73,10 @@ const SYNTAX = new RegExp(
   "gm",
 );
 
-/** What people wrote in an entry, without what every entry has, such as "visibility: public". */
+/**
+ * Only what people wrote in an entry. Field names and lines such as "visibility: public" are removed, or a
+ * search for those words would match every entry.
+ */
 export function withoutSyntax(entry: string): string {
   return entry.replace(SYNTAX, "");
 }

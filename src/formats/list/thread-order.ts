@@ -28,7 +28,8 @@ export function depthFirst<Post>(posts: Post[], linkOf: (post: Post) => ThreadLi
     group
       .map((post, index) => ({ post, depth, isLast: index === group.length - 1, siblings: group.length }))
       .reverse();
-  // Every post lies at the bottom of the stack too, so that a loop of replies is not left out.
+  // Posts that reply to each other in a loop have no root. Every post is also put at the bottom of the stack,
+  // so that those still get visited.
   const stack = [...placesOf(posts, 0), ...placesOf(children.get(undefined), 0)];
   const ordered: ThreadPlace<Post>[] = [];
   for (let place = stack.pop(); place; place = stack.pop()) {

@@ -16,7 +16,7 @@ export function pollSeconds(draft: Draft): number {
   return parseDuration(draft.pollExpires ?? "") ?? DAY / SECOND;
 }
 
-/** What no server would accept. */
+/** The faults for which any server would refuse the draft, whatever its limits. */
 export function draftFaults(draft: Draft): string[] {
   const options = draft.poll ?? [];
   if (options.length === 0) {

@@ -27,7 +27,7 @@ export const BODY_SEPARATOR = "--- post body below this line ---";
 const GENERATED_SEPARATOR = /^\s*[-–—]+\s*post\s+body\s+below\s+this\s+line\s*[-–—]*\s*$/i;
 export const SHORT_SEPARATOR = /^\s*(---|[–—]-*\s*$)/;
 
-/** What people write for a key, having seen it in a flag, the API or another client. */
+/** Names that people may write for a key, having seen them in a flag, the API or another client. */
 const OTHER_NAMES: ReadonlyMap<string, HeaderKey> = new Map([
   ["privacy", "visibility"],
   ["vis", "visibility"],
@@ -67,7 +67,7 @@ export function splitHeaderLine(line: string): HeaderLine | undefined {
   if (typedKey === undefined) return undefined;
   const key = HEADER_KEYS.find((known) => known === typedKey.toLowerCase());
   const word = typedKey.toLowerCase().replace(/[ -]/g, "_");
-  // A short word is one slip away from too many others.
+  // Short words get no typo correction, since too many ordinary ones are a single letter away from a key.
   const near = word.length > 3 ? closestWord(word, [...HEADER_KEYS, ...OTHER_NAMES.keys()]) : word;
   const meant = key ?? HEADER_KEYS.find((known) => known === near) ?? OTHER_NAMES.get(near ?? "");
   return { typedKey, sign, value, key, meant };
@@ -93,7 +93,9 @@ export function setsAudience(line: string): boolean {
   return closestWord(word, [...VISIBILITY_NAMES.keys(), "followers"]) !== undefined;
 }
 
-/** Whether a text that starts with this line, and has no separator, was meant to have a header. */
+/**
+ * Whether this line was probably meant as a header, and is not prose that happens to start with a key's name.
+ */
 export function opensHeader(line: string): boolean {
   const header = splitHeaderLine(line);
   if (!header?.meant) return false;

@@ -41,11 +41,13 @@ export function postLength(text: string, warning: string, limits: Limits): numbe
   return countGraphemes(warning) + countGraphemes(counted);
 }
 
+/** The text as Mastodon counts it: every link has a fixed length, and a mention's host does not count. */
 function withDiscounts(text: string, charactersPerUrl: number): string {
   let result = "";
   let done = 0;
   for (const { start, end } of findMastodonLinks(text)) {
-    // A sign that no mention can run into.
+    // Each link is replaced by filler of the length at which it counts. `=` is used because it cannot be part
+    // of a mention.
     result += text.slice(done, start) + "=".repeat(charactersPerUrl);
     done = end;
   }

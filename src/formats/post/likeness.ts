@@ -1,11 +1,12 @@
-// Whether a text that a server shows can be one that was sent to it. Servers render markup, respell mentions,
-// repeat links and add footers, so there are degrees.
+// Judges whether a post on the server could be one that msync sent, which is how a sync finds a post after
+// its answer was lost. Servers render markup, respell mentions, repeat links and add footers, so the result
+// is a degree of likeness rather than yes or no.
 import { distance } from "fastest-levenshtein";
 import { MENTION, mentionsIn } from "../values/address.ts";
 
 /**
- * `exact`: the same, but for what is known to be rewritten. `close`: the same words. `similar`: enough alike
- * that a server we do not know may have made one of the other.
+ * `exact`: the same, apart from changes that servers are known to make. `close`: the same words, perhaps with
+ * more after them. `similar`: alike enough that an unfamiliar server may have turned one into the other.
  */
 const LIKENESSES = ["exact", "close", "similar", "different"] as const;
 export type Likeness = (typeof LIKENESSES)[number];
@@ -17,7 +18,7 @@ export interface Wording {
 
 const SIMILAR_SHARE = 0.7;
 const COMPARED_LENGTH = 3000;
-/** A shorter text is part of too many others. */
+/** A text shorter than this occurs in too many others for that to count as a likeness. */
 const TELLING_LENGTH = 8;
 const LINK = /https?:\/\/(?:www\.)?([^\s?#<>]*)[^\s<>]*/gi;
 /** What glitch-soc writes into a post that has a warning and no text. */
@@ -27,7 +28,10 @@ export function closest(...likenesses: Likeness[]): Likeness {
   return LIKENESSES.find((likeness) => likenesses.includes(likeness)) ?? "different";
 }
 
-/** The handles in a text, in order and in lower case. `compareWording` ignores how they are spelt. */
+/**
+ * The handles in a text, in order and in lower case. `compareWording` ignores handles, so callers compare
+ * these separately.
+ */
 export function handlesIn(text: string): string[] {
   return mentionsIn(text).map((handle) => handle.toLowerCase());
 }
@@ -49,7 +53,10 @@ export function compareWording(sent: Wording, shown: Wording, isAsTyped: boolean
   );
 }
 
-/** Mastodon fills the empty text of a post that has a warning, with the warning or with a symbol. */
+/**
+ * If a post has a warning and no text, Mastodon moves the warning into the text, and glitch-soc puts a symbol
+ * there. This undoes both.
+ */
 function withoutFilling(sent: Wording, shown: Wording): Wording {
   if (sent.text.trim() !== "" || sent.warning === "") return shown;
   if (shown.warning === "") return { text: "", warning: shown.text };
@@ -60,7 +67,7 @@ function typedForm(text: string): string {
   return text.normalize("NFC").replace(MENTION, "@").replace(/\s+/g, " ").trim();
 }
 
-/** What survives the rendering of Markdown and HTML. */
+/** Reduces a text to the characters that stay the same when a server renders it as Markdown or HTML. */
 function renderedForm(text: string): string {
   return text
     .normalize("NFKC")
@@ -73,7 +80,10 @@ function withoutTags(text: string): string {
   return text.replace(/<\/?[a-z][^>]*>/gi, "");
 }
 
-/** GoToSocial writes the target of each link, mention and hashtag in a warning behind it, in angle brackets. */
+/**
+ * In a warning, GoToSocial adds the URL in angle brackets after each link, mention and hashtag. This removes
+ * those.
+ */
 function warningWithoutEchoes(warning: string): string {
   return warning.replace(/ <https?:\/\/[^\s<>]*>/g, "");
 }
@@ -82,7 +92,10 @@ function warningForm(warning: string): string {
   return renderedForm(warningWithoutEchoes(warning));
 }
 
-/** Lower-case words and symbols between single spaces, without mentions. A link keeps its host and path, or nothing. */
+/**
+ * The text's words and symbols in lower case, separated by single spaces, without mentions. A link is reduced
+ * to its host and path if `keepsLinks` is set, and is dropped otherwise.
+ */
 function wordsOf(text: string, keepsLinks: boolean): string {
   const plain = withoutTags(text)
     .normalize("NFKC")

@@ -15,7 +15,7 @@ const HOST_LIKE = /^(?:[\w.-]|[^\p{ASCII}\p{Bidi_Control}]){1,300}/u;
 const LABELS = /^(?:[^._-](?:[^.]*[^._-])?\.)*[^._-](?:[^._]*[^._-])?\.$/;
 const PATH = /^\/(?:[^<>()?]|\((?:[^<>()?]+|[^<>()?]*\([^<>()?]+\)[^<>()?]*)\))*/;
 const NO_PATH_END = /[!*"'「」;:=,.$%[\]~&|]/;
-/** Brackets end a path only around Latin or Cyrillic text. */
+/** A path may end in a bracketed part only if that part is Latin or Cyrillic text. */
 const CLOSING_BRACKETS = /^[!-~\p{sc=Latin}\p{sc=Cyrillic}\p{Pd}]+$/u;
 const QUERY = /^\?[\w!?*'();:&=+$/%#[\].,~|@^\u00a0-\uffff-]*[\w&=#/\u00a0-\uffff-]/;
 
@@ -24,7 +24,7 @@ let known: { ascii: Set<string>; others: string[] } | undefined;
 /** The length of the top-level domain that a text starts with, or 0. */
 function domainLength(text: string): number {
   known ??= {
-    // The last two stand for real ones in examples and tests.
+    // "example" and "test" are not real top-level domains, but stand in for them in examples and tests.
     ascii: new Set([...topLevelDomains, "onion", "example", "test"]),
     others: topLevelDomains.filter((name) => name > "~").sort((one, other) => other.length - one.length),
   };
@@ -73,7 +73,7 @@ const addressLength = remembering((text): number => {
   if (end === 0) return 0;
   end += /^:\d+/.exec(word.slice(end))?.[0].length ?? 0;
   end += pathLength(word.slice(end));
-  // A query takes in even the spaces outside ASCII.
+  // The query is matched in `text`, not `word`, because Mastodon lets it include non-ASCII spaces.
   return end + (QUERY.exec(text.slice(end))?.[0].length ?? 0);
 });
 

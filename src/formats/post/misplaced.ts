@@ -10,8 +10,9 @@ import {
   splitHeaderLine,
 } from "./header.ts";
 
-// A lost line break, or two files joined by cat, leaves a header or a separator inside the text, where
-// it would be published and not obeyed. Prose that only mentions one has spaces or quotes around it.
+// Finds headers and separators that have ended up inside a post's text, as after a lost line break or when
+// two files are joined with `cat`. There they would be published instead of obeyed. Such a header is usually
+// "glued" to the text next to it, whereas prose that only mentions one has spaces or quotes around it.
 
 export interface Misplaced {
   /** The index of the line. */
@@ -20,10 +21,16 @@ export interface Misplaced {
 }
 
 const AUDIENCE = `(?:visibility *= *["']?(?:${[...VISIBILITY_NAMES.keys()].join("|")})|local[_-]?only *= *(?:true|yes))`;
-/** Keys that end no ordinary word, unlike the `at` of `format=json`. */
+/**
+ * Headers whose key is not the end of an ordinary word. `at` is not among them, since `format=json` contains
+ * `at=json`.
+ */
 const UNMISTAKABLE = String.raw`(?:(?:cw|reply_to|reply_id|poll_expires|poll_multiple)=[\p{L}\p{N}]|attach=\S{1,200}\.\w{3,4}\b)`;
 const EVERYDAY = String.raw`(?:(?:description|poll|quote|attach)=\S|language=[a-z-]{2,5}\s*$|sensitive=(?:true|false|yes|no)\s*$|at=(?:\+\d|\d{4}-\d\d-|slot))`;
-/** What a text may end in. Quotes, brackets and the `-` of a flag set a header off as a mere mention. */
+/**
+ * Matches straight after a character that a text could end in. A space, a quote, an opening bracket or the
+ * `-` of a flag does not count, since a header after one of those is only being mentioned.
+ */
 const AFTER_TEXT = String.raw`(?<=[^\s"'\x60“‘„«([{<*_/&=-])`;
 
 const pattern = (source: string): RegExp => new RegExp(source, "iu");
@@ -37,7 +44,9 @@ const LINK = /https?:\/\/\S+/g;
 
 const QUOTE_IT = "If it is meant as text, put it in quotes.";
 
-/** What is wrong with the value of a header that has swallowed the next line. */
+/**
+ * The error message if a header's value contains another header or the separator, as after a lost line break.
+ */
 export function misplacedInValue(value: string): string | undefined {
   const header = gluedHeader(value) ?? SPACED_AUDIENCE.exec(value)?.[0].trim();
   if (header) return `"${header}" has run into the header before it; give it a line of its own. ${QUOTE_IT}`;
@@ -60,7 +69,10 @@ export function findMisplaced(lines: string[], separator: number): Misplaced | u
   return undefined;
 }
 
-/** Whether a text may be cut so that a post begins with this line, or with a part of it. */
+/**
+ * Whether a post's text can start with this line without being taken for a misplaced header. `split.ts` cuts
+ * only where it can.
+ */
 export function mayBeginBody(line: string): boolean {
   return (
     !setsAudience(line) &&
@@ -69,7 +81,10 @@ export function mayBeginBody(line: string): boolean {
   );
 }
 
-/** Under a separator only the first line is suspect: a header typed one line too low. */
+/**
+ * The error message if a whole line of the text looks like a header. Below a separator only the first line is
+ * checked, for a header typed one line too low.
+ */
 function strayHeader(line: string, place: { isFirst: boolean; hasSeparator: boolean }): string | undefined {
   const isStray = place.hasSeparator
     ? place.isFirst && (setsAudience(line) || /^\s*(cw|reply_to|attach)\s*=/i.test(line))
@@ -101,7 +116,10 @@ function runTogether(line: string, next: string): string | undefined {
   return hasGluedSeparator(line) ? GLUED_SEPARATOR : undefined;
 }
 
-/** A link can hold anything. Only an audience is looked for in it, and not in its query. */
+/**
+ * Finds a header that is glued to other text. A link can contain anything, so inside one only a header that
+ * sets the audience counts, and not in the link's query or fragment.
+ */
 function gluedHeader(line: string): string | undefined {
   if (!line.includes("=")) return undefined;
   const withoutQueries = line.replace(LINK, (link) => link.replace(/[?#].*/, ""));
@@ -109,7 +127,10 @@ function gluedHeader(line: string): string | undefined {
   return found ? excerpt(found.input.slice(found.index), 40) : undefined;
 }
 
-/** Right above a `---`, a header needs no glue to be suspect, unless a sentence goes on after it. */
+/**
+ * Finds a header at the end of a line that stands right above a `---`. There it is suspect even with a space
+ * before it, unless it is quoted or a sentence goes on after it.
+ */
 function headerAtEnd(line: string): string | undefined {
   const text = line.replace(LINK, "link").trimEnd();
   const lastWordStart = /[.,!?]$/.test(text) ? Infinity : text.lastIndexOf(" ") + 1;
@@ -139,7 +160,9 @@ function hasGluedSeparator(line: string): boolean {
   });
 }
 
-/** A short separator may have a label, as in `--- body ---`. Anything else on its line would be lost. */
+/**
+ * Whether a separator line also holds text, which would be lost. A label, as in `--- body ---`, is allowed.
+ */
 function carriesText(line: string): boolean {
   if (isGeneratedSeparator(line)) return false;
   const label = line.replace(/post\s+body\s+below\s+this\s+line/i, "-").trim();

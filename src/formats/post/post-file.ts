@@ -1,3 +1,12 @@
+// `formats/post` is about the posts that the user writes. A post file has optional `key=value` headers, a
+// separator line, and the text. This file turns one into a `Draft` and back.
+//
+// - `header` and `misplaced` recognise headers, even mistyped or misplaced ones. A `visibility=private` that
+//   was taken for text would be published, along with the post that it was meant to protect.
+// - `checks`, `length` and `mastodon-links` measure a draft against a server's limits, and `split` cuts a
+//   long one into a thread.
+// - `likeness` recognises a sent text in what the server shows, and `poll-choices` reads a vote.
+
 import { MsyncError } from "../../model/errors.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
 import { CONTENT_TYPES, type Draft, type PostFormat, VISIBILITY_NAMES } from "../../model/post.ts";
@@ -23,11 +32,17 @@ export interface ParsedPost {
   warnings: string[];
 }
 
-/** A line break inside a description. To the original msync the header is still one line. */
+/**
+ * Stands for a line break inside a description, so that the original C++ msync still reads the header as one
+ * line.
+ */
 const LINE_SEPARATOR = "\u2028";
 const REPEATABLE: readonly HeaderKey[] = ["attach", "description", "poll"];
 
-/** Reads a post file, and refuses anything that may be a header gone wrong rather than publish it. */
+/**
+ * Parses a post file. Anything that may be a mistyped header is an error, so that it is not published as
+ * text.
+ */
 export function parsePostFile(text: string, name: string): ParsedPost {
   const lines = text.split("\n");
   const separator = findSeparator(lines);
@@ -77,7 +92,10 @@ export function parsePostFile(text: string, name: string): ParsedPost {
   };
 }
 
-/** An indented line, unless it may be a header, even a misspelt one. */
+/**
+ * Whether a line continues the description above it: it is indented, and cannot be a header, even a misspelt
+ * one.
+ */
 function continuesValue(line: string): boolean {
   const header = splitHeaderLine(line);
   return /^[ \t]/.test(line) && !line.includes("=") && !header?.meant && !setsAudience(line);
@@ -101,7 +119,7 @@ function readHeader(line: string): { key: HeaderKey; value: string } | string {
   }
 }
 
-/** The one spelling of a header's value. Throws when there is none. */
+/** A header's value in its standard spelling. Throws if the value is not valid for that key. */
 export function cleanHeaderValue(key: HeaderKey, typed: string): string {
   if (key === "description") return typed.trim().replaceAll(LINE_SEPARATOR, "\n");
   if (key === "cw" || key === "poll") return typed.trim();

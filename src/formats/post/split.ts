@@ -50,7 +50,7 @@ function longestPart(text: string, fits: (part: string) => boolean, limits: Limi
   for (const { start, end } of [...findLinks(window), ...discounted, ...spansOf(window, UNBREAKABLE)]) {
     allowed.fill(0, start + 1, end);
   }
-  // A part that began with such a line would be refused as a misplaced header.
+  // The next part must not begin with a line that looks like a header, or its file would be refused.
   const leavesText = (at: number): boolean =>
     mayBeginBody(window.slice(at).trimStart().split("\n", 1)[0] ?? "");
   for (const pattern of [...BREAKS, undefined]) {
@@ -70,6 +70,7 @@ function spansOf(text: string, pattern: RegExp): Span[] {
   }));
 }
 
+/** How many leading values satisfy `holds`, by binary search. Once it is false, it must stay false. */
 function countThatHold(sorted: number[], holds: (value: number) => boolean): number {
   let [low, high] = [0, sorted.length];
   while (low < high) {

@@ -9,7 +9,7 @@ export interface Decoded {
   notice?: string;
 }
 
-/** Reads a text file as people save it. `name` is for messages. */
+/** Decodes a text file, detecting its encoding and unifying its line ends. `name` is for messages. */
 export function decodeText(bytes: Buffer, name: string, encoding?: string): Decoded {
   const label = markedEncoding(bytes) ?? encoding ?? unmarkedUtf16(bytes);
   if (label !== undefined) return { text: tidy(decodeAs(bytes, label, name), name) };
@@ -31,7 +31,10 @@ function markedEncoding(bytes: Buffer): string | undefined {
   return start.startsWith("feff") ? "utf-16be" : undefined;
 }
 
-/** UTF-16 without a mark shows as zero bytes on one side: the upper halves of its ASCII characters. */
+/**
+ * Detects UTF-16 without a byte-order mark. Each ASCII character in it has a zero byte, so the zeros fall
+ * mostly on even offsets or mostly on odd ones.
+ */
 function unmarkedUtf16(bytes: Buffer): string | undefined {
   if (bytes.length % 2 !== 0 || !bytes.includes(0)) return undefined;
   const zeros = (side: number): number => bytes.filter((byte, at) => byte === 0 && at % 2 === side).length;
@@ -58,7 +61,10 @@ function decodeAs(bytes: Buffer, label: string, name: string): string {
   }
 }
 
-/** Other code pages, and damaged UTF-8, come out as runs of accents or as symbols inside words. */
+/**
+ * Whether text decoded as Windows-1252 looks plausible. Other code pages and damaged UTF-8 come out as runs
+ * of accented letters, or as symbols inside words.
+ */
 function readsAsWestern(text: string): boolean {
   const unassigned = /[\u0080-\u009f]/;
   const accentRun = /[À-ÿŒœŠšŸŽžƒ]{4}|(?<!\p{L})[À-ÿ]{3}(?!\p{L})|[^\p{ASCII}]{6}/u;
@@ -71,7 +77,7 @@ function tidy(text: string, name: string): string {
   if (text.includes("\0")) {
     throw new MsyncError(`${name} is not a text file, or needs --encoding. Save it as UTF-8 text.`);
   }
-  // Joined files carry marks in the middle, and DOS editors end a file with Ctrl-Z.
+  // Concatenated files have byte-order marks in the middle, and DOS editors end a file with Ctrl-Z.
   const unmarked = text.replace(/^\ufeff+/gm, "").replaceAll("\x1a", "");
   // Text that was piped from a terminal program may be coloured.
   const plain = unmarked.includes("\x1b") ? stripVTControlCharacters(unmarked) : unmarked;

@@ -2,13 +2,16 @@ import { remembering } from "./remembering.ts";
 import { graphemes } from "./text.ts";
 
 /**
- * Everything that Unicode's rules can join to a neighbour, and a margin: marks, format characters, skin
- * tones, halves of flags, Hangul letters that are not yet syllables, and a few letters that act as marks.
- * The rare scripts beyond the first plane are all counted in.
+ * Every character that Unicode's rules can join to a neighbour in one grapheme: marks, format characters,
+ * skin tones, halves of flags, Hangul letters that are not yet syllables, and a few letters that act as
+ * marks. Matching too much only costs time, so the rare scripts beyond the first plane are all included.
  */
 const JOINER =
   /[\r\p{M}\p{Cf}\p{Cn}\p{Cs}\p{Grapheme_Extend}\p{Emoji_Modifier}\p{Regional_Indicator}\u0d4e\u0e33\u0eb3\u1100-\u11ff\ua960-\ua97f\ud7b0-\ud7ff\u{10000}-\u{1cfff}]/u;
-/** Marks that join only what precedes them. Those of the scripts that stack consonants can join onwards. */
+/**
+ * Marks that join only the character before them. Scripts that stack consonants are left out, since their
+ * marks can also join the next one.
+ */
 const TRAILER = /(?![\u0900-\u0dff\u1000-\u1cff\ua800-\uabff\u{10000}-\u{1cfff}])[\p{M}\p{Emoji_Modifier}]/u;
 const [UNKNOWN, ALONE, TRAILS, BINDS] = [0, 1, 2, 3];
 let kinds: Uint8Array | undefined;
@@ -30,8 +33,10 @@ function isFlagHalf(codePoint: number | undefined): boolean {
 const graphemeLengths = remembering((stretch) => graphemes(stretch).map(({ length }) => length));
 
 /**
- * The offset after each grapheme. The segmenter is slow, and there is always a break before a
- * character that stands alone unless something binds it, so it gets only the stretches between such breaks.
+ * The offset after each grapheme. `Intl.Segmenter` is slow, so it is used only where characters may join. An
+ * ordinary character (`ALONE`) always starts a new grapheme, unless a joiner (`BINDS`) comes before it. The
+ * text is cut at those sure breaks, and only the pieces with a joiner or a mark (`TRAILS`) go to the
+ * segmenter.
  */
 export function graphemeEnds(text: string): number[] {
   const ends: number[] = [];

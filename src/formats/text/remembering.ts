@@ -1,7 +1,10 @@
 const MAX_ANSWERS = 50_000;
 const MAX_TEXT_LENGTH = 300;
 
-/** Keeps a pure function's answers for short texts. Splitting a post measures the same words many times. */
+/**
+ * Caches a pure function's results for short texts, and empties the cache when it is full. Splitting a post
+ * measures the same words many times.
+ */
 export function remembering<Answer>(compute: (text: string) => Answer): (text: string) => Answer {
   const answers = new Map<string, Answer>();
   return (text) => {

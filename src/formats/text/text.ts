@@ -1,9 +1,17 @@
+// `formats/text` has the text helpers that know nothing about posts. This file makes other people's text safe
+// to show, shortens and quotes text, and folds case and accents for searching. `decode` reads files in the
+// encodings that editors save, `grapheme-ends` finds user-perceived characters (graphemes) quickly, `suggest`
+// finds the word meant by a typo, and `remembering` is a bounded cache.
+
 // Controls other than tab and newline, and the bidirectional embeddings, overrides and isolates.
 // biome-ignore lint/suspicious/noControlCharactersInRegex: removing them is the point
 const UNSAFE = /[\u0000-\u0008\u000b-\u001f\u007f-\u009f\u202a-\u202e\u2066-\u2069]/g;
 const LINE_BREAK = /\r\n?|[\v\f\u0085\u2028\u2029]/g;
 
-/** Makes outside text safe for a file or a terminal. */
+/**
+ * Makes untrusted text safe for a file or a terminal, by removing control characters and unifying line
+ * breaks.
+ */
 export function safeText(text: string): string {
   return text.replace(LINE_BREAK, "\n").replace(UNSAFE, "");
 }
@@ -72,16 +80,23 @@ const PLAIN_LETTERS: Record<string, string> = {
 /** The scripts in which an accented letter is commonly typed without its accent. */
 const ACCENTED = /[\u00c0-\u024f\u0370-\u03ff\u1e00-\u1fff]+/g;
 /**
- * Marks that have not joined their letter: accents, stress, the optional vowel points of Hebrew and
- * Arabic, Arabic's stretching line, and variation selectors. By then й, ガ and أ are single characters.
+ * The marks that folding removes: accents, stress, the optional vowel points of Hebrew and Arabic, Arabic's
+ * stretching line, and variation selectors. Letters such as й, ガ and أ keep their marks, because
+ * normalisation has made each a single character before this applies.
  */
 const OPTIONAL_MARKS =
   /[\u0300-\u036f]|[\u0591-\u05bd]|[\u05bf\u05c1\u05c2\u05c7]|[\u064b-\u0652]|\u0640|\u0670|[\ufe00-\ufe0f]/g;
-/** Marks that make another letter but have no composed form: nuktas, hamza, Thai and Lao tones, voicing. */
+/**
+ * Marks that turn a letter into a different one but stay a separate character: nuktas, hamza, Thai and Lao
+ * tones, and Japanese voicing marks.
+ */
 const LETTER_MARK =
   /[\u093c\u09bc\u0a3c\u0abc\u0b3c\u0c3c\u0cbc]|[\u0653-\u0655]|[\u0e47-\u0e4e]|[\u0ec8-\u0ecd]|[\u3099\u309a]/;
 
-/** Whether folded text holds a folded word, and not merely the word with another last letter. */
+/**
+ * Whether `text` contains `word`, both passed through `foldText`. A match followed by a `LETTER_MARK` does
+ * not count, since the mark makes its last letter a different one.
+ */
 export function holdsFolded(text: string, word: string): boolean {
   for (let at = text.indexOf(word); at >= 0; at = text.indexOf(word, at + 1)) {
     if (!LETTER_MARK.test(text.charAt(at + word.length))) return true;
@@ -97,7 +112,10 @@ export function foldText(text: string): string {
 
 const foldedLetters = new Map<string, string>();
 
-/** Lone accented letters are most of the runs in Latin text, and few enough to remember. */
+/**
+ * Folds a run of non-ASCII characters. Single characters are cached: most runs in Latin text are one accented
+ * letter, and there are few enough of those.
+ */
 function foldRun(run: string): string {
   const folded =
     foldedLetters.get(run) ??

@@ -1,3 +1,7 @@
+// `formats/values` parses the small values that users type in arguments, settings and post headers. This file
+// has handles, tags, references to posts, and server and proxy addresses. `quantities` has durations, sizes
+// and yes or no, `when` has dates and times, and `slots` has weekly posting times.
+
 import { domainToASCII, domainToUnicode } from "node:url";
 import { MsyncError, UsageError } from "../../model/errors.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
@@ -23,7 +27,10 @@ export function mentionsIn(text: string): string[] {
 export const TAG_CHARACTER = /[\p{L}\p{N}\p{M}\p{Pc}·・･\u200c]/u;
 const TAG = new RegExp(`^[#＃]?(${TAG_CHARACTER.source}+)$`, "u");
 
-/** A tag's name, with or without its `#`. Undefined if it is none. */
+/**
+ * The name in a hashtag, which may be typed with or without its `#`. Undefined if the text is not a valid
+ * tag.
+ */
 export function parseTag(text: string): string | undefined {
   const name = TAG.exec(text)?.[1];
   return name !== undefined && /[\p{L}\p{N}_]/u.test(name) ? name : undefined;
@@ -38,7 +45,7 @@ export function unicodeHost(host: string): string {
   return host.replace(/^[^:]*xn--[^:]*/, (name) => domainToUnicode(name) || name);
 }
 
-/** The same for `user@host` in any case, and whether its host is spelt in Unicode or in punycode. */
+/** A form of `user@host` for comparing, which ignores case and whether the host is in Unicode or punycode. */
 export function comparableHandle(acct: string): string {
   return acct.toLowerCase().replace(/(?<=@).+/, asciiHost);
 }

@@ -32,7 +32,10 @@ export function parseSlots(text: string): Slot[] {
   return slots.toReversed();
 }
 
-/** The earliest slot after `now` that is not taken. A slot that the clocks skip moves on with them. */
+/**
+ * The earliest slot after `now` that is not taken. If daylight saving skips a slot's time, the slot moves
+ * forward by as much as the clocks do.
+ */
 export function nextFreeSlot(slots: Slot[], taken: ReadonlySet<number>, now: number): DateTime {
   const firstFree = slots.map(({ weekday, hour, minute, zone }) => {
     const monday = DateTime.fromMillis(now, { zone }).startOf("week");

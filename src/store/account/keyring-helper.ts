@@ -1,5 +1,5 @@
-// A program of its own: a keyring that waits for an unlock dialog would block the process that asks
-// until it is killed. It reads a request as JSON on stdin and answers on stdout.
+// This runs as a child process, because a keyring that waits for an unlock dialog blocks its caller, and only
+// killing the process ends that. It reads a request as JSON on stdin and answers on stdout.
 import fs from "node:fs";
 import type { KeyringRequest } from "./keyring.ts";
 

@@ -37,7 +37,8 @@ export function log(account: Account, records: LogLine[]): void {
   account.locked(() => {
     if ((ifPresent(() => fs.statSync(file).size) ?? 0) > ROTATE_AT_BYTES) rotate(account);
     const time = isoTime(Date.now());
-    // Should the state be lost, this record alone says that the post may be out.
+    // If the state is ever lost, only this record shows that the post may be published, so it is flushed to
+    // disk.
     const durable = records.some(({ kind, entry }) => kind === "sending" && entry.startsWith("POST "));
     appendJsonLines(
       file,
@@ -47,7 +48,9 @@ export function log(account: Account, records: LogLine[]): void {
   });
 }
 
-/** For a step that recovery may run again. */
+/**
+ * Whether the end of the log already has this record, so that a step repeated after a crash is logged once.
+ */
 export function isLogged(account: Account, record: LogLine): boolean {
   return readTail(account.path(CURRENT), 64 * 1024)?.includes(JSON.stringify(record).slice(1)) === true;
 }

@@ -44,7 +44,10 @@ export class Settings {
     });
   }
 
-  /** A line such as `proxy socks5://…` must not be passed over, or a sync would go out directly. */
+  /**
+   * Throws on a line that names a setting but lacks the `=`. If `proxy socks5://…` were simply ignored, a
+   * sync would connect without the proxy.
+   */
   refuseMisspeltLines(): void {
     const lines = this.text.split("\n");
     for (const number of strayConfigLines(this.text)) {
@@ -91,7 +94,10 @@ export class Settings {
     return timeline.row.archivable === true && this.flag(this.keyFor("archive", timeline));
   }
 
-  /** The key as this file spells it, so that another letter case does not make a second timeline. */
+  /**
+   * The timeline's key as this file already spells it, so that typing it in another letter case does not add
+   * a second timeline.
+   */
   keyFor(prefix: "pull" | "archive", timeline: Timeline): string {
     const key = `${prefix}_${timeline.name}`;
     return [...this.values.keys()].find((known) => comparableHandle(known) === comparableHandle(key)) ?? key;

@@ -7,7 +7,10 @@ import type { Account } from "./account.ts";
 
 const NO_FILE = "";
 
-/** `state.json`. Any command may change it, under the short lock, so every use starts from the file. */
+/**
+ * `state.json`. Another process may change it at any time, so every use first checks whether the file has
+ * changed. Changes are made under the account's lock.
+ */
 export class StateFile {
   private readonly file: string;
   private cached?: { stamp: string; text: string; state: AccountState };
@@ -61,7 +64,10 @@ export class StateFile {
     return state;
   }
 
-  /** Starts afresh. The outbox then holds back every post that the log does not show to be unsent. */
+  /**
+   * Starts an empty state in place of a missing or damaged one. The outbox then holds back every post that
+   * may have been sent already, going by the log.
+   */
   private rebuild(): AccountState {
     const damaged = ifPresent(() => fs.readFileSync(this.file));
     if (damaged) {
@@ -72,7 +78,8 @@ export class StateFile {
       );
     }
     const state = emptyState(damaged ? "damaged" : "new");
-    // Looking at a folder of the original's leaves it as it is.
+    // A state that was only missing is not saved yet, so that looking at a folder from the original C++ msync
+    // changes nothing in it.
     if (damaged) {
       this.save(state);
     } else {

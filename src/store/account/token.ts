@@ -69,7 +69,10 @@ async function runTokenCommand(command: string): Promise<string> {
   return checkTokenShape(stdout.split("\n")[0]?.trim() ?? "", "The first line from token_command");
 }
 
-/** The settings change only once the keyring has given the token back, so it cannot be lost in between. */
+/**
+ * Stores the token. `user.config` loses its copy only after the keyring has returned the token, so a failing
+ * keyring cannot lose it.
+ */
 export async function saveToken(account: Account, token: string, store: TokenStore): Promise<void> {
   if (store === "file") return Settings.change(account, { access_token: token, token_store: undefined });
   try {

@@ -1,3 +1,8 @@
+// `store/archive` keeps the server's own JSON for each post of an archived timeline, from which `export`
+// works, and the downloaded media. This file reads and writes the posts. `media-files` names media files and
+// lists those still to be downloaded, and `media-ending` corrects a file's extension once its content is
+// known.
+
 import fs from "node:fs";
 import path from "node:path";
 import { escapeFileName } from "../../formats/account/file-name.ts";

@@ -7,7 +7,10 @@ import { isInArchive, MEDIA_FORMATS } from "./media-files.ts";
 /** Enough for file-type to tell every format in `MEDIA_FORMATS`. */
 const TELLING_BYTES = 4100;
 
-/** The file's name with the ending that its content calls for. What is not known as media keeps its name. */
+/**
+ * The file's name, with the extension that fits its content. A file that is not a known media format keeps
+ * its name.
+ */
 export async function nameByContent(file: string): Promise<string> {
   const { name, ext, base } = path.parse(file);
   const start = withFile(file, "r", (fd) => readRange(fd, 0, TELLING_BYTES));
@@ -19,8 +22,9 @@ export async function nameByContent(file: string): Promise<string> {
 }
 
 /**
- * Gives a download the name that its content calls for. Outside the archive a `saved as:` line has
- * promised the first name, so the file keeps that one as well.
+ * Gives a download the extension that fits its content, and returns the path to use. Outside the archive, a
+ * list entry's `saved as:` line already points to the old name. So there the file keeps that name, and gets
+ * the new one as a hard link.
  */
 export async function renameByContent(accountFolder: string, file: string): Promise<string> {
   const from = path.join(accountFolder, file);
@@ -35,7 +39,7 @@ export async function renameByContent(accountFolder: string, file: string): Prom
   try {
     fs.linkSync(from, to);
   } catch {
-    // Without hard links the first name has to do: a copy would double the space.
+    // Without hard links the file keeps only its old name, since a copy would double the space.
   }
   return file;
 }

@@ -9,7 +9,10 @@ export interface Download {
   file: string;
   /** Asked for by name or for the archive, so `media_max_size` does not apply. */
   anySize?: boolean;
-  /** The file on its author's server, asked only with `media_from_origin`. It is `url` if there is no other. */
+  /**
+   * The file's address on its author's server, which is contacted only if `media_from_origin` is on. It
+   * equals `url` if the user's server has no copy.
+   */
   remoteUrl?: string;
   failures?: number;
 }
@@ -26,8 +29,8 @@ const PICTURE_FORMATS = [
 ];
 
 /**
- * Each format's endings. Only these are used, so that a server cannot have a script or a page saved as one.
- * SVG is left out because it can hold scripts.
+ * The file extensions of each media format. No others are used, so a server cannot get a download saved as a
+ * script or a web page. SVG is left out because it can hold scripts.
  */
 export const MEDIA_FORMATS = [
   ...PICTURE_FORMATS,
@@ -43,13 +46,16 @@ export const PICTURE_ENDINGS = PICTURE_FORMATS.flat();
 const MEDIA_ENDINGS = MEDIA_FORMATS.flat();
 const UNKNOWN_ENDING = ".bin";
 
-/** The media ending of an address, if it has one. */
+/** The media extension that a URL ends in, if it has one. */
 export function endingIn(url: string): string | undefined {
   const bare = url.replace(/[?#].*/s, "").toLowerCase();
   return MEDIA_ENDINGS.find((ending) => bare.endsWith(ending));
 }
 
-/** The name up to its ending follows from the URL alone, so an `attached:` line is enough to find the file. */
+/**
+ * Where a URL's download is saved. Apart from the extension, the name depends only on the URL, so the file
+ * can be found from a list entry's `attached:` line.
+ */
 export function mediaFileFor(
   url: string,
   folder: MediaFolder = "media",
@@ -77,7 +83,7 @@ export function savedMedia(account: Account, url: string): string | undefined {
   return file && account.path(file);
 }
 
-/** In the archive any ending will do. Elsewhere an entry may have promised this very name. */
+/** In the archive, a file with any extension counts. Elsewhere a list entry may point to this exact name. */
 function isMissing(account: Account, { url, file }: Download): boolean {
   return isInArchive(file)
     ? !storedFileFor(account, url, "archive/media")

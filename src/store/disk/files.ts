@@ -1,10 +1,15 @@
+// `store/disk` is how the rest of the store touches the disk safely. This file has the reads and writes: a
+// file that is replaced is never seen half written, even after a crash. `lock` keeps two processes from
+// changing an account at once. It asks `process-owner` whether a lock's owner is still alive, and
+// `lock-watch` where the owner is on another machine and cannot be asked.
+
 import fs from "node:fs";
 import path from "node:path";
 import { decodeText } from "../../formats/text/decode.ts";
 import { MsyncError, systemCode } from "../../model/errors.ts";
 
 export const FILE_MODE = 0o600;
-/** The pauses double, so they add up to about two and a half seconds. */
+/** The longest pause between tries of a rename. The pauses double, so they add up to about 2.5 seconds. */
 const LAST_RENAME_PAUSE_MS = 1280;
 
 export function makeFolder(folder: string): void {
@@ -21,7 +26,7 @@ export function ifPresent<Result>(read: () => Result): Result | undefined {
   }
 }
 
-/** Changes whenever the file does. Empty if there is no file. */
+/** A string that changes whenever the file does. Empty if there is no file. */
 export function stampOf(file: string): string {
   const stat = ifPresent(() => fs.statSync(file, { bigint: true }));
   return stat ? `${stat.ino} ${stat.size} ${stat.mtimeNs} ${stat.ctimeNs}` : "";
@@ -31,7 +36,7 @@ export function namesIn(folder: string): string[] {
   return ifPresent(() => fs.readdirSync(folder))?.sort() ?? [];
 }
 
-/** A file that the user may have saved with any editor. */
+/** Reads a text file that the user may have saved with any editor, in any common encoding. */
 export function readUserText(file: string): string | undefined {
   const bytes = ifPresent(() => fs.readFileSync(file));
   return bytes && decodeText(bytes, file).text;
@@ -82,7 +87,10 @@ export function readTail(file: string, length: number): Buffer | undefined {
   );
 }
 
-/** Windows refuses a rename while a virus scanner, an indexer or an editor has the file open. So do its shares. */
+/**
+ * Renames, with retries. Windows refuses a rename while a virus scanner, an indexer or an editor has the file
+ * open, and so does a Windows share mounted elsewhere.
+ */
 export function rename(from: string, to: string): void {
   for (let pause = 5; ; pause *= 2) {
     try {
@@ -96,7 +104,7 @@ export function rename(from: string, to: string): void {
   }
 }
 
-/** Makes a rename or a new name in the folder last. */
+/** Flushes a folder to disk, so that a file created or renamed in it survives a power cut. */
 export function syncFolder(folder: string): void {
   try {
     withFile(folder, "r", fs.fsyncSync);
@@ -106,12 +114,18 @@ export function syncFolder(folder: string): void {
   }
 }
 
-/** Write, fsync, rename: a reader or a crash sees the old content or the new. A symlink stays one. */
+/**
+ * Replaces a file atomically: a reader, or the next run after a crash, sees either the old content or the
+ * new. If the file is a symlink, its target is replaced.
+ */
 export function replaceFile(file: string, content: string | Buffer): void {
   syncFolder(swapInFile(file, content));
 }
 
-/** `replaceFile` for one of many files. It returns the folder, which the caller syncs once at the end. */
+/**
+ * `replaceFile` without the flush of the folder, which it returns. A caller that writes many files flushes
+ * once at the end.
+ */
 export function swapInFile(file: string, content: string | Buffer): string {
   const target = ifPresent(() => fs.realpathSync.native(file)) ?? file;
   const folder = path.dirname(target);
@@ -130,7 +144,10 @@ export function swapInFile(file: string, content: string | Buffer): string {
   return folder;
 }
 
-/** Not `copyFileSync`: that copies the original's mode too, and fails where modes cannot be set, as on exFAT. */
+/**
+ * Used instead of `copyFileSync`, which also copies the source's mode, and fails where modes cannot be set,
+ * as on exFAT.
+ */
 export function copyContent(from: string, to: string, { durable }: { durable: boolean }): void {
   const chunk = Buffer.allocUnsafe(256 * 1024);
   withFile(from, "r", (source) =>
@@ -143,7 +160,7 @@ export function copyContent(from: string, to: string, { durable }: { durable: bo
   );
 }
 
-/** The newline that has to come first if the file's last line was left open. */
+/** A newline if the file does not end in one, so that appended text starts on its own line. */
 export function missingNewline(fd: number): string {
   const { size } = fs.fstatSync(fd);
   return size > 0 && readRange(fd, size - 1, 1)[0] !== 0x0a ? "\n" : "";
@@ -161,7 +178,7 @@ export function toJsonLines(records: unknown[]): string {
   return records.map((record) => `${JSON.stringify(record)}\n`).join("");
 }
 
-/** Passes over a line that a crash has torn. */
+/** Skips a line that is not a JSON object, such as one cut short by a crash. */
 export function readJsonLines<Line>(file: string): Line[] {
   const lines = ifPresent(() => fs.readFileSync(file, "utf8"))?.split("\n") ?? [];
   return lines.map(parseJson).filter((record) => typeof record === "object" && record !== null) as Line[];

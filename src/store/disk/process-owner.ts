@@ -2,7 +2,7 @@ import fs from "node:fs";
 import os from "node:os";
 import { systemCode } from "../../model/errors.ts";
 
-/** Reads a fact that only Linux offers. */
+/** Reads from `/proc`. Empty on a system without it. */
 function fromProc(read: () => string): string {
   try {
     return read().trim();
@@ -38,14 +38,20 @@ export function ownerPid(name: string): number {
   return Number(name.split("+")[3]);
 }
 
-/** Containers have host names of their own but share a boot, and a machine keeps its name across boots. */
+/**
+ * Whether the named process runs on this machine. Either a matching host name or a matching boot id shows
+ * that: containers have their own host names but share the boot id, and a reboot changes only the boot id.
+ */
 export function sharesOurClock(name: string): boolean {
   const [host, boot] = name.split("+");
   const [ownHost, ownBoot] = ownerName().split("+");
   return host === ownHost || (boot !== "" && boot === ownBoot);
 }
 
-/** A process on another machine or in another container cannot be asked. */
+/**
+ * Whether the named process is still running. That is `unknown` for one on another machine or in another
+ * container.
+ */
 export function ownerLiveness(name: string): "alive" | "dead" | "unknown" {
   const [host, boot, namespace, , startedAt] = name.split("+");
   const [ownHost, ownBoot, ownNamespace] = ownerName().split("+");

@@ -4,15 +4,21 @@ import type { Mention } from "../../model/status.ts";
 import { Settings } from "../account/settings.ts";
 import type { StateFile } from "../account/state-file.ts";
 
-/** Hollo ignores a bare `@bob`, and snac looks for him on the server of the parent's author. */
+/**
+ * The servers that take `@bob`, without a host, for a local account. Hollo ignores such a mention, and snac
+ * looks for bob on the server of the parent post's author.
+ */
 const RESOLVES_BARE_NAMES: readonly Software[] = ["mastodon", "gotosocial", "pleroma", "akkoma"];
 
-/** Whether `@acct` reads as that one account. A remote post can give a mention any name. */
+/**
+ * Whether writing `@acct` in a post mentions exactly that account. A remote post can give a mention any name,
+ * even one with spaces or further mentions in it.
+ */
 export function isMentionable(acct: string): boolean {
   return mentionsIn(`@${acct}`)[0] === acct;
 }
 
-/** How accounts are named on one user's server. */
+/** Compares and spells account names the way the user's own server does. */
 export class Addressing {
   private readonly software?: Software;
   private readonly handleHost: string;
@@ -30,7 +36,7 @@ export class Addressing {
     this.ownNames = [account.user, current.me?.username ?? account.user].map((name) => name.toLowerCase());
   }
 
-  /** The same for every spelling of one account. */
+  /** A key that is the same for every spelling of one account. */
   keyOf(acct: string): string {
     const [user = "", host] = acct.toLowerCase().split("@");
     return host === undefined || this.localHosts.includes(asciiHost(host))
@@ -44,16 +50,23 @@ export class Addressing {
     return accts.filter((acct) => !seen.has(this.keyOf(acct)) && seen.add(this.keyOf(acct)));
   }
 
+  /** Whether the user's server will find the account from this spelling. */
   resolves(acct: string): boolean {
     return acct.includes("@") || RESOLVES_BARE_NAMES.includes(this.software ?? "other");
   }
 
-  /** The handle's host is the one that Hollo files its own accounts under. */
+  /**
+   * A spelling that the server will find. A bare name gets the host of the user's handle rather than of the
+   * API, since that is the host under which Hollo keeps its own accounts.
+   */
   spell(acct: string): string {
     return this.resolves(acct) ? acct : `${acct}@${this.handleHost}`;
   }
 
-  /** Elsewhere a bare name is a local account, but snac passes on the name that the sender's server used. */
+  /**
+   * The account that a received mention means. On most servers a name without a host is a local account. snac
+   * passes on the name as the sender's server wrote it, so there the host is taken from the mention's URL.
+   */
   acctOf({ acct, url }: Mention): string {
     const isSendersName = this.software === "snac" && !acct.includes("@") && URL.canParse(url);
     return isSendersName ? `${acct}@${new URL(url).host}` : acct;

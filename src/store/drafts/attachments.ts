@@ -9,7 +9,9 @@ export interface FileFacts {
   bytes: number;
 }
 
-/** Size, and type by content. `shownAs` is the path that the user wrote. */
+/**
+ * An attachment's size and type, the latter judged by its content. `shownAs` is the path for error messages.
+ */
 export async function inspectAttachment(file: string, shownAs: string): Promise<FileFacts> {
   let stat: fs.Stats;
   let start: Buffer;
@@ -28,7 +30,7 @@ export async function inspectAttachment(file: string, shownAs: string): Promise<
   const type = await fileTypeFromBuffer(start);
   const isSvg = /^\s*(<\?xml[^>]*>\s*)?(<![^>]*>\s*)*<svg[\s>]/.test(start.toString("utf8", 0, 2000));
   if (isSvg) return { mimeType: "image/svg+xml", extension: "svg", bytes: stat.size };
-  // Servers know an animated PNG as a PNG, and no type with parameters.
+  // Servers list an animated PNG as image/png, and list no types with parameters such as `; codecs=opus`.
   const mimeType =
     type?.mime.replace(/;.*/, "").replace("image/apng", "image/png") ?? "application/octet-stream";
   return { mimeType, extension: type?.ext.replace("apng", "png"), bytes: stat.size };

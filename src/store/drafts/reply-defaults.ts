@@ -8,11 +8,17 @@ import { Addressing, isMentionable } from "./addressing.ts";
 
 export interface FilledReply {
   draft: Draft;
-  /** Names in the parent that are not filled in, because they may not have been its recipients. */
+  /**
+   * Names from the parent that were not added as mentions, because they may not have been its recipients, or
+   * cannot be written as a mention.
+   */
   leftOut: string[];
 }
 
-/** Fills in what a reply leaves open from its parent's entry. Undefined if the lists do not have it. */
+/**
+ * Fills in a reply's mentions, warning and audience from its parent's entry in the list files. Undefined if
+ * the lists do not have the parent.
+ */
 export function withReplyDefaults(
   store: StateFile,
   draft: Draft,
@@ -46,8 +52,10 @@ export function withReplyDefaults(
 }
 
 /**
- * A written value is obeyed as it stands, while the account's default may change before the reply is
- * sent. So a reply is left at `default`, which sync narrows, unless its parent is private or direct.
+ * The visibility to write into a reply's file. Sync obeys a written value exactly, even if the account's
+ * default has become narrower by then. So a value is written only under a private or direct parent. Any other
+ * reply is left at `default`, and sync picks the narrower of the parent's visibility and the account's
+ * default.
  */
 function visibilityUnder(parent: string | undefined, rememberedDefault?: string): Visibility | undefined {
   if (parent === "direct") return parent;

@@ -1,3 +1,11 @@
+// `store/lists` looks after the `.list` files, the plain-text timelines that the user reads and is free to
+// edit, move or delete. Their syntax is in `formats/list`.
+//
+// - This file appends to them, and `mention-records` saves who was really mentioned in each post.
+// - `timeline-choice`, `timeline-position` and `listed-ids` tell a sync what to fetch, and what it has
+//   already.
+// - `list-files`, `search` and `read-marks` read them for the offline commands.
+
 import fs from "node:fs";
 import path from "node:path";
 import { hashOf } from "../../formats/account/file-name.ts";
@@ -23,9 +31,13 @@ const WRITTEN = ".written";
 const WITNESS_PREFIX = "append-";
 
 /**
- * Appends to a list file exactly once. The text goes into the state in the same write as `commit`, which
- * moves the cursor, so the two cannot part. A hard link, the witness, follows the file if the user moves
- * or deletes it, and is renamed straight after the write in case they truncate it.
+ * Appends to a list file exactly once, even across a crash. The text is first saved in the state, in the same
+ * write as `commit`, which moves the cursor. It is then appended, and cleared from the state.
+ *
+ * After a crash, the next sync has to tell whether the append happened, although the user may have changed
+ * the list. For that there is a "witness", a hard link to the list in `spool/`. It still leads to the content
+ * if the list was moved or deleted. It is renamed straight after the write, which shows that the write
+ * happened even if the list was emptied.
  */
 export function appendToList(
   store: StateFile,
@@ -67,7 +79,8 @@ function announceAndWrite(
       rename(witness, witness + WRITTEN);
       fs.fsyncSync(fd);
     } catch (error) {
-      // The text waits in the state. Leave no half entry, and no link that would keep a full disk full.
+      // The text is still in the state for the next try. Remove the partial entry, and also the hard link,
+      // which would keep the space in use if the user deleted the list to make room.
       if (fs.fstatSync(fd).size > offset) fs.ftruncateSync(fd, offset);
       removeWitnesses(store.account, file);
       throw error;
@@ -92,7 +105,8 @@ function makeWitness(account: Account, file: string): string {
   try {
     fs.linkSync(fs.realpathSync.native(account.path(file)), account.path("spool", name));
   } catch {
-    // Without hard links, as on FAT, the witness still tells by its name.
+    // Without hard links, as on FAT, an empty file stands in. Its renaming still shows that the write
+    // happened.
     fs.writeFileSync(account.path("spool", name), "", { mode: FILE_MODE });
   }
   return name;
@@ -132,11 +146,14 @@ function unwrittenPart(account: Account, pending: PendingAppend): string {
   const witness = account.path("spool", pending.witness);
   const places = [account.path(pending.file), witness, witness + WRITTEN];
   if (places.some((place) => readTail(place, text.length + 1_000_000)?.includes(text))) return "";
-  // A state restored from a backup can find the list grown far beyond its append.
+  // If the state came from a backup, the list may have grown so much since that the text is no longer near
+  // its end.
   if (places.some((place) => bytesAt(place, pending.offset, text.length)?.equals(text))) return "";
 
   const sizeWhenWritten = ifPresent(() => fs.statSync(witness + WRITTEN).size);
-  // Across a power cut the rename can outlive the data; then the file is no shorter than it was.
+  // A renamed witness shows that the text was written, unless a power cut saved the rename and lost the text.
+  // So it is believed if the machine has not restarted, or if the file has shrunk, which only the user can
+  // have done.
   const isSameBoot = bootId() !== "" && pending.witness.includes(bootId());
   if (sizeWhenWritten !== undefined && (isSameBoot || sizeWhenWritten < pending.offset)) return "";
 
@@ -148,7 +165,10 @@ function bytesAt(file: string, offset: number, length: number): Buffer | undefin
   return ifPresent(() => withFile(file, "r", (fd) => readRange(fd, offset, length)));
 }
 
-/** If the file ends in a first part of the text, cuts that back to whole entries and returns their length. */
+/**
+ * If the file ends with only the start of the text, removes the incomplete entry from it. Returns how many
+ * bytes of the text remain in the file.
+ */
 function dropTornEntry(file: string, offset: number, text: Buffer): number {
   const written = bytesAt(file, offset, text.length);
   if (!written?.length || !written.equals(text.subarray(0, written.length))) return 0;

@@ -11,7 +11,9 @@ const BOUNDARY = `\n${SEPARATOR}`;
 // The text is read as Latin-1, in which a byte order mark is these three letters.
 const STATUS_ID = /^(?:ï»¿)?status id: (\S+)/m;
 const NOTIFICATION_ID = /^(?:ï»¿)?notification id: (\S+)/m;
-/** A list is not strictly in the feed's order, so a search goes at least this many entries back. */
+/**
+ * A list file is not strictly in the feed's order, so a search of it goes at least this many entries back.
+ */
 export const SEARCH_DEPTH = 100_000;
 
 /** The ids of a list's entries, from the last to the first. Only as much is read as the caller takes. */
@@ -27,10 +29,12 @@ export function* idsFromEnd(file: string, { row }: Timeline): Generator<string> 
       const start = Math.max(0, end - size);
       const block = buffer.toString("latin1", 0, fs.readSync(fd, buffer, 0, end - start, start));
       const entries = (block + unfinished).split(BOUNDARY);
-      // The first piece begins in the block before. An id stands near the start, so the rest can go.
+      // The first piece is the end of an entry that starts in the previous block, which is read next. An id
+      // is near the start of its entry, so the end of a very long entry can be dropped.
       unfinished = start > 0 ? (entries.shift() ?? "").slice(0, MAX_BLOCK_BYTES) : "";
       for (const entry of entries.reverse()) {
-        // Only the first such line counts, since the original lets a post's text imitate one.
+        // Only the first id line counts. The original C++ msync writes a post's text unescaped, so the text
+        // can imitate one.
         const id = idLine.exec(entry)?.[1];
         if (id !== undefined) yield id;
       }
@@ -42,7 +46,10 @@ export function* idsFromEnd(file: string, { row }: Timeline): Generator<string> 
 
 const CHUNK_LENGTH = 1 << 16;
 
-/** Which entries a list holds. Each costs eight bytes of memory, about a fiftieth of its size on disk. */
+/**
+ * The set of entries in a list file, kept as hashes. Each takes eight bytes of memory, about a fiftieth of
+ * its size on disk.
+ */
 export class ListedIds {
   private readonly chunks: Float64Array[] = [];
 

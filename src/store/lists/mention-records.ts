@@ -7,8 +7,10 @@ import type { Account } from "../account/account.ts";
 import { appendJsonLines, ifPresent, parseJson, refuseNewerFormat } from "../disk/files.ts";
 import type { Addressing } from "../drafts/addressing.ts";
 
-// In a list entry a real mention looks just like a name that was only typed, as in "keep this from
-// @boss". Where a reply could not go by the entry's text, the real ones are kept in a file beside the lists.
+// In a list entry, a real mention looks just like a name that was only typed, as in "keep this from @boss". A
+// reply that copied such a name would send a private thread to that person. So the real mentions are saved in
+// `mentions.jsonl` wherever they differ from the names in the text, or the post is private or direct and has
+// any.
 
 const FILE = "mentions.jsonl";
 const FORMAT_VERSION = 1;
@@ -18,11 +20,11 @@ export interface MentionRecord {
   id: string;
   /** An edit can change the mentions, so a record holds for one version of a post. */
   edited_at?: string;
-  /** Other than the post's author and the user. */
+  /** The accounts mentioned, other than the post's author and the user. */
   mentions: string[];
 }
 
-/** Whether anyone may read the post, so that a name taken from its text gives nothing away. */
+/** Whether anyone may read the post, so that mentioning a name from its text in a reply reveals nothing. */
 export function isOpen({ fields }: ListEntry): boolean {
   return fields.visibility === "public" || fields.visibility === "unlisted";
 }
@@ -55,7 +57,7 @@ export function mentionRecordFor(
   };
 }
 
-/** Call it before the entries are written, so that a crash leaves none without its record. */
+/** Call this before writing the list entries, so that a crash cannot leave an entry without its record. */
 export function recordMentions(account: Account, posts: { mentions?: MentionRecord }[]): void {
   const records = posts.flatMap(({ mentions }) => mentions ?? []);
   appendJsonLines(account.path(FILE), records, { durable: true });

@@ -7,15 +7,17 @@ import type { StateFile } from "../account/state-file.ts";
 import { idsFromEnd, SEARCH_DEPTH } from "./listed-ids.ts";
 
 /**
- * Where the next sync takes a timeline up. `state.json` owns the cursor. A `last_…_id` in `user.config`
- * moves it only if that is not the value we left there, and with neither, the list's last entry stands in.
+ * Where the next sync resumes a timeline. Normally that is the cursor in `state.json`. A `last_…_id` in
+ * `user.config` overrides it if it differs from the value that msync last saw there. If neither file has a
+ * cursor, the list's last entry is used.
  */
 export function startingPosition(store: StateFile, settings: Settings, timeline: Timeline): TimelineState {
   const stored = store.current.timelines[timeline.name];
   const configured = configuredCursor(settings, timeline);
   const isStarted = stored && (stored.cursor !== undefined || stored.startedEmpty);
   if (isStarted && (configured === undefined || configured === stored.mirrored)) return stored;
-  // A sync was stopped between writing `user.config` and noting that it had.
+  // A sync was stopped after writing `user.config` and before recording that in the state, so this is no
+  // outside change.
   if (isStarted && configured === newestOf(stored)) return { ...stored, mirrored: configured };
 
   const file = store.account.path(listFileOf(timeline));
@@ -37,12 +39,15 @@ export function configuredCursor(settings: Settings, { row }: Timeline): string 
   return (row.cursorKey && settings.get(row.cursorKey)) || undefined;
 }
 
-/** The entry after which the next sync writes, if it is not the first. */
+/** The id of the entry after which the next sync continues. Undefined if the timeline has no position yet. */
 export function nextSyncAfter(store: StateFile, settings: Settings, timeline: Timeline): string | undefined {
   return newestOf(startingPosition(store, settings, timeline));
 }
 
-/** The list's ids before the cursor, oldest first. They end a walk even if the cursor's post is deleted. */
+/**
+ * The ids in the list file before the cursor, oldest first. Meeting any of them tells a sync that it has
+ * paged back far enough, even if the cursor's own post has been deleted.
+ */
 function listedBefore(cursor: string, file: string, timeline: Timeline): string[] {
   const wanted = rememberedCount(timeline) - 1;
   let ids: string[] = [];

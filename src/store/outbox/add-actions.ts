@@ -1,11 +1,15 @@
-// Apart from the rest of the outbox, so that `queue fav` starts without loading it or reading the state.
+// Queues actions: entries without a file, such as favs and follows. This is separate from the rest of the
+// outbox so that `queue fav` can start without loading that code or reading `state.json`.
 import type { QueueEntry } from "../../model/queue.ts";
 import type { Account } from "../account/account.ts";
 import { log } from "../account/log.ts";
 import { QueueFile } from "./queue-file.ts";
 import { TRANSITIONS } from "./transitions.ts";
 
-/** Appends the entries that would change something. A later vote replaces an earlier one. */
+/**
+ * Appends the entries, skipping any that only repeats the last queued entry of its kind for the same target.
+ * A new vote replaces a queued vote on the same poll.
+ */
 export function enqueue(account: Account, entries: QueueEntry[]): void {
   const subjectOf = ({ kind, target }: QueueEntry): string => `${kind} ${target}`;
   account.locked(() => {
@@ -28,7 +32,7 @@ export function enqueue(account: Account, entries: QueueEntry[]): void {
   });
 }
 
-/** The queue as it stands, without a look at any state. */
+/** Reads `sync.queue` alone, without `state.json`. */
 export function readQueue(account: Account): Pick<QueueFile, "entries" | "lines"> {
   return new QueueFile(account);
 }

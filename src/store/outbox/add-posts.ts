@@ -30,12 +30,12 @@ import { bindLooseReplies, refresh } from "./threads.ts";
 import { moveOf } from "./transitions.ts";
 
 export interface NewPost {
-  /** The file that it came from. */
+  /** The path of the file that the draft was read from. */
   source: string;
   draft: Draft;
-  /** The published post that it replaces, for an edit. */
+  /** For an edit: the published post that it replaces. */
   edits?: string;
-  /** A reply to the post before it: a further part of a split text. */
+  /** Set on every part of a split text but the first. Such a part replies to the part before it. */
   continues?: boolean;
 }
 
@@ -45,8 +45,9 @@ export interface StoredPost extends NewPost {
 }
 
 /**
- * Queues all the posts or none: one write of the queue makes them count. `finish` runs under the lock,
- * for what depends on the rest of the queue.
+ * Queues all the posts or none, since their lines reach `sync.queue` in a single write. `finish` completes
+ * each draft while the lock is held, for choices that depend on the rest of the queue, such as a free time
+ * slot.
  */
 export function addPosts(outbox: Outbox, posts: NewPost[], finish: (post: NewPost) => Draft): StoredPost[] {
   const { account } = outbox;
@@ -70,7 +71,8 @@ export function addPosts(outbox: Outbox, posts: NewPost[], finish: (post: NewPos
     bindLooseReplies(outbox);
   } catch (error) {
     if (!stored) throw error;
-    // The posts are queued, and the next command records them. An error would invite queueing them twice.
+    // The posts are in `sync.queue`, so the next command will record them in the state. Throwing here would
+    // lead the user to queue them a second time.
     outbox.notify(`The state could not be saved: ${messageOf(error)}.`);
   } finally {
     fs.rmSync(staging, { recursive: true, force: true });
@@ -105,7 +107,8 @@ function storeAll(
       if (post.continues) finished.replyTo = stored.at(-1)?.draft.replyId;
       const draftNamed = (name: string): Draft =>
         post.edits ? finished : { ...finished, replyId: finished.replyId ?? name };
-      // This very text without a line is from a run of this command that was killed, and gives its name back.
+      // A file with exactly this text and no line in the queue was left by an earlier run that was killed.
+      // Its name can be used again.
       const holdsOtherText = (name: string): boolean =>
         fs.existsSync(queuedPostPath(account, name)) &&
         readQueuedPost(account, name).fingerprint !== hashOf(formatPostFile(draftNamed(name)));
@@ -136,7 +139,10 @@ function storeAll(
   return stored;
 }
 
-/** A text that comes back from `unsent/` is the post that it was, so the replies that waited for it follow. */
+/**
+ * Records a delivery for each new post. A text that is queued again from `unsent/` gets its old delivery
+ * back, so the replies that were waiting for it are still tied to it.
+ */
 function giveIdentities(outbox: Outbox, stored: StoredPost[]): void {
   const { account } = outbox;
   const make = deliveryMaker(outbox);
@@ -151,7 +157,7 @@ function giveIdentities(outbox: Outbox, stored: StoredPost[]): void {
   const moves = stored.map(({ entry, source, edits }, index) => {
     const { id, stage, ...facts } = make(entry, Date.now());
     facts.writtenAt = modifiedAt(queuedPostPath(account, entry.file));
-    // Of a split text the last part has the label.
+    // When a text is split, its last part has the label, so that part takes over the old delivery.
     const file = kept.size === 0 || edits || stored[index + 1]?.continues ? undefined : realPath(source);
     const before = kept.get(file);
     const move = before && returnOf(before, facts);
@@ -163,7 +169,9 @@ function giveIdentities(outbox: Outbox, stored: StoredPost[]): void {
   for (const name of returned) deleteKeptPost(account, name);
 }
 
-/** A name that survives a line of `sync.queue` and leaves room for a suffix. */
+/**
+ * A file name that reads back unchanged from a line of `sync.queue`, and is short enough to take a suffix.
+ */
 function storedName(source: string): string {
   let name = safeLine(path.basename(source))
     .replace(/\.bak$/, "")

@@ -1,5 +1,5 @@
-// What a sync records once it knows what the server has made of a post. Unlike the steps in `progress.ts`,
-// these also apply to a post that the user has removed meanwhile.
+// What a sync records once it knows what the server did with a post. Unlike most steps in `progress.ts`,
+// these also apply to a post that the user has removed from the queue in the meantime.
 import {
   type Attempt,
   type Delivery,
@@ -20,7 +20,10 @@ export interface Publication {
   application?: string;
 }
 
-/** Says whether the user had removed the post by then, and where a text that they had edited is kept. */
+/**
+ * Records that the server has published the post. The result says whether the user had removed it by then. If
+ * they had edited its file, `edited` is where that unsent wording is kept.
+ */
 export function recordPublished(
   outbox: Outbox,
   ticket: FileTicket,
@@ -31,7 +34,7 @@ export function recordPublished(
   return account.locked(() => {
     const delivery = mayArrive(outbox, ticket);
     const wasRemoved = ["withdrawn", "cancelling", "unsent"].includes(delivery.stage.is);
-    // What is published is not to lie among the unsent texts, inviting a second sending.
+    // If the published text was moved to `unsent/`, it is deleted there, or the user might send it again.
     const { keptAs } = delivery;
     const isKeptAsSent = keptAs && readPostAt(keptPostPath(account, keptAs)).fingerprint === fingerprint;
     const details = { post, fingerprint, wasRemoved: wasRemoved || undefined };
@@ -72,7 +75,10 @@ function mayArrive(outbox: Outbox, { id, line }: Ticket): Delivery {
   return delivery;
 }
 
-/** Ends a post that has left the queue and that the server does not have. Returns where its text is. */
+/**
+ * Marks a post that has left the queue as unsent, and returns the path of its text in `unsent/`. `mayBeOut`
+ * means that the server may have it after all, and `post` is a published copy that could not be deleted.
+ */
 export function recordUnsent(
   outbox: Outbox,
   ticket: FileTicket,
@@ -96,11 +102,12 @@ export function recordUnsent(
   });
 }
 
-/** The scheduled version is cancelled, and the file takes its place. */
+/** Puts a post back in the queue after its scheduled copy on the server has been cancelled. */
 export function recordUnscheduled(outbox: Outbox, ticket: FileTicket, reason: string): void {
   ifKnown(outbox, ticket, (delivery) => {
     if (delivery.stage.is !== "scheduled") return;
-    // Killed between these two writes, the next sync takes the line out and comes here again.
+    // If the process dies between these two writes, the post is still recorded as scheduled. The next sync
+    // then removes the line and repeats this step.
     const { queue } = outbox;
     queue.append(ticket);
     queue.save();

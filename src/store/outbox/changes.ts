@@ -15,7 +15,7 @@ export interface Withdrawal {
   line: string;
   /** `unsettled`: the entry may have reached the server. `scheduled`: the server holds it. */
   fate: "gone" | "unsettled" | "scheduled";
-  /** Where its text is now. */
+  /** The path of its text in `unsent/`. */
   kept?: string;
 }
 
@@ -27,7 +27,10 @@ function mayHaveArrived({ stage }: Delivery): boolean {
   return stage.is === "unsettled" || stage.is === "doubtful";
 }
 
-/** Takes an action out, or queues its undo. Returns false if there is neither to do. */
+/**
+ * Removes a queued action such as a fav. If it is not queued, or may have reached the server, its undo is
+ * queued, where it has one. Returns false if there was nothing to remove and no undo to queue.
+ */
 export function removeOrUndo(outbox: Outbox, kind: QueueKind, target: string): boolean {
   const formOf = kindRow(kind).takes === "account" ? comparableHandle : String;
   const matches = (entry: QueueEntry): boolean =>
@@ -43,7 +46,7 @@ export function removeOrUndo(outbox: Outbox, kind: QueueKind, target: string): b
   });
 }
 
-/** Takes entries out of the queue, and has the next sync cancel those that the server holds for later. */
+/** Takes entries out of the queue. Posts that are scheduled on the server are cancelled by the next sync. */
 export function withdraw(outbox: Outbox, matches: (entry: QueueEntry) => boolean): Withdrawal[] {
   return outbox.account.locked(() => {
     refreshOwn(outbox);
@@ -51,7 +54,8 @@ export function withdraw(outbox: Outbox, matches: (entry: QueueEntry) => boolean
       ...queuedWhere(outbox, matches),
       ...outbox.deliveries.filter((one) => one.stage.is === "scheduled" && matches(ticketOf(one))),
     ];
-    // A fav or the like loses its line first: a kill must not leave one that has lost the record of its request.
+    // Actions lose their line before their record. In the other order, a crash could leave an action queued
+    // with no record that its request may already have been sent.
     const { queue } = outbox;
     queue.removeWhere((entry) => entry.file === undefined && matches(entry));
     queue.save();

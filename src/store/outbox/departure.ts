@@ -1,8 +1,8 @@
-// The moves by which an entry leaves the queue unsent, and comes back. Which one fits depends on its stage.
+// Chooses the change of stage for an entry that leaves the queue unsent, or that comes back to it.
 import { attemptOf, type Delivery } from "../../model/delivery.ts";
 import { type Move, moveOf } from "./transitions.ts";
 
-/** `wasDropped` is for a line that vanished, where the user may not have meant it. */
+/** `wasDropped` means that the line vanished from `sync.queue`, which the user may not have intended. */
 export function removalOf(delivery: Delivery, reason: string, wasDropped?: boolean): Move {
   const { file, stage } = delivery;
   if (file === undefined) return moveOf(delivery, "discard", {});
@@ -11,13 +11,14 @@ export function removalOf(delivery: Delivery, reason: string, wasDropped?: boole
   }
   const attempt = attemptOf(stage);
   if (attempt) return moveOf(delivery, "withdraw", { attempt, wasDropped }, { reason });
-  // Putting the line back must not be a way round a doubt.
+  // A doubtful post may be published already. It does not get `wasDropped`, or taking its line out and
+  // putting it back would restore it as an ordinary queued post.
   return stage.is === "doubtful"
     ? moveOf(delivery, "remove", { reason: `${reason}, and ${stage.reason}` })
     : moveOf(delivery, "remove", { reason, wasDropped });
 }
 
-/** Undefined if the post has been published meanwhile. */
+/** The move that brings a removed post back. Undefined if the post has been published in the meantime. */
 export function returnOf(delivery: Delivery, changes: Partial<Delivery>): Move | undefined {
   const { stage } = delivery;
   const extras = { changes: { ...changes, keptAs: undefined } };

@@ -1,5 +1,5 @@
-// What the log can tell when the state is new to the queue: in a folder of the original's, after an upgrade,
-// or after `state.json` was lost.
+// Recovers what it can from the log when `state.json` does not know the queue's history. That happens in a
+// folder from the original C++ msync, after an upgrade from format 1, and after the state was lost.
 import { makeEntry } from "../../formats/account/queue-line.ts";
 import type { Delivery } from "../../model/delivery.ts";
 import { readLog } from "../account/log.ts";
@@ -11,9 +11,9 @@ import { type Move, moveOf } from "./transitions.ts";
 export interface Past {
   /** When an entry on this line was last queued. */
   queuedAt(line: string): number | undefined;
-  /** When the post that got this status id was queued. */
+  /** When the post that was published under this status id had been queued. */
   publishedFrom(id: string): number | undefined;
-  /** Whether the log already says that it was queued. */
+  /** Whether the log shows this line as queued, and not published, removed or dropped since. */
   isLogged(line: string): boolean;
   /** Whether the post on this line may have been sent, going by the log alone. */
   mayBeOut(line: string): boolean;
@@ -26,7 +26,7 @@ export function readPast({ account, state: { origin } }: Outbox): Past {
     new Map<string, number>(),
   ];
   for (const { entry, kind, time, reason, id } of origin ? readLog(account) : []) {
-    // "queued" with a reason is a return to the queue.
+    // A "queued" record with a reason is an entry returning to the queue, which keeps its first time.
     if (kind === "queued" && reason === undefined) byLine.set(entry, Date.parse(time));
     if (kind === "published" && id) byStatus.set(id, byLine.get(entry) ?? Date.parse(time));
     lastKinds.set(entry, kind);
@@ -43,7 +43,10 @@ export function readPast({ account, state: { origin } }: Outbox): Past {
   };
 }
 
-/** Texts in `queuedposts/` whose lines vanished before there was a state to notice it. */
+/**
+ * Makes deliveries for files in `queuedposts/` that have neither a line nor a delivery. The refresh then
+ * treats them like any post whose line has vanished, and keeps their text in `unsent/`.
+ */
 export function strayPosts(outbox: Outbox, past: Past): Delivery[] {
   const { account, queue } = outbox;
   const known = new Set([...queue.entries, ...outbox.deliveries].map(({ file }) => file));
@@ -63,21 +66,27 @@ export function strayPosts(outbox: Outbox, past: Past): Delivery[] {
     });
 }
 
-/** After damage, every fav and the like is checked against the server before it is sent. */
+/**
+ * A damaged state may have lost the record of a request. Marking every queued action as sent but unanswered
+ * makes the next sync check the server before it sends the action.
+ */
 export function distrustActions(outbox: Outbox): Move[] {
   return outbox
     .queuedAmong(outbox.queue.entries.filter(({ file }) => !file))
     .map((delivery) => moveOf(delivery, "send", {}, { reason: "the record of its delivery was lost" }));
 }
 
-/** Older states did not say when a post was queued, which is what decides between two of one label. */
+/**
+ * Fills in when each post was queued and in what order, which format 1 did not record. The order decides
+ * which of two posts with the same label a reply belongs to.
+ */
 export function putInOrder(outbox: Outbox, past: Past): void {
   const dated = outbox.deliveries.map((delivery): [Delivery, number] => {
     const { stage, line, queuedAt } = delivery;
     const logged = stage.is === "published" ? past.publishedFrom(stage.post.id) : past.queuedAt(line);
     return [delivery, queuedAt || (logged ?? (stage.is === "published" ? 0 : Date.now()))];
   });
-  // Among the posts that are still queued, the lines have the last word.
+  // Posts that are still queued keep the order of their lines, whatever their times say.
   const times = new Map(dated.map(([{ id }, time]) => [id, time]));
   const places = new Map<string, number>();
   let latest = 0;

@@ -1,4 +1,5 @@
-// Format 1 of `state.json` knew a queue entry by its line, in four separate tables.
+// Upgrades format 1 of `state.json`, which had no deliveries. It identified a queue entry by its line, and
+// spread what it knew over four tables.
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import type { Attempt, Delivery, DeliveryNotes, Published, Stage } from "../../model/delivery.ts";
 import { hasLine } from "../../model/delivery.ts";
@@ -27,8 +28,8 @@ export interface Format1 extends Omit<AccountState, "outbox"> {
 }
 
 /**
- * Undefined if the old state is damaged. What takes other files to tell, such as each post's time and
- * parent, is filled in when the outbox first compares this state with the queue.
+ * Returns undefined if the old state is damaged. Facts that need other files, such as each post's time of
+ * queueing and its parent, are filled in by the first refresh (see `first-sight.ts`).
  */
 export function upgradeFormat1(old: Format1): AccountState | undefined {
   const { entries, attempts, replyIds, claimed, ...rest } = old;
@@ -53,9 +54,9 @@ export function upgradeFormat1(old: Format1): AccountState | undefined {
     return {
       ...rest,
       format_version: STATE_VERSION,
-      // A server that was unknown to that release is looked at again at the next sync.
+      // If the old release did not recognise the server's software, the next sync asks the server again.
       server: rest.server?.software === "other" ? { ...rest.server, fetchedAt: 0 } : rest.server,
-      // That release could take one action's daily limit for the limit on all requests.
+      // The old release could mistake one action's daily limit for the limit on all requests.
       rateWindows: Object.fromEntries(
         Object.entries(rest.rateWindows).filter(([budget]) => budget !== "general"),
       ),

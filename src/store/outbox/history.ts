@@ -13,8 +13,9 @@ export function latestFirst(deliveries: Delivery[]): Delivery[] {
 }
 
 /**
- * Keeps the state small. It keeps the latest posts, the latest post of each label, and all that ended after
- * a post that is still on its way was queued: that post may reply to them, or be mistaken for one of them.
+ * Deletes finished deliveries to keep the state small. Three groups stay: the latest posts, the latest post
+ * with each label, and every post that ended after the oldest unfinished entry was queued. That entry may be
+ * a reply to one of them, or the search for it on the server could mistake one of them for it.
  */
 export function forgetOldDeliveries(outbox: OutboxState): void {
   const all = Object.values(outbox.deliveries);

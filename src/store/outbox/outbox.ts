@@ -1,9 +1,15 @@
-// The outbox: everything that waits to be sent, and what became of it.
+// The outbox is everything that waits to be sent, and the record of what became of it.
 //
-// The user and the original msync see `sync.queue` and `queuedposts/`, and may change them at any time.
-// Beside them, `state.json` has a `Delivery` for each post, which gives it an identity that outlives its
-// line and its name. Only this folder reads or changes any of the three, and every change of a delivery's
-// stage goes through `Outbox.move`.
+// The user and the original C++ msync see only `sync.queue`, with a line for each entry, and `queuedposts/`,
+// with a file for each post. They may change both at any time. So `state.json` keeps a `Delivery` for each
+// post (see `model/delivery.ts`), which identifies the post even if its line or file name is changed or
+// reused. Only this folder reads or changes the three, and a delivery changes stage only through
+// `Outbox.move`.
+//
+// - `add-posts`, `add-actions` and `changes` are what the user can do, and `view` is what the user is shown.
+// - `progress` and `arrivals` are what a sync records. `transitions` lists the allowed changes of stage.
+// - `refresh` takes in changes made from outside. `parents` and `threads` tie each reply to its parent.
+// - `queue-file` and `post-files` read and write the files.
 import fs from "node:fs";
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import { type Delivery, hasEnded, hasLine, type OutboxState, ownsName } from "../../model/delivery.ts";
@@ -24,7 +30,9 @@ import {
 import { QueueFile, withoutRepeats } from "./queue-file.ts";
 import { type Move, TRANSITIONS, type Transition } from "./transitions.ts";
 
-/** A queue entry, and the id of its delivery. A line can come to mean another entry; the id cannot. */
+/**
+ * A queue entry with the id of its delivery. The same line may be reused for a later entry; the id never is.
+ */
 export type Ticket = QueueEntry & { id: string };
 export type FileTicket = Ticket & { file: string };
 
@@ -58,7 +66,7 @@ export class Outbox {
     return this.state.deliveries[id];
   }
 
-  /** The delivery that this line stands for now. */
+  /** The delivery that this line of `sync.queue` currently stands for. */
   onLine(line: string): Delivery | undefined {
     const { state } = this;
     if (this.index?.of !== state) {
@@ -74,8 +82,9 @@ export class Outbox {
   }
 
   /**
-   * The ticket's delivery, unless it has left the queue. A fav or the like is stored only once there is
-   * something to say about it, which keeps the state small however long the queue is.
+   * The ticket's delivery, or undefined if the entry has left the queue. An entry without a file, such as a
+   * fav, is not stored until there is something to record about it, which keeps the state small however long
+   * the queue is. Until then this makes up a delivery for it.
    */
   stillQueued({ id, line, file }: Ticket): Delivery | undefined {
     if (!this.queue.has(line)) return undefined;
@@ -89,7 +98,7 @@ export class Outbox {
     return withoutRepeats(entries).flatMap((entry) => this.stillQueued(this.ticketFor(entry)) ?? []);
   }
 
-  /** Changes anything but the stage. */
+  /** Saves changes to deliveries, other than to their stage. */
   amend(changes: [Delivery, Partial<Omit<Delivery, "stage">>][]): void {
     if (changes.length === 0) return;
     this.store.update(({ outbox }) => {
@@ -98,14 +107,15 @@ export class Outbox {
   }
 
   /**
-   * Logs and saves changes of stage, then has the lines and files follow. Call it under the lock under which
-   * the deliveries were read. `alongside` is saved in the same write, so that the two cannot part.
+   * Logs and saves changes of stage, then updates `sync.queue` and the post files to match. Hold the
+   * account's lock from reading the deliveries until this returns. `alongside` makes further changes to the
+   * state in the same write, so a crash saves either all of them or none.
    */
   move(moves: Move[], alongside?: (state: AccountState) => void): void {
     if (moves.length === 0 && !alongside) return;
     this.account.locked(() => {
       for (const move of moves) this.refuseImpossible(move);
-      // The log goes first: if the state is ever lost, it alone says that a post may be out.
+      // The log is written first: if the state is ever lost, only the log shows that a post may be published.
       log(
         this.account,
         moves.flatMap((move) => this.logLineOf(move)),
@@ -119,7 +129,7 @@ export class Outbox {
             ...changes,
             stage,
             endedAt: hasEnded(stage) ? Date.now() : undefined,
-            // The name is chosen now, so that it is the same if a kill makes us tidy up twice.
+            // The name in `unsent/` is saved now, so that tidying up again after a crash uses the same one.
             ...(isUntidy && { isUntidy, keptAs: keptName(moved) }),
           });
           if (stage.is === "done" && !isUntidy) delete state.outbox.deliveries[delivery.id];
@@ -130,12 +140,16 @@ export class Outbox {
     });
   }
 
-  /** Takes out the lines and files of what has left the queue. The state comes first, as it alone stops a second sending. */
+  /**
+   * Removes the lines and files of entries that have left the queue. This runs after their new stage is
+   * saved, because that record is what stops a post from being sent twice.
+   */
   tidyUp(): void {
     const untidy = this.deliveries.filter(({ isUntidy }) => isUntidy);
     if (untidy.length === 0) return;
     const { account, queue } = this;
-    // A line that had vanished, and is there now, has been put back.
+    // If an entry left because its line vanished, and the line is there now, the user has put it back. It
+    // stays.
     const lines = new Set(
       untidy.filter(({ stage }) => !("wasDropped" in stage && stage.wasDropped)).map(({ line }) => line),
     );
@@ -166,7 +180,10 @@ export class Outbox {
     else if (byLine?.get(changed.line) === changed.id) byLine.delete(changed.line);
   }
 
-  /** Gives a name in `unsent/` to a text that the server does not have as it stands. */
+  /**
+   * Returns a function that picks a free name in `unsent/` for a text that is leaving the queue. It picks
+   * none if the file is missing, or if exactly this text was sent.
+   */
   private keptNameGiver(): (delivery: Delivery) => string | undefined {
     const give = nameGiver();
     const isTaken = (name: string): boolean => fs.existsSync(keptPostPath(this.account, name));
@@ -181,7 +198,7 @@ export class Outbox {
   private refuseImpossible({ delivery, by }: Move): void {
     const { from }: Transition = TRANSITIONS[by];
     const stage = this.find(delivery.id)?.stage.is;
-    // What is not stored is either new, or a fav or the like that has only been queued.
+    // A delivery that is not stored is either new, or a queued entry without a file (see `stillQueued`).
     if (stage ? from.includes(stage) : from.includes("new") || from.includes("queued")) return;
     throw new Error(`${delivery.line} cannot ${by} while it is ${stage ?? "new"}. This is a bug in msync.`);
   }
@@ -191,12 +208,13 @@ export class Outbox {
     if ("post" in stage && stage.post) Object.assign(line, { id: stage.post.id, url: stage.post.url });
     if ("scheduledId" in stage) line.id = stage.scheduledId;
     line.reason = reason ?? ("reason" in stage ? stage.reason : undefined);
-    // After a kill between the log and the state, the same arrival is found again.
+    // After a crash between writing the log and the state, the next sync finds the same post on the server
+    // again. It should not be logged twice.
     return line.id !== undefined && by !== "cancel" && isLogged(this.account, line) ? [] : [line];
   }
 }
 
-/** The entry of a delivery that may have no line any more. */
+/** The ticket for a delivery, which need not have a line in `sync.queue` any more. */
 export function ticketOf({ id, line }: Delivery): FileTicket {
   return { ...parseQueueLine(line), id } as FileTicket;
 }

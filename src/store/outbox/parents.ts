@@ -1,5 +1,7 @@
-// Labels are reused, `new_post` above all. So a reply is tied to one post as soon as msync sees it, and
-// never moves to another unless its `reply_to` is edited.
+// Ties replies to earlier posts of the same account. A post that is not yet published has no id, so a reply
+// names it by its label: its `reply_id=` or else its file name. Labels get reused, above all the default file
+// name `new_post`. So a reply is tied to one delivery as soon as msync sees it, and stays tied to it unless
+// its `reply_to=` is edited.
 import { type Delivery, hasLine, type Parent } from "../../model/delivery.ts";
 import { isNewPost } from "../../model/queue.ts";
 import type { Outbox } from "./outbox.ts";
@@ -39,7 +41,7 @@ export function bindToEarlierPosts(outbox: Outbox): void {
   const nearestAbove = new Map<string, Delivery>();
   const changes: [Delivery, { parent?: Parent }][] = [];
   for (const { delivery, post, label } of posts) {
-    // A file that is broken just now keeps the parent that it had.
+    // A file that cannot be parsed at the moment keeps the parent that it had.
     const written = post.draft ? post.draft.replyTo : (delivery.parent?.written ?? post.replyTo);
     if (written !== delivery.parent?.written) {
       const found = written && latestBefore(delivery, groups.get(written) ?? [], nearestAbove.get(written));
@@ -55,7 +57,11 @@ export function bindToEarlierPosts(outbox: Outbox): void {
   outbox.amend(changes);
 }
 
-/** Among queued posts the order of the lines counts. One that has left the queue wins if it was queued later. */
+/**
+ * Chooses the parent among `namesakes`, the posts with the wanted label, oldest first. Of those still queued
+ * it considers `above`, the nearest one above the reply in `sync.queue`, or without one any that was queued
+ * before the reply. A namesake that has left the queue wins if it was queued later than that.
+ */
 function latestBefore(
   reply: Delivery,
   namesakes: Delivery[],

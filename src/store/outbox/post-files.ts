@@ -14,14 +14,17 @@ import { decodePost, expandHome, readPostBytes } from "../drafts/source.ts";
 /** A file in `queuedposts/`, as it is now: the user may edit it until it is sent. */
 export type QueuedPost = { fingerprint: string } & (
   | { draft: Draft; notice?: string; problem?: undefined }
-  /** These two headers are read even so, which keeps the post in its thread while it is mended. */
+  /**
+   * The file cannot be parsed. `reply_id` and `reply_to` are still picked out of it, so that the post keeps
+   * its place in its thread until the user fixes the file.
+   */
   | { draft?: undefined; problem: string; replyId?: string; replyTo?: string }
 );
 
 /** The fingerprint of a file that cannot be read. */
 export const MISSING = "missing";
 const KEPT_MEDIA = ".attachments";
-/** What editors and msync itself leave beside a text. */
+/** Backup, swap and temporary files that editors and msync leave beside a post. Vim creates `4913`. */
 const LEFTOVER = /\.bak$|^\..*\.(tmp|sw.)$|~$|^\.?#|^\.DS_Store$|^4913$/;
 
 export function queuedPostPath(account: Account, name: string): string {
@@ -79,7 +82,10 @@ export function modifiedAt(file: string): number | undefined {
   return ifPresent(() => fs.statSync(file).mtimeMs);
 }
 
-/** Named after the path in the post, so that a path changed by hand no longer finds the old copy. */
+/**
+ * The name of an attachment's copy. It is derived from the path in the post file, so if the user edits that
+ * path, the old copy is no longer used.
+ */
 export function mediaCopyName(attachmentPath: string): string {
   return hashOf(attachmentPath) + path.extname(attachmentPath).slice(0, 10);
 }
@@ -90,7 +96,7 @@ export function attachmentFile(account: Account, name: string, attachmentPath: s
   return fs.existsSync(copy) ? copy : path.resolve(account.path("queuedposts"), expandHome(attachmentPath));
 }
 
-/** The copy of an attachment that lies beside a text in `unsent/`. */
+/** The copy of an attachment that is kept beside a post file in `unsent/`, if there is one. */
 export function keptAttachment(postFile: string, attachmentPath: string): string | undefined {
   const copy = path.join(postFile + KEPT_MEDIA, mediaCopyName(attachmentPath));
   return fs.existsSync(copy) ? copy : undefined;
@@ -138,7 +144,7 @@ export function bringBackPost(account: Account, keptName: string, name: string):
 export function moveIfPresent(from: string, to: string): void {
   if (!fs.existsSync(from)) return;
   makeFolder(path.dirname(to));
-  // A folder cannot be renamed onto another. One that is there belongs to no text any more.
+  // A folder cannot be renamed onto another. One that is in the way is left over from an earlier post.
   if (fs.statSync(from).isDirectory()) fs.rmSync(to, { recursive: true, force: true });
   rename(from, to);
   syncFolder(path.dirname(to));

@@ -1,5 +1,5 @@
-// What a sync records about the entries that it works on. Each step checks, under the lock, that the user has
-// not removed the entry meanwhile.
+// What a sync records about the entries that it is sending. The user may remove an entry at any time, so each
+// step takes the lock and looks the entry up again.
 import {
   type Attempt,
   attemptOf,
@@ -13,6 +13,7 @@ import type { Outbox, Ticket } from "./outbox.ts";
 import { readQueuedPost } from "./post-files.ts";
 import { moveOf } from "./transitions.ts";
 
+/** A further change to the state, saved in the same write as a change of stage. */
 export type Alongside = (state: AccountState) => void;
 
 /** Runs `step` on the ticket's delivery if that is still in the queue. */
@@ -27,7 +28,7 @@ function ifQueued<Result>(
   });
 }
 
-/** Runs `step` on a post's delivery, wherever that stands. */
+/** Runs `step` on the ticket's delivery if the state has it, even if it has left the queue. */
 export function ifKnown<Result>(
   outbox: Outbox,
   { id }: Ticket,
@@ -39,7 +40,10 @@ export function ifKnown<Result>(
   });
 }
 
-/** A server that honours keys would answer a spent one with the old error, or with a post that is gone. */
+/**
+ * Makes the next attempt use a new idempotency key. A server that remembers the old key would answer it with
+ * the old error, or with a post that has since been deleted.
+ */
 export function withNewKey({ keyRound = 0 }: Delivery): DeliveryNotes {
   return { keyRound: keyRound + 1 };
 }
@@ -52,7 +56,10 @@ export function takeNote(
   ifQueued(outbox, ticket, (delivery) => outbox.amend([[delivery, notesOf(delivery)]]));
 }
 
-/** Of the favs and unfavs of a post only the last is sent: Mastodon's late unfav could cancel a later fav. */
+/**
+ * Drops all but the last fav or unfav of each post. Mastodon carries out an unfav in the background, so it
+ * could cancel a fav that was sent after it.
+ */
 export function dropOverriddenFavs(outbox: Outbox): void {
   outbox.account.locked(() => {
     const { queue } = outbox;
@@ -71,8 +78,8 @@ export function dropOverriddenFavs(outbox: Outbox): void {
 }
 
 /**
- * Has it on disk that a request is about to leave. Returns the stage before, or nothing if the entry has been
- * removed, or its file edited since the attempt was made from it.
+ * Saves that a request is about to be sent, and returns the entry's previous stage. Undefined means that the
+ * request must not be sent: the entry has been removed, or its file was edited after `attempt` was built.
  */
 export function recordSending(outbox: Outbox, ticket: Ticket, attempt?: Attempt): Stage | undefined {
   return ifQueued(outbox, ticket, (delivery) => {
@@ -84,7 +91,9 @@ export function recordSending(outbox: Outbox, ticket: Ticket, attempt?: Attempt)
   });
 }
 
-/** `details` correct the attempt: how long the server may be busy with it, and the key for the next try. */
+/**
+ * `details` update the stored attempt: how long the server may be busy with it, and the key for the next try.
+ */
 export function recordNoAnswer(
   outbox: Outbox,
   ticket: Ticket,
@@ -98,7 +107,10 @@ export function recordNoAnswer(
   });
 }
 
-/** The server has not acted on the last request, so the entry stands as it did `before` that. */
+/**
+ * Records that the server did not act on the last request. The entry is queued again, unless `before`, its
+ * previous stage, shows that an earlier request is still unanswered.
+ */
 export function recordNotSent(outbox: Outbox, ticket: Ticket, before: Stage, reason: string): void {
   ifKnown(outbox, ticket, (delivery) => {
     if (delivery.stage.is !== "unsettled") return;
@@ -110,7 +122,7 @@ export function recordNotSent(outbox: Outbox, ticket: Ticket, before: Stage, rea
   });
 }
 
-/** The server will not schedule the post, so it waits here until it is due. */
+/** Records that the server will not schedule the post, so it stays in the queue until it is due. */
 export function recordKeptLocal(outbox: Outbox, ticket: Ticket, reason: string): void {
   ifQueued(outbox, ticket, (delivery) => {
     const changes = { keepLocal: true, uploads: undefined, ...withNewKey(delivery) };
@@ -120,13 +132,16 @@ export function recordKeptLocal(outbox: Outbox, ticket: Ticket, reason: string):
 
 export interface Hold {
   reason: string;
-  /** The hash of the file that could not go. */
+  /** The hash of the file that could not be sent. Editing the file ends the hold. */
   fingerprint?: string;
-  /** `orphan`: its parent has gone. `no parent`: no post has had that label. Both end when there is a parent. */
+  /**
+   * `doubt`: the post may be published already. `orphan`: its parent left the queue unpublished. `no parent`:
+   * no post has the label that it replies to. The last two holds end once the post has a parent.
+   */
   cause?: "doubt" | "orphan" | "no parent";
 }
 
-/** False if the entry has been removed meanwhile. */
+/** Holds an entry back. Returns false if it has been removed in the meantime. */
 export function recordHold(outbox: Outbox, ticket: Ticket, hold: Hold, alongside: Alongside): boolean {
   const { reason, fingerprint, cause } = hold;
   const wasHeld = ifQueued(outbox, ticket, (delivery) => {
@@ -142,12 +157,13 @@ export function recordHold(outbox: Outbox, ticket: Ticket, hold: Hold, alongside
   return wasHeld === true;
 }
 
-/** For any entry but a new post. With `droppedFor`, it can never be delivered. */
+/** Ends any entry other than a new post: as delivered, or as dropped if `droppedFor` gives a reason. */
 export function recordDone(outbox: Outbox, ticket: Ticket, droppedFor?: string): void {
   ifQueued(outbox, ticket, (delivery) => {
     const { file, line } = delivery;
     if (file === undefined) {
-      // The same line can stand twice, with its undo between, so a second try at this must not be possible.
+      // The line is removed here rather than by `tidyUp`, which may run again after a crash. The queue can
+      // hold the same line twice with its undo between, and a second removal would take the later one too.
       const { queue } = outbox;
       queue.removeFirst(line);
       queue.save();

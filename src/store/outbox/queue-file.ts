@@ -13,11 +13,14 @@ export function withoutRepeats<Entry extends QueueEntry>(entries: Entry[]): Entr
   return [...new Map(entries.map((entry) => [entry.line, entry])).values()];
 }
 
-/** `sync.queue`. Lines that are not entries stay where they are. Change it under the short lock. */
+/**
+ * The contents of `sync.queue`. Comments and lines that are not understood are kept in place. Change it only
+ * inside `Account.locked`.
+ */
 export class QueueFile {
   readonly file: string;
   private rows: Row[];
-  /** How often each entry stands in the file. Counted on first use, which spares `queue fav` the time. */
+  /** How often each line occurs. It is counted on first use, because `queue fav` never needs it. */
   private counts?: Map<string, number>;
   private stamp: string;
   private isChanged = false;
@@ -39,7 +42,7 @@ export class QueueFile {
     return this.rows.map(({ entry }) => entry).filter((entry) => entry !== undefined);
   }
 
-  /** Every line but the comments, entries in their clean form. */
+  /** Every line other than comments and blank lines, with entries in their standard spelling. */
   get lines(): string[] {
     return this.rows
       .filter(({ text }) => !isQueueComment(text))

@@ -1,4 +1,5 @@
-// Brings the deliveries in line with `sync.queue` and `queuedposts/`, which anyone may have changed.
+// Updates the deliveries to match `sync.queue` and `queuedposts/`, which the user or the original C++ msync
+// may have changed.
 
 import { attemptOf, type Delivery, hasLine } from "../../model/delivery.ts";
 import { type FileEntry, hasFile, isNewPost } from "../../model/queue.ts";
@@ -23,7 +24,10 @@ import {
 import { withoutRepeats } from "./queue-file.ts";
 import { type Move, moveOf } from "./transitions.ts";
 
-/** Gives each new post its identity and its parent, and keeps the text of each whose line has vanished. */
+/**
+ * Gives each new post a delivery and a parent, and moves the text of each post whose line has vanished to
+ * `unsent/`. Unlike `refresh` in `threads.ts`, it looks at no other account.
+ */
 export function refreshOwn(outbox: Outbox): void {
   outbox.account.locked(() => {
     outbox.tidyUp();
@@ -42,7 +46,9 @@ export function refreshOwn(outbox: Outbox): void {
   });
 }
 
-/** Makes deliveries for entries with a file, each later in order than all before. */
+/**
+ * Returns a function that makes a delivery for a post or an edit, each with a higher `order` than all before.
+ */
 export function deliveryMaker(outbox: Outbox): (entry: FileEntry, queuedAt: number) => Delivery {
   const { account, store } = outbox;
   let order = outbox.deliveries.reduce((highest, delivery) => Math.max(highest, delivery.order), 0);
@@ -66,7 +72,8 @@ export function deliveryMaker(outbox: Outbox): (entry: FileEntry, queuedAt: numb
 function takeInNewLines(outbox: Outbox, past: Past): void {
   const { account, queue } = outbox;
   const entries = withoutRepeats(queue.entries.filter(hasFile));
-  // An editor's old buffer can bring back the line of a post that the server keeps for later.
+  // Saving an outdated copy of `sync.queue` can bring back the line of a post that is already scheduled on
+  // the server. Such a line is removed again below.
   const scheduled = entries
     .flatMap(({ line }) => outbox.onLine(line) ?? [])
     .filter(({ stage }) => !hasLine(stage));
@@ -79,7 +86,8 @@ function takeInNewLines(outbox: Outbox, past: Past): void {
     const moves: Move[] = [];
     const alreadyLogged: Delivery[] = [];
     for (const entry of unseen) {
-      // The line was added no later than the queue was last saved, however old the post's file is.
+      // Estimates when the entry was queued. The post's file may be far older than its line, so the time at
+      // which `sync.queue` was last saved counts too.
       const savedAt = Math.max(
         modifiedAt(queue.file) ?? 0,
         modifiedAt(queuedPostPath(account, entry.file)) ?? 0,
@@ -104,7 +112,10 @@ function takeInNewLines(outbox: Outbox, past: Past): void {
   outbox.tidyUp();
 }
 
-/** A file that was renamed together with its line is still the same post. */
+/**
+ * If the user renamed a post's file and changed its line to match, points the old delivery at the new name
+ * and returns true. `lineless` are the deliveries whose lines have vanished.
+ */
 function followRename(
   outbox: Outbox,
   { line, file = "", fingerprint }: Delivery,
@@ -126,20 +137,24 @@ function followRename(
   return true;
 }
 
-/** A line that vanished has come back, as when it is cut and pasted, or commented out for a while. */
+/**
+ * Restores a post whose line vanished and has come back, as when it is cut and pasted, or commented out for a
+ * while. Undefined if the line stands for a different post.
+ */
 function putBack({ account }: Outbox, fresh: Delivery, before: Delivery | undefined): Move | undefined {
   if (!before?.keptAs || !("wasDropped" in before.stage && before.stage.wasDropped)) return undefined;
   const isKept = modifiedAt(keptPostPath(account, before.keptAs)) !== undefined;
   const keptFingerprint = isKept
     ? readPostAt(keptPostPath(account, before.keptAs)).fingerprint
     : before.fingerprint;
-  // Another text under the old name is another post.
+  // A different text under the old file name is a new post.
   if (fresh.fingerprint === MISSING ? !isKept : fresh.fingerprint !== keptFingerprint) return undefined;
   bringBackPost(account, before.keptAs, fresh.file ?? "");
   deleteKeptPost(account, before.keptAs);
   return returnOf(before, {});
 }
 
+/** Holds a newly seen post if it may be published already, as after a lost state or a restored backup. */
 function doubtAbout(
   { account }: Outbox,
   entry: FileEntry,
@@ -170,7 +185,8 @@ function letGoOfMissingLines(outbox: Outbox): void {
   const [texts, actions] = [lineless.filter(({ file }) => file), lineless.filter(({ file }) => !file)];
   outbox.move(
     texts.map((delivery) => removalOf(delivery, "its line vanished from sync.queue", true)),
-    // No log line for these: a sync that is killed while clearing up leaves one, of an entry that it has sent.
+    // Actions are forgotten without a log line. A sync that is killed just after removing a sent action's
+    // line leaves such a record behind, and logging it as removed would be wrong.
     actions.length === 0
       ? undefined
       : (state) => {

@@ -1,4 +1,5 @@
-// Replies whose parent is not an earlier post of their own account, and what has become of any parent.
+// Finds the parents that `parents.ts` cannot: posts of other accounts, and posts queued after their reply. It
+// also tells what has become of a reply's parent.
 import { type Delivery, hasLine, type Parent } from "../../model/delivery.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
 import { neighboursOf } from "../account/accounts.ts";
@@ -31,7 +32,7 @@ function neighbourNamed(outbox: Outbox, name: string): Outbox | undefined {
   return neighbourhoods.get(outbox)?.get(name) ?? neighbours(outbox).get(name);
 }
 
-/** A broken account has its own sync to report it. */
+/** Ignores errors from reading another account, which that account's own sync will report. */
 function unlessBroken<Result>(read: () => Result): Result | undefined {
   try {
     return read();
@@ -40,13 +41,20 @@ function unlessBroken<Result>(read: () => Result): Result | undefined {
   }
 }
 
-/** Takes in what has changed in the folder. It may lock other accounts, so never call it under a lock. */
+/**
+ * Takes in outside changes to the queue and its files. It may lock other accounts, so calling it while
+ * holding a lock could deadlock.
+ */
 export function refresh(outbox: Outbox): void {
   refreshOwn(outbox);
   bindLooseReplies(outbox);
 }
 
-/** Looks in other accounts, and among later posts, for the parents that no earlier post has turned out to be. */
+/**
+ * Finds parents for loose replies: those whose `reply_to` matched no earlier post of this account. It prefers
+ * the latest post with that label that another account queued before the reply. Otherwise it takes the first
+ * one queued after the reply, in any account.
+ */
 export function bindLooseReplies(outbox: Outbox): void {
   const isLoose = ({ stage, parent }: Delivery): boolean =>
     hasLine(stage) && parent?.is === "unknown" && !isWebUrl(parent.written);
@@ -85,7 +93,10 @@ export function bindLooseReplies(outbox: Outbox): void {
   });
 }
 
-/** Posts that replied to each other in a circle would wait for ever. */
+/**
+ * Whether `post` is `reply` or one of its descendants. With such a parent, the posts would wait for each
+ * other for ever.
+ */
 function descendsFrom(post: Delivery, reply: Delivery, parents: Map<string, Parent | undefined>): boolean {
   const seen = new Set<string>();
   for (let id: string | undefined = post.id; id !== undefined && !seen.has(id); ) {
@@ -97,7 +108,10 @@ function descendsFrom(post: Delivery, reply: Delivery, parents: Map<string, Pare
   return false;
 }
 
-/** Undefined for a post that is no reply. It may read other accounts, so never call it under a lock. */
+/**
+ * What has become of a post's parent, or undefined if it is not a reply. It may lock other accounts, so
+ * calling it while holding a lock could deadlock.
+ */
 export function fateOfParent(outbox: Outbox, { parent }: Delivery): ParentFate | undefined {
   if (!parent) return undefined;
   const { written } = parent;

@@ -19,7 +19,7 @@ export interface Transition {
 const SENDABLE = ["queued", "held", "unsettled"] as const;
 const MAY_ARRIVE = [...SENDABLE, "withdrawn", "scheduled", "cancelling", "unsent"] as const;
 
-/** Every way in which an entry can move. `docs/reliability.md` shows this table, and a test compares the two. */
+/** Every allowed change of stage. `docs/reliability.md` shows this table, and a test compares the two. */
 export const TRANSITIONS = {
   queue: { from: ["new"], to: "queued", log: "queued", when: "It is queued, or first seen in `sync.queue`" },
   send: { from: SENDABLE, to: "unsettled", log: "sending", when: "A request is about to leave" },
@@ -101,11 +101,12 @@ type Details<Name extends TransitionName> = Omit<
   "is"
 >;
 
+/** A planned change of stage, which `Outbox.move` carries out. */
 export interface Move {
   delivery: Delivery;
   by: TransitionName;
   stage: Stage;
-  /** For the log, where the new stage does not have one. */
+  /** The reason to log. By default it is the new stage's own `reason`. */
   reason?: string;
   changes?: Partial<Delivery>;
 }
@@ -121,7 +122,7 @@ export function moveOf<Name extends TransitionName>(
 
 const STAGES = new Set<unknown>(Object.values(TRANSITIONS).map(({ to }) => to));
 
-/** Whether a stored outbox can be worked with. */
+/** Whether the outbox read from `state.json` has the shape that the code relies on. */
 export function isWellFormedOutbox({ deliveries }: OutboxState): boolean {
   if (typeof deliveries !== "object" || deliveries === null) return false;
   return Object.entries(deliveries).every(([id, delivery]) => {

@@ -22,7 +22,7 @@ export interface EntryView {
   remedy: string | null;
 }
 
-/** A text that was written, and that no sync will send. */
+/** A post file that is not queued, so no sync will send it. */
 export interface UnsentView {
   file: string;
   reason: string | null;
@@ -31,7 +31,10 @@ export interface UnsentView {
 const PREVIEW_LENGTH = 50;
 const BLANK = { kind: null, due: null, text: null, reason: null, remedy: null };
 
-/** The hold that keeps an entry back now. `fingerprint` is that of its file as it stands. */
+/**
+ * Why an entry is held, or undefined if it is not or the cause has been fixed. `fingerprint` is the current
+ * hash of its file.
+ */
 export function activeHold(
   outbox: Outbox,
   delivery: Delivery,
@@ -65,10 +68,11 @@ export function remedyFor(account: Account, entry: QueueEntry, { cause }: Hold):
 
 export function viewQueue(outbox: Outbox): EntryView[] {
   try {
-    // Looking at a folder that only the original has used leaves it as it is.
+    // A folder that only the original C++ msync has used is not refreshed, so that looking at it changes
+    // nothing.
     if (outbox.store.exists || hasLog(outbox.account)) refresh(outbox);
   } catch (error) {
-    // A full or read-only disk is just when the user wants to look.
+    // The queue has to be viewable on a full or read-only disk, where the refresh cannot be saved.
     if (!["ENOSPC", "EDQUOT", "EROFS", "EACCES"].includes(systemCode(error) ?? "")) throw error;
   }
   const queued = outbox.queue.lines.map((line): EntryView => {
@@ -100,7 +104,7 @@ function viewEntry(outbox: Outbox, entry: QueueEntry): EntryView {
     };
   }
   const parent = delivery && fateOfParent(outbox, delivery);
-  // The last two are the holds that the next sync will find.
+  // A broken file or a lost parent is shown as a hold already, although only the next sync records it.
   const hold: Hold | undefined =
     (delivery && activeHold(outbox, delivery, post?.fingerprint)) ??
     (post?.problem === undefined ? undefined : { reason: post.problem }) ??
@@ -125,7 +129,7 @@ function viewDeparted({ line, stage }: Delivery): EntryView {
   };
 }
 
-/** What lies in `unsent/`, and what lies in `queuedposts/` without a line. */
+/** The files in `unsent/`, and those in `queuedposts/` that have no line in the queue. */
 export function viewUnsent({ account, deliveries, queue }: Outbox): UnsentView[] {
   const stages = new Map(
     latestFirst(deliveries)

@@ -1,3 +1,7 @@
+// The command line. `cli/definitions/` describes each command once, for the parser, the help, the man page
+// and the completions. The other files in `cli/` each turn a parsed command into a call of `src/app`, and
+// print what comes back.
+
 import { ROOT } from "./cli/definitions/index.ts";
 import { parseCommandLine } from "./cli/support/parse.ts";
 import { printError, printStack } from "./cli/support/print.ts";

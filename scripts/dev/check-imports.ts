@@ -1,50 +1,93 @@
-// Fails when an import points up the list of layers, when an offline command could load the network, or
-// when code outside the outbox reaches for the queue.
+// Checks the rules of docs/architecture.md on which file may import which.
 import fs from "node:fs";
 import path from "node:path";
 
-const LAYERS = ["cli", "sync", "export", "mastodon", "net", "store", "formats", "model"];
-const ONLINE_COMMANDS = ["cli/new.ts", "cli/sync.ts"];
-const source = path.resolve(process.argv[2] ?? "src");
+/** From the top down. The files that lie directly in `src` start the faces, and count as one of them. */
+const LAYERS = ["faces", "app", "sync", "export", "mastodon", "net", "store", "formats", "model"];
+const FACES = ["cli", "library"];
+const OPEN_TO_FACES = ["faces", "app", "formats", "model"];
+const ONLINE_FILES = ["cli/new.ts", "cli/sync.ts"];
+/** It holds only error classes, which the library exports. */
+const HARMLESS_NET_FILE = "net/errors.ts";
+const ANY_IMPORT = /(?:from|import)\s*\(?"(\.[^"]+)"/g;
+/** An import of types alone loads nothing, and a dynamic one only when it is reached. */
+const LOADING_IMPORT = /^(?:import|export) (?!type )[^;]*?from "(\.[^"]+)"/gm;
+const OUTBOX_INTERNALS =
+  /outbox\/queue-file|\bmoveOf\b|\.(move|amend)\(|\.queue\.(save|append|remove)|path\("(sync\.queue|queuedposts|queuedmedia|unsent)"/;
 
+const source = path.resolve(process.argv[2] ?? "src");
 const files = fs
   .readdirSync(source, { recursive: true, encoding: "utf8" })
-  .filter((file) => file.endsWith(".ts"));
-const layerOf = (file: string): number => LAYERS.indexOf(file.split(path.sep)[0] ?? "");
+  .map((file) => file.replaceAll(path.sep, "/"))
+  .filter((file) => file.endsWith(".ts"))
+  .sort();
+const textOf = (file: string): string => fs.readFileSync(path.join(source, file), "utf8");
+
+function layerOf(file: string): string {
+  const [folder = "", rest] = file.split("/");
+  return rest === undefined || FACES.includes(folder) ? "faces" : folder;
+}
 
 function importsOf(file: string, pattern: RegExp): string[] {
-  const specifiers = [...fs.readFileSync(path.join(source, file), "utf8").matchAll(pattern)].map(
-    ([, specifier = ""]) => specifier,
-  );
-  return specifiers
-    .map((specifier) => path.join(path.dirname(file), specifier))
+  return [...textOf(file).matchAll(pattern)]
+    .map(([, specifier = ""]) => path.posix.join(path.posix.dirname(file), specifier))
     .filter((target) => files.includes(target));
 }
 
-const problems = files.flatMap((file) =>
-  importsOf(file, /(?:from|import)\s*\(?"(\.[^"]+)"/g)
-    .filter((target) => layerOf(target) < layerOf(file))
-    .map((target) => `${file} imports ${target}, which is above it`),
-);
-
-const OUTBOX_INTERNALS =
-  /outbox\/queue-file|\bmoveOf\b|\.(move|amend)\(|\.queue\.(save|append|remove)|path\("(sync\.queue|queuedposts|queuedmedia|unsent)"/;
-for (const file of files.filter((name) => !name.startsWith(path.join("store", "outbox")))) {
-  const [found] = OUTBOX_INTERNALS.exec(fs.readFileSync(path.join(source, file), "utf8")) ?? [];
-  if (found) problems.push(`${file} uses ${found}, which only store/outbox may`);
+function wrongDirections(file: string): string[] {
+  const layer = layerOf(file);
+  if (!LAYERS.includes(layer)) return [`${file} is in no known layer`];
+  return importsOf(file, ANY_IMPORT).flatMap((target) => {
+    if (LAYERS.indexOf(layerOf(target)) < LAYERS.indexOf(layer))
+      return `${file} imports ${target}, which is above it`;
+    const skipsApp = layer === "faces" && !OPEN_TO_FACES.includes(layerOf(target));
+    return skipsApp ? `${file} imports ${target}, but a face has to go through app` : [];
+  });
 }
 
-const offline = new Set(files.filter((file) => layerOf(file) <= 0 && !ONLINE_COMMANDS.includes(file)));
-// The set grows while it is walked. An import of types alone loads nothing.
-for (const file of offline) {
-  for (const target of importsOf(file, /^import (?!type )[^;]*?from "(\.[^"]+)"/gm)) {
-    if (LAYERS[layerOf(target)] === "net") {
-      problems.push(`${file} loads ${target}, and an offline command loads ${file}`);
-    } else {
-      offline.add(target);
+function reachesIntoOutbox(file: string): string[] {
+  const [found] = OUTBOX_INTERNALS.exec(textOf(file)) ?? [];
+  return found && !file.startsWith("store/outbox/")
+    ? [`${file} uses ${found}, which only store/outbox may`]
+    : [];
+}
+
+function networkLoadedOffline(): string[] {
+  const problems: string[] = [];
+  const offline = new Set(files.filter((file) => layerOf(file) === "faces" && !ONLINE_FILES.includes(file)));
+  // The set grows while it is walked.
+  for (const file of offline) {
+    for (const target of importsOf(file, LOADING_IMPORT)) {
+      if (layerOf(target) === "net" && target !== HARMLESS_NET_FILE) {
+        problems.push(`${file} loads ${target}, and an offline command loads ${file}`);
+      } else {
+        offline.add(target);
+      }
     }
   }
+  return problems;
 }
 
+function circles(): string[] {
+  const problems: string[] = [];
+  const finished = new Set<string>();
+  const visit = (file: string, way: string[]): void => {
+    if (way.includes(file)) {
+      problems.push(`The imports form a circle: ${[...way.slice(way.indexOf(file)), file].join(" > ")}`);
+    } else if (!finished.has(file)) {
+      for (const target of new Set(importsOf(file, ANY_IMPORT))) visit(target, [...way, file]);
+      finished.add(file);
+    }
+  };
+  for (const file of files) visit(file, []);
+  return problems;
+}
+
+const problems = [
+  ...files.flatMap(wrongDirections),
+  ...files.flatMap(reachesIntoOutbox),
+  ...networkLoadedOffline(),
+  ...circles(),
+];
 console.log(problems.join("\n") || `The imports of ${files.length} files point the right way.`);
 process.exitCode = problems.length > 0 ? 1 : 0;

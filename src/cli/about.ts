@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { version } from "../../package.json";
-import { accountsFolder } from "../store/account/accounts.ts";
+import { accountsFolder } from "../app/accounts.ts";
 import { type Call, type Command, subcommandNamed } from "./support/command.ts";
 import { helpText } from "./support/manual.ts";
 import { unknownCommand } from "./support/parse.ts";

@@ -1,13 +1,10 @@
 import fs from "node:fs";
 import path from "node:path";
+import { allAccounts, chooseAccount } from "../app/accounts.ts";
+import { queuedPostNames, queuedTargets, ruleFor, timelineNames } from "../app/choices.ts";
 import { TIMELINE_PATTERNS } from "../formats/list/timeline-name.ts";
 import { suggestion } from "../formats/text/suggest.ts";
 import { UsageError } from "../model/errors.ts";
-import { allAccounts, chooseAccount } from "../store/account/accounts.ts";
-import { ruleFor } from "../store/account/setting-rules.ts";
-import { Settings } from "../store/account/settings.ts";
-import { readQueue } from "../store/outbox/add-actions.ts";
-import { textsIn } from "../store/outbox/post-files.ts";
 import {
   type Call,
   type Command,
@@ -106,15 +103,8 @@ function wordsFrom(
   if (source === "setting-values") return ruleFor(first)?.choices ?? [];
   const named = optionWords.findLastIndex((word) => word === "-a" || word === "--account");
   const account = chooseAccount(named < 0 ? undefined : optionWords[named + 1]?.slice(1));
-  if (source === "timelines") {
-    return Settings.read(account)
-      .timelines()
-      .map(({ name }) => name);
-  }
-  if (source === "removable" && first !== "post") {
-    return readQueue(account).entries.flatMap(({ kind, undo, target }) =>
-      kind === first && !undo ? target : [],
-    );
-  }
-  return textsIn(account, "queuedposts");
+  if (source === "timelines") return timelineNames(account);
+  return source === "removable" && first !== "post"
+    ? queuedTargets(account, first)
+    : queuedPostNames(account);
 }

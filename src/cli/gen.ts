@@ -1,55 +1,29 @@
-import fs from "node:fs";
+import { chosenOrAllAccounts } from "../app/accounts.ts";
+import { DEFAULT_POST_NAME, fillInReply, savePostFile } from "../app/drafts.ts";
 import type { HeaderKey } from "../formats/post/header.ts";
 import { cleanHeaderValue, formatPostFile } from "../formats/post/post-file.ts";
-import { safeLine } from "../formats/text/text.ts";
 import { parseFutureMoment } from "../formats/values/when.ts";
 import { type Draft, isVisibility, type PostFormat } from "../model/post.ts";
-import { allAccounts, chooseAccount, isDefaultAccount } from "../store/account/accounts.ts";
-import { ifPresent, replaceFile } from "../store/disk/files.ts";
-import { withReplyDefaults } from "../store/drafts/reply-defaults.ts";
+import { WARNING_ON_STDERR } from "./support/account.ts";
 import { asUsage, type Call } from "./support/command.ts";
-import { openState } from "./support/open-state.ts";
 import { print, printError, printRaw } from "./support/print.ts";
 
-export const DEFAULT_FILE = "new_post";
-
 export function generate(call: Call): void {
-  const text = formatPostFile(draftFrom(call));
-  const file = call.text("output") || DEFAULT_FILE;
-  if (file === "-") return void printRaw(text);
-  const existing = ifPresent(() => fs.statSync(file));
-  if (existing?.isFile()) replaceFile(`${file}.bak`, fs.readFileSync(file));
-  // A device or a pipe, such as /dev/stdout, is written to and not replaced.
-  if (existing && !existing.isFile()) {
-    fs.writeFileSync(file, text);
-  } else {
-    replaceFile(file, text);
-  }
+  const draft = draftFrom(call);
+  const file = call.text("output") || DEFAULT_POST_NAME;
+  if (file === "-") return void printRaw(formatPostFile(draft));
+  savePostFile(file, draft);
   print(`Wrote post template to ${file}`);
 }
 
 export function draftFrom(call: Call): Draft {
-  const draft = draftFromFlags(call);
-  if (!draft.replyTo) return draft;
-  // gen needs no account. With several and none chosen, the post is looked for in each.
-  const accounts = allAccounts();
-  const isChosen =
-    accounts.length > 0 && (call.account || process.env.MSYNC_ACCOUNT || accounts.some(isDefaultAccount));
-  for (const account of isChosen ? [chooseAccount(call.account)] : accounts) {
-    const filled = withReplyDefaults(openState(account), draft, call.text("privacy") !== undefined);
-    if (!filled) continue;
-    if (filled.leftOut.length > 0) {
-      const names = safeLine(filled.leftOut.map((acct) => `@${acct}`).join(", "));
-      printError(
-        `Not filled in: ${names}. The lists do not show whether ${draft.replyTo} went to them; add those who should get the reply.`,
-      );
-    }
-    return { ...filled.draft, warning: filled.draft.warning || undefined };
-  }
-  if (accounts.length > 0 && /^\d+$|.{16}/.test(draft.replyTo)) {
-    printError(`${draft.replyTo} is not in the list files, so no mention or warning is filled in.`);
-  }
-  return { ...draft, warning: draft.warning || undefined };
+  const typed = draftFromFlags(call);
+  if (!typed.replyTo) return typed;
+  const { draft, notice } = fillInReply(chosenOrAllAccounts(call.account, WARNING_ON_STDERR), typed, {
+    keepsVisibility: call.text("privacy") !== undefined,
+  });
+  if (notice) printError(notice);
+  return draft;
 }
 
 function draftFromFlags(call: Call): Draft {

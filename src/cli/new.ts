@@ -1,96 +1,62 @@
 import fs from "node:fs";
-import path from "node:path";
-import { shellWord } from "../formats/text/text.ts";
-import { type Handle, parseHandle, parseProxyUrl, parseServerUrl } from "../formats/values/address.ts";
-import { UsageError } from "../model/errors.ts";
-import { Account } from "../store/account/account.ts";
-import { accountsFolder, allAccounts, chooseAccount, folderNameOf } from "../store/account/accounts.ts";
-import { TOKEN_STORES } from "../store/account/setting-rules.ts";
-import { Settings } from "../store/account/settings.ts";
+import type { Account } from "../app/accounts.ts";
+import { TOKEN_STORES } from "../app/choices.ts";
 import {
   checkTokenShape,
-  hasToken,
+  findLoginTarget,
+  type LoginOptions,
+  type LoginSteps,
+  logIn,
   reauthorizeCommand,
-  type TokenStore,
-  tokenStoreOf,
-} from "../store/account/token.ts";
-import { Login, PENDING_KEY } from "../sync/login.ts";
-import { openLink } from "../sync/open-link.ts";
-import { DEFAULT_LINK_SETTINGS } from "../sync/options.ts";
+} from "../app/online/login.ts";
+import { shellWord } from "../formats/text/text.ts";
+import { parseProxyUrl, parseServerUrl } from "../formats/values/address.ts";
+import { UsageError } from "../model/errors.ts";
 import { describeTokenStore } from "./config.ts";
+import { WARNING_ON_STDERR } from "./support/account.ts";
 import { asUsage, type Call } from "./support/command.ts";
-import { openState } from "./support/open-state.ts";
 import { print, printError } from "./support/print.ts";
 import { canPrompt, prompt } from "./support/terminal.ts";
 
-export async function logIn(call: Call): Promise<void> {
-  const { account, handle } = accountToLogIn(call);
-  const settings = Settings.read(account);
-  const isAwaitingCode = settings.values.has(PENDING_KEY) && settings.values.has("auth_code");
-  if (hasToken(settings) && !call.flag("reauthorize") && !isAwaitingCode) {
+export async function addAccount(call: Call): Promise<void> {
+  const reauthorize = call.flag("reauthorize");
+  const target = findLoginTarget(call.account, { reauthorize, ...WARNING_ON_STDERR });
+  const { account } = target;
+  if (target.isLoggedIn && !reauthorize) {
     return void print(
       `${account.name} is logged in already. To replace its token: ${reauthorizeCommand(account)}`,
     );
   }
-  const [server, proxy] = [call.text("server"), call.text("proxy")];
+  await logIn(target, optionsFrom(call), async (login) => {
+    const token = call.flag("token-stdin")
+      ? tokenFromStdin()
+      : await (login.savedCode ? login.redeem(login.savedCode) : authorize(call, login, account));
+    if (token === undefined) return;
+    const { store, reason, isOverriddenByCommand } = await login.finish(token);
+    print([reason, describeTokenStore(account, store)].filter(Boolean).join(" "));
+    if (isOverriddenByCommand) {
+      printError(
+        "token_command is set, and is still used in place of this token. To change that: msync config token_command ''",
+      );
+    }
+    print("Done! You're ready to start using this account.");
+  });
+}
+
+function optionsFrom(call: Call): LoginOptions {
+  const [server, proxy, typedStore] = ["server", "proxy", "token-store"].map((name) => call.text(name));
   if (proxy) asUsage(() => parseProxyUrl(proxy));
-  const tokenStore = wantedStore(call, settings);
-  const timeoutSeconds =
-    call.number("timeout", { min: 0.1, whole: false }) ?? DEFAULT_LINK_SETTINGS.timeoutSeconds;
-  const observer = {
-    progress: () => {},
-    detail: (_: string, text: string) => call.flag("verbose") && printError(text),
-  };
-  const link = openLink(account, { ...DEFAULT_LINK_SETTINGS, timeoutSeconds }, observer, {
-    signal: new AbortController().signal,
-    proxy: proxy ?? settings.get("proxy"),
-  });
-  const login = new Login(openState(account), handle, link, {
-    server: server && asUsage(() => parseServerUrl(server)),
+  const tokenStore = TOKEN_STORES.find((known) => known === typedStore);
+  if (typedStore !== undefined && !tokenStore) {
+    throw new UsageError(`--token-store takes keyring or file, not "${typedStore}".`);
+  }
+  return {
     proxy,
-  });
-
-  // A finished login of the original's leaves its used code behind.
-  const code = isAwaitingCode || !hasToken(settings) ? settings.get("auth_code") : undefined;
-  const token = call.flag("token-stdin")
-    ? tokenFromStdin()
-    : await (code ? login.redeem(code) : authorize(call, login, account));
-  if (token === undefined) return;
-  const { store, reason } = await login.finish(token, tokenStore);
-  print([reason, describeTokenStore(account, store)].filter(Boolean).join(" "));
-  if (settings.values.has("token_command")) {
-    printError(
-      "token_command is set, and is still used in place of this token. To change that: msync config token_command ''",
-    );
-  }
-  print("Done! You're ready to start using this account.");
-}
-
-function accountToLogIn(call: Call): { account: Account; handle: Handle } {
-  const typed = call.account ?? "";
-  const namesExisting =
-    call.flag("reauthorize") || (typed !== "" && allAccounts().length > 0 && !typed.includes("@", 1));
-  const handle = parseHandle(
-    namesExisting ? chooseAccount(call.account).name.replace(/_(\d+)$/, ":$1") : typed,
-  );
-  if (!handle) throw new UsageError("Give the account in full: msync new -a you@example.social");
-  const name = folderNameOf(`${handle.user}@${handle.host}`);
-  const isSame = (other: Account): boolean =>
-    [name.toLowerCase(), typed.replace(/^@/, "").toLowerCase()].includes(other.name.toLowerCase());
-  const account = namesExisting ? chooseAccount(call.account) : allAccounts().find(isSame);
-  return { account: account ?? new Account(path.join(accountsFolder(), name)), handle };
-}
-
-/** A token that is in a file stays in one unless the user says otherwise. */
-function wantedStore(call: Call, settings: Settings): TokenStore | undefined {
-  const typed = call.text("token-store");
-  const store = TOKEN_STORES.find((known) => known === typed);
-  if (typed !== undefined && !store) {
-    throw new UsageError(`--token-store takes keyring or file, not "${typed}".`);
-  }
-  return (
-    store ?? (settings.values.has("access_token") && tokenStoreOf(settings) === "file" ? "file" : undefined)
-  );
+    tokenStore,
+    timeoutSeconds: call.number("timeout", { min: 0.1, whole: false }),
+    server: server && asUsage(() => parseServerUrl(server)),
+    onDetail: (text) => call.flag("verbose") && printError(text),
+  };
 }
 
 function tokenFromStdin(): string {
@@ -98,9 +64,9 @@ function tokenFromStdin(): string {
 }
 
 /** Undefined when the code is to come in a second step. */
-async function authorize(call: Call, login: Login, account: Account): Promise<string | undefined> {
+async function authorize(call: Call, login: LoginSteps, account: Account): Promise<string | undefined> {
   print(
-    `Open this address in a browser, on any device, and allow msync in:\n${await login.begin({ afresh: call.flag("reauthorize") })}`,
+    `Open this address in a browser, on any device, and allow msync in:\n${await login.authorizationUrl({ afresh: call.flag("reauthorize") })}`,
   );
   const code = canPrompt()
     ? await prompt("Paste the code here, or press Enter to do that later: ")

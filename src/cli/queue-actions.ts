@@ -1,8 +1,6 @@
-import { makeEntry } from "../formats/account/queue-line.ts";
-import { parseAccountReference, parseStatusReference } from "../formats/values/address.ts";
+import { parseTarget, queueActions } from "../app/queue/actions.ts";
 import { kindRow, type QueueKind } from "../model/queue.ts";
-import { chooseAccount } from "../store/account/accounts.ts";
-import { enqueue } from "../store/outbox/add-actions.ts";
+import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 
 /** Joins the words of a `status id: 123` line that was pasted without quotes, and splits pasted lines. */
@@ -13,15 +11,13 @@ export function withPastedLines(words: string[]): string[] {
   );
 }
 
-export function parseTargets(kind: QueueKind, words: string[]): string[] {
-  if (kindRow(kind).takes === "account") {
-    return words.map((word) => parseAccountReference(word, kind === "follow"));
-  }
-  return withPastedLines(words).map(parseStatusReference);
+/** The words that name the targets of this kind of entry. Only a post is ever named by a pasted line. */
+export function targetWords(kind: QueueKind, words: string[]): string[] {
+  return kindRow(kind).takes === "account" ? words : withPastedLines(words);
 }
 
-export function queueActions(call: Call): void {
+export function runAction(call: Call): void {
   const kind = call.command.name as QueueKind;
-  const entries = parseTargets(kind, call.words).map((target) => makeEntry({ kind, undo: false, target }));
-  enqueue(chooseAccount(call.account), entries);
+  const targets = targetWords(kind, call.words).map((word) => parseTarget(kind, word));
+  queueActions(accountOf(call), kind, targets);
 }

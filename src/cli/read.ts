@@ -1,14 +1,8 @@
-import fs from "node:fs";
+import { chooseTimelines, hasUnread, Reading } from "../app/reading/timelines.ts";
 import { COUNTS_LINE, FIELD_LINE, NOTIFICATION_LINE, SEPARATOR } from "../formats/list/syntax.ts";
-import { listFileOf } from "../formats/list/timeline-name.ts";
 import { safeText } from "../formats/text/text.ts";
 import type { Timeline } from "../model/timeline.ts";
-import type { Account } from "../store/account/account.ts";
-import { chooseAccount } from "../store/account/accounts.ts";
-import { ifPresent } from "../store/disk/files.ts";
-import { readBlocks, splitEntries } from "../store/lists/list-files.ts";
-import { markAt, type ReadMark, saveMarks, unreadOffset } from "../store/lists/read-marks.ts";
-import { matchTimeline, timelinesOnDisk } from "../store/lists/timeline-choice.ts";
+import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { page, painter, type Style, wrapLine } from "./support/display.ts";
 import { printError } from "./support/print.ts";
@@ -30,35 +24,21 @@ const FIELD_STYLES: Record<string, Style | undefined> = {
 };
 
 export async function read(call: Call): Promise<void> {
-  const account = chooseAccount(call.account);
-  const onDisk = timelinesOnDisk(account);
-  const timelines = (
-    call.words.length > 0 ? call.words.map((name) => matchTimeline(name, onDisk)) : onDisk
-  ).filter((timeline) => {
-    const file = listFileOf(timeline);
-    return (ifPresent(() => fs.statSync(account.path(file)).size) ?? 0) > unreadOffset(account, file);
-  });
+  const account = accountOf(call);
+  const timelines = chooseTimelines(account, call.words).filter((timeline) => hasUnread(account, timeline));
   if (timelines.length === 0) return isTerminal(2) ? printError("Nothing new.") : undefined;
-  const marks: Record<string, ReadMark> = {};
-  const wasShown = await page(unreadText(account, timelines, marks));
-  if (wasShown && !call.flag("peek")) saveMarks(account, marks);
+  const reading = new Reading(account);
+  const wasShown = await page(unreadText(reading, timelines));
+  if (wasShown && !call.flag("peek")) reading.markRead();
 }
 
-/** Fills in `marks` as it goes. */
-function* unreadText(
-  account: Account,
-  timelines: Timeline[],
-  marks: Record<string, ReadMark>,
-): Generator<string> {
+function* unreadText(reading: Reading, timelines: Timeline[]): Generator<string> {
   const isDecorated = isTerminal(1);
   const decorate = decorator();
   for (const timeline of timelines) {
-    const file = listFileOf(timeline);
     if (isDecorated) yield `${painter()("reverse", ` ${safeText(timeline.name)} `)}\n`;
-    for (const { bytes, end } of readBlocks(account.path(file), unreadOffset(account, file))) {
-      const entries = splitEntries(bytes.toString());
-      marks[file] = markAt(account, file, end, entries, marks[file]);
-      // The original wrote other people's escapes into its lists as they came.
+    for (const entries of reading.batches(timeline)) {
+      // The original C++ msync wrote other people's terminal escapes into its lists as they came.
       const text = safeText(entries.join(""));
       yield isDecorated ? decorate(text) : text;
     }

@@ -1,13 +1,9 @@
-import { listEntryJson, parseListEntry } from "../formats/list/parse.ts";
-import { listFileOf } from "../formats/list/timeline-name.ts";
+import { searchEntries } from "../app/reading/search.ts";
+import { entryJsonIn, parseListEntry } from "../formats/list/parse.ts";
 import { safeText } from "../formats/text/text.ts";
 import { parseBound } from "../formats/values/when.ts";
 import { EXIT, type ExitCode, UsageError } from "../model/errors.ts";
-import type { Account } from "../store/account/account.ts";
-import { chooseAccount } from "../store/account/accounts.ts";
-import { listFiles } from "../store/lists/list-files.ts";
-import { searchLists } from "../store/lists/search.ts";
-import { matchTimeline, timelinesOnDisk } from "../store/lists/timeline-choice.ts";
+import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { printRaw, toSafeJson } from "./support/print.ts";
 
@@ -22,29 +18,12 @@ export function search(call: Call): ExitCode {
     since: parseBound(since, "since"),
     until: parseBound(until, "until"),
   };
-  const account = chooseAccount(call.account);
   let exitCode: ExitCode = EXIT.needsUser;
-  for (const { file, texts } of searchLists(account, filesToSearch(account, call.list("in")), query)) {
+  for (const { file, texts } of searchEntries(accountOf(call), query, call.list("in"))) {
     if (texts.length === 0) continue;
     exitCode = EXIT.done;
-    const asJson = (text: string): string =>
-      `${toSafeJson({ file, ...listEntryJson(parseListEntry(text)) })}\n`;
+    const asJson = (text: string): string => `${toSafeJson(entryJsonIn(file, parseListEntry(text)))}\n`;
     if (!printRaw(call.flag("json") ? texts.map(asJson).join("") : safeText(texts.join("")))) break;
   }
   return exitCode;
-}
-
-/** A timeline includes its renamed and filed-away lists: `old/home.list`, `home-2026.list`, `home.list.1`. */
-function filesToSearch(account: Account, names: string[]): string[] {
-  const files = listFiles(account);
-  if (names.length === 0) return files;
-  const stems = names.map((name) =>
-    listFileOf(matchTimeline(name, timelinesOnDisk(account))).replace(/\.list$/, ""),
-  );
-  const belongsTo = (file: string, stem: string): boolean => {
-    const bare =
-      stem.includes("/") || /^(lists|tags|users|fetched)\//.test(file) ? file : file.replace(/.*\//, "");
-    return bare.startsWith(stem) && (stem.includes("/") ? /^\.list/ : /^[._-]/).test(bare.slice(stem.length));
-  };
-  return files.filter((file) => stems.some((stem) => belongsTo(file, stem)));
 }

@@ -1,24 +1,13 @@
-import { listFileOf } from "../formats/list/timeline-name.ts";
+import type { Account } from "../app/accounts.ts";
+import { accountStatus, planSync } from "../app/status.ts";
 import { plural } from "../formats/text/text.ts";
 import { EXIT, type ExitCode, messageOf } from "../model/errors.ts";
-import { isoTime } from "../model/time.ts";
-import type { Account } from "../store/account/account.ts";
-import { chooseAccounts } from "../store/account/accounts.ts";
-import { Settings } from "../store/account/settings.ts";
-import { countUnread } from "../store/lists/read-marks.ts";
-import { timelinesOnDisk, timelinesToSync } from "../store/lists/timeline-choice.ts";
-import { nextSyncAfter } from "../store/lists/timeline-position.ts";
-import { type EntryView, viewQueue, viewUnsent } from "../store/outbox/view.ts";
+import type { AccountStatus, EntryView, SyncPlan } from "../model/results.ts";
+import { accountsOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
-import { openOutbox } from "./support/open-outbox.ts";
 import { print, printError, printJson } from "./support/print.ts";
 import { queueLines } from "./support/queue-lines.ts";
 import { syncOptionsFrom } from "./support/sync-options.ts";
-
-interface Description {
-  json: Record<string, unknown>;
-  lines: string[];
-}
 
 const OUTCOMES: Record<number, string> = {
   [EXIT.done]: "complete",
@@ -26,14 +15,28 @@ const OUTCOMES: Record<number, string> = {
   [EXIT.tryLater]: "incomplete",
 };
 
+export function showStatus(call: Call): ExitCode {
+  return describeAccounts(call, accountStatus, statusLines);
+}
+
+/** `sync --dry-run`. */
+export function showPlan(call: Call): ExitCode {
+  const options = syncOptionsFrom(call);
+  return describeAccounts(call, (account) => planSync(account, options), planLines);
+}
+
 /** A broken account is reported, and the others are still described. */
-function describeAccounts(call: Call, describe: (account: Account) => Description): ExitCode {
+function describeAccounts<Facts>(
+  call: Call,
+  factsOf: (account: Account) => Facts,
+  linesOf: (facts: Facts) => string[],
+): ExitCode {
   let exitCode: ExitCode = EXIT.done;
-  const accounts = chooseAccounts(call.account).map((account) => {
+  const accounts = accountsOf(call).map((account) => {
     try {
-      const { json, lines } = describe(account);
-      if (!call.flag("json")) print([account.name, ...lines.map((line) => `  ${line}`)].join("\n"));
-      return { account: account.name, ...json };
+      const facts = factsOf(account);
+      if (!call.flag("json")) print([account.name, ...linesOf(facts).map((line) => `  ${line}`)].join("\n"));
+      return facts;
     } catch (error) {
       exitCode = EXIT.needsUser;
       printError(`${account.name}: ${messageOf(error)}`);
@@ -44,42 +47,35 @@ function describeAccounts(call: Call, describe: (account: Account) => Descriptio
   return exitCode;
 }
 
-export function showStatus(call: Call): ExitCode {
-  return describeAccounts(call, (account) => {
-    const outbox = openOutbox(account);
-    const { lastSync, rateWindows } = outbox.store.current;
-    const queue = viewQueue(outbox);
-    const unsent = viewUnsent(outbox);
-    const unread = timelinesOnDisk(account).map((timeline): [string, number] => [
-      timeline.name,
-      countUnread(account, listFileOf(timeline)),
-    ]);
-    const limited = Object.entries(rateWindows).flatMap(([budget, until]) =>
-      until > Date.now() ? [[budget, isoTime(until)]] : [],
-    );
-    const counts = unread.filter(([, count]) => count > 0).map(([name, count]) => `${name} ${count}`);
-    return {
-      json: {
-        last_sync: lastSync
-          ? { at: lastSync.at, exit_code: lastSync.exitCode, problems: lastSync.problems }
-          : null,
-        queue,
-        unsent,
-        unread: Object.fromEntries(unread),
-        rate_limited_until: Object.fromEntries(limited),
-      },
-      lines: [
-        `last sync: ${lastSync ? `${lastSync.at.replace(/\.\d+/, "")} (${OUTCOMES[lastSync.exitCode]})` : "never"}`,
-        ...(lastSync?.problems ?? []).map((problem) => `  ${problem}`),
-        ...limited.map(([budget, until]) => `rate limited: ${budget} until ${until}`),
-        `unread: ${counts.join(", ") || "none"}`,
-        `queue: ${countByState(queue)}`,
-        ...queueLines(queue.filter(({ state }) => state !== "queued")).map((line) => `  ${line}`),
-        ...(unsent.length > 0 ? [`unsent: ${plural(unsent.length, "text")}, to queue again or delete`] : []),
-        ...unsent.map(({ file, reason }) => `  ${file}${reason ? ` (${reason})` : ""}`),
-      ],
-    };
-  });
+function statusLines({
+  last_sync: last,
+  queue,
+  unsent,
+  unread,
+  rate_limited_until,
+}: AccountStatus): string[] {
+  const counts = Object.entries(unread).flatMap(([name, count]) => (count > 0 ? `${name} ${count}` : []));
+  return [
+    `last sync: ${last ? `${last.at.replace(/\.\d+/, "")} (${OUTCOMES[last.exit_code]})` : "never"}`,
+    ...(last?.problems ?? []).map((problem) => `  ${problem}`),
+    ...Object.entries(rate_limited_until).map(([budget, until]) => `rate limited: ${budget} until ${until}`),
+    `unread: ${counts.join(", ") || "none"}`,
+    `queue: ${countByState(queue)}`,
+    ...queueLines(queue.filter(({ state }) => state !== "queued")).map((line) => `  ${line}`),
+    ...(unsent.length > 0 ? [`unsent: ${plural(unsent.length, "text")}, to queue again or delete`] : []),
+    ...unsent.map(({ file, reason }) => `  ${file}${reason ? ` (${reason})` : ""}`),
+  ];
+}
+
+function planLines({ server, send, receive }: SyncPlan): string[] {
+  return [
+    `send to ${server}: ${countByState(send).replace("empty", "nothing")}`,
+    ...queueLines(send).map((line) => `  ${line}`),
+    `receive ${plural(receive.length, "timeline")}`,
+    ...receive.map(
+      ({ timeline, after }) => `  ${timeline}: ${after ? `after ${after}` : "the newest pages"}`,
+    ),
+  ];
 }
 
 function countByState(queue: EntryView[]): string {
@@ -88,30 +84,4 @@ function countByState(queue: EntryView[]): string {
     states.map((state) => `${queue.filter((view) => view.state === state).length} ${state}`).join(", ") ||
     "empty"
   );
-}
-
-/** `sync --dry-run`. */
-export function showPlan(call: Call): ExitCode {
-  const options = syncOptionsFrom(call);
-  return describeAccounts(call, (account) => {
-    const outbox = openOutbox(account);
-    const { store } = outbox;
-    const settings = Settings.read(account);
-    const send = options.send ? viewQueue(outbox) : [];
-    const receive = (options.receive ? timelinesToSync(settings, options.only) : []).map((timeline) => {
-      const after = nextSyncAfter(store, settings, timeline) ?? null;
-      return { timeline: timeline.name, file: account.path(listFileOf(timeline)), after };
-    });
-    return {
-      json: { server: settings.serverUrl(), send, receive },
-      lines: [
-        `send to ${settings.serverUrl()}: ${countByState(send).replace("empty", "nothing")}`,
-        ...queueLines(send).map((line) => `  ${line}`),
-        `receive ${plural(receive.length, "timeline")}`,
-        ...receive.map(
-          ({ timeline, after }) => `  ${timeline}: ${after ? `after ${after}` : "the newest pages"}`,
-        ),
-      ],
-    };
-  });
 }

@@ -1,20 +1,19 @@
 import os from "node:os";
+import { type Report, sync } from "../app/online/sync.ts";
+import type { Observer } from "../app/sync-options.ts";
 import { plural } from "../formats/text/text.ts";
 import { EXIT, type ExitCode, worstExitCode } from "../model/errors.ts";
-import { chooseAccounts } from "../store/account/accounts.ts";
-import type { Observer } from "../sync/options.ts";
-import type { Report } from "../sync/report.ts";
-import { syncAccounts } from "../sync/run.ts";
+import { accountsOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { keepMemoryLow } from "./support/memory.ts";
 import { print, printError, printJson, printStack } from "./support/print.ts";
 import { syncOptionsFrom } from "./support/sync-options.ts";
 import { isTerminal, ProgressLine } from "./support/terminal.ts";
 
-export async function sync(call: Call): Promise<ExitCode> {
+export async function runSync(call: Call): Promise<ExitCode> {
   keepMemoryLow();
   const options = syncOptionsFrom(call);
-  const accounts = chooseAccounts(call.account);
+  const accounts = accountsOf(call);
   const [isQuiet, isVerbose] = [call.flag("quiet"), call.flag("verbose")];
   const progress = new ProgressLine(isTerminal(2) && !isQuiet);
   const observer: Observer = {
@@ -32,12 +31,15 @@ export async function sync(call: Call): Promise<ExitCode> {
       print(`${report.account}: ${summaryOf(report)}`);
     }
   };
-  const reports = await syncAccounts(accounts, { options, observer, signal: stopOnSignals(), onFinished });
+  const reports = await sync(accounts, options, { ...observer, signal: stopOnSignals(), onFinished });
   if (call.flag("json")) printJson({ accounts: reports });
   return worstExitCode(reports.map(({ exitCode }) => exitCode));
 }
 
-/** Handlers run between changes to the files, so neither Ctrl-C nor Ctrl-Z lands inside the short lock. */
+/**
+ * The first signal ends the sync in good order, and a second one at once. Node runs a handler only between
+ * changes to the files. So with Ctrl-Z handled too, a stopped sync never holds the lock that other commands need.
+ */
 function stopOnSignals(): AbortSignal {
   const controller = new AbortController();
   for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
@@ -66,7 +68,7 @@ function printProblems(
   }
 }
 
-/** Where nothing was done at all, the reason is the account's one line. */
+/** When a failure kept the sync from doing anything, the failure says it all. */
 function hasSummary({ sent, received, problems }: Report): boolean {
   return (
     sent.length > 0 ||

@@ -1,13 +1,8 @@
-import fs from "node:fs";
-import { type ListEntry, parseListEntry, postIdOf } from "../formats/list/parse.ts";
-import { depthFirst, type ThreadPlace } from "../formats/list/thread-order.ts";
-import { safeText, shellWord } from "../formats/text/text.ts";
+import { fetchedThread, type Thread } from "../app/reading/posts.ts";
+import { type ListEntry, postIdOf } from "../formats/list/parse.ts";
+import type { ThreadPlace } from "../formats/list/thread-order.ts";
 import { parseStatusReference } from "../formats/values/address.ts";
-import { MsyncError } from "../model/errors.ts";
-import { identityOf } from "../model/ids.ts";
-import type { Account } from "../store/account/account.ts";
-import { chooseAccount } from "../store/account/accounts.ts";
-import { findEntries, findPost, listFiles, splitEntries } from "../store/lists/list-files.ts";
+import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { page, painter, type Style, wrapLine } from "./support/display.ts";
 import { terminalWidth } from "./support/terminal.ts";
@@ -18,41 +13,11 @@ const MIN_WIDTH = 30;
 
 export async function thread(call: Call): Promise<void> {
   const reference = parseStatusReference(call.words[0] ?? "");
-  const account = chooseAccount(call.account);
-  // The lists are searched only when the threads do not know the id, as with a boost's or a URL.
-  const listed = threadFileWith(account, reference) ? undefined : findPost(account, reference)?.entry;
-  const id = (listed && postIdOf(listed)) ?? reference;
-  const file = threadFileWith(account, id);
-  if (!file) {
-    throw new MsyncError(
-      `No fetched thread holds ${id}. Run "msync queue context ${shellWord(reference)}", then sync.`,
-    );
-  }
-  const entries = splitEntries(safeText(fs.readFileSync(file, "utf8")))
-    .map(parseListEntry)
-    .filter(postIdOf);
-  await page(drawTree(entries, identityOf(id), Math.max(terminalWidth(), MIN_WIDTH)));
+  await page(drawTree(fetchedThread(accountOf(call), reference), Math.max(terminalWidth(), MIN_WIDTH)));
 }
 
-/** The latest fetch. */
-function threadFileWith(account: Account, id: string): string | undefined {
-  const found = findEntries(
-    account,
-    listFiles(account, "fetched"),
-    identityOf(id),
-    (entry) => identityOf(postIdOf(entry) ?? "") === identityOf(id),
-  );
-  const files = [...found].map(({ file }) => account.path(file));
-  return files.sort((one, other) => fs.statSync(other).mtimeMs - fs.statSync(one).mtimeMs)[0];
-}
-
-function* drawTree(entries: ListEntry[], asked: string, width: number): Generator<string> {
+function* drawTree({ places, asked }: Thread, width: number): Generator<string> {
   const paint = painter();
-  const linkOf = (entry: ListEntry): { id: string; parentId?: string } => ({
-    id: identityOf(postIdOf(entry) ?? ""),
-    parentId: entry.fields["reply to"] && identityOf(entry.fields["reply to"]),
-  });
-  const places = depthFirst(entries, linkOf);
   /** By depth: the branches that pass to the left of a post's text. */
   const margins: string[] = [];
   for (const [index, place] of places.entries()) {
@@ -65,7 +30,7 @@ function* drawTree(entries: ListEntry[], asked: string, width: number): Generato
     const margin = indents ? outer + (isLast ? "  " : "│ ") : outer;
     margins[depth] = margin;
     const goesOn = (places[index + 1]?.depth ?? 0) > depth || (!indents && depth > 0 && !isLast);
-    const isAsked = linkOf(post).id === asked;
+    const isAsked = post === asked;
     const head = (indents ? outer + (isLast ? "└─" : "├─") : outer) + (isAsked ? "▶ " : "● ");
     const rail = margin + (goesOn ? "│ " : "  ");
     const lines = linesOf(place, isAsked, !indents && places[index - 1]?.depth !== depth - 1).flatMap(
@@ -80,7 +45,7 @@ function* drawTree(entries: ListEntry[], asked: string, width: number): Generato
   }
 }
 
-/** `namesParent` is for a post whose place in the drawing does not show what it answers. */
+/** Deep in a thread there is no room left to indent. A reply there then says which post it answers: `namesParent`. */
 function linesOf(
   { post, depth }: ThreadPlace<ListEntry>,
   isAsked: boolean,

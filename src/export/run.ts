@@ -4,6 +4,7 @@ import { safeUrl } from "../formats/html/to-safe-html.ts";
 import { shellWord } from "../formats/text/text.ts";
 import { MsyncError } from "../model/errors.ts";
 import { identityOf } from "../model/ids.ts";
+import type { ExportResult } from "../model/results.ts";
 import type { Timeline } from "../model/timeline.ts";
 import type { Account } from "../store/account/account.ts";
 import { Archive } from "../store/archive/archive.ts";
@@ -33,15 +34,6 @@ export interface ExportJob {
   zone?: Zone;
   withReplies: boolean;
   prune: boolean;
-}
-
-export interface ExportResult {
-  posts: number;
-  written: number;
-  unchanged: number;
-  removed: number;
-  notices: string[];
-  problems: string[];
 }
 
 export async function runExport(job: ExportJob): Promise<ExportResult> {

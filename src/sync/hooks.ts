@@ -34,7 +34,7 @@ export async function runHooks(store: StateFile, report: Report, signal: AbortSi
   const { account } = store;
   for (const hook of HOOK_NAMES) {
     if (hook === "post-sync" && hasHook(account, hook)) {
-      store.update((state) => addEvent(account, state, hook, report.toJSON()));
+      store.update((state) => addEvent(account, state, hook, { ...report.toJSON() }));
     }
     // An append that a full disk has held up is not on disk yet.
     if (hook === "on-notification" && "notifications.list" in store.current.appends) continue;

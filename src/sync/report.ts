@@ -1,25 +1,19 @@
 import { isRefusal } from "../mastodon/api.ts";
 import { EXIT, type ExitCode, exitCodeOf, messageOf, worstExitCode } from "../model/errors.ts";
+import type { HeldEntry, SyncReport } from "../model/results.ts";
 import { BudgetSpentError, LinkError } from "../net/errors.ts";
 
 export interface Problem {
   message: string;
   exitCode: ExitCode;
-  /** Whether a quiet sync mentions it, the first time. */
+  /** Whether `sync --quiet` prints it, which it does only the first time. */
   notable: boolean;
   cause?: unknown;
 }
 
-export interface HeldEntry {
-  entry: string;
-  reason: string;
-  remedy: string;
-  new: boolean;
-}
-
 /** What one account's sync did. */
 export class Report {
-  readonly sent: { entry: string; id?: string; url?: string; scheduled_at?: string }[] = [];
+  readonly sent: SyncReport["sent"] = [];
   readonly received: Record<string, number> = {};
   readonly held: HeldEntry[] = [];
   readonly problems: Problem[] = [];
@@ -71,7 +65,7 @@ export class Report {
   }
 
   /** The `--json` form, which the `post-sync` hook gets too. */
-  toJSON(): Record<string, unknown> {
+  toJSON(): SyncReport {
     const messages = (isError: boolean): string[] =>
       this.problems
         .filter(({ exitCode }) => (exitCode !== EXIT.done) === isError)

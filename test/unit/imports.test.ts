@@ -2,14 +2,19 @@ import { expect, test } from "vitest";
 import { newUser } from "../support/index.ts";
 import { PROJECT } from "../support/user.ts";
 
-test("the import check finds an import that points up, a reach into the outbox, and an offline command that loads the network", async () => {
+test("the import check finds each kind of import that breaks the architecture", async () => {
   const user = newUser();
   const files = {
     "model/a.ts": 'import { b } from "../store/b.ts";',
     "store/b.ts": 'account.path("sync.queue");',
-    "cli/read.ts": 'import { c } from "../sync/c.ts";',
-    "sync/c.ts": 'import { d } from "../net/d.ts";',
+    "cli/read.ts": 'import { c } from "../app/c.ts";',
+    "cli/show.ts": 'import type { B } from "../store/b.ts";',
+    "app/c.ts": 'export { d } from "../net/d.ts";',
     "net/d.ts": "",
+    "formats/e.ts": 'import { f } from "./f.ts";',
+    "formats/f.ts": 'import type { G } from "./g.ts";',
+    "formats/g.ts": 'await import("./e.ts");',
+    "extras/h.ts": "",
   };
   for (const [name, text] of Object.entries(files)) user.save(`src/${name}`, text);
   const { code, stdout } = await user.exec([
@@ -17,8 +22,13 @@ test("the import check finds an import that points up, a reach into the outbox, 
     `${PROJECT}/scripts/dev/check-imports.ts`,
     "src",
   ]);
-  expect([code, stdout]).toEqual([
-    1,
-    'model/a.ts imports store/b.ts, which is above it\nstore/b.ts uses path("sync.queue", which only store/outbox may\nsync/c.ts loads net/d.ts, and an offline command loads sync/c.ts\n',
+  expect(code).toBe(1);
+  expect(stdout.trimEnd().split("\n")).toEqual([
+    "cli/show.ts imports store/b.ts, but a face has to go through app",
+    "extras/h.ts is in no known layer",
+    "model/a.ts imports store/b.ts, which is above it",
+    'store/b.ts uses path("sync.queue", which only store/outbox may',
+    "app/c.ts loads net/d.ts, and an offline command loads app/c.ts",
+    "The imports form a circle: formats/e.ts > formats/f.ts > formats/g.ts > formats/e.ts",
   ]);
 });

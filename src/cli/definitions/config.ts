@@ -1,4 +1,4 @@
-import { SETTING_NAMES, SETTING_RULES } from "../../store/account/setting-rules.ts";
+import { SETTING_NAMES, SETTING_RULES } from "../../app/choices.ts";
 import type { Call, Command, Outcome } from "../support/command.ts";
 
 function configuring(

@@ -58,5 +58,5 @@ export const EXPORT: Command = {
     "msync export ~/notes/saved --from bookmarks --format obsidian",
     "msync export public --format html --with-replies",
   ],
-  run: async (call) => (await import("../export.ts")).exportArchive(call),
+  run: async (call) => (await import("../export.ts")).runExport(call),
 };

@@ -1,4 +1,4 @@
-import { TOKEN_STORES } from "../../store/account/setting-rules.ts";
+import { TOKEN_STORES } from "../../app/choices.ts";
 import type { Command, Option } from "../support/command.ts";
 import { JSON_OPTION } from "./shared.ts";
 
@@ -32,7 +32,7 @@ export const NEW: Command = {
     "msync new -a wren --reauthorize",
     "pass show masto | msync new -a wren@example.social --token-stdin",
   ],
-  run: async (call) => (await import("../new.ts")).logIn(call),
+  run: async (call) => (await import("../new.ts")).addAccount(call),
 };
 
 export const SYNC: Command = {
@@ -74,5 +74,5 @@ export const SYNC: Command = {
   run: async (call) =>
     call.flag("dry-run")
       ? (await import("../status.ts")).showPlan(call)
-      : (await import("../sync.ts")).sync(call),
+      : (await import("../sync.ts")).runSync(call),
 };

@@ -1,5 +1,5 @@
 import { QUEUE_KIND_NAMES, type QueueKind } from "../../model/queue.ts";
-import { queueActions } from "../queue-actions.ts";
+import { runAction } from "../queue-actions.ts";
 import type { Call, Command, Outcome } from "../support/command.ts";
 import { CHECK_OPTIONS, JSON_OPTION, SPLIT_OPTION } from "./shared.ts";
 
@@ -11,7 +11,7 @@ function action(kind: QueueKind, summary: string, argument: string, ...examples:
     summary,
     arguments: [{ name: argument, many: true }],
     examples: examples.map((words) => `msync queue ${kind} ${words}`),
-    run: queueActions,
+    run: runAction,
   };
 }
 
@@ -38,7 +38,7 @@ export const QUEUE: Command = {
         "echo 'Ashore at last.' | msync queue post -",
         "msync queue post --split essay.txt",
       ],
-      run: async (call) => (await import("../queue-post.ts")).queuePosts(call),
+      run: async (call) => (await import("../queue-post.ts")).post(call),
     },
     action("fav", "Favourite posts", "ID", ID),
     action("boost", "Boost posts", "ID", ID, "https://example.social/@wren/1178129487"),
@@ -51,7 +51,7 @@ export const QUEUE: Command = {
       details: "ID is the post's or the poll's. A choice is an option's text, or its position from 1.",
       arguments: [{ name: "ID" }, { name: "CHOICE", many: true }],
       examples: [`msync queue vote ${ID} tea`, `msync queue vote ${ID} 1 3`],
-      run: async (call) => (await import("../queue-vote.ts")).queueVote(call),
+      run: async (call) => (await import("../queue-vote.ts")).vote(call),
     },
     {
       name: "edit",
@@ -61,7 +61,7 @@ export const QUEUE: Command = {
       arguments: [{ name: "ID" }, { name: "FILE", complete: "files" }],
       options: CHECK_OPTIONS,
       examples: [`msync queue edit ${ID} corrected.txt`],
-      run: async (call) => (await import("../queue-post.ts")).queueEdit(call),
+      run: async (call) => (await import("../queue-post.ts")).edit(call),
     },
     action("follow", "Follow accounts or hashtags", "ACCOUNT", "wren@example.social", "'#tides'"),
     action("mute", "Mute accounts", "ACCOUNT", "wren@example.social"),

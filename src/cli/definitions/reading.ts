@@ -1,4 +1,4 @@
-import { LOG_KINDS } from "../../store/account/log.ts";
+import { LOG_KINDS } from "../../app/choices.ts";
 import type { Command } from "../support/command.ts";
 import { DATE_OPTIONS, JSON_OPTION } from "./shared.ts";
 

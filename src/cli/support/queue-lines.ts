@@ -1,4 +1,4 @@
-import type { EntryView } from "../../store/outbox/view.ts";
+import type { EntryView } from "../../model/results.ts";
 
 /** One line for each entry, and under it what is wrong and what to do. */
 export function queueLines(views: EntryView[]): string[] {

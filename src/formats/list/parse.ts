@@ -1,3 +1,4 @@
+import type { EntryJson } from "../../model/results.ts";
 import {
   COUNTS_LINE,
   FIELD_LINE,
@@ -18,7 +19,7 @@ export interface ListEntry {
   counts?: { favs: number; boosts: number; replies: number };
 }
 
-/** Fields that run on over lines. The original lets a description do so too. */
+/** Fields whose value may go on over several lines. In lists of the original C++ msync a description can. */
 const LONG_FIELDS: readonly ListField[] = ["body", "quote body", "description"];
 
 /** Takes whatever it recognises, so that an edited entry, or one by the original, still reads. */
@@ -59,7 +60,10 @@ export function parseListEntry(text: string): ListEntry {
   return entry;
 }
 
-/** Earlier releases did not guard these lines in a text. They are fields only where msync writes them. */
+/**
+ * Lists from earlier releases can hold a line of somebody's text that looks like one of these fields. So
+ * they count as fields only in the places where msync writes them, and as text elsewhere.
+ */
 function continuesText(name: ListField, openField: ListField): boolean {
   if (name === "quote attached" || name === "quote poll") return openField !== "quote body";
   return /^(local only|voters|quote (filtered|description|voters|option))$/.test(name);
@@ -81,7 +85,8 @@ function takeField(entry: ListEntry, name: ListField, value: string): void {
   } else if (name === "quote option") {
     entry.quoteOptions.push(POLL_OPTION_LINE.exec(`- ${value}`)?.[1] ?? value);
   }
-  // The original lets a body forge fields. The real visibility follows the body, the ids precede it.
+  // In lists of the original C++ msync a post's text can imitate fields. The real visibility and date come
+  // after the text, so the last one counts. The real ids come before it, so there the first one counts.
   else if (name === "visibility" || name === "posted on") {
     entry.fields[name] = value;
     if (name === "visibility") delete entry.fields["local only"];
@@ -100,8 +105,13 @@ export function postIdOf({ fields }: ListEntry): string | undefined {
   return (fields["boosted by"] ? fields["original id"] : undefined) ?? fields["status id"];
 }
 
-/** The `--json` form of an entry. */
-export function listEntryJson(entry: ListEntry): Record<string, unknown> {
+/** The `--json` form of an entry that stands in `file`. */
+export function entryJsonIn(file: string, entry: ListEntry): EntryJson {
+  return { file, ...listEntryJson(entry) };
+}
+
+/** The form in which hooks get an entry. */
+export function listEntryJson(entry: ListEntry): Omit<EntryJson, "file"> {
   const { fields, notification, attachments, pollOptions, quoteAttachments, quoteOptions, counts } = entry;
   const value = (name: ListField): string | null => fields[name] ?? null;
   return {

@@ -1,4 +1,4 @@
-import { DateTime, IANAZone } from "luxon";
+import { DateTime, IANAZone, type Zone } from "luxon";
 import { MsyncError, UsageError } from "../../model/errors.ts";
 import { SECOND } from "../../model/time.ts";
 import { parseDuration } from "./quantities.ts";
@@ -51,18 +51,21 @@ export function parseFutureMoment(text: string, now: number): DateTime {
   return moment;
 }
 
-/** As stored in a queued post: to the second, never earlier, and with the offset that fixes it. */
+/** A time as a queued post stores it: rounded up to the second, and with its offset from UTC. */
 export function formatMoment(moment: DateTime): string {
   const rounded = moment.plus(SECOND - 1).startOf("second");
   return rounded.toISO({ suppressMilliseconds: true }) ?? "";
 }
 
-/** A `--since` or `--until` value. A day, month or year counts whole; `3d` means three days ago. */
-export function parseBound(text: string | undefined, side: "since" | "until"): number {
+/**
+ * A `--since` or `--until` value. A day, month or year is included whole, as it runs in `zone` or else in
+ * local time. `3d` means three days ago.
+ */
+export function parseBound(text: string | undefined, side: "since" | "until", zone?: Zone): number {
   if (text === undefined) return side === "since" ? -Infinity : Infinity;
   const ago = /[a-y]$/i.test(text) ? parseDuration(text) : undefined;
   if (ago !== undefined) return Date.now() - ago * SECOND;
-  const moment = DateTime.fromISO(text.trim().replace(" ", "T"));
+  const moment = DateTime.fromISO(text.trim().replace(" ", "T"), { zone });
   if (!/^\d{4}(-|$)/.test(text) || !moment.isValid) {
     throw new UsageError(
       `--${side} ${text} is not a date; write 2027-01-05, 2027-01-05T09:00 or an age such as 3d.`,

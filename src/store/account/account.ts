@@ -1,16 +1,28 @@
+// This folder holds what belongs to an account as a whole: finding its folder (`accounts.ts`), its
+// `user.config` (`settings.ts`), its token, its `state.json` and its log.
+
 import path from "node:path";
 import { TryLaterError } from "../../model/errors.ts";
 import { holdsLock, type Release, tryLock, waitForLock } from "../disk/lock.ts";
 
 export class SyncRunningError extends TryLaterError {}
 
-/** One account's folder and its two locks. */
+/** Takes what the user should know although the work goes on, such as that a damaged file was set aside. */
+export type Warn = (message: string) => void;
+
+/**
+ * One account's folder and its two locks. The short lock is held for each change to the files, by any
+ * command. The sync lock is held for a whole sync, and only keeps a second sync out.
+ */
 export class Account {
   readonly name: string;
   private isLocked = false;
   private isSyncing = false;
 
-  constructor(readonly folder: string) {
+  constructor(
+    readonly folder: string,
+    readonly warn: Warn = () => {},
+  ) {
     this.name = path.basename(folder);
   }
 

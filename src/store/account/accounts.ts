@@ -5,12 +5,19 @@ import envPaths from "env-paths";
 import { parseHandle } from "../../formats/values/address.ts";
 import { MsyncError, UsageError } from "../../model/errors.ts";
 import { ifPresent, namesIn } from "../disk/files.ts";
-import { Account } from "./account.ts";
+import { Account, type Warn } from "./account.ts";
 import { Settings } from "./settings.ts";
 
 const FOLDER_NAME = "msync_accounts";
 
-/** `MSYNC_HOME`, else an existing folder of the original, else the platform's place for settings. */
+/** Where to look for accounts, and who is told of their warnings. */
+export interface AccountSource {
+  /** The `msync_accounts` folder, if not the usual one. */
+  home?: string;
+  warn?: Warn;
+}
+
+/** `MSYNC_HOME`, else the folder that the original C++ msync has left, else the platform's place for settings. */
 export function accountsFolder(): string {
   const { MSYNC_HOME, XDG_CONFIG_HOME, LOCALAPPDATA } = process.env;
   if (MSYNC_HOME) return path.resolve(MSYNC_HOME);
@@ -22,11 +29,11 @@ export function accountsFolder(): string {
     : path.join(envPaths("msync", { suffix: "" }).config, FOLDER_NAME);
 }
 
-export function allAccounts(): Account[] {
-  const root = accountsFolder();
+export function allAccounts({ home, warn }: AccountSource = {}): Account[] {
+  const root = home === undefined ? accountsFolder() : path.resolve(home);
   return namesIn(root)
     .filter((name) => name.includes("@") && !name.startsWith("."))
-    .map((name) => new Account(path.join(root, name)))
+    .map((name) => new Account(path.join(root, name), warn))
     .filter(({ folder }) => ifPresent(() => fs.statSync(folder))?.isDirectory());
 }
 
@@ -45,17 +52,20 @@ export function isDefaultAccount(account: Account): boolean {
 }
 
 /** The named account, or every account. */
-export function chooseAccounts(typed: string | undefined): Account[] {
-  const accounts = allAccounts();
+export function chooseAccounts(typed: string | undefined, source?: AccountSource): Account[] {
+  const accounts = allAccounts(source);
   if (accounts.length === 0) {
     throw new MsyncError("There is no account yet. Add one: msync new -a you@example.social");
   }
   return typed === undefined ? accounts : [matchAccount(accounts, typed)];
 }
 
-/** By unique prefix, else `MSYNC_ACCOUNT`, else the default, else the only one. */
-export function chooseAccount(typed: string | undefined = process.env.MSYNC_ACCOUNT || undefined): Account {
-  const accounts = chooseAccounts(typed);
+/** The account whose name starts with `typed`. Without that: `MSYNC_ACCOUNT`, the default, or the only one. */
+export function chooseAccount(
+  typed: string | undefined = process.env.MSYNC_ACCOUNT || undefined,
+  source?: AccountSource,
+): Account {
+  const accounts = chooseAccounts(typed, source);
   const chosen = accounts.length === 1 ? accounts[0] : accounts.find(isDefaultAccount);
   if (chosen) return chosen;
   throw new UsageError(
@@ -94,7 +104,7 @@ export function neighboursOf(account: Account): Account[] {
     }
   };
   const server = serverOf(account);
-  return allAccounts().filter(
+  return allAccounts({ home: path.dirname(account.folder) }).filter(
     (other) => other.name !== account.name && server !== undefined && serverOf(other) === server,
   );
 }

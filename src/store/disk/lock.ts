@@ -10,9 +10,9 @@ import { ownerLiveness, ownerName, ownerPid } from "./process-owner.ts";
 export type Release = () => void;
 
 const HEARTBEAT = 10 * SECOND;
-/** Only for an owner that cannot be asked whether it lives. */
+/** For an owner on another machine, which cannot be asked whether it lives: silent this long, it is gone. */
 const SILENCE_LIMIT = 60 * SECOND;
-/** A lock that is dated longer ago than that limit has only to miss a heartbeat. */
+/** If the lock's date is already older than that limit, we wait only for one heartbeat to be missed. */
 const MISSED_HEARTBEAT = 1.5 * HEARTBEAT;
 const PATIENCE = 20 * SECOND;
 
@@ -24,8 +24,8 @@ const PATIENCE = 20 * SECOND;
 const ownedFs = {
   ...fs,
   mkdirSync(lock: string): void {
-    const staged = `${lock}.${process.pid}`;
-    fs.rmSync(staged, { recursive: true, force: true });
+    // The threads of a program that uses the library share a process id, so that alone is not unique.
+    const staged = `${lock}.${process.pid}.${Math.random().toString(36).slice(2)}`;
     fs.mkdirSync(staged, 0o700);
     try {
       fs.writeFileSync(path.join(staged, ownerName()), "", { mode: FILE_MODE });

@@ -1,3 +1,6 @@
+// This folder turns what the user wrote into posts that can be queued. `source.ts` reads a post file, this
+// file checks it against the server's limits, and `reply-defaults.ts` fills in a reply from its parent.
+
 import fs from "node:fs";
 import path from "node:path";
 import { type AttachmentFacts, draftFaults, limitBreaches } from "../../formats/post/checks.ts";
@@ -27,12 +30,20 @@ export interface IntakeOptions {
 
 export const STDIN = "-";
 
+/** A post file's path, `-` for standard input, or the content of a post file that is not on disk. */
+export type PostSource = string | { name: string; text: string };
+
+export function nameOfSource(source: PostSource): string {
+  return source === STDIN ? "stdin" : typeof source === "string" ? source : source.name;
+}
+
 /** Reads and checks a post file. Gives its posts: none if it is empty, several if it is split. */
-export async function takeInPost(source: string, options: IntakeOptions): Promise<NewPost[]> {
+export async function takeInPost(given: PostSource, options: IntakeOptions): Promise<NewPost[]> {
   const { server, edits, notify } = options;
-  const name = source === STDIN ? "stdin" : source;
+  const name = nameOfSource(given);
+  const source = typeof given === "string" ? given : name;
   const { text, notice } = decodePost(
-    readPostBytes(source === STDIN ? 0 : source, name),
+    typeof given === "string" ? readPostBytes(given === STDIN ? 0 : given, name) : Buffer.from(given.text),
     name,
     options.encoding,
   );
@@ -118,7 +129,10 @@ async function inspectAll(draft: Draft, source: string): Promise<AttachmentFacts
   return inspected;
 }
 
-/** From the working folder, else from the post's own; also as a terminal writes a path dropped on it. */
+/**
+ * An attachment is looked for in the working folder, then beside the post file. Its path may have the
+ * backslashes that a terminal adds when a file is dropped on it.
+ */
 function locate(typed: string, source: string): string {
   const forms = [typed, typed.replace(/\\(.)/g, "$1")].map(expandHome);
   const candidates = [".", path.dirname(source)].flatMap((folder) =>
@@ -127,13 +141,16 @@ function locate(typed: string, source: string): string {
   return candidates.find((candidate) => fs.existsSync(candidate)) ?? path.resolve(expandHome(typed));
 }
 
-/** `slot` is settled later, under the queue's lock. */
+/** Turns a relative time such as `+2h` into a date. `slot` has to wait until the queue is locked. */
 function fixTime(typed: string | undefined): string | undefined {
   if (typed === undefined) return undefined;
   return /^slot$/i.test(typed) ? "slot" : formatMoment(parseFutureMoment(typed, Date.now()));
 }
 
-/** The first part has the attachments, poll, quote and time. The last has the label, so replies follow the whole. */
+/**
+ * The first part gets the attachments, poll, quote and time. The last part gets the `reply_id`, so that a
+ * post that replies to that name comes after the whole thread.
+ */
 function threadOf(draft: Draft, bodies: string[]): Draft[] {
   const { warning, visibility, localOnly, language, format, replyId } = draft;
   return bodies.map((body, index) => ({

@@ -1,3 +1,7 @@
+// This folder keeps the `.list` files, in which the user reads the timelines. This file finds them and reads
+// them in blocks, since one can be larger than memory. `append.ts` adds entries so that a crash neither
+// loses nor doubles one, `read-marks.ts` remembers how far the user has read, and `search.ts` looks for words.
+
 import fs from "node:fs";
 import path from "node:path";
 import { type ListEntry, parseListEntry, postIdOf } from "../../formats/list/parse.ts";
@@ -77,6 +81,33 @@ export function splitEntries(text: string): string[] {
   return text.slice(start).trim() === ""
     ? entries
     : [...entries, `${text.slice(start).trimEnd()}\n${SEPARATOR}\n`];
+}
+
+export interface PlacedEntry {
+  text: string;
+  /** The offsets in the file between which it stands. */
+  start: number;
+  end: number;
+}
+
+/** The entries of a block that begins at `offset`. */
+export function placeEntries(bytes: Buffer, offset: number): PlacedEntry[] {
+  // Latin-1 keeps one character to a byte, whatever an editor has left in the file.
+  const ends = [...bytes.toString("latin1").matchAll(ENTRY_END)].map(
+    (match) => match.index + match[0].length,
+  );
+  return [...ends, bytes.length].flatMap((end, index) => {
+    const start = ends[index - 1] ?? 0;
+    return splitEntries(bytes.toString("utf8", start, end)).map((text) => ({
+      text,
+      start: offset + start,
+      end: offset + end,
+    }));
+  });
+}
+
+export function* entriesFrom(file: string, from: number): Generator<PlacedEntry> {
+  for (const { bytes, end } of readBlocks(file, from)) yield* placeEntries(bytes, end - bytes.length);
 }
 
 export interface FoundEntry {

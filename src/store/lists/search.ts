@@ -1,9 +1,11 @@
 import { accountInLabel, type ListEntry, parseListEntry } from "../../formats/list/parse.ts";
 import { withoutSyntax } from "../../formats/list/syntax.ts";
+import { listFileOf } from "../../formats/list/timeline-name.ts";
 import { foldText, holdsFolded } from "../../formats/text/text.ts";
 import { asciiHost, comparableHandle } from "../../formats/values/address.ts";
+import type { Timeline } from "../../model/timeline.ts";
 import type { Account } from "../account/account.ts";
-import { readBlocks, splitEntries } from "./list-files.ts";
+import { listFiles, readBlocks, splitEntries } from "./list-files.ts";
 
 export interface SearchQuery {
   words: string[];
@@ -44,4 +46,15 @@ export function* searchLists(
       yield { file, texts: splitEntries(bytes.toString()).filter(matches) };
     }
   }
+}
+
+/** A timeline's list, and those renamed or filed away from it: `old/home.list`, `home-2026.list`, `home.list.1`. */
+export function filesOfTimelines(account: Account, timelines: Timeline[]): string[] {
+  const stems = timelines.map((timeline) => listFileOf(timeline).replace(/\.list$/, ""));
+  const belongsTo = (file: string, stem: string): boolean => {
+    const bare =
+      stem.includes("/") || /^(lists|tags|users|fetched)\//.test(file) ? file : file.replace(/.*\//, "");
+    return bare.startsWith(stem) && (stem.includes("/") ? /^\.list/ : /^[._-]/).test(bare.slice(stem.length));
+  };
+  return listFiles(account).filter((file) => stems.some((stem) => belongsTo(file, stem)));
 }

@@ -1,0 +1,82 @@
+import path from "node:path";
+import { Info, type Zone } from "luxon";
+import { FORMAT_NAMES } from "../export/formats.ts";
+import { type ExportJob, runExport } from "../export/run.ts";
+import type { Selection } from "../export/selection.ts";
+import { suggestion } from "../formats/text/suggest.ts";
+import { parseBound, parseZone } from "../formats/values/when.ts";
+import { messageOf, UsageError } from "../model/errors.ts";
+import type { ExportOptions } from "../model/export-options.ts";
+import { VISIBILITIES, VISIBILITY_NAMES } from "../model/post.ts";
+import type { ExportResult } from "../model/results.ts";
+import type { Account } from "../store/account/account.ts";
+import { Settings } from "../store/account/settings.ts";
+import { matchTimeline } from "../store/lists/timeline-choice.ts";
+
+/** Pleroma has two visibilities of its own. */
+const NAMEABLE = [...VISIBILITIES, "local", "list"];
+
+export type ExportPlan = Omit<ExportJob, "account" | "timeline"> & { from: string };
+
+/** Checks the options and fills in the defaults. */
+export function planExport(folder: string, options: ExportOptions): ExportPlan {
+  const { format: typedFormat = "markdown", filename, media, mediaUrl } = options;
+  const format = FORMAT_NAMES.find((name) => name === typedFormat.toLowerCase());
+  if (!format)
+    throw new UsageError(`There is no format "${typedFormat}"; ${suggestion(typedFormat, FORMAT_NAMES)}`);
+  const zone = zoneNamed(options.timezone);
+  return {
+    from: options.from ?? "posts",
+    folder: path.resolve(folder),
+    format,
+    selection: selectionFrom({ ...options, threaded: options.threaded || format === "html" }, zone),
+    zone,
+    templateFile: options.template,
+    filename,
+    media,
+    mediaUrl,
+    withReplies: options.withReplies ?? false,
+    prune: options.prune ?? false,
+  };
+}
+
+export function exportArchive(account: Account, { from, ...job }: ExportPlan): Promise<ExportResult> {
+  return runExport({ ...job, account, timeline: matchTimeline(from, Settings.read(account).timelines()) });
+}
+
+function zoneNamed(name: string | undefined): Zone | undefined {
+  if (name === undefined) return undefined;
+  if (name.trim() === "") throw new UsageError("--timezone is empty; give a name such as Europe/Oslo.");
+  try {
+    return Info.normalizeZone(parseZone(name.trim()));
+  } catch (error) {
+    throw new UsageError(`--timezone: ${messageOf(error)}`);
+  }
+}
+
+function selectionFrom(options: ExportOptions, zone: Zone | undefined): Selection {
+  const named = (options.visibility ?? [])
+    .map((word) => word.trim().toLowerCase())
+    .map((word) => VISIBILITY_NAMES.get(word) ?? word);
+  const unknown = named.find((word) => !NAMEABLE.includes(word));
+  if (unknown !== undefined) {
+    throw new UsageError(`There is no visibility "${unknown}"; ${suggestion(unknown, VISIBILITIES)}`);
+  }
+  return {
+    visibilities: named.length > 0 ? named : ["public", "unlisted"],
+    threaded: options.threaded ?? false,
+    excludeReplies: options.excludeReplies ?? false,
+    excludeBoosts: options.excludeReblogs ?? false,
+    onlyMedia: options.onlyMedia ?? false,
+    onlyPinned: options.pinned ?? false,
+    includeDeleted: options.includeDeleted ?? false,
+    includeLocalOnly: options.includeLocalOnly ?? false,
+    tags: (options.tagged ?? []).map((tag) => tag.replace(/^#/, "")),
+    // A day begins and ends in the zone whose times the export shows.
+    since: parseBound(options.since, "since", zone),
+    until: parseBound(options.until, "until", zone),
+    sinceId: options.sinceId,
+    maxId: options.maxId,
+    limit: options.limit,
+  };
+}

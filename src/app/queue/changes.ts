@@ -1,0 +1,111 @@
+import path from "node:path";
+import { suggestion } from "../../formats/text/suggest.ts";
+import { withoutFieldName } from "../../formats/values/address.ts";
+import { MsyncError, UsageError } from "../../model/errors.ts";
+import { isWebUrl, looksLikeId } from "../../model/ids.ts";
+import { QUEUE_KIND_NAMES, type QueueEntry, type QueueKind } from "../../model/queue.ts";
+import type { EntryView } from "../../model/results.ts";
+import type { Account } from "../../store/account/account.ts";
+import { findPoll } from "../../store/lists/list-files.ts";
+import {
+  isDoubtful,
+  removeOrUndo,
+  retryHeld,
+  type Withdrawal,
+  withdraw,
+} from "../../store/outbox/changes.ts";
+import type { Outbox } from "../../store/outbox/outbox.ts";
+import { viewQueue } from "../../store/outbox/view.ts";
+import { openOutbox } from "../open.ts";
+import { parseTarget } from "./actions.ts";
+
+export type { Withdrawal };
+
+export interface Removal {
+  target: string;
+  /** False if nothing was queued for the target, and nothing can undo it either. */
+  isDone: boolean;
+  /** The posts, edits and votes that were taken out. */
+  withdrawals: Withdrawal[];
+}
+
+export interface Retrial {
+  /** The lines that the next sync will try. */
+  released: string[];
+  /** Posts that stay held because they may be published already. Only naming one releases it. */
+  doubtful: { line: string; name: string }[];
+}
+
+export function parseKind(word: string): QueueKind {
+  const kind = QUEUE_KIND_NAMES.find((known) => known === word.toLowerCase());
+  if (!kind)
+    throw new UsageError(`There is no kind of entry "${word}"; ${suggestion(word, QUEUE_KIND_NAMES)}`);
+  return kind;
+}
+
+/** A post or an edit is also known by the name of its file, which can be any word. */
+export function parseRemovable(kind: QueueKind, word: string): string {
+  return kind === "post" || kind === "edit" ? word : parseTarget(kind, word);
+}
+
+export function listQueue(account: Account): EntryView[] {
+  return viewQueue(openOutbox(account));
+}
+
+/** For each target, takes its entry out of the queue, or queues the undo if there is no entry. */
+export function removeEntries(account: Account, kind: QueueKind, targets: string[]): Removal[] {
+  const outbox = openOutbox(account);
+  const remove = kind === "post" || kind === "edit" ? removeText : removeAction;
+  return targets.map((target) => remove(outbox, kind, target));
+}
+
+function removeAction(outbox: Outbox, kind: QueueKind, target: string): Removal {
+  if (kind !== "vote") return { target, isDone: removeOrUndo(outbox, kind, target), withdrawals: [] };
+  const targets = [target, findPoll(outbox.account, target)?.statusId];
+  const withdrawals = withdraw(outbox, (entry) => entry.kind === kind && targets.includes(entry.target));
+  return { target, isDone: withdrawals.length > 0, withdrawals };
+}
+
+function removeText(outbox: Outbox, kind: QueueKind, target: string): Removal {
+  const id = withoutFieldName(target);
+  const names = isWebUrl(id) ? [] : [target, path.basename(target)];
+  const isNamed = (entry: QueueEntry): boolean =>
+    entry.kind === kind && !entry.undo && (names.includes(entry.file ?? "") || entry.target === id);
+  const withdrawals = withdraw(outbox, isNamed);
+  if (withdrawals.length > 0 || kind !== "post")
+    return { target, isDone: withdrawals.length > 0, withdrawals };
+  // An id deletes a published post. A name such as part1, whose post has been sent meanwhile, must not pass for one.
+  const isId = looksLikeId(id) && (/^\d+$/.test(id) || id.length >= 12 || id.includes("/"));
+  return { target, isDone: (isId || isWebUrl(id)) && removeOrUndo(outbox, kind, id), withdrawals };
+}
+
+/** Throws if some of the removals found nothing to do. */
+export function checkAllRemoved(kind: QueueKind, removals: Removal[]): void {
+  const missing = removals.filter(({ isDone }) => !isDone).map(({ target }) => target);
+  if (missing.length > 0) {
+    throw new MsyncError(
+      `No ${kind} ${missing.join(", ")} is queued. "msync queue print --long" shows what is.`,
+    );
+  }
+}
+
+/** Takes out all entries of a kind, and its undos. */
+export function clearEntries(account: Account, kind: QueueKind): Withdrawal[] {
+  return withdraw(openOutbox(account), (entry) => entry.kind === kind);
+}
+
+/** Releases the held entries with these names, targets or lines, or all that are safe to release. */
+export function retryEntries(account: Account, names: string[]): Retrial {
+  const outbox = openOutbox(account);
+  const namesOf = ({ file, target, line }: QueueEntry): string[] => [file ?? target, target, line];
+  const { entries } = outbox.queue;
+  const unknown = names.filter((name) => !entries.some((entry) => namesOf(entry).includes(name)));
+  if (unknown.length > 0) {
+    throw new MsyncError(`Nothing named ${unknown.join(", ")} is queued. "msync status" shows what is held.`);
+  }
+  const released = retryHeld(outbox, (entry) =>
+    names.length > 0 ? namesOf(entry).some((name) => names.includes(name)) : !isDoubtful(outbox, entry),
+  );
+  const doubtful = names.length > 0 ? [] : entries.filter((entry) => isDoubtful(outbox, entry));
+  return { released, doubtful: doubtful.map(({ line, file = "" }) => ({ line, name: file })) };
+}

@@ -1,0 +1,125 @@
+import { nextFreeSlot, parseSlots } from "../../formats/values/slots.ts";
+import { formatMoment } from "../../formats/values/when.ts";
+import { MsyncError, messageOf, UsageError } from "../../model/errors.ts";
+import { isWebUrl, looksLikeId } from "../../model/ids.ts";
+import type { Draft } from "../../model/post.ts";
+import type { Account, Warn } from "../../store/account/account.ts";
+import { Settings } from "../../store/account/settings.ts";
+import {
+  type IntakeOptions,
+  nameOfSource,
+  type PostSource,
+  STDIN,
+  takeInPost,
+} from "../../store/drafts/intake.ts";
+import { addPosts, type NewPost, type StoredPost } from "../../store/outbox/add-posts.ts";
+import type { Outbox } from "../../store/outbox/outbox.ts";
+import { fateOfParent } from "../../store/outbox/threads.ts";
+import { takenTimes } from "../../store/outbox/view.ts";
+import { openOutbox } from "../open.ts";
+
+export type { PostSource };
+
+export interface QueueingOptions {
+  /** Queue a post although it is over the server's limits. */
+  force?: boolean;
+  /** Turn a text that is too long into a thread. */
+  split?: boolean;
+  encoding?: string;
+  /** The published post that the text replaces. */
+  edits?: string;
+  /** Is told what is doubtful in a post, whether or not the post is then queued. */
+  notify: Warn;
+}
+
+export interface QueuedPost {
+  /** Its name in `queuedposts/`. */
+  name: string;
+  /** Its line in the queue. */
+  line: string;
+  /** The name by which another post can reply to it. An edit has none. */
+  replyId?: string;
+  due?: string;
+  /** Why the post may be held, if it is a reply whose parent cannot be found. */
+  parentWarning?: string;
+}
+
+/** Checks the posts, and queues all of them or none. */
+export async function queuePosts(
+  account: Account,
+  sources: PostSource[],
+  { force = false, split = false, encoding, edits, notify }: QueueingOptions,
+): Promise<QueuedPost[]> {
+  if (sources.filter((source) => source === STDIN).length > 1) {
+    throw new UsageError("Standard input can be read only once.");
+  }
+  const outbox = openOutbox(account);
+  const { server } = outbox.store.current;
+  const requiresDescriptions = Settings.read(account).flag("require_descriptions");
+  const posts = await takeInAll(sources, {
+    server,
+    force,
+    split,
+    requiresDescriptions,
+    encoding,
+    edits,
+    notify,
+  });
+  return addPosts(outbox, posts, slotFiller(outbox)).map((post) => ({
+    name: post.name,
+    line: post.entry.line,
+    replyId: edits ? undefined : post.draft.replyId,
+    due: post.draft.at,
+    parentWarning: parentWarning(outbox, post),
+  }));
+}
+
+/** Goes on after a refusal, so that the user hears of all the faulty files at once. */
+async function takeInAll(sources: PostSource[], options: IntakeOptions): Promise<NewPost[]> {
+  const posts: NewPost[] = [];
+  const refusals: string[] = [];
+  for (const source of sources) {
+    try {
+      const parts = await takeInPost(source, options);
+      if (parts.length === 0) options.notify(`${nameOfSource(source)} is empty, and is skipped.`);
+      posts.push(...parts);
+    } catch (error) {
+      if (error instanceof UsageError) throw error;
+      refusals.push(messageOf(error));
+    }
+  }
+  if (refusals.length > 0 || posts.length === 0) {
+    throw new MsyncError([...refusals, "Nothing was queued."].join("\n"));
+  }
+  return posts;
+}
+
+/** Gives each `at=slot` the next slot that no queued or scheduled post has. */
+function slotFiller(outbox: Outbox): (post: NewPost) => Draft {
+  let taken: Set<number> | undefined;
+  return ({ draft, source }) => {
+    if (draft.at !== "slot") return draft;
+    const slots = Settings.read(outbox.account).get("slots");
+    if (!slots) {
+      throw new MsyncError(
+        `${source}: at=slot needs slots, such as: msync config slots 'mon 09:00, thu 17:30'. Nothing was queued.`,
+      );
+    }
+    taken ??= takenTimes(outbox);
+    const moment = nextFreeSlot(parseSlots(slots), taken, Date.now());
+    taken.add(moment.toMillis());
+    return { ...draft, at: formatMoment(moment) };
+  };
+}
+
+/** A missing parent is no reason to refuse the reply, since the parent may yet be queued. */
+function parentWarning(outbox: Outbox, { name, entry }: StoredPost): string | undefined {
+  const delivery = outbox.onLine(entry.line);
+  const { is, written = "" } = delivery?.parent ?? {};
+  const fate = delivery && fateOfParent(outbox, delivery);
+  if (fate?.is === "gone") return `${name}: ${fate.reason}. The reply will be held.`;
+  if (is === "unknown" && !isWebUrl(written) && !(looksLikeId(written) && /^\d+$|.{16}/.test(written))) {
+    return `${name}: reply_to=${written} names no queued or published post. Unless it is a status id, the reply will be held.`;
+  }
+  return undefined;
+}

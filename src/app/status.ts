@@ -1,0 +1,42 @@
+import { listFileOf } from "../formats/list/timeline-name.ts";
+import type { AccountStatus, SyncPlan } from "../model/results.ts";
+import { isoTime } from "../model/time.ts";
+import type { Account } from "../store/account/account.ts";
+import { Settings } from "../store/account/settings.ts";
+import { countUnread } from "../store/lists/read-marks.ts";
+import { timelinesOnDisk, timelinesToSync } from "../store/lists/timeline-choice.ts";
+import { nextSyncAfter } from "../store/lists/timeline-position.ts";
+import { viewQueue, viewUnsent } from "../store/outbox/view.ts";
+import { openOutbox } from "./open.ts";
+import type { SyncOptions } from "./sync-options.ts";
+
+export function accountStatus(account: Account): AccountStatus {
+  const outbox = openOutbox(account);
+  const { lastSync, rateWindows } = outbox.store.current;
+  const limited = Object.entries(rateWindows).filter(([, until]) => until > Date.now());
+  return {
+    account: account.name,
+    last_sync: lastSync
+      ? { at: lastSync.at, exit_code: lastSync.exitCode, problems: lastSync.problems }
+      : null,
+    queue: viewQueue(outbox),
+    unsent: viewUnsent(outbox),
+    unread: Object.fromEntries(
+      timelinesOnDisk(account).map((timeline) => [timeline.name, countUnread(account, listFileOf(timeline))]),
+    ),
+    rate_limited_until: Object.fromEntries(limited.map(([budget, until]) => [budget, isoTime(until)])),
+  };
+}
+
+/** What a sync with these options would do, worked out offline. */
+export function planSync(account: Account, options: SyncOptions): SyncPlan {
+  const outbox = openOutbox(account);
+  const settings = Settings.read(account);
+  const send = options.send ? viewQueue(outbox) : [];
+  const receive = (options.receive ? timelinesToSync(settings, options.only) : []).map((timeline) => ({
+    timeline: timeline.name,
+    file: account.path(listFileOf(timeline)),
+    after: nextSyncAfter(outbox.store, settings, timeline) ?? null,
+  }));
+  return { account: account.name, server: settings.serverUrl(), send, receive };
+}

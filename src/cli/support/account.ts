@@ -1,0 +1,15 @@
+import { type Account, type AccountSource, chooseAccount, chooseAccounts } from "../../app/accounts.ts";
+import type { Call } from "./command.ts";
+import { printError } from "./print.ts";
+
+export const WARNING_ON_STDERR: AccountSource = { warn: (message) => printError(`msync: ${message}`) };
+
+/** The account for a command that works on one. */
+export function accountOf(call: Call): Account {
+  return chooseAccount(call.account, WARNING_ON_STDERR);
+}
+
+/** The accounts for a command that works on all unless `-a` names one. */
+export function accountsOf(call: Call): Account[] {
+  return chooseAccounts(call.account, WARNING_ON_STDERR);
+}

@@ -1,0 +1,114 @@
+// What `--json` prints and the library returns. Scripts depend on these shapes, so fields are only ever added.
+
+import type { ExitCode } from "./errors.ts";
+
+/** A post or a notification from a list file. */
+export interface EntryJson {
+  /** The list that holds it, relative to the account's folder. */
+  file: string;
+  id: string | null;
+  url: string | null;
+  /** As `Name (@handle)`. */
+  author: string | null;
+  /** The author's handle alone. */
+  account: string | null;
+  boosted_by: string | null;
+  /** For a boost, the id of the boosted post. */
+  original_id: string | null;
+  reply_to: string | null;
+  cw: string | null;
+  body: string;
+  attachments: { url: string; description: string | null; saved_as: string | null }[];
+  poll: { id: string; options: string[]; voters?: number } | null;
+  quote: {
+    id: string;
+    author: string | null;
+    body: string;
+    filtered?: string;
+    attachments?: { url: string; description: string | null }[];
+    poll?: { id: string; options: string[] };
+  } | null;
+  visibility: string | null;
+  local_only: boolean;
+  posted_on: string | null;
+  edited_on: string | null;
+  counts: { favs: number; boosts: number; replies: number } | null;
+  notification: { id: string | null; at: string; headline: string; held_back: boolean } | null;
+}
+
+/** One entry of the queue. */
+export interface EntryView {
+  /** Its line in `sync.queue`. */
+  line: string;
+  kind: string | null;
+  state: "queued" | "waiting" | "scheduled" | "cancelling" | "unsettled" | "held" | "retracting" | "unknown";
+  due: string | null;
+  /** The first words of a post. */
+  text: string | null;
+  reason: string | null;
+  remedy: string | null;
+}
+
+/** A text that was written, and that no sync will send. */
+export interface UnsentView {
+  file: string;
+  reason: string | null;
+}
+
+export interface AccountStatus {
+  account: string;
+  last_sync: { at: string; exit_code: number; problems: string[] } | null;
+  queue: EntryView[];
+  unsent: UnsentView[];
+  /** The number of unread entries, by timeline. */
+  unread: Record<string, number>;
+  /** By kind of request, the time from which the server takes more. */
+  rate_limited_until: Record<string, string>;
+}
+
+/** What a sync would do. */
+export interface SyncPlan {
+  account: string;
+  server: string;
+  send: EntryView[];
+  receive: { timeline: string; file: string; after: string | null }[];
+}
+
+/** A queue entry that waits for the user. */
+export interface HeldEntry {
+  entry: string;
+  reason: string;
+  remedy: string;
+  /** Whether this sync is the first to hold it. */
+  new: boolean;
+}
+
+/** What one account's sync did. */
+export interface SyncReport {
+  account: string;
+  /** 0: done. 1: something needs the user. 75: try later. */
+  exit_code: ExitCode;
+  /** `entry` is the line that was in the queue. */
+  sent: { entry: string; id?: string; url?: string; scheduled_at?: string }[];
+  /** The number of new entries, by timeline. */
+  received: Record<string, number>;
+  held: HeldEntry[];
+  /** How many entries are still queued, the held ones aside. */
+  queued: number;
+  downloaded: number;
+  archived: number;
+  transferred: { requests: number; connections: number; bytes_sent: number; bytes_received: number };
+  warnings: string[];
+  errors: string[];
+}
+
+export interface ExportResult {
+  posts: number;
+  /** This and the next two count files. */
+  written: number;
+  unchanged: number;
+  removed: number;
+  notices: string[];
+  /** What could not be exported. */
+  problems: string[];
+}

@@ -1,12 +1,25 @@
 import { defineConfig } from "vitest/config";
 
+/** What `npm run test:full` runs. `npm test` runs all the rest. */
+const LONG = ["test/model/sweep-*.test.ts", "test/model/schedules.test.ts"];
+
+const common = {
+  setupFiles: process.env.MSYNC_OPENAPI ? ["test/support/openapi/setup.ts"] : [],
+  // A worker keeps its modules, and with them its warm processes, from one file to the next.
+  isolate: false,
+  // Tests wait on child processes about as much as they compute.
+  maxWorkers: 4,
+  // A test is many steps, so any limit on it would be a limit on the machine's speed.
+  // Each step has a guard against hanging instead: see test/support/patience.ts.
+  testTimeout: 0,
+  hookTimeout: 0,
+};
+
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
-    setupFiles: process.env.MSYNC_OPENAPI ? ["test/support/openapi/setup.ts"] : [],
-    // Tests wait on child processes far more than they compute.
-    maxWorkers: 3,
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    projects: [
+      { test: { ...common, name: "quick", include: ["test/**/*.test.ts"], exclude: LONG } },
+      { test: { ...common, name: "full", include: LONG } },
+    ],
   },
 });

@@ -187,7 +187,8 @@ test("HTTP/2 connections that the server ends with GOAWAY repeat no post", async
   await user.ok(["queue", "fav", ...idsOf(posts.slice(0, 8))]);
   for (const name of ["one", "two", "three"]) await user.post(name, name);
   server.fail(POST, "goaway", { after: true, times: 3 });
-  await user.ok("sync -p 5");
+  // Each GOAWAY may cut the requests that are under way beside the post.
+  await user.ok("sync -p 5 -r 5");
   expect([world.textsBy("me"), world.user("me").favs.size]).toEqual([["one", "two", "three"], 8]);
   expect(user.ids()).toEqual(idsOf([first, ...posts, ...world.postsBy("me")]));
 });

@@ -1,8 +1,9 @@
 import fs from "node:fs";
 import os from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { HOUR, idsOf, interfering, MINUTE, POST, setUpSynced, syncUntil } from "../support/index.ts";
+import { PATIENCE_MS } from "../support/patience.ts";
 
 test("fifty commands during a sync lose nothing, and a second sync exits 75", async () => {
   const context = await setUpSynced();
@@ -44,7 +45,9 @@ test("a suspended sync keeps its lock however old that looks, and wakes unharmed
   await user.post("note", "Once");
   const { sync, proceed } = await syncUntil(context, POST, {
     after: true,
-    words: "sync -s --timeout 2 -r 1",
+    words: "sync -s --timeout 1 -r 1",
+    // Only there does the timeout leave out the time in which this process is held up.
+    executable: false,
   });
   sync.child.kill("SIGSTOP");
   const longAgo = new Date(Date.now() - 30 * MINUTE);
@@ -52,7 +55,7 @@ test("a suspended sync keeps its lock however old that looks, and wakes unharmed
   expect((await user.run("sync")).code).toBe(75);
   await user.ok(["queue", "fav", first.id]);
   // Longer than its timeout.
-  await sleep(3000);
+  await sleep(1500);
   proceed();
   sync.child.kill("SIGCONT");
   expect(await sync).toMatchObject({ code: 0, stderr: "" });
@@ -70,7 +73,8 @@ function foreignLock(user, name, clockOffset) {
   renew();
   return renew;
 }
-const later = (seconds) => ({ env: interfering({ clockOffset: seconds * 1000 }) });
+const START = Date.now();
+const later = (seconds) => ({ env: interfering({ clockAt: START + seconds * 1000 }) });
 
 test("another machine's lock, dated ahead, is taken after a minute without change", async () => {
   const { user } = await setUpSynced();
@@ -88,8 +92,8 @@ test.each([
 ])("another machine's short lock, dated %s, is taken by a later command", async (_, clockOffset, seconds) => {
   const { user, first } = await setUpSynced();
   foreignLock(user, ".edit.lock", clockOffset);
-  const waiting = user.run(["queue", "fav", first.id]);
-  while (!user.read(".edit.lock.seen")) await sleep(20);
+  const waiting = user.run(["queue", "fav", first.id], { ...later(0), executable: true });
+  await vi.waitUntil(() => user.read(".edit.lock.seen"), PATIENCE_MS);
   waiting.child.kill("SIGKILL");
   await waiting;
   expect(user.queue).toEqual([]);
@@ -101,7 +105,7 @@ test("a live owner whose clock is behind keeps its lock", async () => {
   const { user } = await setUpSynced();
   const heartbeat = setInterval(foreignLock(user, ".sync.lock", -2 * HOUR), 500);
   onTestFinished(() => clearInterval(heartbeat));
-  expect([(await user.run("sync")).code, user.has(".sync.lock")]).toEqual([75, true]);
+  expect([(await user.run("sync", later(0))).code, user.has(".sync.lock")]).toEqual([75, true]);
 });
 
 test("Ctrl-C stops a sync that is waiting, with its progress saved", async () => {

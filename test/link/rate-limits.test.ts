@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { HOME, HOUR, idsOf, interfering, PNG, setUpSynced } from "../support/index.ts";
+import { HOME, HOUR, idsOf, interfering, MINUTE, PNG, setUpSynced } from "../support/index.ts";
 
 test("it waits for the window instead of overspending the budget", async () => {
   const { user, server, world } = await setUpSynced();
@@ -22,6 +22,7 @@ const FORMS = {
 test.each(Object.keys(FORMS))("%s is measured by the server's clock, and remembered", async (form) => {
   const { user, server, world } = await setUpSynced();
   world.clockOffset = -5 * HOUR;
+  const before = Date.now();
   server.fail(HOME, {
     status: 429,
     json: { error: "Too many requests" },
@@ -31,10 +32,10 @@ test.each(Object.keys(FORMS))("%s is measured by the server's clock, and remembe
     code: 75,
     stderr: expect.stringContaining("Rate limited"),
   });
-  const syncLater = async (minutes) =>
-    (await user.run("sync --only home --max-wait 0", { env: interfering({ clockOffset: minutes * 60_000 }) }))
-      .code;
-  expect([await syncLater(58), server.requests.length, await syncLater(62)]).toEqual([75, 1, 0]);
+  const syncAt = async (clockAt) =>
+    (await user.run("sync --only home --max-wait 0", { env: interfering({ clockAt }) })).code;
+  expect([await syncAt(before + 58 * MINUTE), server.requests.length]).toEqual([75, 1]);
+  expect(await syncAt(Date.now() + 62 * MINUTE)).toBe(0);
 });
 
 test("a 429 without headers is waited out", async () => {

@@ -35,7 +35,7 @@ describeWith(["dbus-run-session", "gnome-keyring-daemon"], "with gnome-keyring",
       "-i",
       `HOME=${user.home}`,
       `MSYNC_HOME=${user.accounts}`,
-      `XDG_RUNTIME_DIR=${user.env.XDG_RUNTIME_DIR}`,
+      ...["XDG_RUNTIME_DIR", "NODE_OPTIONS", "INTERFERE"].map((name) => `${name}=${user.env[name]}`),
     ];
     expect(await user.exec([...bare, ...user.command, "sync", "--quiet"])).toEqual({
       code: 0,

@@ -4,6 +4,7 @@ import { readFixture, unpackFolder } from "../support/format-1.ts";
 import { DAY, describeWith, interfering, newUser, PNG } from "../support/index.ts";
 import { doTheMainJob, syncUntilSeen } from "../support/main-job.ts";
 import { copyOf, syncReport, unsentOf } from "../support/outbox.ts";
+import { PATIENCE_MS } from "../support/patience.ts";
 import { startLossyFront, startSnac } from "../support/snac.ts";
 
 async function loggedIn(...names) {
@@ -194,7 +195,7 @@ describeWith(["snac"], "against a real snac2 server", () => {
         await alice.ok("sync --send-only");
         expect(alice.read(`fetched/${id}.list`)).toMatch(/tea 0\/1 .*\n.*coffee 0\/1 .*\n.*cocoa 1\/1/);
       },
-      { timeout: 40_000, interval: 1000 },
+      { timeout: PATIENCE_MS, interval: 1000 },
     );
   });
 

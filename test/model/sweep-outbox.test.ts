@@ -23,7 +23,7 @@ async function start(plan, expected) {
   return [scenario, undisturbed];
 }
 
-test("queue post, killed after every write, queues a whole thread or nothing", { timeout: 0 }, async () => {
+test("queue post, killed after every write, queues a whole thread or nothing", async () => {
   const started = await start(QUEUEING, {
     code: 0,
     posts: [...OLD_POSTS, ["Top of the thread", undefined, 1], ["Below it", "Top of the thread", 0]],
@@ -34,12 +34,12 @@ test("queue post, killed after every write, queues a whole thread or nothing", {
   console.log(`Killed queue post after ${await sweepWrites(...started)} writes.`);
 });
 
-test("queue remove post, killed after every write, keeps the text", { timeout: 0 }, async () => {
+test("queue remove post, killed after every write, keeps the text", async () => {
   const started = await start(REMOVING, TOP_IS_UNSENT);
   console.log(`Killed queue remove post after ${await sweepWrites(...started)} writes.`);
 });
 
-test("a widened post is deleted and kept, wherever the sync is killed", { timeout: 0 }, async () => {
+test("a widened post is deleted and kept, wherever the sync is killed", async () => {
   const started = await start(WIDENED, TOP_IS_UNSENT);
   const before = await sweepRequests(...started, { after: false });
   const after = await sweepRequests(...started, { after: true });

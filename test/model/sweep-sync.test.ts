@@ -10,7 +10,7 @@ let undisturbed;
 beforeAll(async () => {
   scenario = await Scenario.prepare(EVERY_VERB);
   undisturbed = await runUndisturbed(scenario);
-}, 0);
+});
 afterAll(() => scenario.remove());
 
 test("the scenario queues every verb", () => {
@@ -38,15 +38,15 @@ test("undisturbed, it does all that it queues", () => {
   );
 });
 
-test("killed at every request before the server acts, it ends the same", { timeout: 0 }, async () => {
+test("killed at every request before the server acts, it ends the same", async () => {
   console.log(`Killed before ${await sweepRequests(scenario, undisturbed, { after: false })} requests.`);
 });
 
-test("killed after every change on the server, it ends the same", { timeout: 0 }, async () => {
+test("killed after every change on the server, it ends the same", async () => {
   console.log(`Killed after ${await sweepRequests(scenario, undisturbed, { after: true })} requests.`);
 });
 
-test("killed after every write, it ends the same", { timeout: 0 }, async () => {
+test("killed after every write, it ends the same", async () => {
   console.log(`Killed after ${await sweepWrites(scenario, undisturbed)} writes.`);
 });
 

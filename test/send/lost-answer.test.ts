@@ -82,7 +82,8 @@ test("a post that the server stores only after the connection has broken is wait
     server.fail(OWN_POSTS, () => void world.post("me", "Slow to arrive"), { after: true });
     return 504;
   });
-  await user.ok("sync -s --timeout 2");
+  // The clock stands still, so that the time that the server is given is not over before the first look.
+  await user.ok("sync -s", { env: interfering({ clockAt: Date.now() }) });
   expect([world.textsBy("me"), server.seen(POST).length]).toEqual([["Slow to arrive"], 1]);
 });
 

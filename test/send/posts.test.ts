@@ -201,8 +201,10 @@ test.each(["mastodon", "akkoma"])(
     user.save("a.png", PNG);
     await user.post("photo", "Look", "attach=a.png");
     server.fail(POST, 429, { times: 3 });
-    const sync = (clockOffset) => user.run("sync --max-wait 0", { env: interfering({ clockOffset }) });
-    for (const clockOffset of [0, 10_000]) await sync(clockOffset);
+    // The clock stands still in each sync, or a slow one would outlast the limit and try again.
+    const sync = (later) =>
+      user.run("sync --max-wait 0", { env: interfering({ clockAt: Date.now() + later }) });
+    for (const later of [0, 10_000]) await sync(later);
     expect(server.seen(UPLOAD)).toHaveLength(1);
     world.media.clear();
     await sync(20_000);

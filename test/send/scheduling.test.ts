@@ -1,14 +1,5 @@
 import { expect, test } from "vitest";
-import {
-  DAY,
-  HOUR,
-  interfering,
-  MINUTE,
-  offlineUser,
-  POST,
-  setUpSynced,
-  syncUntil,
-} from "../support/index.ts";
+import { DAY, HOUR, interfering, offlineUser, POST, setUpSynced, syncUntil } from "../support/index.ts";
 
 function passTime({ world, user }, ms) {
   world.advance(ms);
@@ -24,7 +15,8 @@ test("a time is fixed when queued and echoed back; an ambiguous or past one is r
   expect(await due("2099-01-05 9:00")).toBe("2099-01-05T09:00:00-05:00");
   expect(await due("2099-07-05T09:00:30Z")).toBe("2099-07-05T09:00:30Z");
   expect(await due("2099-07-05 09:00 Asia/Tokyo")).toBe("2099-07-05T09:00:00+09:00");
-  expect(Math.round((Date.parse(await due("+1h30m")) - Date.now()) / (10 * MINUTE))).toBe(9);
+  Object.assign(user.env, interfering({ clockAt: Date.parse("2031-01-05T12:00:00Z") }));
+  expect(await due("+1h30m")).toBe("2031-01-05T08:30:00-05:00");
   const refused = {
     "01/05/2099 09:00": "ambiguous",
     "2099-01-05": "ambiguous",

@@ -54,7 +54,7 @@ test.each([
   const { user, server, world } = await setUpSynced({ quirks: WIDENING });
   await user.post("note", "@wren secret", "visibility=direct");
   server.fail(DELETE, () => interrupt(server, sync));
-  const sync = user.run("sync -r 1");
+  const sync = user.run("sync -r 1", { executable: true });
   expect((await sync).code).not.toBe(0);
   expect(outline(world)).toEqual(["@wren secret (public)"]);
   server.faults = [];

@@ -1,7 +1,15 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
 import { ROOT } from "../../src/cli/definitions/index.ts";
-import { describeWith, HOME, newServer, newUser, offlineUser, setUpSynced } from "../support/index.ts";
+import {
+  describeWith,
+  HOME,
+  interfering,
+  newServer,
+  newUser,
+  offlineUser,
+  setUpSynced,
+} from "../support/index.ts";
 import { authorize } from "../support/server/login-routes.ts";
 import { installCommands, openTerminal } from "../support/terminal.ts";
 import { PROJECT } from "../support/user.ts";
@@ -127,8 +135,15 @@ describeWith(["tmux", "less"], "on a terminal", () => {
   test("sync counts a rate limit down, and leaves only its summary", async () => {
     const { user, server } = await setUpSynced();
     server.fail(HOME, { status: 429, json: {}, headers: { "retry-after": 4 } });
+    const [clockFile, start] = [user.save("clock", ""), Math.floor(Date.now() / 1000)];
+    const setClock = (seconds) => fs.utimesSync(clockFile, start, start + seconds);
+    setClock(0);
+    Object.assign(user.env, interfering({ clockFile }));
     const terminal = await openTerminal(user, "msync sync");
-    await terminal.shows(/rate limited, going on in [1-4] s/);
+    await terminal.shows("rate limited, going on in 4 s");
+    setClock(3);
+    await terminal.shows("rate limited, going on in 1 s");
+    setClock(4);
     expect((await terminal.shows("exit 0")).replace(/ +$/gm, "").trim()).toBe(
       "me@example.test: sent 0, received 0\nexit 0",
     );

@@ -103,7 +103,7 @@ describeWith(Object.keys(EDITORS), "the vim package", () => {
         "normal \\m",
         "MsyncSync -a me",
         "Note search('Yum', 'nw')",
-        "for tries in range(600) | if search('Yum', 'nw') | break | endif | sleep 50m | endfor",
+        "while !search('Yum', 'nw') | sleep 50m | endwhile",
         "sleep 50m",
         "Note [search('Yum', 'nw') > 0, foldclosed(line('$') - 4) > 0]",
         "call cursor(9, 1)",

@@ -1,9 +1,9 @@
 import { spawnSync } from "node:child_process";
-import path from "node:path";
 import { describe, onTestFinished, test } from "vitest";
 import { certificates } from "./certificates.ts";
 import { SimulatedServer } from "./server/index.ts";
-import { PROJECT, User } from "./user.ts";
+import { User } from "./user.ts";
+import { WITH_PRELOAD } from "./warm/pool.ts";
 
 export { FLAVOURS } from "./server/flavours.ts";
 export { makePoll } from "./server/post-routes.ts";
@@ -15,7 +15,7 @@ export const HOME = /timelines\/home/;
 export const idsOf = (statuses) => statuses.map(({ id }) => id);
 
 export function newUser() {
-  const user = new User();
+  const user = new User({ isWarm: true });
   onTestFinished(() => user.remove());
   return user;
 }
@@ -50,10 +50,10 @@ export async function setUpSynced(options) {
   return { ...context, first };
 }
 
-/** The environment in which `preload.cjs` interferes with the executable. */
+/** The environment in which `preload.cjs` interferes with the program. */
 export function interfering(settings) {
   return {
-    NODE_OPTIONS: `--require ${JSON.stringify(path.join(PROJECT, "test/support/preload.cjs"))}`,
+    NODE_OPTIONS: WITH_PRELOAD,
     INTERFERE: JSON.stringify(settings),
   };
 }
@@ -66,13 +66,21 @@ function deferred() {
   return [promise, settle];
 }
 
-/** Starts a sync, and resolves once the server holds a matching request unanswered. */
-export async function syncUntil({ server, user }, match, { after = false, words = "sync" } = {}) {
+/** Starts a sync in the executable, and resolves once the server holds a matching request unanswered. */
+export async function syncUntil(
+  { server, user },
+  match,
+  { after = false, words = "sync", executable = true } = {},
+) {
   const [[arrival, arrived], [gate, proceed]] = [deferred(), deferred()];
   server.fail(match, () => arrived() ?? gate, { after });
-  const sync = user.run(words);
+  const sync = user.run(words, { executable });
   onTestFinished(() => sync.child.kill("SIGKILL"));
-  await arrival;
+  const endedEarly = sync.then(
+    ({ code, stderr }) => `The sync exited with ${code} before ${match}:\n${stderr}`,
+  );
+  const failure = await Promise.race([arrival, endedEarly]);
+  if (failure) throw new Error(failure);
   const kill = async () => {
     sync.child.kill("SIGKILL");
     await sync;

@@ -2,6 +2,8 @@ import { spawn } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { expect, onTestFinished, vi } from "vitest";
+import { interfering } from "./index.ts";
+import { PATIENCE_MS } from "./patience.ts";
 
 export function callSecretService(user, method, ...values) {
   return user.exec([
@@ -27,6 +29,7 @@ export async function startKeyring(user) {
     `<busconfig><type>session</type><listen>unix:path=${runtime}/bus</listen>${policy}</busconfig>`,
   );
   Object.assign(user.env, { XDG_RUNTIME_DIR: runtime, DBUS_SESSION_BUS_ADDRESS: `unix:path=${runtime}/bus` });
+  Object.assign(user.env, interfering({ waitsForKeyring: true }));
   const daemon = "printf password | gnome-keyring-daemon --foreground --unlock --components=secrets";
   const session = spawn("dbus-run-session", [`--config-file=${config}`, "--", "sh", "-c", daemon], {
     env: user.env,
@@ -39,6 +42,6 @@ export async function startKeyring(user) {
       expect((await callSecretService(user, "ReadAlias", "string:default")).stdout).toContain(
         "collection/login",
       ),
-    20_000,
+    PATIENCE_MS,
   );
 }

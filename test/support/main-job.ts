@@ -1,5 +1,6 @@
 import { expect, vi } from "vitest";
 import { PNG } from "./index.ts";
+import { PATIENCE_MS } from "./patience.ts";
 
 /** snac delivers between its own users a few seconds late. */
 export function syncUntilSeen(user, check) {
@@ -8,7 +9,7 @@ export function syncUntilSeen(user, check) {
       await user.ok("sync");
       check();
     },
-    { timeout: 60_000, interval: 700 },
+    { timeout: PATIENCE_MS, interval: 700 },
   );
 }
 

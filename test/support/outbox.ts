@@ -22,7 +22,7 @@ export async function addAlt({ server, user, world }) {
 
 /** The same accounts on a second machine. */
 export function copyOf(user) {
-  const copy = Object.assign(newUser(), { account: user.account });
+  const copy = Object.assign(newUser(), { account: user.account, keepsPauses: user.keepsPauses });
   fs.cpSync(user.accounts, copy.accounts, { recursive: true });
   return copy;
 }

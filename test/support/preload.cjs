@@ -1,12 +1,18 @@
 // Loaded into the executable with --require, so that the shipped program needs no test hooks.
-// INTERFERE holds JSON with any of the settings below.
+// INTERFERE holds JSON with any of the settings that are read below. A warm process changes them between commands.
+const childProcess = require("node:child_process");
 const dns = require("node:dns/promises");
 const fs = require("node:fs");
 const net = require("node:net");
 
-const { sweep, killAt, fullDisk, clockOffset, hosts, slowConnectMs, rewrite } = JSON.parse(
-  process.env.INTERFERE,
-);
+let settings;
+let refusedRenames;
+exports.readSettings = () => {
+  settings = JSON.parse(process.env.INTERFERE ?? "{}");
+  refusedRenames = 0;
+};
+exports.readSettings();
+
 const real = { ...fs };
 const paths = new Map();
 const writeCounts = new Map();
@@ -28,6 +34,7 @@ function pointOf(description) {
  * Runs go side by side, so each claims its point by making a folder in `sweep.claims`.
  */
 function sweepAt(point) {
+  const { sweep } = settings;
   real.writeFileSync(sweep.trace, `${point}\n`, { flag: "a" });
   if (!sweep.claims) return;
   try {
@@ -40,6 +47,7 @@ function sweepAt(point) {
 
 /** A change to a file that a later run can see. `killAt` names one. */
 function afterWrite(description) {
+  const { sweep, killAt } = settings;
   if (description.includes(".lock")) return;
   if (sweep) sweepAt(pointOf(description));
   if (killAt && new RegExp(killAt).test(description)) die();
@@ -52,6 +60,7 @@ fs.openSync = (file, ...rest) => {
 };
 
 fs.writeFileSync = (target, content, ...rest) => {
+  const { fullDisk, killAt } = settings;
   const file = paths.get(target) ?? String(target);
   const writeHalf = () => real.writeFileSync(target, Buffer.from(content).subarray(0, content.length >> 1));
   if (fullDisk && new RegExp(fullDisk.file).test(file) && fullDisk.after-- <= 0) {
@@ -85,62 +94,67 @@ fs.rmSync = (file, options) => {
 };
 
 // Changes the program's text as it loads, to show that a test notices when a safeguard is gone.
-if (rewrite) {
+if (settings.rewrite) {
   fs.readFileSync = (file, ...rest) => {
     if (String(file).endsWith(".cache")) return undefined;
     const content = real.readFileSync(file, ...rest);
     if (!String(file).endsWith("sync.bundle")) return content;
-    return rewrite.reduce((text, { from, to }) => {
+    return settings.rewrite.reduce((text, { from, to }) => {
       if (!new RegExp(from).test(text)) throw new Error(`The program has nothing like ${from}`);
       return text.replace(new RegExp(from), to);
     }, content);
   };
 }
 
-if (clockOffset) {
-  const realNow = Date.now;
-  Date.now = () => realNow() + clockOffset;
-}
+// For a test that is about a span of time, the clock stands still: at `clockAt`, or at the date of the file
+// `clockFile`, which the test can move.
+const realNow = Date.now;
+Date.now = () => {
+  const { clockAt, clockFile, clockOffset = 0 } = settings;
+  return clockFile ? Math.round(real.statSync(clockFile).mtimeMs) : (clockAt ?? realNow() + clockOffset);
+};
 
-// Every name resolves to loopback, or not at all.
-if (hosts) {
-  dns.lookup = async (name) => {
-    const addresses = hosts[name] ?? (name.startsWith("127.") ? [name] : undefined);
-    if (!addresses) throw Object.assign(new Error(`getaddrinfo ENOTFOUND ${name}`), { code: "ENOTFOUND" });
-    return addresses.map((address) => ({ address, family: 4 }));
+// The keyring's helper gets a few seconds, in which a busy machine may not even start it.
+const { execFile } = childProcess;
+childProcess.execFile = (file, words, options, done) =>
+  execFile(file, words, settings.waitsForKeyring ? { ...options, timeout: 0 } : options, done);
+
+// With `hosts`, every name resolves to loopback, or not at all.
+const { lookup } = dns;
+dns.lookup = async (name, options) => {
+  if (!settings.hosts) return lookup(name, options);
+  const addresses = settings.hosts[name] ?? (name.startsWith("127.") ? [name] : undefined);
+  if (!addresses) throw Object.assign(new Error(`getaddrinfo ENOTFOUND ${name}`), { code: "ENOTFOUND" });
+  return addresses.map((address) => ({ address, family: 4 }));
+};
+
+const { connect } = net;
+net.connect = (...values) => {
+  if (!settings.slowConnectMs) return connect(...values);
+  const socket = new net.Socket();
+  setTimeout(() => socket.destroyed || socket.connect(...values), settings.slowConnectMs);
+  return socket;
+};
+
+// A file system without permissions, such as exFAT. `chmodFails` is the code of the error.
+// Node's copy sets the new file's mode, and fails with that.
+for (const call of ["chmodSync", "fchmodSync", "copyFileSync"]) {
+  const working = fs[call];
+  fs[call] = (...values) => {
+    const code = settings.chmodFails;
+    if (code) throw Object.assign(new Error(`${code}: chmod failed`), { code, syscall: "chmod" });
+    return working(...values);
   };
 }
 
-if (slowConnectMs) {
-  net.connect = (options) => {
-    const socket = new net.Socket();
-    setTimeout(() => socket.destroyed || socket.connect(options), slowConnectMs);
-    return socket;
-  };
-}
-
-// A file system without permissions, such as exFAT. The setting is the code of the error.
-const { chmodFails } = JSON.parse(process.env.INTERFERE);
-if (chmodFails) {
-  // Node's copy sets the new file's mode, and fails with that.
-  fs.chmodSync =
-    fs.fchmodSync =
-    fs.copyFileSync =
-      () => {
-        throw Object.assign(new Error(`${chmodFails}: chmod failed`), { code: chmodFails, syscall: "chmod" });
-      };
-}
-
-// Every rename outside the locks is refused this often before it works, as Windows does while a file is open.
-const { busyRenames } = JSON.parse(process.env.INTERFERE);
-if (busyRenames) {
-  const { renameSync } = fs;
-  let refused = 0;
-  fs.renameSync = (from, to) => {
-    if (!String(to).includes(".lock") && refused++ < busyRenames) {
+// Every rename outside the locks is refused `busyRenames` times before it works, as Windows does while a file is open.
+const { renameSync } = fs;
+fs.renameSync = (from, to) => {
+  if (settings.busyRenames && !String(to).includes(".lock")) {
+    if (refusedRenames++ < settings.busyRenames) {
       throw Object.assign(new Error("operation not permitted"), { code: "EPERM", path: from });
     }
-    if (!String(to).includes(".lock")) refused = 0;
-    renameSync(from, to);
-  };
-}
+    refusedRenames = 0;
+  }
+  renameSync(from, to);
+};

@@ -7,6 +7,7 @@ import os from "node:os";
 import path from "node:path";
 import { buffer } from "node:stream/consumers";
 import { onTestFinished, vi } from "vitest";
+import { PATIENCE_MS } from "./patience.ts";
 
 export async function freePort() {
   const probe = net.createServer().listen(0, "127.0.0.1");
@@ -24,7 +25,7 @@ export async function startListener(program, words, port) {
     const socket = net.connect(port, "127.0.0.1");
     await once(socket, "connect");
     socket.destroy();
-  }, 20_000);
+  }, PATIENCE_MS);
   return child;
 }
 
@@ -50,6 +51,7 @@ export async function startSnac(names) {
   /** Logs the user in through the real OAuth flow, playing the browser's part. */
   const logIn = async (user, name) => {
     user.account = `${name}@${host}`;
+    user.keepsPauses = true;
     const query = new URL(/http\S+authorize\S+/.exec(await user.ok(["new", "-a", user.account]))[0])
       .searchParams;
     const form = {

@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { expect, onTestFinished, vi } from "vitest";
+import { PATIENCE_MS } from "./patience.ts";
 import { PROJECT } from "./user.ts";
 
 /** Puts `msync` and `qpost` on the user's PATH. */
@@ -30,6 +31,6 @@ export async function openTerminal(user, command, { columns = 80 } = {}) {
         const shown = await screen();
         expect(shown).toMatch(pattern);
         return shown;
-      }, 30_000),
+      }, PATIENCE_MS),
   };
 }

@@ -2,17 +2,34 @@ import { spawn } from "node:child_process";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { unlessItHangs } from "./patience.ts";
+import { canRunWarm, runWarm } from "./warm/pool.ts";
 
 export const PROJECT = path.join(import.meta.dirname, "../..");
 export const MSYNC = path.join(PROJECT, "dist/msync.cjs");
 
-/** Someone at a shell with a home folder of their own, who runs the built executable. */
+/** The promise of a program's result, guarded against hanging, which also has the `child`. */
+function watched(words, done, child) {
+  return Object.assign(
+    unlessItHangs(words.join(" "), done, () => child.kill("SIGKILL")),
+    { child },
+  );
+}
+
+/**
+ * Someone at a shell with a home folder of their own, who runs the built program. With `isWarm`, a command runs
+ * in a process that is already there, unless it needs the executable. See warm/pool.ts.
+ */
 export class User {
   /** The account that `path`, `read` and `ids` look into. */
   account = "me@example.test";
   command = [process.execPath, MSYNC];
 
-  constructor() {
+  /** A real server needs the pauses that msync gives it. In a warm process they are otherwise cut short. */
+  keepsPauses = false;
+
+  constructor({ isWarm = false } = {}) {
+    this.isWarm = isWarm;
     this.home = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "msync-")));
     this.accounts = path.join(this.home, "msync_accounts");
     // Nothing is inherited, so that neither a proxy nor the real keyring is ever reached.
@@ -46,15 +63,18 @@ export class User {
         }),
       );
     });
-    return Object.assign(done, { child });
+    return watched([program, ...words], done, child);
   }
 
-  /** A string is split at spaces. */
-  run(words, options) {
-    return this.exec(
-      [...this.command, ...(typeof words === "string" ? words.split(" ").filter(Boolean) : words)],
-      options,
-    );
+  /** A string is split at spaces. `executable: true` asks for the executable where a warm process would do. */
+  run(line, options = {}) {
+    const words = typeof line === "string" ? line.split(" ").filter(Boolean) : line;
+    const { input, executable, cwd = this.home } = options;
+    const job = { words, cwd, env: { ...this.env, ...options.env }, keepsPauses: this.keepsPauses };
+    const mayBeWarm = this.isWarm && !executable && !input && this.command.at(-1) === MSYNC;
+    if (!mayBeWarm || !canRunWarm(job)) return this.exec([...this.command, ...words], options);
+    const { done, child } = runWarm(job);
+    return watched(["msync", ...words], done, child);
   }
 
   /** Runs a command that has to succeed, and gives its stdout. */

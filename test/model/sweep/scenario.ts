@@ -50,7 +50,7 @@ async function startServer(quirks) {
 export class Scenario {
   static async prepare(plan) {
     const { server, ids, token } = await startServer(plan.quirks);
-    const user = new User();
+    const user = new User({ isWarm: true });
     try {
       user.addAccount(server.origin, token, { settings: plan.settings });
       await user.ok("sync");
@@ -70,7 +70,7 @@ export class Scenario {
   async run(interfere = () => {}, { resumeEnv } = {}) {
     const { plan, prepared } = this;
     const { server, addNews } = await startServer(plan.quirks);
-    const user = new User();
+    const user = new User({ isWarm: true });
     try {
       if (plan.hasNews) addNews();
       fs.cpSync(prepared.home, user.home, { recursive: true });
@@ -82,7 +82,7 @@ export class Scenario {
         command.child.kill("SIGKILL");
         return command;
       };
-      const command = user.run(plan.words, { env: interfere({ server, user, kill }) });
+      const command = user.run(plan.words, { executable: true, env: interfere({ server, user, kill }) });
       const { code, stderr } = await command;
       const requests = server.requests.map(({ line }) => line);
       const writes = user.read("trace").split("\n").filter(Boolean);

@@ -6,7 +6,7 @@ import { SimulatedServer } from "../server/index.ts";
 const violations = new Set();
 
 SimulatedServer.watchMastodon = async () => {
-  // Loaded late: many files start no server, and what a setup file imports escapes a test's `vi.mock`.
+  // Loaded late, since many files start no server.
   const { requestViolations, answerViolations } = await import("./check.ts");
   const record = (found) => {
     for (const violation of found) violations.add(violation);

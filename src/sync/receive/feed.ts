@@ -1,3 +1,17 @@
+// This folder reads timelines from the server and appends what is new to their lists, each entry exactly once.
+//
+// A `Feed`, below, is one timeline during one sync. It chooses a walk, which is a way to go through the pages:
+// `bounded/` where the server's ids and bounds can be relied on, and `down/` everywhere else. `pacing.ts` says
+// how hard a walk may use the link. `entries.ts` turns the server's items into text, less what `noise.ts` hides.
+// The ledger (`ledger.ts`) appends that text and moves the cursor. Afterwards, `threads.ts` and `downloads.ts`
+// fetch the threads and the media that the entries have asked for.
+//
+// Feeds are pictured with the newest entry at the top, so "down" and "below" mean older. Three more words:
+// - The floor is the highest entry up to which the list is known to be complete.
+// - The overlap is the last few minutes' entries, which the next sync reads again to find late posts.
+// - The segment holds entries that were read from the top down. A list is in order of time, so they have to
+//   wait until everything between them and the floor has been written.
+
 import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
 import { latestConversations, type Reach } from "../../mastodon/conversations.ts";
 import { type Endpoint, FeedRebuildingError, fetchPage, type PageLinks } from "../../mastodon/paging.ts";
@@ -7,22 +21,22 @@ import { LinkError } from "../../net/errors.ts";
 import { Archiver } from "../archive/archiver.ts";
 import { updateArchive } from "../archive/update.ts";
 import type { Session } from "../session.ts";
+import { walkBounded } from "./bounded/driver.ts";
+import { checkGuessedCursor, walkCollection, walkDown, walkFirstRun } from "./down/driver.ts";
+import { FIRST_RUN_PAGES } from "./down/search.ts";
 import { endpointOf, resolveSubject } from "./endpoints.ts";
 import { EntryMaker } from "./entries.ts";
 import { noteFeedAccess } from "./feed-access.ts";
 import { Ledger } from "./ledger.ts";
+import { type Pacing, pacingFor } from "./pacing.ts";
 import { Segment } from "./segment.ts";
 import type { Walk } from "./walk.ts";
-import { BoundedWalk } from "./walk-bounded.ts";
-import { walkCollection } from "./walk-collection.ts";
-import { checkGuessedCursor, FIRST_RUN_PAGES, walkDown, walkFirstRun } from "./walk-down.ts";
-
-/** A generous guess at an item's size on the wire, to fit the last page into a data budget. */
-const BYTES_PER_ITEM = 1500;
 
 /** One timeline during one sync. */
 export class Feed {
+  /** The server has answered that it is building this feed anew. */
   isRebuilding = false;
+  /** False while a pass is under way, and for the rest of the sync once one has failed. */
   private isUsable = true;
   private hasShownItems = false;
   private ledger?: Ledger;
@@ -37,7 +51,7 @@ export class Feed {
     this.allowance = { pages: session.options.maxPages ?? Infinity };
   }
 
-  /** Writes what is new. A further call looks only above what the last one reached. */
+  /** Writes what is new. If it is called again in the same sync, it reads only what has come since. */
   async catchUp(): Promise<void> {
     if (!this.isUsable || this.allowance.pages <= 0) return;
     this.isUsable = false;
@@ -59,7 +73,7 @@ export class Feed {
     });
   }
 
-  /** Whether a further look could still bring this post. */
+  /** Whether this post is still missing from the list, and another call of `catchUp` could bring it. */
   awaits(id: string): boolean {
     return this.isUsable && this.ledger?.isWritten(id) === false;
   }
@@ -73,13 +87,13 @@ export class Feed {
     }
   }
 
-  /** Adds the messages that the server had yet to collect when their conversation was written. */
+  /** Adds the messages that the server was still fetching from other servers when an earlier sync asked. */
   async finishConversations(): Promise<void> {
     const { session, timeline, ledger } = this;
     if (timeline.row.items !== "conversations" || !ledger || !this.isUsable) return;
     await session.part(timeline.name, async () => {
       for (const thread of session.unfinishedThreads.due("dms")) {
-        // One that still waits in the spool has to reach the list first.
+        // If the conversation itself is still waiting in the segment, it has to reach the list first.
         if (!ledger.isWritten(thread.id)) continue;
         const last = await getOriginal(session.api, thread.id);
         if (last) ledger.write([{ parts: await new EntryMaker(session, timeline).messagesAround(last) }]);
@@ -88,7 +102,10 @@ export class Feed {
     });
   }
 
-  /** A list that was deleted and made again has a new id, so a remembered one is dropped when it fails. */
+  /**
+   * Finds the server's id for the list or account that the timeline follows, and reads the feed. That id is
+   * remembered. A list that was deleted and made again has a new one, so after a 404 it is looked up afresh.
+   */
   private async readAsResolved(ledger: Ledger): Promise<void> {
     const { session, timeline } = this;
     const remembered = ledger.state.subjectId;
@@ -110,12 +127,13 @@ export class Feed {
     }
   }
 
+  /** Makes one pass over the feed, with the walk that suits it. */
   private async read(ledger: Ledger, endpoint: Endpoint): Promise<void> {
     const { session, timeline, allowance } = this;
     const { quirks, settings } = session;
     const { row } = timeline;
     const maker = new EntryMaker(session, timeline);
-    const segment = new Segment(session.account, timeline.name, ledger);
+    const segment = new Segment(session.account, timeline.name, () => ledger.state.cursor);
     const isNumbered = row.items === "conversations" && quirks.numbersConversations === true;
     const reach = (): Reach => ({
       floor: ledger.state.guessed ? undefined : ledger.floor,
@@ -123,15 +141,16 @@ export class Feed {
         ? Infinity
         : (session.options.maxPages ?? FIRST_RUN_PAGES) * endpoint.pageSize,
     });
+    const pacing = (): Pacing =>
+      pacingFor(session.options, endpoint.pageSize, session.link.options.bytesLeft());
     const walk: Walk = {
       fetch: async (cursor, limit = Infinity, onLinks) => {
-        const affordable = Math.max(2, Math.floor(session.link.options.bytesLeft() / BYTES_PER_ITEM));
         let above: string | undefined;
         const noteLinks = (links: PageLinks): void => {
           above = links.above;
           onLinks?.(links);
         };
-        const size = Math.min(limit, affordable);
+        const size = Math.min(limit, pacing().pageSize);
         const page = await (isNumbered
           ? latestConversations(session.api, endpoint, reach(), size)
           : fetchPage(session.api, endpoint, cursor, size, noteLinks));
@@ -140,6 +159,7 @@ export class Feed {
         this.archiver?.keep(page.items);
         return { ...page, above, items: await maker.make(page.items, (id) => ledger.isWritten(id)) };
       },
+      pacing,
       ledger,
       segment,
       allowance,
@@ -147,7 +167,6 @@ export class Feed {
       newestFirst: settings.pullOrder(timeline) === "newest_first",
       dropsOld: row.capped === true || (row.items === "notifications" && quirks.capsNotifications === true),
       isReordered: row.paging === "link",
-      isThrifty: session.options.maxBytes !== undefined,
     };
     if (ledger.state.guessed) await checkGuessedCursor(walk);
     const isFirstRun = ledger.floor === undefined && !ledger.state.startedEmpty;
@@ -159,20 +178,21 @@ export class Feed {
       !ledger.state.distrustBounds;
     try {
       if (isFirstRun) await walkFirstRun(walk);
-      else if (isBounded) await new BoundedWalk(walk).run();
+      else if (isBounded) await walkBounded(walk);
       else await (walk.isReordered ? walkCollection(walk) : walkDown(walk));
     } catch (error) {
+      // What has been read so far is kept on disk, so that the next sync need not fetch it again.
       segment.putAside();
       throw error;
     }
     if (isFirstRun && !segment.isResumed) this.archiver?.continueFrom(segment.next);
-    // What was put aside is as old as the sync that read it, and more may have come since.
+    // A segment from an earlier sync lacks all that has been posted since. Once it is written, look again.
     if (segment.isResumed && segment.entries.length === 0 && allowance.pages > 0) {
       await this.read(ledger, endpoint);
     }
   }
 
-  /** Every server has home and notifications, so for them a 404 means that the server is down. */
+  /** Whether the server lacks this timeline. All have home and notifications, so there a 404 means it is down. */
   private isMissingEndpoint(error: unknown): boolean {
     if (this.timeline.kind === "home" || this.timeline.kind === "notifications") return false;
     return isRefusal(error, 404, 405, 410, 422) || (error instanceof LinkError && error.status === 501);

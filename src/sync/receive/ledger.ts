@@ -19,22 +19,23 @@ import { addEvent } from "../hooks.ts";
 import type { Session } from "../session.ts";
 import type { Entry, Part } from "./entries.ts";
 import { ListCheck } from "./list-check.ts";
+import { afterWriting, belowFloorOf, floorOf, type Position, unconfirmedOf } from "./position.ts";
 
 const DEFAULT_OVERLAP_MINUTES = 10;
-/** However busy the timeline, a sync reads no more than this many entries again. */
-const MAX_OVERLAP_ENTRIES = 200;
 const MAX_WANTED_THREADS = 50;
 
-/** Writes a timeline's entries, each once, and moves its cursor over what is written. */
+/** Writes a timeline's entries to its list, each of them once, and moves the cursor over what is written. */
 export class Ledger {
   readonly file: string;
   private readonly list: ListCheck;
-  private position: TimelineState;
+  private position: Position;
+  /** The same keys as in the state's `recent`, for quick look-up. */
   private recent: Set<string>;
-  /** The entries above the cursor that this sync has read, oldest first. */
-  private window: { id: string; time?: number }[] = [];
+  /** The time, by the server's clock, at which the overlap begins. */
   private horizon?: number;
+  /** The text of a `gap:` entry that has yet to be written. */
   private gap = "";
+  /** The last append threw an error. */
   private hasFailed = false;
   /** The `last_…_id` in `user.config`. */
   private configured?: string;
@@ -44,36 +45,34 @@ export class Ledger {
     private readonly timeline: Timeline,
   ) {
     this.file = listFileOf(timeline);
-    this.position = startingPosition(session.store, session.settings, timeline);
+    this.position = { state: startingPosition(session.store, session.settings, timeline), window: [] };
     this.configured = configuredCursor(session.settings, timeline);
-    this.list = new ListCheck(session.account.path(this.file), timeline, this.position);
-    this.recent = new Set(this.position.recent);
+    this.list = new ListCheck(session.account.path(this.file), timeline, this.state);
+    this.recent = new Set(this.state.recent);
   }
 
   get state(): Readonly<TimelineState> {
-    return this.position;
+    return this.position.state;
   }
 
-  /** The highest entry up to which this sync knows the list to be complete. */
   get floor(): string | undefined {
-    return this.window.at(-1)?.id ?? this.position.cursor;
+    return floorOf(this.position);
   }
 
   get belowFloor(): string | undefined {
-    return this.window.length === 0
-      ? this.position.belowCursor
-      : (this.window.at(-2)?.id ?? this.position.cursor);
+    return belowFloorOf(this.position);
   }
 
-  /** Written by an earlier sync, above the floor, and not yet read again. Oldest first. */
   get unconfirmed(): string[] {
-    return this.position.ahead.slice(this.window.length);
+    return unconfirmedOf(this.position);
   }
 
+  /** Whether the state remembers this entry as written, or as hidden on purpose. */
   isWritten(id: string): boolean {
     return this.recent.has(identityOf(id));
   }
 
+  /** Whether the list file holds this entry. `ListCheck` says when the file is really searched. */
   isListed(id: string): boolean {
     return this.list.holds(identityOf(id));
   }
@@ -82,7 +81,10 @@ export class Ledger {
     return entries.some(({ parts }) => parts.some(({ key }) => !this.recent.has(key)));
   }
 
-  /** Call it at the first answer. Posts older than the overlap by then are not expected to turn up late. */
+  /**
+   * Fixes where the overlap begins, at the first answer of the sync, since only an answer tells the server's
+   * time. Posts that are older than that are not expected to turn up late.
+   */
   noteAnswer(): void {
     const minutes =
       this.timeline.row.paging === "id"
@@ -91,51 +93,32 @@ export class Ledger {
     this.horizon ??= minutes === 0 ? Infinity : this.session.link.serverNow() - minutes * MINUTE;
   }
 
-  /** Has a `gap:` entry written before the next entries. */
+  /** The next write that brings something new will begin with a `gap:` entry that has this text. */
   noteGap(explanation: string): void {
     this.gap = explanation;
   }
 
+  /** Changes the timeline's saved state, without writing any entry. */
   note(changes: Partial<TimelineState>): void {
-    const position = { ...this.position, ...changes };
+    const changed = { ...this.state, ...changes };
     this.session.store.update((state) => {
-      state.timelines[this.timeline.name] = position;
+      state.timelines[this.timeline.name] = changed;
     });
-    this.position = position;
+    this.position = { ...this.position, state: changed };
   }
 
-  /** `entries` run on from the floor, oldest first. */
+  /** Appends those of `entries` that the list lacks. They must follow on from the floor, oldest first. */
   write(entries: Entry[]): void {
-    const recent = new Set(this.recent);
-    const unknown: Part[] = [];
-    for (const part of entries.flatMap(({ parts }) => parts)) {
-      if (!recent.delete(part.key) && part.text !== "") unknown.push(part);
-      recent.add(part.key);
-    }
+    const { position: moved, unknown } = afterWriting(this.position, entries, {
+      remembered: rememberedCount(this.timeline),
+      isInOverlap: (time) => this.isInOverlap(time),
+    });
     const fresh = unknown.filter(({ key }) => !this.list.holds(key));
-    // If the list already holds the oldest entry that came, the hole is only in what the state knew.
+    // If the list already holds the oldest of these entries, it has no gap here. Only the state was behind.
     if (unknown[0] !== fresh[0]) this.gap = "";
-    const remembered = rememberedCount(this.timeline);
-    const window = [
-      ...this.window,
-      ...entries.flatMap(({ id, time }) => (id === undefined ? [] : { id, time })),
-    ];
-    const read = new Set(window.map(({ id }) => identityOf(id)));
-    let { cursor, belowCursor } = this.position;
-    while (
-      window[0] &&
-      (cursor === undefined || window.length > MAX_OVERLAP_ENTRIES || !this.isYoung(window[0].time))
-    ) {
-      [belowCursor, cursor] = [cursor, window.shift()?.id];
-    }
-    const position: TimelineState = {
-      ...this.position,
-      cursor,
-      belowCursor,
-      ahead: [...window.map(({ id }) => id), ...this.unconfirmed.filter((id) => !read.has(identityOf(id)))],
-      recent: [...recent].slice(-remembered),
-      adopted: (this.position.adopted && recent.size < remembered) || undefined,
-      listMayBeAhead: this.list.mayBeAhead || undefined,
+    const position = {
+      ...moved,
+      state: { ...moved.state, listMayBeAhead: this.list.mayBeAhead || undefined },
     };
     recordMentions(this.session.account, fresh);
     wantDownloads(
@@ -144,48 +127,50 @@ export class Ledger {
     );
     const gap = this.hasNews(entries) ? this.gap : "";
     this.save((gap && renderGap(gap)) + fresh.map(({ text }) => text).join(""), position, fresh, gap);
-    this.window = window;
-    this.recent = new Set(position.recent);
+    this.recent = new Set(this.state.recent);
     if (gap) this.gap = "";
     this.count(fresh.length, gap);
   }
 
-  /** The feed has been read to its top, so what was not read again has been deleted. */
+  /** The feed has been read to its top. Ids in the overlap that did not come again belong to deleted posts. */
   caughtUp(): void {
-    this.note({ ahead: this.window.map(({ id }) => id), listMayBeAhead: undefined });
+    this.note({ ahead: this.position.window.map(({ id }) => id), listMayBeAhead: undefined });
   }
 
-  /** Remembers the top of a collection as it now stands. `seen` is newest first, and all dealt with. */
+  /**
+   * Remembers the order in which the top of a collection now stands, for the next sync to compare with. `seen` is
+   * newest first. None of it may still be waiting to be written, since from now on all of it counts as known.
+   */
   noteCollection(seen: { key?: string }[], { isWhole, mark }: CollectionState, forgetOthers = false): void {
     const keys = new Set(seen.flatMap(({ key }) => key ?? []).reverse());
-    const others = forgetOthers ? [] : this.position.recent.filter((key) => !keys.has(key));
+    const others = forgetOthers ? [] : this.state.recent.filter((key) => !keys.has(key));
     const remembered = rememberedCount(this.timeline);
     const recent = [...others, ...keys].slice(-remembered);
     this.note({ recent, collection: { isWhole: isWhole && recent.length < remembered, mark } });
     this.recent = new Set(recent);
   }
 
-  /** Keeps a cursor that was read off the list, or drops it for a first run. */
+  /** Keeps a cursor that was guessed from the list, or drops it, so that the timeline gets a first run. */
   settleGuess(isConfirmed: boolean): void {
     const dropped = { cursor: undefined, adopted: undefined };
     this.note({ guessed: undefined, ...(isConfirmed ? {} : dropped) });
   }
 
-  /** Keeps the original's `last_…_id` current, so that a user can switch back. */
+  /** Copies the newest id to `last_…_id` in `user.config`, so that a user can switch back to the original msync. */
   mirror(): void {
     const { cursorKey } = this.timeline.row;
-    const newest = newestOf(this.position);
-    // After a failed append the state is ahead of this ledger, and must not be set back.
+    const newest = newestOf(this.state);
+    // After a failed append, `state.json` is further on than this ledger. Saving our copy would set it back.
     if (this.hasFailed || this.file in this.session.store.current.appends) return;
-    if (!cursorKey || newest === undefined || this.position.guessed) return;
-    if (newest === this.position.mirrored && newest === this.configured) return;
+    if (!cursorKey || newest === undefined || this.state.guessed) return;
+    if (newest === this.state.mirrored && newest === this.configured) return;
     Settings.change(this.session.account, { [cursorKey]: newest });
     this.configured = newest;
     this.note({ mirrored: newest });
   }
 
-  /** A date in the future must not hold the cursor back for ever. */
-  private isYoung(time: number | undefined): boolean {
+  /** A post that is dated in the future does not count, or it would hold the cursor back until that date. */
+  private isInOverlap(time: number | undefined): boolean {
     return (
       time !== undefined &&
       time > (this.horizon ?? -Infinity) &&
@@ -193,17 +178,18 @@ export class Ledger {
     );
   }
 
-  private save(text: string, position: TimelineState, parts: Part[], gap: string): void {
+  /** The text, the new position and the work that the entries cause are all saved in one write of the state. */
+  private save(text: string, position: Position, parts: Part[], gap: string): void {
     const { account, store } = this.session;
     const { name } = this.timeline;
     const commit = (state: AccountState): void => {
-      state.timelines[name] = position;
+      state.timelines[name] = position.state;
       for (const { event } of parts) if (event) addEvent(account, state, "on-notification", event);
       state.wantedThreads = [
         ...state.wantedThreads,
         ...parts.flatMap(({ wantsThread }) => wantsThread ?? []),
       ].slice(-MAX_WANTED_THREADS);
-      // The archive has the same hole, and goes through the history again to fill it.
+      // The archive lacks the same posts as the list. It reads the history again from the top, to fill them in.
       if (gap && state.archives[name]) state.archives[name].backfill = {};
     };
     this.hasFailed = true;

@@ -8,13 +8,15 @@ import type { Account } from "../../store/account/account.ts";
 import { ifPresent, makeFolder, parseJson, readRange, withFile } from "../../store/disk/files.ts";
 import { firstPageMark } from "./collection-marks.ts";
 import type { Entry } from "./entries.ts";
-import type { Ledger } from "./ledger.ts";
 
 const FORMAT_VERSION = 1;
-/** Entries in memory, and entries per append: few enough for the state, many enough to keep the writes few. */
+/**
+ * How many entries are held in memory before they go to the spool file, and how many go to the list in one
+ * append. An append passes through `state.json`, so it must not be huge; but each one costs several writes.
+ */
 const BATCH = 400;
 
-/** The line that follows each batch of entries in the spool file. */
+/** The line that follows each batch of entries in the spool file. It tells a later sync where to go on. */
 interface Checkpoint {
   format_version: number;
   cursor?: string;
@@ -26,26 +28,31 @@ interface Checkpoint {
 /** An entry that waits in a segment: in memory, or at a place in the spool file. */
 export interface Parked {
   id?: string;
-  /** As in the state's `recent`. */
+  /** The key of its first part, by which the state's `recent` would remember it. */
   key?: string;
   place: Entry | [offset: number, length: number];
 }
 
 /**
- * Entries read from the top of a feed downwards, which cannot be written until they join what is written.
- * A long or interrupted walk goes to `spool/`, so that memory stays flat and a link too short for the whole
- * still gets there. The cursor has not moved over them, so losing that file costs only bytes.
+ * The entries that have been read from the top of a feed downwards. They cannot be written until all that lies
+ * between them and the floor is written. The segment only stores them; the walks decide what to do with them.
+ *
+ * If there are many, or the walk is interrupted, they go to a file in `spool/`. That keeps memory flat, and lets
+ * several short connections add up to one long walk. The cursor has not moved over these entries, so if the
+ * file is lost, they are simply fetched again.
  */
 export class Segment {
   /** Newest first. */
   entries: Parked[] = [];
-  /** Undefined at the end of the feed. */
+  /** The query for the page below these entries. It is undefined at the end of the feed. */
   next: PageQuery | undefined = {};
   pages = 0;
-  /** For bookmarks and favourites: how far up the first page reached. */
+  /** For bookmarks and favourites: the highest mark that the first page showed. */
   mark?: CollectionMark;
   private wasLastPageShort = false;
+  /** It began with the entries that an earlier sync left in the spool file. */
   readonly isResumed: boolean;
+  /** How many of the entries, counted from the newest, are in the spool file. */
   private spooled = 0;
   private readonly keys = new Set<string | undefined>();
   private readonly guard = new LoopGuard();
@@ -54,7 +61,7 @@ export class Segment {
   constructor(
     account: Account,
     name: string,
-    private readonly ledger: Ledger,
+    private readonly currentCursor: () => string | undefined,
   ) {
     this.file = account.path("spool", `${escapeFileName(name)}.jsonl`);
     this.isResumed = this.resume();
@@ -65,7 +72,7 @@ export class Segment {
     return this.entries.findLast(({ id }) => id !== undefined)?.id;
   }
 
-  /** Servers without Link headers mark the end of a feed only by a short page. */
+  /** Whether the feed seems to end here. A server without `Link` headers shows that only by a short page. */
   get seemsComplete(): boolean {
     return !this.next || (this.wasLastPageShort && !this.mark);
   }
@@ -80,12 +87,13 @@ export class Segment {
     if (this.entries.length - this.spooled >= BATCH) this.putAside();
   }
 
+  /** Moves the entries that are still in memory to the spool file. */
   putAside(): void {
     if (this.entries.length === 0) return;
     const batch = this.entries.slice(this.spooled);
     const checkpoint: Checkpoint = {
       format_version: FORMAT_VERSION,
-      cursor: this.ledger.state.cursor,
+      cursor: this.currentCursor(),
       next: this.next,
       pages: this.pages,
       mark: this.mark,
@@ -105,11 +113,11 @@ export class Segment {
     this.spooled = this.entries.length;
   }
 
-  /** Writes `entries`, oldest first, and is done with the segment. */
-  flush(entries: Parked[]): void {
+  /** Hands `entries` to `write` in batches, oldest first, and then deletes the spool file. */
+  drain(entries: readonly Parked[], write: (batch: Entry[]) => void): void {
     this.entries = [];
     for (let end = entries.length; end > 0; end -= BATCH) {
-      this.ledger.write(this.load(entries.slice(Math.max(0, end - BATCH), end)).reverse());
+      write(this.load(entries.slice(Math.max(0, end - BATCH), end)).reverse());
     }
     fs.rmSync(this.file, { force: true });
   }
@@ -128,7 +136,7 @@ export class Segment {
     return this.spooled > 0 ? withFile(this.file, "r", read) : batch.map(({ place }) => place as Entry);
   }
 
-  /** Takes the file up only if it is whole and the cursor is still where it was. */
+  /** Loads the spool file, but only if it was written to its end and the cursor has not moved since. */
   private resume(): boolean {
     const bytes = ifPresent(() => fs.readFileSync(this.file));
     if (bytes?.at(-1) !== 0x0a) return false;
@@ -143,7 +151,7 @@ export class Segment {
       !last ||
       "parts" in last ||
       last.format_version !== FORMAT_VERSION ||
-      last.cursor !== this.ledger.state.cursor
+      last.cursor !== this.currentCursor()
     ) {
       this.entries = [];
       this.keys.clear();

@@ -1,29 +1,41 @@
+// What all the walks share. `feed.ts` explains the words that they use.
 import type { Page, PageLinks } from "../../mastodon/paging.ts";
 import type { PageQuery } from "../../model/state.ts";
 import type { Entry } from "./entries.ts";
 import type { Ledger } from "./ledger.ts";
+import type { Pacing } from "./pacing.ts";
 import type { Parked, Segment } from "./segment.ts";
 
-/** A page of entries, with the id from its link to the page above. */
+/** A page of entries. `above` is the id that its `Link` header gives for the next newer page. */
 export type EntryPage = Page<Entry> & Pick<PageLinks, "above">;
 
-/** One pass over a feed. */
+/** All that a walk needs to make one pass over a feed. */
 export interface Walk {
+  /**
+   * Fetches a page of at most `limit` entries, and never more than the pacing allows. `onLinks` is called as soon
+   * as the headers have come, and again if the request has to be repeated.
+   */
   fetch(cursor: PageQuery, limit?: number, onLinks?: (links: PageLinks) => void): Promise<EntryPage>;
-  ledger: Ledger;
-  segment: Segment;
+  pacing(): Pacing;
+  readonly ledger: Ledger;
+  readonly segment: Readonly<Segment>;
   /** What is left of `--max-requests`. Only pages that bring something new use it up. */
-  allowance: { pages: number };
-  pageSize: number;
-  newestFirst: boolean;
+  readonly allowance: { pages: number };
+  /** The size of a full page, as the server or `--posts` sets it. */
+  readonly pageSize: number;
+  readonly newestFirst: boolean;
   /** The server drops old entries from this feed. */
-  dropsOld: boolean;
-  /** The order is the user's, as with bookmarks, so an old entry can come back to the top. */
-  isReordered: boolean;
-  /** Under a data budget every page should reach the list at once. */
-  isThrifty: boolean;
+  readonly dropsOld: boolean;
+  /** The feed is in the order of the user's actions, as bookmarks are, so an old post can return to the top. */
+  readonly isReordered: boolean;
 }
 
+/** Writes `entries`, which are the new part of the segment, and throws the rest of the segment away. */
+export function writeSegment({ ledger, segment }: Walk, entries: readonly Parked[]): void {
+  segment.drain(entries, (batch) => ledger.write(batch));
+}
+
+/** The feed ended before the walk saw the floor. That is a gap only in a feed that drops its old entries. */
 export function noteUnreachedCursor({ ledger, dropsOld }: Walk): void {
   if (dropsOld) {
     ledger.noteGap(
@@ -32,8 +44,12 @@ export function noteUnreachedCursor({ ledger, dropsOld }: Walk): void {
   }
 }
 
-/** `--max-requests` has run out before the walk met what is written. */
-export function stopShort({ ledger, segment, newestFirst }: Walk, entries: Parked[]): void {
+/**
+ * `--max-requests` has run out before the walk came down to the floor. Someone who wants the newest entries
+ * first gets them now, after a `gap:` entry. Otherwise they wait on disk, and the next sync reads on below them.
+ */
+export function stopShort(walk: Walk, entries: readonly Parked[]): void {
+  const { ledger, segment, newestFirst } = walk;
   if (!newestFirst) {
     segment.putAside();
     return;
@@ -41,6 +57,6 @@ export function stopShort({ ledger, segment, newestFirst }: Walk, entries: Parke
   ledger.noteGap(
     `--max-requests stopped this sync before it got back to ${ledger.floor}, so entries may be missing here`,
   );
-  segment.flush(entries);
+  writeSegment(walk, entries);
   ledger.caughtUp();
 }

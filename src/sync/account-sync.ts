@@ -1,3 +1,9 @@
+// This folder does the work that needs the server: logging in (`login.ts`) and syncing.
+//
+// `AccountSync`, below, is one account's sync, cut into steps. `run.ts` calls those steps for all the accounts, and
+// decides which of them run side by side. The steps hand the work to `send/`, which delivers the queue, to
+// `receive/`, which writes the lists, and to `archive/`. These share a `Session` (`session.ts`), and record what
+// happened in a `Report` (`report.ts`). At the end, `hooks.ts` runs the user's scripts.
 import { Api } from "../mastodon/api.ts";
 import { EXIT } from "../model/errors.ts";
 import type { QueueKind } from "../model/queue.ts";
@@ -24,7 +30,7 @@ import { Report } from "./report.ts";
 import { Sender } from "./send/sender.ts";
 import { Session } from "./session.ts";
 
-/** The kinds of entry after which a timeline is worth another look. */
+/** For each timeline, the kinds of queue entry that add to it. Once one is sent, the timeline is read again. */
 const CHANGED_BY: Partial<Record<TimelineKind, QueueKind[]>> = {
   home: ["post", "boost"],
   posts: ["post", "boost"],
@@ -32,7 +38,7 @@ const CHANGED_BY: Partial<Record<TimelineKind, QueueKind[]>> = {
   bookmarks: ["bookmark"],
   favourites: ["fav"],
 };
-/** A server puts one's own post into home by a background job. */
+/** A server adds the user's new post to their home feed in a background job, which is given this long. */
 const HOME_DELAY_MS = 700;
 
 export interface RunContext {
@@ -42,7 +48,7 @@ export interface RunContext {
   bytesLeft(): number;
 }
 
-/** One account's sync, as steps that the run arranges. No step throws: failures go into the report. */
+/** The steps of one account's sync. None of them throws: failures go into the report. */
 export class AccountSync {
   readonly report: Report;
   private release?: Release;
@@ -70,6 +76,7 @@ export class AccountSync {
     return this.feeds.map(({ timeline }) => timeline);
   }
 
+  /** Takes the lock, finishes any append that a crash interrupted, and sets up the session. */
   async open(): Promise<void> {
     const { account, report } = this;
     const { options, observer, signal, bytesLeft } = this.context;
@@ -105,7 +112,7 @@ export class AccountSync {
       );
       this.session = session;
       session.progress("connecting");
-      // A profile that is merely old is refreshed beside the work instead of before it.
+      // The work has to wait for the server's profile only if there is none yet. An old one will do meanwhile.
       if (session.knowsServer) {
         this.profileRefresh = this.step(() => session.refreshProfile());
       } else {
@@ -129,7 +136,10 @@ export class AccountSync {
     return (this.sender?.waitingReplies.length ?? 0) > 0;
   }
 
-  /** Lists follow home, since only home tells that the server is rebuilding its feeds. */
+  /**
+   * Reads the timelines side by side. Only the user's Mastodon lists wait for home: while the server is rebuilding
+   * its feeds they lack posts, and only the answer for home says so.
+   */
   async receive(isWanted: (timeline: Timeline) => boolean): Promise<void> {
     const feeds = this.feeds.filter(({ timeline }) => isWanted(timeline));
     const isList = ({ timeline }: Feed): boolean => timeline.kind === "list";
@@ -144,7 +154,7 @@ export class AccountSync {
     );
   }
 
-  /** So that what has just been sent is in the lists when the sync returns. */
+  /** Reads again the timelines that sending has added to, so that what was sent is in the lists when the sync ends. */
   async lookAgain(): Promise<void> {
     const { sender, session } = this;
     if (!sender || !session) return;
@@ -164,6 +174,7 @@ export class AccountSync {
     );
   }
 
+  /** Fetches what matters less than the lists: threads, the archive, and missing direct messages. */
   async fetchExtras(): Promise<void> {
     const { session } = this;
     if (!session || !this.isReady || !this.context.options.receive) return;
@@ -214,7 +225,7 @@ export class AccountSync {
 
   private recordRun(store: StateFile): void {
     const { problems, knownProblems, exitCode } = this.report;
-    // A run that was cut short has not shown that an earlier problem is gone.
+    // A sync that was cut short may not have come as far as the last sync's problems, so those stay on record.
     const kept = problems.some((problem) => problem.exitCode === EXIT.tryLater) ? knownProblems : [];
     const notable = problems.filter((problem) => problem.notable).map(({ message }) => message);
     store.update((state) => {

@@ -19,7 +19,7 @@ import { UnfinishedThreads } from "./unfinished-threads.ts";
 
 const PROFILE_LIFETIME = 7 * DAY;
 
-/** All that the parts of one account's sync share. */
+/** What sending, receiving and archiving share while one account is synced: its files, its server and the report. */
 export class Session {
   readonly account: Account;
   readonly store: StateFile;
@@ -71,7 +71,10 @@ export class Session {
     return this.store.current.server !== undefined;
   }
 
-  /** Learns the server's kind and limits, unless it did so within a week, or with `now` in this sync. */
+  /**
+   * Fetches the server's profile, which is its kind and its limits, if the remembered one is over a week old. With
+   * `now`, it does so whatever the age. Either way it is fetched at most once in a sync.
+   */
   async refreshProfile({ now }: { now: boolean } = { now: false }): Promise<void> {
     if (now || isOlderThan(this.store.current.server?.fetchedAt, PROFILE_LIFETIME)) {
       this.profileFetch ??= this.fetchProfile();
@@ -82,7 +85,7 @@ export class Session {
   private async fetchProfile(): Promise<void> {
     try {
       const profile = await fetchProfile(this.api);
-      // Without an answer the limits stay unknown, rather than be remembered wrong.
+      // If the server gives no profile, nothing is saved. Guessed limits would be remembered for a week.
       if (!profile) return;
       const filters = QUIRKS[profile.software].leavesFiltersToClient ? await this.phraseFilters() : undefined;
       this.store.update((state) => {
@@ -91,12 +94,13 @@ export class Session {
       });
       this.adopt(profile);
     } catch (error) {
+      // The sync can go on with an old profile, or with none if only this request has failed and the link works.
       const isOnlyThisEndpoint = error instanceof LinkError && error.failure === "failed";
       if (!this.knowsServer && !isOnlyThisEndpoint) throw error;
     }
   }
 
-  /** Who the token belongs to. With `fresh`, as the server has it now. */
+  /** The account that the token belongs to. With `fresh`, the server is asked even if the answer is remembered. */
   me({ fresh }: { fresh: boolean } = { fresh: false }): Promise<Identity> {
     const known = this.store.current.me;
     if (known && !fresh) return Promise.resolve(known);
@@ -115,7 +119,10 @@ export class Session {
     return this.identity;
   }
 
-  /** By name where the id is not known, so that it needs no request and works with any token. */
+  /**
+   * Whether the user wrote this post. The user's id may not be known, and not every token may ask for it, so the
+   * author's name is compared too. This never makes a request.
+   */
   owns({ author }: Status): boolean {
     const names = [this.username, ...this.localHosts.map((host) => `${this.username}@${host}`)];
     return (
@@ -128,7 +135,7 @@ export class Session {
     return this.settings.get("account_name") ?? this.account.user;
   }
 
-  /** The hosts after which this server's own accounts may be named. */
+  /** The hosts that can follow the `@` in the handle of an account on this server. */
   get localHosts(): string[] {
     return [this.account.host, new URL(this.api.origin).host];
   }

@@ -1,13 +1,19 @@
 import type { UnfinishedThread } from "../model/state.ts";
 import type { StateFile } from "../store/account/state-file.ts";
 
-/** Each look can start the server on a new search, so waiting for it to be idle could go on for ever. */
+/**
+ * How many later syncs ask for a thread again. There has to be a limit, because each request can make the server
+ * start a new search for replies, so it might never say that it has finished.
+ */
 const MAX_LATER_SYNCS = 3;
 const MAX_REMEMBERED = 50;
 
 type Wish = Omit<UnfinishedThread, "syncs">;
 
-/** The threads that the server was still collecting from other servers when they were read. */
+/**
+ * When Mastodon is asked for a thread, it may answer with the replies that it has and go on fetching more from
+ * other servers. This remembers such threads, so that later syncs ask for them again.
+ */
 export class UnfinishedThreads {
   private readonly earlier: UnfinishedThread[];
 
@@ -15,7 +21,7 @@ export class UnfinishedThreads {
     this.earlier = store.current.unfinishedThreads ?? [];
   }
 
-  /** What earlier syncs have left, and this one has not read since. */
+  /** The threads that earlier syncs left unfinished, less those that this sync has already read again. */
   due(purpose: Wish["purpose"]): Wish[] {
     const isUntouched = (thread: UnfinishedThread): boolean =>
       this.store.current.unfinishedThreads?.some(
@@ -24,7 +30,7 @@ export class UnfinishedThreads {
     return this.earlier.filter((thread) => thread.purpose === purpose && isUntouched(thread));
   }
 
-  /** Records how a reading ended, and tells whether the next sync will ask again. */
+  /** Records whether a thread that was just read is still unfinished. Returns true if the next sync will ask again. */
   note(wish: Wish, isUnfinished: boolean): boolean {
     const syncs = (this.earlier.find((thread) => isSame(thread, wish))?.syncs ?? 0) + 1;
     const asksAgain = isUnfinished && syncs <= MAX_LATER_SYNCS;

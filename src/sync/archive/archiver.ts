@@ -8,10 +8,13 @@ import { type Download, wantDownloads } from "../../store/archive/media-files.ts
 import type { Session } from "../session.ts";
 import { mediaOfPost, mediaOfReplies } from "./wanted-media.ts";
 
-/** Keeps one timeline's archive: what the sync reads anyway, the history below it, and later changes. */
+/** Saves posts in one timeline's archive, asks for their media, and records how far the archive has come. */
 export class Archiver {
   readonly archive: Archive;
-  /** The files of the posts whose replies this sync may fetch, each with what its replies asked for before. */
+  /**
+   * The archive files of the user's posts that have replies, each with the downloads that its saved replies need.
+   * If this sync fetches the replies again, only what is not among those downloads is asked for.
+   */
   private readonly commented = new Map<string, Download[]>();
 
   constructor(
@@ -22,7 +25,7 @@ export class Archiver {
     if (!this.archive.exists) Archiver.forget(session, timeline);
   }
 
-  /** An archive that was off or deleted has missed posts, and starts over from the top. */
+  /** Forgets how far an archive had come. One that was turned off or deleted lacks posts, so it starts over. */
   static forget({ store }: Session, { name }: Timeline): void {
     if (name in store.current.archives) store.update((state) => delete state.archives[name]);
   }
@@ -38,7 +41,7 @@ export class Archiver {
     });
   }
 
-  /** Saves a page's posts. It happens before any cursor moves over them. */
+  /** Saves a page's posts. Call it before a cursor moves over them, so that a crash cannot make it miss any. */
   keep(items: unknown[]): Sourced[] {
     const posts = items.flatMap((item) => tryParse(sourcedSchema, item) ?? []);
     wantDownloads(
@@ -58,7 +61,8 @@ export class Archiver {
     const hasComments = this.timeline.kind === "posts" && status.counts.replies > 0;
     if (wanted.length === 0 && !hasComments) return [];
     const file = this.archive.fileFor(status);
-    // A link that was given up on is not tried each time that its post is seen, but only on `--refresh`.
+    // Files that the saved post already had are not asked for again. Otherwise a dead link would be tried each
+    // time that its post is seen. `--refresh` does try them all.
     const record = this.session.options.refresh ? undefined : this.archive.read(file);
     if (hasComments) this.commented.set(file, mediaOfReplies(record));
     const before = tryParse(statusSchema, record?.status);
@@ -73,7 +77,7 @@ export class Archiver {
     wantDownloads(this.session.account, wanted);
   }
 
-  /** A first run has read the top pages, so the walk into the past starts below them. */
+  /** A timeline's first run has already saved the newest pages, so the reading of older posts starts below them. */
   continueFrom(next: PageQuery | undefined): void {
     this.note({ backfill: next });
   }

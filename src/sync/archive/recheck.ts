@@ -9,15 +9,20 @@ import type { Status } from "../../model/status.ts";
 import { DAY, HOUR, isOlderThan, isoTime } from "../../model/time.ts";
 import type { Archiver } from "./archiver.ts";
 
-/** A little under a day, so that a daily cron job does not skip every other one. */
+/** A little under a day. With a full day, a daily cron job that starts a moment early would skip its recheck. */
 const INTERVAL = 20 * HOUR;
+/** How far back the daily recheck goes. */
 const DEPTH = 14 * DAY;
-/** A recheck pauses after the page on which it has used this many requests, and the next sync goes on. */
+/** Once a recheck has made this many requests, it finishes its page and leaves the rest to the next sync. */
 const REQUESTS_PER_SYNC = 40;
+/** These two sort before and after every real date. */
 const BEGINNING = "0000-00";
 const END = "9999-99";
 
-/** Reads archived posts again for edits, deletions and replies: recent own ones daily, all on `--refresh`. */
+/**
+ * Reads archived posts again, to find edits, deletions and new replies. The user's own recent posts are rechecked
+ * daily. With `--refresh`, every post of the timeline is.
+ */
 export async function recheck(archiver: Archiver, endpoint: Endpoint): Promise<void> {
   const { session, timeline } = archiver;
   const { refresh } = session.options;
@@ -41,7 +46,8 @@ export async function recheck(archiver: Archiver, endpoint: Endpoint): Promise<v
     const oldest = posts.at(-1)?.createdAt ?? reached;
     const isLast = !next || (isByDate && oldest < since);
     session.progress(`rechecking ${timeline.name}, back to ${oldest.slice(0, 10)}`);
-    // Bookmarks are in no order of time, so only a whole pass shows which are missing.
+    // In a feed that is in order of time, each page shows which posts of its period are missing. Bookmarks are
+    // not in that order, so there it shows only once all the pages have been read.
     if (isByDate) {
       await markDeleted(archiver, seen, isLast ? since : oldest, reached);
     } else if (isLast) {
@@ -62,7 +68,10 @@ export async function recheck(archiver: Archiver, endpoint: Endpoint): Promise<v
   archiver.note({ recheck: undefined, recheckedAt: Date.now() });
 }
 
-/** A post that is missing from the pages may only be unlisted there, so the server is asked for it. */
+/**
+ * Marks the archived posts from `from` to `until` that have been deleted. A post that was not `seen` in the pages
+ * may still exist, as after a bookmark is removed, so the server is asked for each of them first.
+ */
 async function markDeleted(
   archiver: Archiver,
   seen: Set<string>,
@@ -98,6 +107,7 @@ async function fetchReplies({ archive, session }: Archiver, posts: Status[]): Pr
   }
 }
 
+/** Fetches again the replies that the server was still collecting when an earlier sync asked. */
 async function finishReplies(archiver: Archiver): Promise<void> {
   const { api, unfinishedThreads } = archiver.session;
   for (const thread of unfinishedThreads.due("archive")) {
@@ -113,7 +123,8 @@ async function finishReplies(archiver: Archiver): Promise<void> {
 
 async function savePinned({ archive, session }: Archiver, endpoint: Endpoint): Promise<void> {
   const { items } = await fetchPage(session.api, { ...endpoint, query: { pinned: "true" } }, {}, 40);
-  // A server that ignores the parameter sends everything; only one's own posts say that they are pinned.
+  // A server that ignores `pinned=true` sends all posts. So unless the server is known to filter, only the posts
+  // that say they are pinned count. Servers say that only of the user's own posts.
   const posts = items.flatMap((item) => tryParse(statusSchema, item) ?? []);
   const isFiltered = session.quirks.pagesForward;
   archive.savePinned(posts.filter(({ pinned }) => pinned || isFiltered).map(({ id }) => identityOf(id)));

@@ -14,7 +14,7 @@ export function mediaOfPost(session: Session, status: Status): Download[] {
   return [...attachments.map((download) => ({ ...download, anySize: true })), ...emojiDownloads(status)];
 }
 
-/** A comment is exported without its attachments. */
+/** The files that a post's replies need. An export shows their custom emoji, but not their attachments. */
 export function mediaOfReplies(record: ArchiveRecord | undefined): Download[] {
   const replies = Array.isArray(record?.replies) ? record.replies : [];
   return replies.flatMap((json) => tryParse(statusSchema, json) ?? []).flatMap(emojiDownloads);
@@ -25,7 +25,7 @@ function emojiDownloads(status: Status): Download[] {
 }
 
 function emojisOf({ emojis, author, boosted, quote }: Status): CustomEmoji[] {
-  // An account also lists the emoji of its biography, which no export shows.
+  // An account's emoji include those of its biography. No export shows that, so only those in the name are kept.
   const inName = author.emojis?.filter(({ shortcode }) => author.name.includes(`:${shortcode}:`)) ?? [];
   const inner = [boosted, quote?.status].flatMap((post) => (post ? emojisOf(post) : []));
   return [...emojis, ...inName, ...inner];

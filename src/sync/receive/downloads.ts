@@ -15,10 +15,10 @@ import type { Session } from "../session.ts";
 
 const DEFAULT_MAX_SIZE = "10M";
 const SIDE_BY_SIDE = 3;
-/** Syncs in which a host fails before its link counts as dead. */
+/** A download is given up once its host has failed in this many syncs. */
 const MAX_FAILED_SYNCS = 3;
 
-/** Fetches the files that entries and the archive have asked for. It runs once all text is safe. */
+/** Fetches the files that entries and the archive have asked for. It runs last, when all text has been written. */
 export async function downloadMedia(session: Session): Promise<void> {
   const wanted = wantedDownloads(session.account);
   const left = new Set(wanted);
@@ -38,8 +38,9 @@ export async function downloadMedia(session: Session): Promise<void> {
 
 interface Source {
   url: string;
-  /** Where its bytes go. Each source has its own, since a transfer cannot go on from another's bytes. */
+  /** Each source has its own file, because a partial download cannot be continued from another address. */
   file: string;
+  /** The address on the author's server, to which a redirect must not lead. */
   avoidedUrl?: string;
 }
 
@@ -48,7 +49,7 @@ interface Failure {
   error: Error;
 }
 
-/** The setting is read now, since it may have been turned off after the download was planned. */
+/** The addresses to try, in order. `media_from_origin` may have changed since the download was planned. */
 function sourcesOf({ account, settings, api }: Session, { url, file, remoteUrl }: Download): Source[] {
   const first = { url, file: account.path(file) };
   if (remoteUrl === undefined) return [first];
@@ -58,7 +59,7 @@ function sourcesOf({ account, settings, api }: Session, { url, file, remoteUrl }
   return [{ ...first, avoidedUrl: remoteUrl.startsWith(`${api.origin}/`) ? undefined : remoteUrl }];
 }
 
-/** Resolves to whether the item is done with. Throws where further downloads are pointless. */
+/** Resolves to true if the file is saved or given up. Throws if the other downloads would fail too. */
 async function fetchOne(
   session: Session,
   item: Download,
@@ -75,7 +76,8 @@ async function fetchOne(
       break;
     }
     failures.push({ url: source.url, error });
-    // Mastodon answers 404 or 500 for a purged file that it cannot fetch again.
+    // The next address is tried only if this one has answered with an error. Mastodon answers 404 or 500 for a
+    // file that it has removed from its cache and cannot fetch again.
     const isGone =
       error instanceof DeadLinkError || (error instanceof LinkError && error.status !== undefined);
     if (!isGone) break;
@@ -92,7 +94,7 @@ async function fetchOne(
   return true;
 }
 
-/** Tries one address as often as a sync may, and resolves to the last error if that was not enough. */
+/** Tries one address up to `--retries` times. Resolves to the last error, or to undefined on success. */
 async function fetchFrom(
   session: Session,
   item: Download,
@@ -121,6 +123,7 @@ async function fetchFrom(
   return failedHosts.get(host);
 }
 
+/** Whether trying this address again could not help. */
 function isFinal(error: unknown, host: string): error is Error {
   // Without a proxy, one file on an onion host must not stop the downloads behind it.
   const needsTor =
@@ -130,11 +133,12 @@ function isFinal(error: unknown, host: string): error is Error {
   );
 }
 
-/** Counts and reports a failed sync of the item. One address that may yet work keeps it wanted. */
+/** Reports a failed download, and tells whether to give it up. It is kept if any of its addresses may yet work. */
 function givesUp({ link, report }: Session, item: Download, failures: Failure[]): boolean {
   const { url, error } = failures.findLast((failure) => failure.error instanceof LinkError) ?? {};
   if (error instanceof LinkError) {
-    // A broken transfer is the link's fault, and so is an unreachable host while the server is too.
+    // Only the host's own failures count: it answered with an error, or it could not be reached although the
+    // user's server could. Anything else, such as a transfer that broke off, is blamed on the link.
     const isHostsFault = error.status !== undefined || (!error.sent && link.hasAnswered);
     if (isHostsFault) item.failures = (item.failures ?? 0) + 1;
     if ((item.failures ?? 0) < MAX_FAILED_SYNCS) {

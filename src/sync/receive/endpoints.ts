@@ -27,7 +27,10 @@ export async function resolveSubject(session: Session, { kind, subject = "" }: T
   );
 }
 
-/** A held-back notification keeps its id when it is accepted, and by then the cursor has passed that. */
+/**
+ * Mastodon can hold back notifications from strangers until the user accepts them. An accepted one keeps its
+ * old id, which the cursor has passed by then, so it would never be seen. So they are fetched while held back.
+ */
 function notificationQuery({ settings, quirks }: Session): Query {
   const wantsHeldBack = quirks.holdsNotificationsBack && !settings.flag("exclude_held_back");
   return { "exclude_types[]": excludedTypes(settings), include_filtered: wantsHeldBack ? "true" : undefined };

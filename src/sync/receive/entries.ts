@@ -27,19 +27,21 @@ import { excludedTypes, Noise } from "./noise.ts";
 
 /** Text for the list, and what is to happen once it is written. Plain data, so that it can wait on disk. */
 export interface Part {
-  /** Tells whether it has been written before. */
+  /** What the state remembers it by, so that it is not written twice. */
   key: string;
   /** Empty for a hidden post. */
   text: string;
   downloads?: Download[];
   mentions?: MentionRecord;
+  /** What the `on-notification` hook is to be told. */
   event?: Record<string, unknown>;
+  /** The id of a post whose thread is to be fetched, for `auto_context`. */
   wantsThread?: string;
 }
 
-/** One item of a feed: one part, or for a conversation each of its messages. */
+/** One item of a feed. It has one part, except that a conversation has a part for each of its messages. */
 export interface Entry {
-  /** Absent when even that cannot be read; such an entry is never a cursor. */
+  /** Missing if not even the id of the item can be read. The cursor never rests on such an entry. */
   id?: string;
   time?: number;
   parts: Part[];
@@ -66,7 +68,7 @@ export class EntryMaker {
     this.wantsEvents = hasHook(session.account, "on-notification");
   }
 
-  /** `isWritten` spares the requests for a conversation that has no new message. */
+  /** If `isWritten` says that a conversation's last message is in the list, its thread is not fetched again. */
   async make(items: unknown[], isWritten: (id: string) => boolean): Promise<Entry[]> {
     const { items: kind } = this.timeline.row;
     if (kind === "statuses") return items.map((json) => this.statusEntry(json));
@@ -82,7 +84,7 @@ export class EntryMaker {
 
   private statusEntry(json: unknown): Entry {
     const status = tryParse(statusSchema, json);
-    // A boost of something unreadable would look like an empty post.
+    // A boost of an unreadable post gets a placeholder too. Otherwise it would look like an empty post.
     return status && (status.boosted || !hasObject(json, "reblog"))
       ? { id: status.id, time: Date.parse(status.createdAt), parts: [this.statusPart(status)] }
       : placeholder(json, "status id");
@@ -119,7 +121,7 @@ export class EntryMaker {
       ? { key: identityOf(id), text: "" }
       : this.part(id, status, (options) => renderNotification(notification, options), !isHeldBack);
     const entry = { id, time: Date.parse(createdAt), parts: [part] };
-    // The user has not let this sender in, so nothing is run or fetched on their account.
+    // The user has not accepted this sender, so their notification runs no hook and fetches no thread.
     if (isHeldBack) return entry;
     const post = status && originalOf(status);
     if (part.text && type === "mention" && post?.replyToId && this.session.settings.flag("auto_context")) {

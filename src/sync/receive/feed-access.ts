@@ -4,14 +4,15 @@ import type { Session } from "../session.ts";
 import type { Ledger } from "./ledger.ts";
 
 interface Closure {
-  /** False where the feed still has the posts of either this server or the others. */
+  /** False if only half of the feed is turned off: either this server's posts or those of other servers. */
   isWhole: boolean;
   message: string;
 }
 
 /**
- * Mastodon answers with an empty list for a feed that its admin has turned off, and says so only in its
- * profile. The feed is read all the same, since moderators still get it and it may be turned on again.
+ * Tells the user, once, that the admin has turned a feed off. Mastodon answers for such a feed with an empty
+ * list, and gives the reason only in the server's profile. Syncs still read the feed, because moderators do get
+ * its posts, and because it may be turned on again.
  */
 export async function noteFeedAccess(
   session: Session,
@@ -20,11 +21,13 @@ export async function noteFeedAccess(
   wasEmpty: boolean,
 ): Promise<void> {
   if (!session.quirks.closesFeeds || (timeline.kind !== "local" && timeline.kind !== "tag")) return;
-  // An open feed shows at least the entry at the cursor, so an empty one puts the remembered profile in doubt.
+  // A feed that is on shows at least the entry at the cursor. If this one showed nothing, it may have been turned
+  // off since the profile was last fetched.
   if (wasEmpty && !closureOf(session.server, timeline)?.isWhole) await session.refreshProfile({ now: true });
   const closure = closureOf(session.server, timeline);
   const message = closure?.isWhole && !wasEmpty ? undefined : closure?.message;
-  // A feed that opens later gets a first run. Otherwise all its history would count as new.
+  // Forget that the feed began empty, so that it gets a first run if it is turned on later. Otherwise its whole
+  // history would count as new.
   if (closure?.isWhole && ledger.state.startedEmpty) ledger.note({ startedEmpty: undefined });
   if (message === ledger.state.toldClosed) return;
   if (message) session.report.warn(message, { notable: true });

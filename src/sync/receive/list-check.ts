@@ -4,9 +4,11 @@ import { rememberedCount, type TimelineState } from "../../model/timeline-state.
 import { idsFromEnd, ListedIds } from "../../store/lists/listed-ids.ts";
 
 /**
- * Tells whether the list file holds an entry that the state does not remember. An ordinary sync reads only
- * the list's last entry, and only when it has something to write: if the state remembers that one, nobody
- * has written to the list since. Otherwise, as after a restored backup or a moved cursor, it is searched.
+ * Tells whether the list file already holds an entry that the state does not remember, so that it is not written
+ * twice. That can happen after a backup of the state is restored, or after the cursor is moved back.
+ *
+ * An ordinary sync reads only the list's last entry, and only when it has something to write. If the state
+ * remembers that entry, nobody else has written to the list, and there is no need to search it.
  */
 export class ListCheck {
   private isAhead?: boolean;
@@ -30,7 +32,8 @@ export class ListCheck {
     if (!this.isAhead && !this.mayRepeatForgotten()) return false;
     if (!this.listed) {
       const { cursor = "", recent, listMayBeAhead } = this.start;
-      // After a move, `recent` came from the list itself and says nothing of how deep the cursor lies.
+      // The search goes back through the list until it meets what the state remembers. After the cursor has been
+      // moved, `recent` was filled from the end of this very list, so then only the cursor can stop the search.
       const remembered = new Set(listMayBeAhead ? [identityOf(cursor)] : recent);
       this.listed = new ListedIds(idsFromEnd(this.file, this.timeline), (key) => remembered.has(key));
     }
@@ -42,7 +45,7 @@ export class ListCheck {
     return last !== undefined && !this.start.recent.includes(identityOf(last));
   }
 
-  /** A post that was bookmarked long ago comes back to the top when it is bookmarked anew. */
+  /** Bookmarking a post again brings it back to the top, perhaps long after the state has forgotten it. */
   private mayRepeatForgotten(): boolean {
     const { recent, adopted, collection } = this.start;
     const hasForgotten = adopted || recent.length >= rememberedCount(this.timeline);

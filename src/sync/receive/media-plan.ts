@@ -15,7 +15,7 @@ export interface MediaPlan {
   savedAs(attachment: Attachment): string | undefined;
 }
 
-/** What the `media` setting asks for of a post, and where each file will be. */
+/** Which of a post's files the `media` setting wants downloaded, and where each of them will be saved. */
 export function planMedia(session: Session, status: Status | undefined): MediaPlan {
   const mode = session.settings.get("media")?.toLowerCase() ?? "off";
   const downloadOf = (attachment: Attachment): Download | undefined => {
@@ -34,7 +34,10 @@ export function planMedia(session: Session, status: Status | undefined): MediaPl
   };
 }
 
-/** The download of an attachment in full size. There is none if it has no address that may be asked. */
+/**
+ * The download of an attachment in full size. There is none if the attachment has no address, or if only its
+ * author's server has the file and `media_from_origin` is off.
+ */
 export function planOriginal(
   session: Session,
   attachment: Attachment,
@@ -49,7 +52,7 @@ export function planOriginal(
   return session.settings.flag("media_from_origin") ? { url, file, remoteUrl } : undefined;
 }
 
-/** A picture can stand in for its own preview, but a video cannot. */
+/** If the server has no copy of a picture, and so no preview, the picture itself will do. A video will not. */
 function planPreview(session: Session, attachment: Attachment): Download | undefined {
   const { previewUrl: url, remoteUrl } = attachment;
   if (!isPicture(attachment)) return url === undefined ? undefined : { url, file: mediaFileFor(url) };
@@ -60,14 +63,15 @@ function planPreview(session: Session, attachment: Attachment): Download | undef
   return { url, file, remoteUrl: remoteUrl === url ? undefined : remoteUrl };
 }
 
-/** A server that has not fetched a file calls its type unknown. */
+/** A server that has not fetched a file gives its type as unknown. Then the ending of its address decides. */
 function isPicture({ type, remoteUrl = "" }: Attachment): boolean {
   return type === "image" || (type === "unknown" && PICTURE_ENDINGS.includes(endingIn(remoteUrl) ?? ""));
 }
 
 /**
- * Whether the server gave no address of its own, so that `url` only repeats `remoteUrl`. snac and Akkoma
- * give the two alike for every file, and are told apart by a preview on the same host.
+ * Whether only the author's server has the file. The user's server then has no address of its own to give, and
+ * `url` repeats `remoteUrl`. But snac and Akkoma make the two the same for every file. So a file does not count
+ * if it is on the user's server, or on the same host as its preview.
  */
 function isOnlyAtOrigin({ api }: Session, { url, remoteUrl, previewUrl }: Attachment): boolean {
   const originOf = (address = ""): string => (URL.canParse(address) ? new URL(address).origin : "");
@@ -77,8 +81,9 @@ function isOnlyAtOrigin({ api }: Session, { url, remoteUrl, previewUrl }: Attach
 }
 
 /**
- * The entry names the file before it is fetched. Where the address has no ending, as with Mastodon's
- * `/media_proxy/9/original`, the author's address tells the format, unless it is one that servers convert.
+ * The list entry gives the file's name before the file is fetched, so the ending has to be known in advance. Some
+ * addresses have none, such as Mastodon's `/media_proxy/9/original`. Then the ending is taken from the address on
+ * the author's server, but only for the formats that servers pass on without converting them.
  */
 function fileFor({ account }: Session, attachment: Attachment, url: string, folder: MediaFolder): string {
   if (endingIn(url) || folder !== "media") return mediaFileFor(url, folder);

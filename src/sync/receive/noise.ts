@@ -12,7 +12,7 @@ const EXCLUDE_SETTINGS = {
   exclude_mentions: "mention",
   exclude_polls: "poll",
 };
-/** Scripts that are written without spaces have no word boundaries to look for. */
+/** A letter or digit of a script that puts spaces around words. Only there can a match be a whole word. */
 const SPACED_LETTER =
   /(?![\p{sc=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}])[\p{L}\p{N}]/u;
 
@@ -24,7 +24,8 @@ function phrasePattern(phrase: string, wholeWord: boolean): RegExp {
   const folded = foldText(phrase.trim());
   const letters = [...folded.replace(/\p{M}/gu, "")];
   const hasEdge = (letter = ""): boolean => wholeWord && SPACED_LETTER.test(letter);
-  // A mark belongs to the letter before it: it neither ends a word nor may be cut off.
+  // A combining mark, such as an accent, belongs to the letter before it. So it does not count as the end of a
+  // word, and a match may not end between a letter and its mark.
   const before = hasEdge(letters.at(0)) ? `(?<!${SPACED_LETTER.source}\\p{M}{0,4})` : "";
   const after = `(?!\\p{M})${hasEdge(letters.at(-1)) ? `(?!${SPACED_LETTER.source})` : ""}`;
   return new RegExp(before + escapeRegExp(folded).replace(/\s+/g, "\\s+") + after, "u");
@@ -63,7 +64,7 @@ export class Noise {
     }));
   }
 
-  /** Undefined for a post to hide; otherwise the titles of the filters that warn of it. */
+  /** Returns undefined if the post is to be hidden, and otherwise the titles of the filters that warn of it. */
   judge(status: Status, now: number): string[] | undefined {
     if (this.isUnwanted(status)) return undefined;
     const post = originalOf(status);
@@ -74,7 +75,7 @@ export class Noise {
     return this.applyFilters(post, [...status.filters, ...post.filters], now);
   }
 
-  /** As on Mastodon, a filter that matches a quoted post hides or marks the quote alone. */
+  /** As on Mastodon, a filter that matches a quoted post hides or marks only the quote, not the post around it. */
   judgeQuote(status: Status, now: number): EntryOptions["quoteFiltered"] {
     const quoted = originalOf(status).quote?.status;
     if (!quoted || this.isOwn(quoted)) return [];
@@ -104,7 +105,7 @@ export class Noise {
   private isUnwanted(status: Status): boolean {
     if (!this.row.noisy) return false;
     if (status.boosted) return this.settings.flag("hide_boosts");
-    // A reply to oneself continues a thread.
+    // An author's reply to their own post continues a thread, so `hide_replies` lets it through.
     return (
       status.replyToId !== undefined &&
       status.replyToAuthorId !== status.author.id &&

@@ -4,8 +4,10 @@ import type { Session } from "../session.ts";
 import { endpointOf } from "./endpoints.ts";
 
 /**
- * After a week away Mastodon builds home and the lists anew. Only home says so, while a list just has holes.
- * So a sync that reads lists without home glances at it. A token that may not read home still gets its lists.
+ * When a user returns after a week away, Mastodon builds their home feed and their lists anew. Meanwhile home
+ * answers with status 206, but a list gives no sign and merely lacks posts. So a sync that reads lists without
+ * home asks for one entry of home first. Any other error is ignored, so that a token which may not read home
+ * still gets its lists.
  */
 export async function areListsRebuilding(session: Session): Promise<boolean> {
   if (!session.quirks.rebuildsLists) return false;

@@ -58,7 +58,7 @@ function fileFor(name: string): string {
   return `fetched/${escapeFileName(name)}.list`;
 }
 
-/** Fetches again the threads that were unfinished, except those whose files the user has removed. */
+/** Fetches again the threads that the server was still collecting, unless the user has removed their files. */
 export async function finishThreads(session: Session): Promise<void> {
   await Promise.all(
     session.unfinishedThreads.due("fetched").map((thread) =>
@@ -73,7 +73,7 @@ export async function finishThreads(session: Session): Promise<void> {
   );
 }
 
-/** The newest mentions first. The rest wait for later syncs. */
+/** For `auto_context`: fetches the threads of the newest few mentions. The others wait for later syncs. */
 export async function fetchWantedThreads(session: Session): Promise<void> {
   const ids = session.settings.flag("auto_context")
     ? session.store.current.wantedThreads.slice(-AUTO_THREADS_PER_SYNC)

@@ -1,5 +1,5 @@
-// Builds dist/: the executables, one bundle for each lazily loaded command, their code caches, the man page
-// and the licences of what is bundled.
+// Builds dist/: the executables, one bundle for each lazily loaded command, their code caches, the library,
+// the man page and the licences of what is bundled.
 
 import fs from "node:fs";
 import path from "node:path";
@@ -10,24 +10,16 @@ import { version } from "../../package.json";
 import { ENVIRONMENT, ROOT } from "../../src/cli/definitions/index.ts";
 import { manPage } from "../../src/cli/support/manual.ts";
 import { unicodeEscape } from "../../src/formats/text/text.ts";
+import { buildLibrary } from "./build-library.ts";
+import { COMMON } from "./build-options.ts";
 
 process.chdir(path.join(import.meta.dirname, "../.."));
 fs.rmSync("dist", { recursive: true, force: true });
 
-const common: BuildOptions = {
-  bundle: true,
-  platform: "node",
-  format: "cjs",
-  target: "node20.19",
-  external: ["keytar"],
-  // proper-lockfile is given a file system of our own, and its default would only slow the start.
-  alias: { "graceful-fs": "node:fs" },
-  metafile: true,
-  logLevel: "warning",
-};
+const common: BuildOptions = { ...COMMON, format: "cjs" };
 /** A cache is twice its bundle's size, so only the bundles whose start-up counts get one. */
 const CACHED = ["main.bundle", "sync.bundle"];
-const bundledFiles = new Set<string>();
+const bundledFiles = new Set(await buildLibrary());
 const entries = new Set([path.resolve("src/main.ts")]);
 const bundleName = (entry: string): string => `${path.basename(entry, ".ts")}.bundle`;
 
@@ -58,13 +50,11 @@ for (const entry of entries) {
     ...common,
     entryPoints: [entry],
     outfile,
-    plugins: [splitAtDynamicImports],
+    plugins: [...COMMON.plugins, splitAtDynamicImports],
     supported: { "dynamic-import": false },
-    loader: { ".liquid": "text", ".css": "text" },
     minifyWhitespace: true,
     minifySyntax: true,
     lineLimit: 200,
-    legalComments: "none",
     banner: {
       js: '(function (module, require, __dirname) {"use strict";const exports = module.exports, __filename = __dirname + "/msync.cjs";',
     },

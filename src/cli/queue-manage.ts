@@ -8,6 +8,7 @@ import {
   removeEntries,
   retryEntries,
   type Withdrawal,
+  withdrawalWarning,
 } from "../app/queue/changes.ts";
 import { shellWord } from "../formats/text/text.ts";
 import { targetWords } from "./queue-actions.ts";
@@ -18,14 +19,10 @@ import { queueLines } from "./support/queue-lines.ts";
 import { isTerminal } from "./support/terminal.ts";
 
 function tellFates(withdrawals: Withdrawal[]): void {
-  for (const { line, fate, kept } of withdrawals) {
+  for (const withdrawal of withdrawals) {
+    const [{ line, kept }, warning] = [withdrawal, withdrawalWarning(withdrawal)];
     if (kept && isTerminal(2)) printError(`The text of ${line} is kept in ${kept}.`);
-    if (fate === "scheduled") {
-      printError(`${line} is scheduled on the server. Sync before its time to cancel it there.`);
-    }
-    if (fate === "unsettled") {
-      printError(`${line} is out of the queue, but it had been sent and may have arrived.`);
-    }
+    if (warning) printError(warning);
   }
 }
 

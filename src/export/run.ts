@@ -1,3 +1,8 @@
+// This folder turns an archived timeline into files, offline. This file runs the steps. `catalogue.ts` lists
+// the archived posts, and `selection.ts` chooses among them. `post-view.ts` makes each into a template's
+// variables, `liquid.ts` renders the template, and `media.ts` copies the attachments. Everything is written
+// through `output.ts`, which never overwrites a file that the user made or edited.
+
 import type { Zone } from "luxon";
 import { hashOf } from "../formats/account/file-name.ts";
 import { safeUrl } from "../formats/html/to-safe-html.ts";
@@ -98,7 +103,8 @@ export async function runExport(job: ExportJob): Promise<ExportResult> {
     }
     site?.finish();
     const pruned = new Set(job.prune ? deleted : []);
-    // What a post or the site no longer has, such as the old name of an edited post, would linger as a twin.
+    // Also remove the files that this run did not write again. An edit can change a post's file name, and
+    // the post would then be there twice.
     output.remove(
       (owner, isSameLayout) =>
         pruned.has(owner) || (isSameLayout && (exported.has(owner) || owner === SITE_OWNER)),

@@ -4,8 +4,9 @@ import { isWebUrl } from "../model/ids.ts";
 import type { Identity } from "../model/server.ts";
 import type { Author, Status } from "../model/status.ts";
 import type { Budget } from "../net/rate-limits.ts";
-import { type Api, isRefusal, TokenError } from "./api.ts";
+import { type Api, isRefusal } from "./api.ts";
 import { authorSchema, identitySchema, statusSchema } from "./entities.ts";
+import { TokenError } from "./errors.ts";
 import { id, listOf, text, withKey } from "./lenient.ts";
 
 export function verifyCredentials(api: Api): Promise<Identity> {

@@ -1,36 +1,19 @@
+// This folder is the Mastodon API as typed functions. This file makes one request: it adds the token, checks
+// the answer against a schema, and turns a failure into a typed error. `statuses.ts`, `accounts.ts`, `media.ts`
+// and the like hold the endpoints, and `paging.ts` reads those that come in pages. `entities.ts` turns a
+// server's JSON into our own types, forgivingly, and `quirks.ts` lists how the kinds of server differ.
+
 import { FormData } from "undici";
 import * as v from "valibot";
 import { excerpt } from "../formats/text/text.ts";
-import { MsyncError } from "../model/errors.ts";
 import { LinkError } from "../net/errors.ts";
 import type { Answer, Link } from "../net/link.ts";
 import type { Budget } from "../net/rate-limits.ts";
 import { MAX_REDIRECTS, redirectTarget } from "../net/redirects.ts";
 import type { Request } from "../net/transport.ts";
 import { parseJson } from "../store/disk/files.ts";
+import { RefusedError, TokenError } from "./errors.ts";
 import { faultyField, optionalText, tryParse } from "./lenient.ts";
-
-/** A 4xx answer: the server has not done what was asked. */
-export class RefusedError extends MsyncError {
-  constructor(
-    readonly status: number,
-    readonly reason: string,
-    /** A web page may come from a proxy in front of a server that is down, so it proves nothing. */
-    readonly isWebPage: boolean,
-  ) {
-    super(`the server answered ${status}${reason ? ` (${reason})` : ""}`);
-  }
-}
-
-/** The token is revoked, or with `isScope` too narrow for this request. */
-export class TokenError extends MsyncError {
-  constructor(
-    message: string,
-    readonly isScope: boolean,
-  ) {
-    super(message);
-  }
-}
 
 export function isRefusal(error: unknown, ...statuses: number[]): error is RefusedError {
   return error instanceof RefusedError && (statuses.length === 0 || statuses.includes(error.status));

@@ -1,7 +1,8 @@
 import fs from "node:fs";
 import { FormData } from "undici";
 import * as v from "valibot";
-import { type Api, isRefusal, TokenError, unlessMissing } from "./api.ts";
+import { type Api, isRefusal, unlessMissing } from "./api.ts";
+import { TokenError } from "./errors.ts";
 import { id, optionalText } from "./lenient.ts";
 
 export interface MediaFile {

@@ -12,7 +12,7 @@ export interface Endpoint {
   query?: Query;
   /** Whether item ids are cursors even where the server sends `Link` headers. */
   pagesById: boolean;
-  /** Shrinks after repeated cuts, so that a page fits between two of them. */
+  /** It is made smaller when the link keeps breaking, so that a page can arrive between two breaks. */
   pageSize: number;
   idOf?(json: unknown): string | undefined;
 }
@@ -102,7 +102,10 @@ function isLowerIdOfSameForm(lower: string | undefined, id: string): boolean {
   return id.length - lower.length <= (/^\d+$/.test(lower + id) ? 1 : 0);
 }
 
-/** The query alone is used, never the host; lower bounds and filters stay the caller's. */
+/**
+ * Only a link's query is used, never its host, so the token cannot be led elsewhere. The page size, lower
+ * bounds and filters in it are dropped, since the caller sets those.
+ */
 function linksIn(header: string | undefined): PageLinks {
   let links: LinkHeader;
   try {
@@ -154,16 +157,27 @@ function avoidingRepeat({ items, next }: Page, news: unknown[]): PageQuery | und
 }
 
 /** The pages from `from` down to the end. */
-export async function* pagesDown(
+export function pagesDown(
   api: Api,
   endpoint: Endpoint,
   from: PageQuery = {},
   firstLimit?: number,
 ): AsyncGenerator<Page> {
+  return followPages(
+    (cursor, isFirst) => fetchPage(api, endpoint, cursor, isFirst ? firstLimit : undefined),
+    from,
+  );
+}
+
+/** The same, for a caller that makes the requests itself. An item that an earlier page had is left out. */
+export async function* followPages(
+  fetch: (cursor: PageQuery, isFirst: boolean) => Promise<Page>,
+  from: PageQuery = {},
+): AsyncGenerator<Page> {
   const guard = new LoopGuard();
   const seen = new Set<string>();
-  for (let cursor: PageQuery | undefined = from, limit = firstLimit; cursor; limit = undefined) {
-    const page: Page = await fetchPage(api, endpoint, cursor, limit);
+  for (let cursor: PageQuery | undefined = from, isFirst = true; cursor; isFirst = false) {
+    const page: Page = await fetch(cursor, isFirst);
     const fresh = page.items.filter((item) => {
       const key = idOfJson(item) ?? JSON.stringify(item);
       return !seen.has(key) && seen.add(key);

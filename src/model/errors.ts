@@ -4,6 +4,10 @@ export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
 /** An error whose message is written for the user. */
 export class MsyncError extends Error {
   readonly exitCode: ExitCode = EXIT.needsUser;
+
+  override get name(): string {
+    return this.constructor.name;
+  }
 }
 
 export class UsageError extends MsyncError {
@@ -14,7 +18,7 @@ export class TryLaterError extends MsyncError {
   override readonly exitCode: ExitCode = EXIT.tryLater;
 }
 
-/** Reads the property, not the class: each bundle has its own copy of the classes. */
+/** Each bundle of the executable has its own copy of the error classes, so `instanceof` would not do here. */
 export function exitCodeOf(error: unknown): ExitCode {
   return (error as Partial<MsyncError> | undefined)?.exitCode ?? EXIT.needsUser;
 }

@@ -2,7 +2,7 @@
 // support instead of refusing it, so msync has to know beforehand.
 
 import { CONTENT_TYPES, type Draft, type PostFormat, type Visibility } from "./post.ts";
-import { type ServerProfile, type Software, versionAtLeast } from "./server.ts";
+import { type ServerFacts, type ServerProfile, type Software, versionAtLeast } from "./server.ts";
 
 /** The request parameter that makes a quote, where the server has one. */
 export function quoteParameter(server: ServerProfile): string | undefined {
@@ -98,11 +98,7 @@ export function unsupportedPart(draft: Draft, server: ServerProfile): string | u
     return `this server (${name}) reads every post as ${fixedFormat(server)}; remove format=`;
   }
   if (!draft.poll?.length) return undefined;
-  const takesPolls =
-    server.software === "snac"
-      ? versionAtLeast(server, 2, 90)
-      : server.software !== "gotosocial" || versionAtLeast(server, 0, 13);
-  if (!takesPolls) return `this server (${name}) would drop the poll; remove the poll= lines`;
+  if (!takesPolls(server)) return `this server (${name}) would drop the poll; remove the poll= lines`;
   const takesBoth =
     server.software === "mastodon" ? versionAtLeast(server, 4, 6) : server.software !== "snac";
   if (draft.attachments?.length && !takesBoth) {
@@ -112,4 +108,25 @@ export function unsupportedPart(draft: Draft, server: ServerProfile): string | u
     return `this server (${name}) makes every poll public, and never a reply; remove the poll= lines`;
   }
   return undefined;
+}
+
+function takesPolls(server: ServerProfile): boolean {
+  return server.software === "snac"
+    ? versionAtLeast(server, 2, 90)
+    : server.software !== "gotosocial" || versionAtLeast(server, 0, 13);
+}
+
+export function factsOf(server: ServerProfile): ServerFacts {
+  return {
+    software: server.software,
+    version: server.version,
+    limits: structuredClone(server.limits),
+    supports: {
+      quotes: quoteParameter(server) !== undefined,
+      polls: takesPolls(server),
+      scheduling: schedulesCorrectly(server),
+      localOnly: keepsPostsLocal(server),
+      markdown: fixedFormat(server) === "markdown" || offersFormats(server),
+    },
+  };
 }

@@ -61,3 +61,11 @@ export function versionAtLeast(server: ServerProfile, major: number, minor: numb
   const [actualMajor = 0, actualMinor = 0] = (server.version.match(/\d+/g) ?? []).map(Number);
   return actualMajor > major || (actualMajor === major && actualMinor >= minor);
 }
+
+/** What the library's client tells of a server. */
+export interface ServerFacts {
+  software: Software;
+  version: string;
+  limits: Limits;
+  supports: Record<"quotes" | "polls" | "scheduling" | "localOnly" | "markdown", boolean>;
+}

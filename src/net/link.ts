@@ -1,3 +1,9 @@
+// This folder moves bytes over slow or unreliable connections. A "link" is one account's way to the network.
+// It retries requests, and keeps them within the server's rate limits and the data budget. Below it,
+// `transport.ts` makes a single attempt, on a connection from `pool.ts` that `dial.ts` has opened, through a
+// proxy if one is set. `watchdog.ts` ends requests when no bytes move. The errors in `errors.ts` say whether a
+// failed request may have reached the server, which decides whether it is safe to send it again.
+
 import { setTimeout as delay } from "node:timers/promises";
 import zlib from "node:zlib";
 import pLimit, { type LimitFunction } from "p-limit";
@@ -27,7 +33,7 @@ const MAX_RESPONSE_BYTES = 32 * 1024 * 1024;
 const REQUESTS_PER_SERVER = 10;
 const FIRST_BACKOFF_MS = 300;
 const MAX_BACKOFF_MS = 15 * SECOND;
-/** Requests that used up their tries with no answer in between, before the link counts as down. */
+/** The link counts as down once this many requests in a row have used up their tries without any answer. */
 const FAILURES_BEFORE_DOWN = 3;
 
 /** Shared by the accounts of one server. */
@@ -54,7 +60,7 @@ export class Link {
     return Date.now() + (this.clockOffset ?? 0);
   }
 
-  /** `Date` is only to the second, so a local clock that it does not contradict is taken to be right. */
+  /** The `Date` header is exact only to the second. If the local clock could be right by it, it is taken to be. */
   readClock(): ClockReading | undefined {
     const { least, most } = this.skew;
     if (this.clockOffset === undefined) return undefined;

@@ -14,6 +14,7 @@ const MINOR_BUDGETS = [
   "mutes",
   "blocks",
   "cancellations",
+  "changes",
 ] as const;
 /**
  * Mastodon's limit on all requests resets every five minutes. A limit that resets later than this must

@@ -14,7 +14,7 @@ export type Headers = Record<string, string | undefined>;
 
 export interface Request {
   url: URL;
-  method: "GET" | "POST" | "PUT" | "DELETE";
+  method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
   headers: Record<string, string>;
   body?: Dispatcher.DispatchOptions["body"];
   /** Goes on a connection of its own, so that it holds nothing else up. */

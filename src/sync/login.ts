@@ -2,8 +2,9 @@ import { randomBytes } from "node:crypto";
 import fs from "node:fs";
 import type { Handle } from "../formats/values/address.ts";
 import { verifyCredentials } from "../mastodon/accounts.ts";
-import { Api, isRefusal, TokenError } from "../mastodon/api.ts";
+import { Api, isRefusal } from "../mastodon/api.ts";
 import { discoverServer } from "../mastodon/discovery.ts";
+import { TokenError } from "../mastodon/errors.ts";
 import { fetchProfile } from "../mastodon/instance.ts";
 import {
   type App,

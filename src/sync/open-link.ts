@@ -31,6 +31,7 @@ export function openLink(
 export function rememberConnections(account: Account, link: Link): void {
   const { memory, counts } = link.transport;
   if (counts.connections > 0 && Object.keys(memory).length > 0) {
-    replaceFile(account.path(MEMORY_FILE), `${JSON.stringify(memory)}\n`);
+    // The library's client writes it too, without the sync lock.
+    account.locked(() => replaceFile(account.path(MEMORY_FILE), `${JSON.stringify(memory)}\n`));
   }
 }

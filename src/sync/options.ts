@@ -24,3 +24,12 @@ export interface Observer {
   /** Requests made and files written. */
   detail(account: string, text: string): void;
 }
+
+/** What the syncs of all the accounts in one run share. */
+export interface RunContext {
+  options: SyncOptions;
+  observer: Observer;
+  signal: AbortSignal;
+  /** What is left of `--max-bytes`. */
+  bytesLeft(): number;
+}

@@ -1,6 +1,7 @@
 import { whoAmI } from "../mastodon/accounts.ts";
-import { type Api, isRefusal, TokenError } from "../mastodon/api.ts";
+import { type Api, isRefusal } from "../mastodon/api.ts";
 import { phraseFiltersSchema } from "../mastodon/entities.ts";
+import { TokenError } from "../mastodon/errors.ts";
 import { fetchProfile, UNKNOWN_SERVER } from "../mastodon/instance.ts";
 import { QUIRKS, type Quirks } from "../mastodon/quirks.ts";
 import type { Identity, PhraseFilter } from "../model/server.ts";

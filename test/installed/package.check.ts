@@ -1,9 +1,11 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
+import { BOT, checkTheBot } from "../support/bot.ts";
 import { newServer, newUser } from "../support/index.ts";
 import { startKeyring } from "../support/keyring.ts";
 import { doTheMainJob } from "../support/main-job.ts";
 import { startSnac } from "../support/snac.ts";
+import { PROJECT } from "../support/user.ts";
 
 const prefix = process.env.MSYNC_INSTALLED;
 
@@ -53,4 +55,41 @@ test("qpost, the man page, the completions and the scripts come with it", async 
   ]) {
     expect(fs.existsSync(`${prefix}/lib/node_modules/msync-ts/${file}`), file).toBe(true);
   }
+});
+
+/** Makes the user's home a project that depends on the installed package. */
+function dependOnInstallation(user) {
+  fs.mkdirSync(`${user.home}/node_modules`, { recursive: true });
+  fs.rmSync(`${user.home}/node_modules/msync-ts`, { force: true });
+  fs.symlinkSync(`${prefix}/lib/node_modules/msync-ts`, `${user.home}/node_modules/msync-ts`);
+}
+
+test("the bot in the manual runs on the installed library", () =>
+  checkTheBot((user) => {
+    dependOnInstallation(user);
+    return user.exec([process.execPath, user.save("bot.mjs", BOT)]);
+  }));
+
+test("the bot fits the installed types, and a mistake does not", async () => {
+  const user = userOfInstallation();
+  dependOnInstallation(user);
+  const check = (code) =>
+    user.exec([
+      `${PROJECT}/node_modules/.bin/tsc`,
+      ..."--noEmit --strict --module nodenext --target es2023 --types node --typeRoots".split(" "),
+      `${PROJECT}/node_modules/@types`,
+      user.save("bot.mts", code),
+    ]);
+  expect(await check(BOT)).toMatchObject({ code: 0, stdout: "" });
+  expect((await check(BOT.replace("replyTo: id", 'visibility: "everyone"'))).stdout).toContain('"everyone"');
+});
+
+test("the library reads a token that the command line put in the keyring", async () => {
+  const [user, server] = [userOfInstallation(), await newServer()];
+  dependOnInstallation(user);
+  await startKeyring(user);
+  user.addAccount(server.origin, server.world.issueToken("me"));
+  expect((await user.run("config token_store keyring")).code).toBe(prefix.endsWith("no-keytar") ? 1 : 0);
+  const code = 'console.log((await (await import("msync-ts")).openAccount().client().me()).username);';
+  expect((await user.exec([process.execPath, user.save("who.mjs", code)])).stdout).toBe("me\n");
 });

@@ -20,3 +20,8 @@ export function sync(accounts: Account[], options: SyncOptions, watcher: SyncWat
   const { signal, progress = ignore, detail = ignore, onFinished = ignore } = watcher;
   return syncAccounts(accounts, { options, observer: { progress, detail }, signal, onFinished });
 }
+
+export async function syncOne(account: Account, options: SyncOptions, watcher: SyncWatcher): Promise<Report> {
+  const [report] = await sync([account], options, watcher);
+  return report as Report;
+}

@@ -109,3 +109,12 @@ export function retryEntries(account: Account, names: string[]): Retrial {
   const doubtful = names.length > 0 ? [] : entries.filter((entry) => isDoubtful(outbox, entry));
   return { released, doubtful: doubtful.map(({ line, file = "" }) => ({ line, name: file })) };
 }
+
+/** What the user has to know when taking an entry out of the queue was not the end of it. */
+export function withdrawalWarning({ line, fate }: Withdrawal): string | undefined {
+  if (fate === "scheduled")
+    return `${line} is scheduled on the server. Sync before its time to cancel it there.`;
+  return fate === "unsettled"
+    ? `${line} is out of the queue, but it had been sent and may have arrived.`
+    : undefined;
+}

@@ -10,10 +10,13 @@ import { entriesFrom, readBlocks, splitEntries } from "../../store/lists/list-fi
 import { markAt, type ReadMark, saveMarks, unreadOffset } from "../../store/lists/read-marks.ts";
 import { matchTimeline, timelinesOnDisk } from "../../store/lists/timeline-choice.ts";
 
+export function chooseTimeline(account: Account, name: string): Timeline {
+  return matchTimeline(name, timelinesOnDisk(account));
+}
+
 /** The named timelines, or with no names all that have a list. */
 export function chooseTimelines(account: Account, names: string[]): Timeline[] {
-  const onDisk = timelinesOnDisk(account);
-  return names.length > 0 ? names.map((name) => matchTimeline(name, onDisk)) : onDisk;
+  return names.length > 0 ? names.map((name) => chooseTimeline(account, name)) : timelinesOnDisk(account);
 }
 
 export function hasUnread(account: Account, timeline: Timeline): boolean {

@@ -12,7 +12,7 @@ interface Sighting {
 
 /** Beside the lock, since a file inside would change the lock's date. */
 const noteOf = (lock: string): string => `${lock}.seen`;
-const firstDates = new Map<string, number>();
+const firstSeen = new Map<string, { owner: string; date: number }>();
 
 /**
  * Another machine's clock can be hours off, so its lock's date says little. What counts is for how long the
@@ -24,9 +24,8 @@ export function watchLock(
   owner: string,
   date: number,
 ): { silence: number; hasChanged: boolean } {
-  const watched = `${lock} ${owner}`;
-  if (!firstDates.has(watched)) firstDates.set(watched, date);
-  const hasChanged = firstDates.get(watched) !== date;
+  if (firstSeen.get(lock)?.owner !== owner) firstSeen.set(lock, { owner, date });
+  const hasChanged = firstSeen.get(lock)?.date !== date;
 
   const now = Date.now();
   const noted = readJson(noteOf(lock));
@@ -45,5 +44,6 @@ export function watchLock(
 }
 
 export function forgetSightings(lock: string): void {
+  firstSeen.delete(lock);
   if (fs.existsSync(noteOf(lock))) fs.rmSync(noteOf(lock), { force: true });
 }

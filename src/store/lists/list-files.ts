@@ -1,7 +1,3 @@
-// This folder keeps the `.list` files, in which the user reads the timelines. This file finds them and reads
-// them in blocks, since one can be larger than memory. `append.ts` adds entries so that a crash neither
-// loses nor doubles one, `read-marks.ts` remembers how far the user has read, and `search.ts` looks for words.
-
 import fs from "node:fs";
 import path from "node:path";
 import { type ListEntry, parseListEntry, postIdOf } from "../../formats/list/parse.ts";

@@ -3,6 +3,7 @@ import { excerpt, shellWord } from "../../formats/text/text.ts";
 import { attemptOf, type Delivery, hasEnded, hasLine } from "../../model/delivery.ts";
 import { systemCode } from "../../model/errors.ts";
 import { isNewPost, type QueueEntry } from "../../model/queue.ts";
+import type { EntryView, UnsentView } from "../../model/results.ts";
 import type { Account } from "../account/account.ts";
 import { hasLog } from "../account/log.ts";
 import { latestFirst } from "./history.ts";
@@ -10,23 +11,6 @@ import type { Outbox } from "./outbox.ts";
 import { keptPostPath, queuedPostPath, readQueuedPost, textsIn } from "./post-files.ts";
 import type { Hold } from "./progress.ts";
 import { fateOfParent, refresh } from "./threads.ts";
-
-/** One entry as `status`, `queue print --long` and `sync --dry-run` show it, and their `--json`. */
-export interface EntryView {
-  line: string;
-  kind: string | null;
-  state: "queued" | "waiting" | "scheduled" | "cancelling" | "unsettled" | "held" | "retracting" | "unknown";
-  due: string | null;
-  text: string | null;
-  reason: string | null;
-  remedy: string | null;
-}
-
-/** A post file that is not queued, so no sync will send it. */
-export interface UnsentView {
-  file: string;
-  reason: string | null;
-}
 
 const PREVIEW_LENGTH = 50;
 const BLANK = { kind: null, due: null, text: null, reason: null, remedy: null };

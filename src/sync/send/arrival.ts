@@ -1,6 +1,7 @@
 import { shellWord } from "../../formats/text/text.ts";
-import { isApiRefusal, TokenError } from "../../mastodon/api.ts";
+import { isApiRefusal } from "../../mastodon/api.ts";
 import type { ScheduledStatus } from "../../mastodon/entities.ts";
+import { TokenError } from "../../mastodon/errors.ts";
 import { deleteStatus } from "../../mastodon/statuses.ts";
 import { compareAudience } from "../../model/audience.ts";
 import type { Attempt } from "../../model/delivery.ts";

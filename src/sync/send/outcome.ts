@@ -1,4 +1,5 @@
-import { isRefusal, TokenError } from "../../mastodon/api.ts";
+import { isRefusal } from "../../mastodon/api.ts";
+import { TokenError } from "../../mastodon/errors.ts";
 import type { Delivery } from "../../model/delivery.ts";
 import { MsyncError, messageOf } from "../../model/errors.ts";
 import { wasNotSent } from "../../net/errors.ts";

@@ -2,8 +2,9 @@
 //
 // An "anchor" is a note of the account's newest post, taken just before a new post is sent. If the answer is
 // lost, the new post can only be among those that are newer than the anchor. This needs no clock.
-import { isApiRefusal, TokenError } from "../../mastodon/api.ts";
+import { isApiRefusal } from "../../mastodon/api.ts";
 import { statusSchema } from "../../mastodon/entities.ts";
+import { TokenError } from "../../mastodon/errors.ts";
 import { tryParse } from "../../mastodon/lenient.ts";
 import { type Endpoint, idOfJson, type Page, pagesDown } from "../../mastodon/paging.ts";
 import type { Anchor } from "../../model/delivery.ts";

@@ -1,5 +1,6 @@
 import { hashOf } from "../../formats/account/file-name.ts";
-import { isApiRefusal, isRefusal, type RefusedError } from "../../mastodon/api.ts";
+import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
+import type { RefusedError } from "../../mastodon/errors.ts";
 import { publish } from "../../mastodon/statuses.ts";
 import type { Attempt, Delivery } from "../../model/delivery.ts";
 import { messageOf, TryLaterError } from "../../model/errors.ts";

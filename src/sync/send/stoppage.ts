@@ -1,5 +1,6 @@
 import { verifyCredentials } from "../../mastodon/accounts.ts";
-import { isApiRefusal, isRefusal, TokenError } from "../../mastodon/api.ts";
+import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
+import { TokenError } from "../../mastodon/errors.ts";
 import { TryLaterError } from "../../model/errors.ts";
 import type { QueueEntry } from "../../model/queue.ts";
 import { RateLimitedError } from "../../net/errors.ts";

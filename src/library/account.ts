@@ -1,0 +1,114 @@
+import { type Account, type AccountSource, allAccounts, chooseAccount } from "../app/accounts.ts";
+import { accountStatus } from "../app/status.ts";
+import { syncOptions } from "../app/sync-options.ts";
+import { UsageError } from "../model/errors.ts";
+import type { ExportResult, SyncReport } from "../model/results.ts";
+import { clientOf } from "./client.ts";
+import {
+  checked,
+  deferred,
+  fields,
+  guarded,
+  guardedNow,
+  LINK_FIELDS,
+  maybeCallback,
+  maybeCount,
+  maybeFlag,
+  maybeText,
+  maybeTexts,
+  text,
+} from "./guards.ts";
+import { queueOf } from "./queue.ts";
+import { readingOf } from "./reading.ts";
+import type { OpenOptions, Account as PublicAccount } from "./types.ts";
+
+const openSchema = fields({ home: maybeText, onNotice: maybeCallback });
+const syncSchema = fields({
+  ...LINK_FIELDS,
+  onProgress: maybeCallback,
+  send: maybeFlag,
+  receive: maybeFlag,
+  only: maybeTexts,
+  pageSize: maybeCount,
+  maxPages: maybeCount,
+  maxBytes: maybeCount,
+  refresh: maybeFlag,
+});
+const exportSchema = fields({
+  format: maybeText,
+  from: maybeText,
+  template: maybeText,
+  filename: maybeText,
+  media: maybeText,
+  mediaUrl: maybeText,
+  timezone: maybeText,
+  withReplies: maybeFlag,
+  prune: maybeFlag,
+  visibility: maybeTexts,
+  threaded: maybeFlag,
+  excludeReplies: maybeFlag,
+  excludeReblogs: maybeFlag,
+  onlyMedia: maybeFlag,
+  pinned: maybeFlag,
+  includeDeleted: maybeFlag,
+  includeLocalOnly: maybeFlag,
+  tagged: maybeTexts,
+  since: maybeText,
+  until: maybeText,
+  sinceId: maybeText,
+  maxId: maybeText,
+  limit: maybeCount,
+});
+
+/** The names of the accounts that `msync new` has added. */
+export function listAccounts(options: Pick<OpenOptions, "home"> = {}): string[] {
+  return guardedNow(() => allAccounts(sourceFrom(options)).map(({ name }) => name));
+}
+
+/**
+ * Opens the account whose name starts with `name`, as `-a` does. Without a name it is the one in
+ * `MSYNC_ACCOUNT`, the default, or the only one. Nothing stays open, so there is nothing to close.
+ */
+export function openAccount(name?: string, options: OpenOptions = {}): PublicAccount {
+  const account = guardedNow(() => chooseAccount(checked("name", maybeText, name), sourceFrom(options)));
+  return {
+    name: account.name,
+    folder: account.folder,
+    queue: queueOf(account),
+    ...readingOf(account),
+    status: () => guarded(() => accountStatus(account)),
+    sync: (given = {}) => guarded(() => syncAccount(account, given)),
+    export: (folder, given = {}) => guarded(() => exportTo(account, folder, given)),
+    client: (given = {}) => clientOf(account, checked("options", fields(LINK_FIELDS), given)),
+  };
+}
+
+function sourceFrom(options: unknown): AccountSource {
+  const { home, onNotice } = checked("options", openSchema, options);
+  return { home, warn: deferred(onNotice) };
+}
+
+async function syncAccount(account: Account, given: unknown): Promise<SyncReport> {
+  const { signal, onProgress, ...chosen } = checked("options", syncSchema, given);
+  const options = syncOptions(chosen);
+  if (!options.send && !options.receive)
+    throw new UsageError("With send and receive both false there is nothing to do.");
+  const { syncOne } = await import("../app/online/sync.ts");
+  // An error in `onProgress` ends the sync in good order, and is thrown after that.
+  const failed = new AbortController();
+  const tell = deferred(onProgress, (error) => failed.abort(error));
+  const report = await syncOne(account, options, {
+    signal: AbortSignal.any(signal ? [signal, failed.signal] : [failed.signal]),
+    progress: (_, line) => tell(line),
+  });
+  failed.signal.throwIfAborted();
+  return report.toJSON();
+}
+
+async function exportTo(account: Account, folder: unknown, given: unknown): Promise<ExportResult> {
+  const { exportArchive, planExport } = await import("../app/export.ts");
+  return exportArchive(
+    account,
+    planExport(checked("folder", text, folder), checked("options", exportSchema, given)),
+  );
+}

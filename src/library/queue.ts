@@ -1,0 +1,163 @@
+import { randomBytes } from "node:crypto";
+import path from "node:path";
+import * as v from "valibot";
+import type { Account } from "../app/accounts.ts";
+import { fillInReply } from "../app/drafts.ts";
+import { parseTarget, queueActions } from "../app/queue/actions.ts";
+import {
+  checkAllRemoved,
+  clearEntries,
+  listQueue,
+  parseKind,
+  parseRemovable,
+  removeEntries,
+  retryEntries,
+  type Withdrawal,
+  withdrawalWarning,
+} from "../app/queue/changes.ts";
+import { type QueueingOptions, queuePosts } from "../app/queue/posts.ts";
+import { queueVote } from "../app/queue/vote.ts";
+import { formatPostFile } from "../formats/post/post-file.ts";
+import { parseStatusReference } from "../formats/values/address.ts";
+import { type Draft, VISIBILITIES } from "../model/post.ts";
+import type { QueueKind } from "../model/queue.ts";
+import { checked, fields, guarded, maybeFlag, maybeMoment, maybeText, text } from "./guards.ts";
+import type { Queue, QueuedPost } from "./types.ts";
+
+const filled = v.pipe(text, v.trim(), v.nonEmpty("it is empty"));
+const CHANGES = {
+  text,
+  cw: maybeText,
+  attachments: v.optional(v.array(fields({ path: filled, description: maybeText }))),
+  poll: v.optional(fields({ options: v.array(filled), expires: maybeText, multiple: maybeFlag })),
+  sensitive: maybeFlag,
+  language: maybeText,
+  format: v.optional(v.picklist(["markdown", "plain"])),
+  force: maybeFlag,
+};
+const changesSchema = fields(CHANGES);
+const postSchema = fields({
+  ...CHANGES,
+  visibility: v.optional(v.picklist(VISIBILITIES)),
+  localOnly: maybeFlag,
+  // An empty parent must not turn a reply into a post for everyone.
+  replyTo: v.optional(filled),
+  quote: v.optional(filled),
+  at: maybeMoment,
+  split: maybeFlag,
+});
+
+export function queueOf(account: Account): Queue {
+  const words = (name: string, values: unknown): string[] => checked(name, v.array(text), values);
+  const kindOf = (kind: unknown): QueueKind => parseKind(checked("kind", text, kind));
+  const postOf = (post: unknown): string => parseStatusReference(checked("post", text, post));
+  const warnOf = (withdrawals: Withdrawal[]): void => {
+    for (const warning of withdrawals.map(withdrawalWarning)) if (warning) account.warn(warning);
+  };
+  const action =
+    (kind: QueueKind) =>
+    (...targets: string[]): Promise<void> =>
+      guarded(() =>
+        queueActions(
+          account,
+          kind,
+          words(kind, targets).map((word) => parseTarget(kind, word)),
+        ),
+      );
+  return {
+    post: (given) =>
+      guarded(() => {
+        const post = checked("post", postSchema, given);
+        return queueDraft(account, asReply(account, draftOf(post)), { force: post.force, split: post.split });
+      }),
+    edit: (post, given) =>
+      guarded(() => {
+        const changes = checked("changes", changesSchema, given);
+        return queueDraft(account, draftOf(changes), { force: changes.force, edits: postOf(post) });
+      }),
+    fav: action("fav"),
+    boost: action("boost"),
+    bookmark: action("bookmark"),
+    context: action("context"),
+    media: action("media"),
+    follow: action("follow"),
+    mute: action("mute"),
+    block: action("block"),
+    vote: (post, ...choices) =>
+      guarded(() => {
+        const schema = v.pipe(v.array(v.union([filled, v.number()])), v.nonEmpty("give at least one"));
+        queueVote(account, postOf(post), checked("choices", schema, choices).map(String), account.warn);
+      }),
+    remove: (typedKind, ...given) =>
+      guarded(() => {
+        const kind = kindOf(typedKind);
+        const removals = removeEntries(
+          account,
+          kind,
+          words("targets", given).map((word) => parseRemovable(kind, word)),
+        );
+        warnOf(removals.flatMap(({ withdrawals }) => withdrawals));
+        checkAllRemoved(kind, removals);
+      }),
+    clear: (kind) => guarded(() => warnOf(clearEntries(account, kindOf(kind)))),
+    retry: (...names) => guarded(() => retryEntries(account, words("names", names)).released),
+    list: () => guarded(() => listQueue(account)),
+  };
+}
+
+function draftOf(post: v.InferOutput<typeof postSchema>): Draft {
+  const { poll, visibility, localOnly, replyTo, quote, at, sensitive, language, format } = post;
+  return {
+    body: post.text,
+    warning: post.cw,
+    attachments: post.attachments?.map((file) => ({
+      path: path.resolve(file.path),
+      description: file.description ?? "",
+    })),
+    poll: poll?.options,
+    pollExpires: poll?.expires,
+    pollMultiple: poll?.multiple,
+    visibility,
+    localOnly,
+    replyTo,
+    quote,
+    at,
+    sensitive,
+    language,
+    format,
+  };
+}
+
+function asReply(account: Account, typed: Draft): Draft {
+  if (!typed.replyTo || isOwnName(typed.replyTo)) return typed;
+  const { draft, notice } = fillInReply([account], typed, {
+    keepsVisibility: typed.visibility !== undefined,
+  });
+  if (notice) account.warn(notice);
+  return draft;
+}
+
+/** A name is never used twice, so a `replyId` that a bot keeps cannot come to mean a later post. */
+function newName(): string {
+  return `post-${randomBytes(5).toString("hex")}`;
+}
+
+function isOwnName(name: string): boolean {
+  return /^post-[\da-f]{10}\b/.test(name);
+}
+
+/** The draft goes the way of a post file, so that both get the same checks. */
+async function queueDraft(
+  account: Account,
+  draft: Draft,
+  options: Partial<QueueingOptions>,
+): Promise<QueuedPost> {
+  const source = { name: newName(), text: formatPostFile(draft) };
+  const queued = await queuePosts(account, [source], { ...options, notify: account.warn });
+  for (const { parentWarning } of queued) if (parentWarning) account.warn(parentWarning);
+  return {
+    parts: queued.map(({ name, line }) => ({ name, line })),
+    replyId: queued.at(-1)?.replyId,
+    due: queued[0]?.due,
+  };
+}

@@ -1,0 +1,32 @@
+import { Api } from "../mastodon/api.ts";
+import type { Settings } from "../store/account/settings.ts";
+import { readToken, reauthorizeCommand } from "../store/account/token.ts";
+import type { Outbox } from "../store/outbox/outbox.ts";
+import { scopesToGain } from "./login.ts";
+import { openLink } from "./open-link.ts";
+import type { RunContext } from "./options.ts";
+import type { Report } from "./report.ts";
+import { Session } from "./session.ts";
+
+/** Fetches the token and sets up the link. No connection is made until the first request. */
+export async function openSession(
+  outbox: Outbox,
+  settings: Settings,
+  report: Report,
+  { options, observer, signal, bytesLeft }: RunContext,
+): Promise<Session> {
+  const { account, store } = outbox;
+  const [serverUrl, proxy] = [settings.serverUrl(), settings.get("proxy")];
+  const credentials = {
+    token: await readToken(account, settings),
+    remedy: reauthorizeCommand(account),
+    scopesToGain: () => scopesToGain(settings, store.current.server?.software ?? "other"),
+  };
+  const link = openLink(account, options, observer, {
+    signal,
+    bytesLeft,
+    proxy,
+    remembered: store.current.rateWindows,
+  });
+  return new Session(outbox, settings, new Api(link, serverUrl, credentials), options, report, observer);
+}

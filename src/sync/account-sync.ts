@@ -4,7 +4,6 @@
 // decides which of them run side by side. The steps hand the work to `send/`, which delivers the queue, to
 // `receive/`, which writes the lists, and to `archive/`. These share a `Session` (`session.ts`), and record what
 // happened in a `Report` (`report.ts`). At the end, `hooks.ts` runs the user's scripts.
-import { Api } from "../mastodon/api.ts";
 import { EXIT } from "../model/errors.ts";
 import type { QueueKind } from "../model/queue.ts";
 import { isoTime } from "../model/time.ts";
@@ -12,23 +11,22 @@ import type { Timeline, TimelineKind } from "../model/timeline.ts";
 import type { Account } from "../store/account/account.ts";
 import { Settings } from "../store/account/settings.ts";
 import { StateFile } from "../store/account/state-file.ts";
-import { readToken, reauthorizeCommand } from "../store/account/token.ts";
 import type { Release } from "../store/disk/lock.ts";
 import { finishAppends } from "../store/lists/append.ts";
 import { timelinesToSync } from "../store/lists/timeline-choice.ts";
 import { Outbox } from "../store/outbox/outbox.ts";
 import { refresh } from "../store/outbox/threads.ts";
 import { runHooks } from "./hooks.ts";
-import { scopesToGain } from "./login.ts";
-import { openLink, rememberConnections } from "./open-link.ts";
-import type { Observer, SyncOptions } from "./options.ts";
+import { rememberConnections } from "./open-link.ts";
+import { openSession } from "./open-session.ts";
+import type { RunContext } from "./options.ts";
 import { downloadMedia } from "./receive/downloads.ts";
 import { Feed } from "./receive/feed.ts";
 import { areListsRebuilding } from "./receive/rebuilding.ts";
 import { fetchWantedThreads, finishThreads } from "./receive/threads.ts";
 import { Report } from "./report.ts";
 import { Sender } from "./send/sender.ts";
-import { Session } from "./session.ts";
+import type { Session } from "./session.ts";
 
 /** For each timeline, the kinds of queue entry that add to it. Once one is sent, the timeline is read again. */
 const CHANGED_BY: Partial<Record<TimelineKind, QueueKind[]>> = {
@@ -40,13 +38,6 @@ const CHANGED_BY: Partial<Record<TimelineKind, QueueKind[]>> = {
 };
 /** A server adds the user's new post to their home feed in a background job, which is given this long. */
 const HOME_DELAY_MS = 700;
-
-export interface RunContext {
-  options: SyncOptions;
-  observer: Observer;
-  signal: AbortSignal;
-  bytesLeft(): number;
-}
 
 /** The steps of one account's sync. None of them throws: failures go into the report. */
 export class AccountSync {
@@ -79,7 +70,7 @@ export class AccountSync {
   /** Takes the lock, finishes any append that a crash interrupted, and sets up the session. */
   async open(): Promise<void> {
     const { account, report } = this;
-    const { options, observer, signal, bytesLeft } = this.context;
+    const { options } = this.context;
     await this.step(async () => {
       this.release = account.lockForSync();
       const store = new StateFile(account, (message) => report.needsUser(message));
@@ -90,26 +81,7 @@ export class AccountSync {
       const settings = Settings.read(account);
       settings.refuseMisspeltLines();
       const timelines: Timeline[] = options.receive ? timelinesToSync(settings, options.only) : [];
-      const [serverUrl, proxy] = [settings.serverUrl(), settings.get("proxy")];
-      const credentials = {
-        token: await readToken(account, settings),
-        remedy: reauthorizeCommand(account),
-        scopesToGain: () => scopesToGain(settings, store.current.server?.software ?? "other"),
-      };
-      const link = openLink(account, options, observer, {
-        signal,
-        bytesLeft,
-        proxy,
-        remembered: store.current.rateWindows,
-      });
-      const session = new Session(
-        outbox,
-        settings,
-        new Api(link, serverUrl, credentials),
-        options,
-        report,
-        observer,
-      );
+      const session = await openSession(outbox, settings, report, this.context);
       this.session = session;
       session.progress("connecting");
       // The work has to wait for the server's profile only if there is none yet. An old one will do meanwhile.

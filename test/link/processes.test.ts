@@ -19,8 +19,8 @@ test("fifty commands during a sync lose nothing, and a second sync exits 75", as
   });
   expect(await user.run("sync --quiet")).toEqual({ code: 75, stdout: "", stderr: "" });
   await Promise.all([
-    ...posts.map(({ id }) => user.ok(["queue", "fav", id])),
-    ...Array.from({ length: 10 }, () => user.ok("queue post note")),
+    ...posts.map(({ id }) => user.ok(["queue", "fav", id], { executable: true })),
+    ...Array.from({ length: 10 }, () => user.ok("queue post note", { executable: true })),
   ]);
   proceed();
   expect([(await sync).code, user.queue.length]).toEqual([0, 50]);
@@ -33,7 +33,9 @@ test("after kill -9 inside both locks, rivals take them at once and only one syn
   await user.post("note", "Once");
   await user.run("sync", { env: interfering({ killAt: "wrote .*log.jsonl" }) });
   expect([user.has(".sync.lock"), user.has(".edit.lock")]).toEqual([true, true]);
-  const codes = await Promise.all(Array.from({ length: 6 }, async () => (await user.run("sync")).code));
+  const codes = await Promise.all(
+    Array.from({ length: 6 }, async () => (await user.run("sync", { executable: true })).code),
+  );
   expect(codes).toContain(0);
   expect(codes.filter((code) => code !== 0 && code !== 75)).toEqual([]);
   expect(world.textsBy("me")).toEqual(["Once"]);

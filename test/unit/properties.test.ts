@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { afterAll, expect, test } from "vitest";
 import { changeConfig, parseConfig } from "../../src/formats/account/config-file.ts";
 import { escapeFileName, unescapeFileName } from "../../src/formats/account/file-name.ts";
 import { makeEntry, parseQueueLine } from "../../src/formats/account/queue-line.ts";
@@ -20,6 +20,8 @@ import { DEFAULT_LIMITS } from "../../src/model/server.ts";
 import { splitEntries } from "../../src/store/lists/list-files.ts";
 
 fc.configureGlobal({ seed: Number(process.env.MSYNC_SEED ?? 1), numRuns: 500 });
+// The next file of this worker shares the library.
+afterAll(() => fc.resetConfigureGlobal());
 
 const mixOf = (pieces, maxLength = 12) =>
   fc

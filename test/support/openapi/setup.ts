@@ -5,7 +5,7 @@ import { SimulatedServer } from "../server/index.ts";
 
 const violations = new Set();
 
-SimulatedServer.watchMastodon = async () => {
+async function watchMastodon() {
   // Loaded late, since many files start no server.
   const { requestViolations, answerViolations } = await import("./check.ts");
   const record = (found) => {
@@ -15,7 +15,10 @@ SimulatedServer.watchMastodon = async () => {
     sawRequest: (request) => record(requestViolations(request)),
     sawAnswer: (request, answer) => record(answerViolations(request, answer)),
   };
-};
+}
+
+// The check's own test imports this file even where it is skipped, and later files share the server's class.
+if (process.env.MSYNC_OPENAPI) SimulatedServer.watchMastodon = watchMastodon;
 
 export function failOnViolations() {
   const found = [...violations];

@@ -30,7 +30,12 @@ export class SimulatedServer {
     server.world = new World({ ...(FLAVOURS[flavour] ?? VARIANTS[flavour]), ...quirks });
     server.world.user("me");
     if (isMastodon(server.world.quirks)) server.watcher = await SimulatedServer.watchMastodon?.();
-    const listener = (incoming, outgoing) => server.serve(incoming, outgoing);
+    const listener = (incoming, outgoing) =>
+      server.serve(incoming, outgoing).catch((error) => {
+        // A fault in the simulation fails the run. Left unanswered, the request would first hold it up for minutes.
+        server.close();
+        throw error;
+      });
     if (offersHttp2) {
       server.listener = http2.createSecureServer({ ...tls, allowHTTP1: true }, listener);
     } else {

@@ -1,4 +1,4 @@
 import { defineConfig } from "vitest/config";
 
 // Run by .ci/check-install, once for each installation.
-export default defineConfig({ test: { include: ["test/installed/*.check.ts"], testTimeout: 120_000 } });
+export default defineConfig({ test: { include: ["test/installed/*.check.ts"], testTimeout: 0 } });

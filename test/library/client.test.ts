@@ -1,5 +1,6 @@
 import { expect, test, vi } from "vitest";
 import { FLAVOURS, HOME, HOUR, idsOf, PNG, POST, setUp, setUpSynced } from "../support/index.ts";
+import { PATIENCE_MS } from "../support/patience.ts";
 import { all, library, open } from "./support.ts";
 
 const { LinkError, RateLimitedError, RefusedError, TokenError, TryLaterError, UsageError } = library;
@@ -30,7 +31,7 @@ test("paging starts and ends where the query says, and fetches only the pages th
   expect(
     idsOf(await all(client.paginate(`/api/v1/timelines/home?limit=2&max_id=${ids[7]}&since_id=${ids[1]}`))),
   ).toEqual(between);
-  await vi.waitUntil(() => server.sockets.size === 0, 60_000);
+  await vi.waitUntil(() => server.sockets.size === 0, PATIENCE_MS);
   server.requests.length = server.connections = 0;
   for await (const { id } of client.paginate("timelines/home", { limit: 2 })) {
     await new Promise((resolve) => setImmediate(() => setImmediate(resolve)));

@@ -15,7 +15,8 @@ export const COMMON = {
   bundle: true,
   platform: "node",
   target: "node20.19",
-  external: ["keytar"],
+  // The first two are optional and native. terminal-kit finds its files at run time.
+  external: ["keytar", "sharp", "terminal-kit"],
   // proper-lockfile is given a file system of our own, and its default would only slow the start.
   alias: { "graceful-fs": "node:fs" },
   loader: { ".liquid": "text", ".css": "text" },

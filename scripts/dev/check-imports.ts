@@ -4,7 +4,7 @@ import path from "node:path";
 
 /** From the top down. The files that lie directly in `src` start the faces, and count as one of them. */
 const LAYERS = ["faces", "app", "sync", "export", "mastodon", "net", "store", "formats", "model"];
-const FACES = ["cli", "library"];
+const FACES = ["cli", "tui", "terminal", "library"];
 const OPEN_TO_FACES = ["faces", "app", "formats", "model"];
 const ONLINE_FILES = ["cli/new.ts", "cli/sync.ts"];
 /** It holds only error classes, which the library exports. */

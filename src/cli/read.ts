@@ -1,10 +1,12 @@
 import { chooseTimelines, hasUnread, Reading } from "../app/reading/timelines.ts";
 import { COUNTS_LINE, FIELD_LINE, NOTIFICATION_LINE, SEPARATOR } from "../formats/list/syntax.ts";
+import type { Style } from "../formats/text/style.ts";
 import { safeText } from "../formats/text/text.ts";
+import { wrapLine } from "../formats/text/wrap.ts";
 import type { Timeline } from "../model/timeline.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
-import { page, painter, type Style, wrapLine } from "./support/display.ts";
+import { page, painter } from "./support/display.ts";
 import { printError } from "./support/print.ts";
 import { isTerminal, terminalWidth } from "./support/terminal.ts";
 
@@ -55,7 +57,7 @@ function decorator(): (text: string) => string {
   };
   // A link is left whole, so that it can be clicked.
   const decorateLine = (line: string): string =>
-    wrapLine(line, width, { breakWords: !line.includes("://") })
+    wrapLine(line, width, { keepsUrls: true })
       .map((part) => paint(styleOf(line), part))
       .join("\n");
   return (text) => text.split("\n").map(decorateLine).join("\n");

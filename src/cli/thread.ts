@@ -1,10 +1,12 @@
 import { fetchedThread, type Thread } from "../app/reading/posts.ts";
 import { type ListEntry, postIdOf } from "../formats/list/parse.ts";
 import type { ThreadPlace } from "../formats/list/thread-order.ts";
+import type { Style } from "../formats/text/style.ts";
+import { wrapLine } from "../formats/text/wrap.ts";
 import { parseStatusReference } from "../formats/values/address.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
-import { page, painter, type Style, wrapLine } from "./support/display.ts";
+import { page, painter } from "./support/display.ts";
 import { terminalWidth } from "./support/terminal.ts";
 
 /** A sole reply is indented only this far; after that a back-and-forth runs straight down. */
@@ -38,7 +40,7 @@ function* drawTree({ places, asked }: Thread, width: number): Generator<string> 
         text
           .split("\n")
           .flatMap((line) =>
-            wrapLine(line, width - rail.length, { breakWords: true }).map((part) => paint(style, part)),
+            wrapLine(line, width - rail.length, { keepsUrls: true }).map((part) => paint(style, part)),
           ),
     );
     yield [...lines, ""].map((line, row) => `${((row === 0 ? head : rail) + line).trimEnd()}\n`).join("");

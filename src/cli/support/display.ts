@@ -1,25 +1,11 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import wrapAnsi from "wrap-ansi";
+import { type Paint, painterFor } from "../../formats/text/style.ts";
 import { printRaw } from "./print.ts";
 import { isTerminal, usesColour } from "./terminal.ts";
 
-const STYLES = { bold: "1", dim: "2", yellow: "33", cyan: "36", reverse: "7" } as const;
-export type Style = keyof typeof STYLES;
-
-export function painter(): (style: Style | undefined, text: string) => string {
-  const isOn = usesColour();
-  return (style, text) => (isOn && style && text ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text);
-}
-
-/** Wraps one line at spaces, counting wide characters as two columns. */
-export function wrapLine(line: string, width: number, { breakWords }: { breakWords: boolean }): string[] {
-  const text = line.replaceAll("\t", "    ");
-  if (text.length * (/^[ -~]*$/.test(text) ? 1 : 2) <= width) return [text];
-  const indent = /^ */.exec(text)?.[0].slice(0, width / 2) ?? "";
-  return wrapAnsi(text, width - indent.length, { hard: breakWords })
-    .split("\n")
-    .map((part) => indent + part);
+export function painter(): Paint {
+  return painterFor(usesColour() ? "colour" : "none");
 }
 
 /** Shows the chunks, through `$PAGER` on a terminal. Resolves to whether all of them were taken. */

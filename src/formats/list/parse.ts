@@ -14,6 +14,8 @@ export interface ListEntry {
   notification?: { at: string; headline: string };
   attachments: { url: string; description?: string; savedAs?: string }[];
   pollOptions: string[];
+  /** For each option: its percentage of the votes, unless those are hidden, and whether the user chose it. */
+  pollResults: { share?: number; isOwn: boolean }[];
   quoteAttachments: { url: string; description?: string }[];
   quoteOptions: string[];
   counts?: { favs: number; boosts: number; replies: number };
@@ -28,6 +30,7 @@ export function parseListEntry(text: string): ListEntry {
     fields: {},
     attachments: [],
     pollOptions: [],
+    pollResults: [],
     quoteAttachments: [],
     quoteOptions: [],
   };
@@ -49,7 +52,14 @@ export function parseListEntry(text: string): ListEntry {
       open[1] += `\n${unguardLine(line)}`;
     } else {
       const option = POLL_OPTION_LINE.exec(line)?.[1];
-      if (option !== undefined) entry.pollOptions.push(option);
+      if (option !== undefined) {
+        const share = /\(([\d.e+-]+)%\)[^()]*$/.exec(line)?.[1];
+        entry.pollOptions.push(option);
+        entry.pollResults.push({
+          share: share ? Number(share) : undefined,
+          isOwn: line.endsWith("[your vote]"),
+        });
+      }
       const [, at, headline = ""] = NOTIFICATION_LINE.exec(line) ?? [];
       if (at) entry.notification ??= { at, headline: headline.replace(/[:.]$/, "") };
     }

@@ -3,7 +3,7 @@ import path from "node:path";
 import { type ListEntry, parseListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { SEPARATOR } from "../../formats/list/syntax.ts";
 import type { Account } from "../account/account.ts";
-import { ifPresent, readRange } from "../disk/files.ts";
+import { ifPresent, readRange, withFile } from "../disk/files.ts";
 
 const BLOCK_BYTES = 256 * 1024;
 const NO_LISTS_HERE = /^(\..*|archive|hooks|media|queuedmedia|queuedposts|spool|unsent)$/;
@@ -31,11 +31,11 @@ export interface Block {
   end: number;
 }
 
-export function* readBlocks(file: string, from = 0): Generator<Block> {
+export function* readBlocks(file: string, from = 0, usualSize: number = BLOCK_BYTES): Generator<Block> {
   const fd = ifPresent(() => fs.openSync(file, "r"));
   if (fd === undefined) return;
   try {
-    for (let start = from, size = BLOCK_BYTES; ; ) {
+    for (let start = from, size = usualSize; ; ) {
       const bytes = readRange(fd, start, size);
       // A text without any separator is cut somewhere, rather than read into memory whole.
       const length =
@@ -43,12 +43,25 @@ export function* readBlocks(file: string, from = 0): Generator<Block> {
           ? bytes.length
           : lengthOfWholeEntries(bytes) || (size > 64 * BLOCK_BYTES ? size : 0);
       if (bytes.length === 0) return;
-      size = length === 0 ? size * 2 : BLOCK_BYTES;
+      size = length === 0 ? size * 2 : usualSize;
       start += length;
       if (length > 0) yield { bytes: bytes.subarray(0, length), end: start };
     }
   } finally {
     fs.closeSync(fd);
+  }
+}
+
+/** The whole entries in about `usualSize` bytes before `end`, for going through a list backwards. */
+export function blockBefore(file: string, end: number, usualSize: number = BLOCK_BYTES): Block {
+  for (let size = usualSize; ; size *= 2) {
+    const start = Math.max(0, end - size);
+    const bytes =
+      ifPresent(() => withFile(file, "r", (fd) => readRange(fd, start, end - start))) ?? Buffer.alloc(0);
+    const boundary = bytes.indexOf(BOUNDARY);
+    const first = boundary < 0 ? 0 : bytes.indexOf("\n", boundary + 1) + 1;
+    if (start === 0 || size > 64 * BLOCK_BYTES) return { bytes, end };
+    if (first > 0 && first < bytes.length) return { bytes: bytes.subarray(first), end };
   }
 }
 

@@ -4,7 +4,7 @@ import { parseListEntry } from "../../formats/list/parse.ts";
 import { MsyncError } from "../../model/errors.ts";
 import type { Account } from "../account/account.ts";
 import { ifPresent, readJson, readRange, replaceFile, withFile } from "../disk/files.ts";
-import { countEntries, readBlocks, splitEntries } from "./list-files.ts";
+import { blockBefore, countEntries, readBlocks, splitEntries } from "./list-files.ts";
 
 /** Where `read` stopped in a list, with enough about the place to find it again after an edit. */
 export interface ReadMark {
@@ -18,6 +18,7 @@ export interface ReadMark {
 const FORMAT_VERSION = 1;
 const CHECKED_BYTES = 2000;
 const REMEMBERED_IDS = 50;
+const BYTES_OF_REMEMBERED = 32 * 1024;
 
 function readMarks(account: Account): Record<string, ReadMark> {
   const stored = readJson(account.path("read.json")) as
@@ -43,9 +44,9 @@ function idOf(text: string): string {
   return fields["notification id"] ?? fields["status id"] ?? "";
 }
 
-/** The offset at which the unread entries start. */
-export function unreadOffset(account: Account, file: string): number {
-  const mark = readMarks(account)[file];
+/** The offset at which the unread entries start. A view of part of a list has a position of its own, under `key`. */
+export function unreadOffset(account: Account, file: string, key: string = file): number {
+  const mark = readMarks(account)[key];
   const list = account.path(file);
   if (!mark || !fs.existsSync(list)) return 0;
   if (hashOf(bytesBefore(list, mark.offset)) === mark.check) return mark.offset;
@@ -91,5 +92,15 @@ export function saveMarks(account: Account, marks: Record<string, ReadMark>): vo
   account.locked(() => {
     const merged = { format_version: FORMAT_VERSION, marks: { ...readMarks(account), ...marks } };
     replaceFile(account.path("read.json"), `${JSON.stringify(merged)}\n`);
+  });
+}
+
+/** Marks a list as read up to `offset`, which has to be the end of an entry. It never moves the position back. */
+export function advanceMark(account: Account, file: string, offset: number, key: string = file): void {
+  account.locked(() => {
+    if (offset <= unreadOffset(account, file, key)) return;
+    const { bytes } = blockBefore(account.path(file), offset, BYTES_OF_REMEMBERED);
+    const earlier = readMarks(account)[key] ?? { offset: 0, check: "", ids: [] };
+    saveMarks(account, { [key]: markAt(account, file, offset, splitEntries(bytes.toString()), earlier) });
   });
 }

@@ -1,0 +1,75 @@
+// Which entries say the same thing, so that a reader is shown them as one.
+import { identityOf } from "../../model/ids.ts";
+import { type ListEntry, postIdOf } from "./parse.ts";
+
+/** An entry, and the later ones that are shown with it. */
+export interface Group {
+  entry: ListEntry;
+  others: ListEntry[];
+}
+
+export interface Person {
+  name: string;
+  handle: string;
+  isBot: boolean;
+}
+
+export const REACTIONS = ["favorited your post", "boosted your post"];
+
+/**
+ * Takes apart `Name (@handle) [bot] what they did`. A name can imitate a handle, so the last one counts.
+ * A label without a handle is all name.
+ */
+export function parseLabel(label: string | undefined): Person & { deed: string } {
+  const [, name = label ?? "", handle = "", bot, deed = ""] =
+    /^(.*)\(@([^\s()]+)\)( \[bot\])?(.*)$/s.exec(label ?? "") ?? [];
+  return { name: name.trim(), handle, isBot: bot !== undefined, deed: deed.trim() };
+}
+
+/** What a notification says that somebody did, such as `followed you`. */
+export function deedOf({ notification }: ListEntry): string | undefined {
+  return notification && parseLabel(notification.headline).deed;
+}
+
+export function isMention(entry: ListEntry): boolean {
+  return deedOf(entry) === "mentioned you";
+}
+
+export function isReaction(entry: ListEntry): boolean {
+  return REACTIONS.includes(deedOf(entry) ?? "");
+}
+
+/** The same for every entry that shows this post, whether as itself, boosted or in a notification. */
+export function postIdentityOf(entry: ListEntry): string | undefined {
+  const id = postIdOf(entry);
+  return id && identityOf(id);
+}
+
+/** Entries can be grouped only if they have the same key. Most notifications have none. */
+export function groupKeyOf(entry: ListEntry): string | undefined {
+  const post = postIdentityOf(entry);
+  if (!post || (entry.notification && !isReaction(entry))) return undefined;
+  return `${entry.notification ? "reactions to" : "post"} ${post}`;
+}
+
+/** For a group with the entry's key. A post that stands twice without a boost, as when bookmarked again, stays twice. */
+export function belongsTo(group: Group, entry: ListEntry): boolean {
+  return [entry, group.entry].some(({ notification, fields }) => notification || fields["boosted by"]);
+}
+
+/** Each group stands where its first entry stood. */
+export function groupEntries(entries: Iterable<ListEntry>): Group[] {
+  const groups: Group[] = [];
+  const byKey = new Map<string | undefined, Group>();
+  for (const entry of entries) {
+    const key = groupKeyOf(entry);
+    const group = key === undefined ? undefined : byKey.get(key);
+    if (group && belongsTo(group, entry)) {
+      group.others.push(entry);
+    } else {
+      groups.push({ entry, others: [] });
+      byKey.set(key, groups.at(-1) as Group);
+    }
+  }
+  return groups;
+}

@@ -4,7 +4,7 @@ import { withoutFieldName } from "../../formats/values/address.ts";
 import { MsyncError, UsageError } from "../../model/errors.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
 import { QUEUE_KIND_NAMES, type QueueEntry, type QueueKind } from "../../model/queue.ts";
-import type { EntryView } from "../../model/results.ts";
+import type { EntryView, UnsentView } from "../../model/results.ts";
 import type { Account } from "../../store/account/account.ts";
 import { findPoll } from "../../store/lists/list-files.ts";
 import {
@@ -13,9 +13,10 @@ import {
   retryHeld,
   type Withdrawal,
   withdraw,
+  withdrawLine,
 } from "../../store/outbox/changes.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
-import { viewQueue } from "../../store/outbox/view.ts";
+import { viewQueue, viewUnsent } from "../../store/outbox/view.ts";
 import { openOutbox } from "../open.ts";
 import { parseTarget } from "./actions.ts";
 
@@ -50,6 +51,15 @@ export function parseRemovable(kind: QueueKind, word: string): string {
 
 export function listQueue(account: Account): EntryView[] {
   return viewQueue(openOutbox(account));
+}
+
+export function listUnsent(account: Account): UnsentView[] {
+  return viewUnsent(openOutbox(account));
+}
+
+/** Takes out exactly this entry, which may be an undo. */
+export function removeLine(account: Account, line: string): Withdrawal[] {
+  return withdrawLine(openOutbox(account), line);
 }
 
 /** For each target, takes its entry out of the queue, or queues the undo if there is no entry. */
@@ -117,4 +127,10 @@ export function withdrawalWarning({ line, fate }: Withdrawal): string | undefine
   return fate === "unsettled"
     ? `${line} is out of the queue, but it had been sent and may have arrived.`
     : undefined;
+}
+
+/** Whether a held post may have arrived all the same, so that sending it again could make a second one. */
+export function mayBePublished(account: Account, line: string): boolean {
+  const outbox = openOutbox(account);
+  return outbox.queue.entries.some((entry) => entry.line === line && isDoubtful(outbox, entry));
 }

@@ -2,6 +2,7 @@ import { showHelp, showLicense, showLocation, showVersion, yeehaw } from "../abo
 import { complete, printCompletion, SHELLS } from "../completion.ts";
 import type { Command } from "../support/command.ts";
 import { CONFIG } from "./config.ts";
+import { FOR_EDITORS } from "./editors.ts";
 import { EXPORT } from "./export.ts";
 import { NEW, SYNC } from "./online.ts";
 import { QUEUE } from "./queue.ts";
@@ -111,7 +112,7 @@ export const ROOT: Command = {
     "echo 'Hello from the boat.' | msync queue post -",
     "msync sync && msync read",
   ],
-  subcommands: [NEW, SYNC, ...WRITING, QUEUE, ...READING, CONFIG, EXPORT, ...ABOUT],
+  subcommands: [NEW, SYNC, ...WRITING, QUEUE, ...READING, ...FOR_EDITORS, CONFIG, EXPORT, ...ABOUT],
 };
 
 export const ENVIRONMENT: [name: string, meaning: string][] = [

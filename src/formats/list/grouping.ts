@@ -73,3 +73,16 @@ export function groupEntries(entries: Iterable<ListEntry>): Group[] {
   }
   return groups;
 }
+
+/** The post alone, without the boost or the notification by which it came. */
+export function asPlainPost(entry: ListEntry): ListEntry {
+  const {
+    "boosted by": booster,
+    "boost of": original,
+    "original id": _,
+    "notification id": __,
+    ...fields
+  } = entry.fields;
+  const ofOriginal = booster && { "status id": postIdOf(entry), url: original };
+  return { ...entry, notification: undefined, fields: { ...fields, ...ofOriginal } };
+}

@@ -1,6 +1,14 @@
 import fs from "node:fs";
 import { isoTime } from "../../model/time.ts";
-import { appendJsonLines, ifPresent, readJsonLines, readTail, rename } from "../disk/files.ts";
+import {
+  appendJsonLines,
+  ifPresent,
+  parseJson,
+  readJsonLines,
+  readTail,
+  rename,
+  stampOf,
+} from "../disk/files.ts";
 import type { Account } from "./account.ts";
 
 export const LOG_KINDS = [
@@ -69,4 +77,29 @@ function rotate(account: Account): void {
 /** Oldest first. */
 export function readLog(account: Account): LogRecord[] {
   return [...OLDER, CURRENT].flatMap((name) => readJsonLines<LogRecord>(account.path(name)));
+}
+
+const SENT_LINE = /"kind":"sent","entry":("(?:[^"\\]|\\.)*")/g;
+
+/** Follows the log for the queue lines that have been delivered, without parsing all of it. */
+export class SentLines {
+  private stamp?: string;
+  private text = "";
+
+  constructor(private readonly account: Account) {}
+
+  /** Oldest first: all of them at the first call or after the log was rotated, and otherwise the new ones. */
+  news(): string[] {
+    const read = (name: string): string =>
+      ifPresent(() => fs.readFileSync(this.account.path(name), "utf8")) ?? "";
+    const stamp = stampOf(this.account.path(CURRENT));
+    if (stamp === this.stamp) return [];
+    const text = read(CURRENT);
+    const isAppended = this.stamp !== undefined && text.startsWith(this.text);
+    const unseen = isAppended ? [text.slice(this.text.lastIndexOf("\n") + 1)] : [...OLDER.map(read), text];
+    [this.stamp, this.text] = [stamp, text];
+    return unseen.flatMap((part) =>
+      Array.from(part.matchAll(SENT_LINE), ([, line = ""]) => String(parseJson(line))),
+    );
+  }
 }

@@ -186,3 +186,12 @@ export function findPoll(account: Account, id: string): ListedPoll | undefined {
     endsAt: fields["expires at"] ?? fields["expired at"],
   };
 }
+
+/** The bytes just before an offset. While they stay the same, the list has only been appended to. */
+export function tailOf(file: string, offset: number): string {
+  const start = Math.max(0, offset - 500);
+  return (
+    ifPresent(() => withFile(file, "r", (fd) => readRange(fd, start, offset - start).toString("latin1"))) ??
+    ""
+  );
+}

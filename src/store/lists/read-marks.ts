@@ -32,6 +32,10 @@ function readMarks(account: Account): Record<string, ReadMark> {
   return stored?.marks ?? {};
 }
 
+export function storedMark(account: Account, key: string): ReadMark | undefined {
+  return readMarks(account)[key];
+}
+
 function bytesBefore(file: string, offset: number): Buffer {
   const start = Math.max(0, offset - CHECKED_BYTES);
   return (

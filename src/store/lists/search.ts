@@ -15,12 +15,8 @@ export interface SearchQuery {
   until: number;
 }
 
-/** The matching entries, a block's worth at a time, so that neither the files nor the results fill memory. */
-export function* searchLists(
-  account: Account,
-  files: string[],
-  query: SearchQuery,
-): Generator<{ file: string; texts: string[] }> {
+/** Tells whether the text of an entry fits the query. */
+export function matcherFor(account: Account, query: SearchQuery): (text: string) => boolean {
   const { since, until } = query;
   const words = query.words.map(foldText);
   const from = query.from === undefined ? undefined : comparableHandle(query.from.replace(/^@/, ""));
@@ -36,11 +32,20 @@ export function* searchLists(
     return isByAuthor && (!hasDates || (time >= since && time <= until));
   };
   // The cheap tests come first.
-  const matches = (text: string): boolean => {
+  return (text) => {
     const folded = foldText(text);
     if (!holdsAll(folded) || !holdsAll(withoutSyntax(folded))) return false;
     return (from === undefined && !hasDates) || fitsFilters(parseListEntry(text));
   };
+}
+
+/** The matching entries, a block's worth at a time, so that neither the files nor the results fill memory. */
+export function* searchLists(
+  account: Account,
+  files: string[],
+  query: SearchQuery,
+): Generator<{ file: string; texts: string[] }> {
+  const matches = matcherFor(account, query);
   for (const file of files) {
     for (const { bytes } of readBlocks(account.path(file))) {
       yield { file, texts: splitEntries(bytes.toString()).filter(matches) };

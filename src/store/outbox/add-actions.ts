@@ -1,8 +1,10 @@
 // Queues actions: entries without a file, such as favs and follows. This is separate from the rest of the
 // outbox so that `queue fav` can start without loading that code or reading `state.json`.
+
 import type { QueueEntry } from "../../model/queue.ts";
 import type { Account } from "../account/account.ts";
 import { log } from "../account/log.ts";
+import { stampOf } from "../disk/files.ts";
 import { QueueFile } from "./queue-file.ts";
 import { TRANSITIONS } from "./transitions.ts";
 
@@ -35,4 +37,9 @@ export function enqueue(account: Account, entries: QueueEntry[]): void {
 /** Reads `sync.queue` alone, without `state.json`. */
 export function readQueue(account: Account): Pick<QueueFile, "entries" | "lines"> {
   return new QueueFile(account);
+}
+
+/** Changes whenever the queue does. */
+export function queueStamp(account: Account): string {
+  return stampOf(account.path("sync.queue"));
 }

@@ -95,3 +95,16 @@ export function retryHeld(outbox: Outbox, matches: (entry: QueueEntry) => boolea
     return held.map(({ line }) => line);
   });
 }
+
+/** Takes one line out. If its request may have arrived, the opposite action is queued, where there is one. */
+export function withdrawLine(outbox: Outbox, line: string): Withdrawal[] {
+  return outbox.account.locked(() => {
+    const isIt = (entry: QueueEntry): boolean => entry.line === line;
+    const entry = outbox.queue.entries.find(isIt);
+    const hasOpposite = entry && entry.kind !== "post" && kindRow(entry.kind).undo !== undefined;
+    const needsOpposite = hasOpposite && queuedWhere(outbox, isIt).some(mayHaveArrived);
+    if (needsOpposite)
+      enqueue(outbox.account, [makeEntry({ kind: entry.kind, undo: !entry.undo, target: entry.target })]);
+    return withdraw(outbox, isIt);
+  });
+}

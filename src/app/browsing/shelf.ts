@@ -1,0 +1,88 @@
+import { listFileOf } from "../../formats/list/timeline-name.ts";
+import { comparableHandle } from "../../formats/values/address.ts";
+import { type Timeline, timelineOf } from "../../model/timeline.ts";
+import type { Account } from "../../store/account/account.ts";
+import { Settings } from "../../store/account/settings.ts";
+import { savedMedia } from "../../store/archive/media-files.ts";
+import { stampOf } from "../../store/disk/files.ts";
+import { PostIndex } from "../../store/lists/post-index.ts";
+import { timelinesOnDisk } from "../../store/lists/timeline-choice.ts";
+import { QueueMarks } from "../queue/marks.ts";
+import { Feed } from "./feed.ts";
+import { Parents } from "./parents.ts";
+
+export const MENTIONS = "mentions";
+const FIRST = ["home", "notifications", MENTIONS, "dms"];
+
+export interface Changes {
+  /** Whether anything at all may look different. */
+  isChanged: boolean;
+  areListsChanged: boolean;
+  /** The feeds whose lists were edited, and that have gone back to the reading position. */
+  reopened: Feed[];
+}
+
+/** All that a reader keeps open of one account. */
+export class Shelf {
+  feeds: Feed[] = [];
+  readonly index: PostIndex;
+  readonly parents: Parents;
+  readonly marks: QueueMarks;
+  private readonly ownHandles: string[];
+  private stateStamp = "";
+
+  constructor(readonly account: Account) {
+    this.index = new PostIndex(account);
+    this.parents = new Parents(this.index);
+    this.marks = new QueueMarks(account);
+    const user = Settings.read(account).get("account_name") ?? account.user;
+    this.ownHandles = [user, `${user}@${account.host}`].map(comparableHandle);
+    this.refresh();
+  }
+
+  isMe(handle: string): boolean {
+    return this.ownHandles.includes(comparableHandle(handle));
+  }
+
+  /** The file that an attachment was downloaded to. An entry's own word on that could be forged in an old list. */
+  downloadOf(url: string): string | undefined {
+    return savedMedia(this.account, url);
+  }
+
+  savePositions(): void {
+    for (const { position } of this.feeds) position.save();
+  }
+
+  /** Takes in what a sync or another command has done meanwhile. It is cheap when that is nothing. */
+  refresh(): Changes {
+    const outcomes = this.feeds.map((feed) => feed.refresh());
+    const reopened = this.feeds.filter((_, index) => outcomes[index] === "reopened");
+    const hasNewFeeds = this.addNewFeeds();
+    // A sync ends by writing the state, so this also covers fetched threads and downloads.
+    const stamp = stampOf(this.account.path("state.json"));
+    const areListsChanged =
+      hasNewFeeds || stamp !== this.stateStamp || outcomes.some((outcome) => outcome !== "same");
+    this.stateStamp = stamp;
+    if (areListsChanged) {
+      this.index.invalidate();
+      this.parents.lookAgain();
+    }
+    return { isChanged: this.marks.refresh() || areListsChanged, areListsChanged, reopened };
+  }
+
+  /** Home is there even before its first entry, so that there is something to show. */
+  private addNewFeeds(): boolean {
+    const count = this.feeds.length;
+    const add = (name: string, timeline: Timeline): void => {
+      if (this.feeds.some((feed) => feed.name === name)) return;
+      this.feeds.push(new Feed(this.account, name, listFileOf(timeline), name === MENTIONS));
+    };
+    for (const timeline of [timelineOf("home"), ...timelinesOnDisk(this.account)]) {
+      add(timeline.name, timeline);
+      if (timeline.kind === "notifications") add(MENTIONS, timeline);
+    }
+    const rank = ({ name }: Feed): number => (FIRST.includes(name) ? FIRST.indexOf(name) : FIRST.length);
+    this.feeds.sort((one, other) => rank(one) - rank(other));
+    return this.feeds.length > count;
+  }
+}

@@ -1,7 +1,7 @@
 import os from "node:os";
 import { type Report, sync } from "../app/online/sync.ts";
 import type { Observer } from "../app/sync-options.ts";
-import { plural } from "../formats/text/text.ts";
+import { plural, safeLine } from "../formats/text/text.ts";
 import { EXIT, type ExitCode, worstExitCode } from "../model/errors.ts";
 import { accountsOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
@@ -15,9 +15,10 @@ export async function runSync(call: Call): Promise<ExitCode> {
   const options = syncOptionsFrom(call);
   const accounts = accountsOf(call);
   const [isQuiet, isVerbose] = [call.flag("quiet"), call.flag("verbose")];
-  const progress = new ProgressLine(isTerminal(2) && !isQuiet);
+  const printsSteps = call.flag("progress");
+  const progress = new ProgressLine(isTerminal(2) && !isQuiet && !printsSteps);
   const observer: Observer = {
-    progress: (account, text) => progress.show(`${account}: ${text}`),
+    progress: printsSteps ? stepPrinter() : (account, text) => progress.show(`${account}: ${text}`),
     detail(account, text) {
       if (!isVerbose) return;
       progress.clear();
@@ -34,6 +35,16 @@ export async function runSync(call: Call): Promise<ExitCode> {
   const reports = await sync(accounts, options, { ...observer, signal: stopOnSignals(), onFinished });
   if (call.flag("json")) printJson({ accounts: reports });
   return worstExitCode(reports.map(({ exitCode }) => exitCode));
+}
+
+/** Prints each step on a line of its own, unless it is the same as the account's last one. */
+function stepPrinter(): Observer["progress"] {
+  const lastLines = new Map<string, string>();
+  return (account, text) => {
+    const line = safeLine(`${account}: ${text}`);
+    if (line !== lastLines.get(account)) printError(line);
+    lastLines.set(account, line);
+  };
 }
 
 /**

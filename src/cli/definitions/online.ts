@@ -64,6 +64,7 @@ export const SYNC: Command = {
     { name: "refresh", summary: "Recheck the whole archive for changes" },
     { name: "dry-run", aliases: ["n"], summary: "Show the plan, offline" },
     { name: "quiet", aliases: ["q"], summary: "Print only what newly needs you" },
+    { name: "progress", summary: "Print each step on a line of stderr, as ACCOUNT: TEXT" },
     JSON_OPTION,
   ],
   examples: [

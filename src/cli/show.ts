@@ -5,14 +5,17 @@ import { MsyncError } from "../model/errors.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { print, printJson } from "./support/print.ts";
+import { isTerminal } from "./support/terminal.ts";
 
-export function show(call: Call): void {
+export async function show(call: Call): Promise<void> {
   const id = parseStatusReference(call.words[0] ?? "");
   const account = accountOf(call);
   const found = lookUpPost(account, id);
   if (!found) throw new MsyncError(`${id} is not in the lists of ${account.name}.`);
   if (call.flag("json")) {
     printJson(entryJsonIn(found.file, found.entry));
+  } else if (isTerminal(1) && !call.flag("raw")) {
+    (await import("./support/cards.ts")).printPost(call, account, found.entry);
   } else {
     print(found.text.trimEnd());
   }

@@ -5,21 +5,38 @@ import type { Style } from "../formats/text/style.ts";
 import { wrapLine } from "../formats/text/wrap.ts";
 import { parseStatusReference } from "../formats/values/address.ts";
 import { accountOf } from "./support/account.ts";
+import { Cards } from "./support/cards.ts";
 import type { Call } from "./support/command.ts";
 import { page, painter } from "./support/display.ts";
-import { terminalWidth } from "./support/terminal.ts";
+import { isTerminal, terminalWidth } from "./support/terminal.ts";
 
 /** A sole reply is indented only this far; after that a back-and-forth runs straight down. */
 const CHAIN_INDENT = 8;
 const MIN_WIDTH = 30;
 
-export async function thread(call: Call): Promise<void> {
-  const reference = parseStatusReference(call.words[0] ?? "");
-  await page(drawTree(fetchedThread(accountOf(call), reference), Math.max(terminalWidth(), MIN_WIDTH)));
+interface Spot {
+  place: ThreadPlace<ListEntry>;
+  isAsked: boolean;
+  /** Deep in a thread there is no room left to indent. A reply there then says which post it answers. */
+  namesParent: boolean;
+  /** The columns to the right of the branches. */
+  room: number;
 }
 
-function* drawTree({ places, asked }: Thread, width: number): Generator<string> {
-  const paint = painter();
+export async function thread(call: Call): Promise<void> {
+  const reference = parseStatusReference(call.words[0] ?? "");
+  const account = accountOf(call);
+  const tree = fetchedThread(account, reference);
+  const linesAt =
+    isTerminal(1) && !call.flag("raw") ? cardDrawer(new Cards(call, account), tree) : plainLines;
+  await page(drawTree(tree, Math.max(terminalWidth(), MIN_WIDTH), linesAt));
+}
+
+function* drawTree(
+  { places, asked }: Thread,
+  width: number,
+  linesAt: (spot: Spot) => string[],
+): Generator<string> {
   /** By depth: the branches that pass to the left of a post's text. */
   const margins: string[] = [];
   for (const [index, place] of places.entries()) {
@@ -35,24 +52,39 @@ function* drawTree({ places, asked }: Thread, width: number): Generator<string> 
     const isAsked = post === asked;
     const head = (indents ? outer + (isLast ? "└─" : "├─") : outer) + (isAsked ? "▶ " : "● ");
     const rail = margin + (goesOn ? "│ " : "  ");
-    const lines = linesOf(place, isAsked, !indents && places[index - 1]?.depth !== depth - 1).flatMap(
-      ([style, text]) =>
-        text
-          .split("\n")
-          .flatMap((line) =>
-            wrapLine(line, width - rail.length, { keepsUrls: true }).map((part) => paint(style, part)),
-          ),
-    );
+    const namesParent = !indents && places[index - 1]?.depth !== depth - 1;
+    const lines = linesAt({ place, isAsked, namesParent, room: width - rail.length });
     yield [...lines, ""].map((line, row) => `${((row === 0 ? head : rail) + line).trimEnd()}\n`).join("");
   }
 }
 
-/** Deep in a thread there is no room left to indent. A reply there then says which post it answers: `namesParent`. */
-function linesOf(
-  { post, depth }: ThreadPlace<ListEntry>,
-  isAsked: boolean,
-  namesParent: boolean,
-): [Style | undefined, string][] {
+function cardDrawer(cards: Cards, { places }: Thread): (spot: Spot) => string[] {
+  cards.sidelights.lookAmong(places.map(({ post }) => post));
+  return ({ place: { post, depth }, isAsked, namesParent, room }) => {
+    const lines = cards.linesOf(
+      { entry: post, others: [] },
+      {
+        width: room,
+        ...(depth > 0 && !namesParent && { parent: undefined }),
+        ...(isAsked && { marks: [...cards.sidelights.queuedFor(post), "◀ this post"] }),
+      },
+    );
+    // The branches already set a post's text off from the first line of the next.
+    return lines.map((line) => line.replace(/^ {2}/, ""));
+  };
+}
+
+function plainLines(spot: Spot): string[] {
+  // Scripts get every line within the width, even where that cuts a URL.
+  const [paint, keepsUrls] = [painter(), isTerminal(1)];
+  return partsOf(spot).flatMap(([style, text]) =>
+    text
+      .split("\n")
+      .flatMap((line) => wrapLine(line, spot.room, { keepsUrls }).map((part) => paint(style, part))),
+  );
+}
+
+function partsOf({ place: { post, depth }, isAsked, namesParent }: Spot): [Style | undefined, string][] {
   const { fields, attachments, pollOptions } = post;
   const parent = fields["reply to"];
   const facts = [

@@ -1,18 +1,6 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
-import { offlineUser } from "../support/index.ts";
-
-function entry(id, body, { author = "Wren (@wren)", day = "01", extra = "" } = {}) {
-  return `status id: ${id}\nurl: https://example.test/users/x/statuses/${id}\nauthor: ${author}\n${extra}body: ${body}\nvisibility: public\nposted on: 2026-03-${day}T10:00:00.000Z\n0 favs | 0 boosts | 0 replies\n--------------\n`;
-}
-
-function userWithLists(lists) {
-  const user = offlineUser();
-  for (const [file, entries] of Object.entries(lists)) user.save(user.path(file), entries.join(""));
-  return user;
-}
-
-const idsIn = (text) => [...text.matchAll(/^status id: (\d+)/gm)].map(([, id]) => Number(id));
+import { entry, idsIn, userWithLists } from "../support/lists.ts";
 
 test("search ignores case and accents in any script, and filters by author, list and date", async () => {
   const first = entry(1, "Café crème\n\nam Straßenrand");
@@ -143,4 +131,56 @@ test("a thread of 4,000 posts and 200 branching levels stays within the terminal
   ).split("\n");
   expect(lines.filter((line) => /Words of post \d+\./.test(line))).toHaveLength(4000);
   expect(Math.max(...lines.map((line) => line.length))).toBeLessThanOrEqual(72);
+});
+
+test("thread in a pipe keeps every line within the width, also one with a long URL", async () => {
+  const user = userWithLists({ "fetched/1.list": [entry(1, `See https://far.test/${"a".repeat(40)} now`)] });
+  expect(await user.ok("thread 1", { env: { COLUMNS: "40" } })).toContain(
+    `  See https://far.test/${"a".repeat(17)}\n  ${"a".repeat(23)} now\n`,
+  );
+});
+
+test("read --again repeats the last batch, also after edits, and changes no position", async () => {
+  const user = userWithLists({
+    "home.list": [entry(1, "één"), entry(2, "two")],
+    "dm.list": [entry(9, "nine")],
+  });
+  const append = (...ids) =>
+    fs.appendFileSync(user.path("home.list"), ids.map((id) => entry(id, "more")).join(""));
+  const again = async (name = "") => idsIn(await user.ok(`read --again ${name}`));
+  expect(await again()).toEqual([]);
+  expect(await user.ok("read")).toBe(await user.ok("read --again"));
+  append(3, 4);
+  await user.ok("read");
+  await user.ok("read");
+  append(5);
+  await user.ok("read --peek");
+  const stored = user.read("read.json");
+  expect([await again(), await again("dms")]).toEqual([[3, 4], [9]]);
+  user.save(user.path("home.list"), user.read("home.list").replace("één", "a longer note"));
+  expect(await again()).toEqual([3, 4]);
+  user.save(user.path("home.list"), [3, 4, 5].map((id) => entry(id, "more")).join(""));
+  expect(await again("home")).toEqual([3, 4]);
+  user.save(user.path("home.list"), entry(5, "more"));
+  expect(await again()).toEqual([]);
+  expect(user.read("read.json")).toBe(stored);
+  expect(JSON.parse(stored)).toMatchObject({
+    format_version: 1,
+    marks: { "home.list": { ids: ["1", "2", "3", "4"] } },
+  });
+});
+
+test("read says how to turn on a timeline that is off", async () => {
+  const user = userWithLists({ "local.list": [entry(1, "fetched with --only")] });
+  for (const name of ["dms", "tag:tea", "list:Old friends"]) {
+    const { code, stdout, stderr } = await user.run(["read", name]);
+    expect([code, stdout, stderr.replaceAll("'", "")]).toEqual([
+      0,
+      "",
+      expect.stringContaining(`msync config sync ${name} oldest`),
+    ]);
+  }
+  await user.ok("config sync dms oldest");
+  for (const words of ["read dms", "read home", "read local"])
+    expect((await user.run(words)).stderr).toBe("");
 });

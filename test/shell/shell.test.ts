@@ -158,7 +158,7 @@ describeWith(["tmux", "less"], "on a terminal", () => {
       "PAGER='tee paged | less' msync read --peek; NO_COLOR=1 PAGER='cat >plain' msync read",
       { columns: 50 },
     );
-    expect(await terminal.shows("exit 0")).toMatch(/^body: (harbour ){4}harbour *\nharbour/m);
+    expect(await terminal.shows("exit 0")).toMatch(/^ {2}(harbour ){5}harbour *\n {2}harbour/m);
     expect(
       ["paged", "plain"].map((name) => fs.readFileSync(`${user.home}/${name}`, "utf8").includes("\x1b[")),
     ).toEqual([true, false]);

@@ -1,13 +1,28 @@
 // This folder is what a user can read offline, all of it from the `.list` files. This file goes through a
 // timeline and keeps the reading position, `posts.ts` finds one post or its thread, and `search.ts` finds words.
+// `compact.ts` prepares entries for a terminal, and `sidelights.ts` finds what is shown beside them.
 
 import fs from "node:fs";
 import { listFileOf } from "../../formats/list/timeline-name.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import type { Account } from "../../store/account/account.ts";
+import { Settings } from "../../store/account/settings.ts";
 import { ifPresent } from "../../store/disk/files.ts";
-import { entriesFrom, readBlocks, splitEntries } from "../../store/lists/list-files.ts";
-import { markAt, type ReadMark, saveMarks, unreadOffset } from "../../store/lists/read-marks.ts";
+import {
+  type Block,
+  entriesFrom,
+  placeEntries,
+  readBlocks,
+  splitEntries,
+} from "../../store/lists/list-files.ts";
+import {
+  type Batch,
+  filesOfLastRead,
+  lastBatch,
+  markAt,
+  saveBatches,
+  unreadOffset,
+} from "../../store/lists/read-marks.ts";
 import { matchTimeline, timelinesOnDisk } from "../../store/lists/timeline-choice.ts";
 
 export function chooseTimeline(account: Account, name: string): Timeline {
@@ -19,9 +34,21 @@ export function chooseTimelines(account: Account, names: string[]): Timeline[] {
   return names.length > 0 ? names.map((name) => chooseTimeline(account, name)) : timelinesOnDisk(account);
 }
 
+export function isOff(account: Account, timeline: Timeline): boolean {
+  return Settings.read(account).pullOrder(timeline) === "dont_sync";
+}
+
+export function hasList(account: Account, timeline: Timeline): boolean {
+  return fs.existsSync(account.path(listFileOf(timeline)));
+}
+
 export function hasUnread(account: Account, timeline: Timeline): boolean {
   const file = listFileOf(timeline);
-  return (ifPresent(() => fs.statSync(account.path(file)).size) ?? 0) > unreadOffset(account, file);
+  return sizeOf(account, file) > unreadOffset(account, file);
+}
+
+function sizeOf(account: Account, file: string): number {
+  return ifPresent(() => fs.statSync(account.path(file)).size) ?? 0;
 }
 
 /** The texts of all the entries in a timeline's list, in the list's order. */
@@ -30,32 +57,86 @@ export function* allEntries(account: Account, timeline: Timeline): Generator<str
     yield* splitEntries(bytes.toString());
 }
 
+/** Some of a timeline's entries. Their texts come a few hundred kilobytes at a time. */
+export interface Stretch {
+  timeline: Timeline;
+  batches: Iterable<string[]>;
+}
+
+/** What was last marked as read in the named timelines, or with no names what the last `markRead` marked. */
+export function lastRead(account: Account, names: string[]): Stretch[] {
+  const files = filesOfLastRead(account);
+  return chooseTimelines(account, names).flatMap((timeline) => {
+    const file = listFileOf(timeline);
+    const range = (names.length > 0 || files.includes(file)) && lastBatch(account, file);
+    return range ? { timeline, batches: entriesBetween(account.path(file), range.start, range.end) } : [];
+  });
+}
+
+function* entriesBetween(list: string, from: number, to: number): Generator<string[]> {
+  for (const { bytes } of blocksBetween(list, from, to)) yield splitEntries(bytes.toString());
+}
+
+/** An entry that begins before `to` is given whole, since a sync may have been writing it when `to` was measured. */
+function* blocksBetween(list: string, from: number, to: number): Generator<Block> {
+  for (const block of readBlocks(list, from)) {
+    if (block.end <= to) {
+      yield block;
+      continue;
+    }
+    const start = block.end - block.bytes.length;
+    const last = placeEntries(block.bytes, start).findLast((entry) => entry.start < to);
+    if (last) yield { bytes: block.bytes.subarray(0, last.end - start), end: last.end };
+    return;
+  }
+}
+
 /** Hands out unread entries and remembers how far that went. They count as read only after `markRead`. */
 export class Reading {
-  private readonly marks: Record<string, ReadMark> = {};
+  /** How many entries have been handed out. */
+  count = 0;
+  private readonly handedOut: Record<string, Batch> = {};
 
   constructor(private readonly account: Account) {}
 
-  /** The texts of the unread entries, a few hundred kilobytes at a time. */
-  *batches(timeline: Timeline): Generator<string[]> {
+  /** The texts of the entries that are unread now, a few hundred kilobytes at a time. What a sync adds later is left. */
+  batches(timeline: Timeline): Iterable<string[]> {
     const file = listFileOf(timeline);
-    for (const { bytes, end } of readBlocks(this.account.path(file), unreadOffset(this.account, file))) {
-      const entries = splitEntries(bytes.toString());
-      this.marks[file] = markAt(this.account, file, end, entries, this.marks[file]);
-      yield entries;
-    }
+    return this.batchesBefore(file, sizeOf(this.account, file));
   }
 
-  /** The same, one entry at a time. */
+  /** The unread entries, one at a time. */
   *entries(timeline: Timeline): Generator<string> {
     const file = listFileOf(timeline);
-    for (const { text, end } of entriesFrom(this.account.path(file), unreadOffset(this.account, file))) {
-      this.marks[file] = markAt(this.account, file, end, [text], this.marks[file]);
+    for (const { text, start, end } of entriesFrom(
+      this.account.path(file),
+      unreadOffset(this.account, file),
+    )) {
+      this.note(file, [text], start, end);
       yield text;
     }
   }
 
   markRead(): void {
-    saveMarks(this.account, this.marks);
+    saveBatches(this.account, this.handedOut);
+  }
+
+  private *batchesBefore(file: string, size: number): Generator<string[]> {
+    for (const { bytes, end } of blocksBetween(
+      this.account.path(file),
+      unreadOffset(this.account, file),
+      size,
+    )) {
+      const entries = splitEntries(bytes.toString());
+      this.note(file, entries, end - bytes.length, end);
+      yield entries;
+    }
+  }
+
+  private note(file: string, entries: string[], start: number, end: number): void {
+    const earlier = this.handedOut[file];
+    const from = earlier?.from ?? markAt(this.account, file, start, []);
+    this.handedOut[file] = { from, to: markAt(this.account, file, end, entries, earlier?.to ?? from) };
+    this.count += entries.length;
   }
 }

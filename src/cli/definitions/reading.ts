@@ -1,16 +1,24 @@
 import { LOG_KINDS } from "../../app/choices.ts";
-import type { Command } from "../support/command.ts";
+import type { Command, Option } from "../support/command.ts";
 import { DATE_OPTIONS, JSON_OPTION } from "./shared.ts";
+
+const RAW: Option = { name: "raw", summary: "On a terminal, show the full form and not the compact one" };
+const UNFOLD: Option = { name: "unfold", summary: "Show the text behind warnings and filters" };
 
 export const READING: Command[] = [
   {
     name: "read",
     summary: "Show what is new since the last read",
     details:
-      "On a terminal it is wrapped and coloured, and goes through $PAGER. If you leave before the end, it stays unread.",
+      "On a terminal it is compact and goes through $PAGER. If it was longer than the screen, you are asked whether to mark it as read.",
     arguments: [{ name: "TIMELINE", optional: true, complete: "timelines" }],
-    options: [{ name: "peek", summary: "Leave the entries unread" }],
-    examples: ["msync read", "msync read notifications"],
+    options: [
+      { name: "peek", summary: "Leave the entries unread" },
+      { name: "again", summary: "Show what the last read marked as read" },
+      UNFOLD,
+      RAW,
+    ],
+    examples: ["msync read", "msync read notifications", "msync read --again"],
     run: async (call) => (await import("../read.ts")).read(call),
   },
   {
@@ -29,6 +37,8 @@ export const READING: Command[] = [
       },
       ...DATE_OPTIONS,
       { name: "json", summary: "Print JSON, one entry to a line" },
+      UNFOLD,
+      RAW,
     ],
     examples: ["msync search leek soup", "msync search 'high tide' --from tides@far.example --since 7d"],
     run: async (call) => (await import("../search.ts")).search(call),
@@ -37,7 +47,7 @@ export const READING: Command[] = [
     name: "show",
     summary: "Print one post from the lists",
     arguments: [{ name: "ID" }],
-    options: [JSON_OPTION],
+    options: [JSON_OPTION, RAW],
     examples: ["msync show 117812948729011152"],
     run: async (call) => (await import("../show.ts")).show(call),
   },
@@ -46,6 +56,7 @@ export const READING: Command[] = [
     summary: "Print a fetched thread as a tree",
     details: 'Fetch it first with "msync queue context ID" and a sync.',
     arguments: [{ name: "ID" }],
+    options: [UNFOLD, RAW],
     examples: ["msync thread 117812948729011152"],
     run: async (call) => (await import("../thread.ts")).thread(call),
   },

@@ -1,6 +1,7 @@
 import { createInterface } from "node:readline/promises";
 import { isatty } from "node:tty";
 import { safeLine } from "../../formats/text/text.ts";
+import { withLocalTimes } from "../../formats/values/local-time.ts";
 import { printRaw } from "./print.ts";
 
 const CLEAR_LINE = "\r\x1b[K";
@@ -29,6 +30,15 @@ export function usesColour(): boolean {
 
 export function terminalWidth(): number {
   return (isatty(1) && process.stdout.columns) || Number(process.env.COLUMNS) || 80;
+}
+
+export function terminalHeight(): number {
+  return (isatty(1) && process.stdout.rows) || Number(process.env.LINES) || 24;
+}
+
+/** A message with its times by the local clock on a terminal. In a pipe they stay in UTC, for scripts. */
+export function withShownTimes(message: string): string {
+  return isTerminal(1) ? withLocalTimes(message) : message;
 }
 
 /** One line on stderr that is redrawn in place. It does nothing off a terminal. */

@@ -1,33 +1,15 @@
 // The compact form in which a terminal shows a list entry. Only our own lines start in the first column: all
 // that other people wrote, beyond a name, is indented, so a post cannot pass itself off as a second one.
-import type { Paint, Style } from "../text/style.ts";
-import { plural, safeLine, safeText } from "../text/text.ts";
-import { clip, widthOf, wrapLine } from "../text/wrap.ts";
+import { plural } from "../text/text.ts";
+import { clip } from "../text/wrap.ts";
 import { localTime } from "../values/local-time.ts";
+import { contentLines } from "./card-content.ts";
+import { Card, type CardOptions, INDENT, type Piece } from "./card-layout.ts";
 import { deedOf, type Group, isMention, isReaction, parseLabel, REACTIONS } from "./grouping.ts";
 import { type ListEntry, postIdOf } from "./parse.ts";
 
-type Attachment = ListEntry["attachments"][number];
+export type { CardOptions };
 
-export interface CardOptions {
-  width: number;
-  paint: Paint;
-  /** See `wrapLine`. */
-  keepsUrls: boolean;
-  /** Hides what is behind a warning or a filter, and says this in its place. */
-  foldedHint?: string;
-  showsId?: boolean;
-  /** For a reply: its parent's entry, or a few words to show while there is none. Without it there is no such line. */
-  parent?: ListEntry | string;
-  /** What the user has done to the post, or has queued for it. */
-  marks?: string[];
-  /** The lines of a picture, ready for the terminal. They replace nothing: the description is still shown. */
-  pictureOf?(attachment: Attachment): string[] | undefined;
-}
-
-type Piece = [style: Style | undefined, text: string | undefined | false];
-
-const INDENT = "  ";
 const NAMED_PEOPLE = 3;
 
 export function cardLines(group: Group, options: CardOptions): string[] {
@@ -43,7 +25,7 @@ export function cardLines(group: Group, options: CardOptions): string[] {
   }
   card.text("yellow", fields.gap && `gap: ${fields.gap}`);
   card.text("yellow", fields.unreadable && `unreadable: ${fields.unreadable}`);
-  card.flow(footPieces(entry, options), " · ", INDENT);
+  card.flow(footPieces(group, options), " · ", INDENT);
   return card.lines;
 }
 
@@ -56,52 +38,6 @@ export function gistOf({ fields, attachments }: ListEntry): string {
 
 export function hasCover({ fields }: ListEntry): boolean {
   return Boolean(fields.cw || fields.filtered || fields["quote cw"] || fields["quote filtered"]);
-}
-
-/** Collects lines that are safe for a terminal and fit its width. */
-class Card {
-  readonly lines: string[] = [];
-
-  constructor(readonly options: CardOptions) {}
-
-  text(style: Style | undefined, text: string | undefined | false, margin: string = INDENT): void {
-    if (!text) return;
-    const { width, paint } = this.options;
-    for (const line of safeText(text).split("\n")) {
-      for (const part of wrapLine(line, width - margin.length, this.options)) {
-        this.lines.push(part === "" ? margin.trimEnd() : margin + paint(style, part));
-      }
-    }
-  }
-
-  oneLine(style: Style, text: string): void {
-    const { width, paint, keepsUrls } = this.options;
-    const clipped = clip(text, width - INDENT.length);
-    // Half a URL would look like a whole one.
-    const shown = keepsUrls ? clipped.replace(/\w+:\/\/\S*…$/, "…") : clipped;
-    if (shown) this.lines.push(INDENT + paint(style, shown));
-  }
-
-  /** Puts pieces side by side, and goes on to the next line with one that does not fit. */
-  flow(pieces: Piece[], gap: string, firstMargin = ""): void {
-    const { width, paint } = this.options;
-    let room = -1;
-    let margin = firstMargin;
-    for (const [style, text] of pieces) {
-      if (!text) continue;
-      const whole = safeLine(text);
-      room -= gap.length + widthOf(whole);
-      if (room >= 0) {
-        this.lines.push(this.lines.pop() + paint(gap === " " ? undefined : "dim", gap) + paint(style, whole));
-        continue;
-      }
-      for (const part of wrapLine(whole, width - INDENT.length, this.options)) {
-        this.lines.push(margin + paint(style, part));
-        room = width - margin.length - widthOf(part);
-        margin = INDENT;
-      }
-    }
-  }
 }
 
 function nameOf(label: string | undefined): string {
@@ -128,6 +64,11 @@ function personPieces(label: string | undefined, width: number): Piece[] {
   ];
 }
 
+/** In a card the handle stands between the name and the deed, which leaves no place for an "'s". */
+function deedText(entry: ListEntry): string | undefined {
+  return deedOf(entry)?.replace(/^'s poll ended$/, "ran a poll that ended");
+}
+
 function timePiece(time: string | undefined): Piece {
   return ["dim", time && `· ${localTime(time)}`];
 }
@@ -152,13 +93,13 @@ function headLines(card: Card, { entry, others }: Group): void {
   const isByAuthor = parseLabel(notification?.headline).handle === parseLabel(fields.author).handle;
   if (notification && !(isByAuthor && fields.author)) {
     card.flow(
-      [...personPieces(notification.headline, width), ["cyan", deedOf(entry)], timePiece(notification.at)],
+      [...personPieces(notification.headline, width), ["cyan", deedText(entry)], timePiece(notification.at)],
       " ",
     );
   }
   if (boosters.length > 0) card.flow([["cyan", `${namesOf(boosters)} boosted`]], " ");
   if (fields.author) {
-    const deed: Piece = [isMention(entry) ? "green" : "cyan", isByAuthor && deedOf(entry)];
+    const deed: Piece = [isMention(entry) ? "green" : "cyan", isByAuthor && deedText(entry)];
     card.flow([...personPieces(fields.author, width), deed, timePiece(fields["posted on"])], " ");
   }
   card.text(undefined, fields.detail);
@@ -170,71 +111,10 @@ function headLines(card: Card, { entry, others }: Group): void {
   }
 }
 
-function contentLines(card: Card, entry: ListEntry): void {
-  const { fields, attachments } = entry;
-  const { foldedHint, pictureOf } = card.options;
-  card.text("yellow", fields.filtered && `filtered: ${fields.filtered}`);
-  card.text("yellow", fields.cw && `cw: ${fields.cw}`);
-  if (foldedHint && (fields.filtered || fields.cw)) {
-    card.text("dim", foldedHint);
-    return;
-  }
-  card.text(undefined, fields.body?.trimEnd());
-  quoteLines(card, entry);
-  card.text("dim", fields.link && `link: ${fields.link}`);
-  pollLines(card, entry);
-  for (const attachment of attachments) {
-    card.lines.push(...(pictureOf?.(attachment) ?? []).map((line) => INDENT + line));
-    card.text("dim", attachmentText(attachment, !pictureOf));
-  }
-}
-
-function attachmentText({ url, description, savedAs }: Attachment, showsPlace: boolean): string {
-  const place = showsPlace ? ` ${savedAs ?? url}` : "";
-  return `attached: ${description ?? "(no description)"}${place}`;
-}
-
-function quoteLines(card: Card, { fields, quoteOptions, quoteAttachments }: ListEntry): void {
-  const { foldedHint, pictureOf } = card.options;
-  const margin = `${INDENT}│ `;
-  if (!fields["quote author"]) {
-    card.text("cyan", fields.quote && `quote: ${fields.quote}`);
-    return;
-  }
-  const { name, handle } = parseLabel(fields["quote author"]);
-  card.text("cyan", `quoting ${name} @${handle}`, margin);
-  card.text("yellow", fields["quote filtered"] && `filtered: ${fields["quote filtered"]}`, margin);
-  card.text("yellow", fields["quote cw"] && `cw: ${fields["quote cw"]}`, margin);
-  if (foldedHint && (fields["quote filtered"] || fields["quote cw"])) {
-    card.text("dim", foldedHint, margin);
-    return;
-  }
-  card.text(undefined, fields["quote body"], margin);
-  for (const option of quoteOptions) card.text(undefined, `- ${option}`, margin);
-  for (const attachment of quoteAttachments) card.text("dim", attachmentText(attachment, !pictureOf), margin);
-}
-
-function pollLines(card: Card, { fields, pollOptions, pollResults }: ListEntry): void {
-  if (!fields["poll id"]) return;
-  pollOptions.forEach((option, index) => {
-    const { share, isOwn } = pollResults[index] ?? {};
-    const result = share === undefined ? "" : ` (${Math.round(share)}%)`;
-    card.text(isOwn ? "green" : undefined, `${index + 1}. ${option}${result}${isOwn ? " [your vote]" : ""}`);
-  });
-  const end = fields["expired at"] ?? fields["expires at"];
-  const ending =
-    end && `${Date.parse(end) <= Date.now() || fields["expired at"] ? "ended" : "ends"} ${localTime(end)}`;
-  const facts = [
-    "poll",
-    fields["multiple choice"] && "multiple choice",
-    fields.voters && `${fields.voters} voters`,
-    ending,
-  ];
-  card.text("dim", facts.filter(Boolean).join(", "));
-}
-
-function footPieces(entry: ListEntry, { showsId, marks = [] }: CardOptions): Piece[] {
-  const { fields, counts } = entry;
+function footPieces({ entry, others }: Group, { showsId, marks = [] }: CardOptions): Piece[] {
+  const { fields } = entry;
+  // The last entry has the newest counts.
+  const counts = others.at(-1)?.counts ?? entry.counts;
   const isOpen = fields.visibility === "public" || fields.visibility === "unlisted";
   const count = (number = 0, one: string, many?: string): Piece => [
     "dim",

@@ -4,7 +4,8 @@ import wrapAnsi from "wrap-ansi";
 import { graphemes, safeLine } from "./text.ts";
 
 const PLAIN = /^[ -~]*$/;
-const URL_IN_TEXT = /([a-z][a-z\d+.-]{1,20}:\/\/\S+)/i;
+/** With its opening bracket. Chinese and Japanese put no space after a URL, so their punctuation ends it too. */
+const URL_IN_TEXT = /([(<]?[a-z][a-z\d+.-]{1,20}:\/\/[^\s、。「-】！（），：；？]+)/i;
 
 export function widthOf(text: string): number {
   return PLAIN.test(text) ? text.length : stringWidth(text);
@@ -13,24 +14,29 @@ export function widthOf(text: string): number {
 /**
  * Wraps one line at spaces, and inside a word that is too long. With `keepsUrls` a URL is never broken, so that it
  * can be clicked and copied. One that is too long gets a line of its own, which the terminal then folds.
+ * `keepsWords` does the same for every word.
  */
-export function wrapLine(line: string, width: number, { keepsUrls }: { keepsUrls: boolean }): string[] {
+export function wrapLine(
+  line: string,
+  width: number,
+  { keepsUrls, keepsWords = false }: { keepsUrls: boolean; keepsWords?: boolean },
+): string[] {
   const text = line.replaceAll("\t", "    ");
   if (text.length * (PLAIN.test(text) ? 1 : 2) <= width) return [text];
   const indent = /^ */.exec(text)?.[0].slice(0, width / 2) ?? "";
   const room = Math.max(2, width - indent.length);
   const wrap = (part: string): string[] =>
-    part.trim() === "" ? [] : wrapAnsi(part, room, { hard: true }).split("\n");
+    part.trim() === "" ? [] : wrapAnsi(part, room, { hard: !keepsWords }).split("\n");
   const lines: string[] = [];
   let pending = "";
-  // Words and the spaces between them alternate.
-  for (const word of keepsUrls && text.includes("://") ? text.split(/( +)/) : [text]) {
-    const [before = "", url] =
-      keepsUrls && word.includes("://") && widthOf(word) > room ? word.split(URL_IN_TEXT) : [word];
-    pending += before;
-    if (url === undefined) continue;
-    lines.push(...wrap(pending), url);
-    pending = "";
+  const guardsUrls = keepsUrls && !keepsWords && text.includes("://");
+  for (const word of guardsUrls ? text.split(/( +)/) : [text]) {
+    const isAtRisk = guardsUrls && word.includes("://") && widthOf(word) > room;
+    // Other text and URLs alternate.
+    for (const [index, part] of (isAtRisk ? word.split(URL_IN_TEXT) : [word]).entries()) {
+      if (index % 2 === 1) lines.push(...wrap(pending), part);
+      pending = index % 2 === 1 ? "" : pending + part;
+    }
   }
   const all = lines.concat(wrap(pending));
   return all.length > 0 ? all.map((part) => indent + part) : [""];
@@ -38,8 +44,9 @@ export function wrapLine(line: string, width: number, { keepsUrls }: { keepsUrls
 
 /** The start of a text on one line, with an ellipsis if it is wider than `width`. */
 export function clip(text: string, width: number): string {
-  const line = safeLine(text.slice(0, 16 * Math.max(width, 1)));
-  if (widthOf(line) <= width) return line;
+  const start = text.slice(0, 16 * Math.max(width, 1));
+  const line = safeLine(start);
+  if (start === text && widthOf(line) <= width) return line;
   let [kept, room] = ["", width - 1];
   for (const character of graphemes(line)) {
     room -= widthOf(character);

@@ -15,21 +15,47 @@ export interface ReadMark {
   ids: string[];
 }
 
+/** The part of a list that one `read` marked as read. */
+export interface Batch {
+  from: ReadMark;
+  to: ReadMark;
+}
+
+/** `read.json`. Earlier releases know only the marks, and drop the rest when they write it. */
+interface Stored {
+  format_version?: number;
+  marks?: Record<string, ReadMark>;
+  /** The last batch of each list. */
+  batches?: Record<string, Batch>;
+  /** The lists that the last `read` marked. */
+  last_read?: string[];
+}
+
 const FORMAT_VERSION = 1;
 const CHECKED_BYTES = 2000;
 const REMEMBERED_IDS = 50;
 const BYTES_OF_REMEMBERED = 32 * 1024;
 
-function readMarks(account: Account): Record<string, ReadMark> {
-  const stored = readJson(account.path("read.json")) as
-    | { format_version?: number; marks?: Record<string, ReadMark> }
-    | undefined;
+function readStored(account: Account): Stored {
+  const stored = readJson(account.path("read.json")) as Stored | undefined;
   if (Number(stored?.format_version) > FORMAT_VERSION) {
     throw new MsyncError(
       `${account.path("read.json")} has format version ${stored?.format_version}. Upgrade msync.`,
     );
   }
-  return stored?.marks ?? {};
+  return stored ?? {};
+}
+
+function readMarks(account: Account): Record<string, ReadMark> {
+  return readStored(account).marks ?? {};
+}
+
+function change(account: Account, changesTo: (stored: Stored) => Stored): void {
+  account.locked(() => {
+    const stored = readStored(account);
+    const changed = { format_version: FORMAT_VERSION, ...stored, ...changesTo(stored) };
+    replaceFile(account.path("read.json"), `${JSON.stringify(changed)}\n`);
+  });
 }
 
 export function storedMark(account: Account, key: string): ReadMark | undefined {
@@ -50,7 +76,11 @@ function idOf(text: string): string {
 
 /** The offset at which the unread entries start. A view of part of a list has a position of its own, under `key`. */
 export function unreadOffset(account: Account, file: string, key: string = file): number {
-  const mark = readMarks(account)[key];
+  return offsetOf(account, file, readMarks(account)[key]);
+}
+
+/** Where a mark stands in the list as it is now. */
+function offsetOf(account: Account, file: string, mark: ReadMark | undefined): number {
   const list = account.path(file);
   if (!mark || !fs.existsSync(list)) return 0;
   if (hashOf(bytesBefore(list, mark.offset)) === mark.check) return mark.offset;
@@ -93,10 +123,30 @@ export function markAt(
 }
 
 export function saveMarks(account: Account, marks: Record<string, ReadMark>): void {
-  account.locked(() => {
-    const merged = { format_version: FORMAT_VERSION, marks: { ...readMarks(account), ...marks } };
-    replaceFile(account.path("read.json"), `${JSON.stringify(merged)}\n`);
+  change(account, (stored) => ({ marks: { ...stored.marks, ...marks } }));
+}
+
+/** Marks the batches as read, by list, and remembers them. A position that has moved on meanwhile stays. */
+export function saveBatches(account: Account, batches: Record<string, Batch>): void {
+  if (Object.keys(batches).length === 0) return;
+  change(account, (stored) => {
+    const marks = { ...stored.marks };
+    for (const [file, { to }] of Object.entries(batches)) {
+      if (offsetOf(account, file, to) >= offsetOf(account, file, marks[file])) marks[file] = to;
+    }
+    return { marks, batches: { ...stored.batches, ...batches }, last_read: Object.keys(batches) };
   });
+}
+
+export function filesOfLastRead(account: Account): string[] {
+  return readStored(account).last_read ?? [];
+}
+
+/** The offsets between which a list's last batch now stands, if anything is left of it. */
+export function lastBatch(account: Account, file: string): { start: number; end: number } | undefined {
+  const batch = readStored(account).batches?.[file];
+  const [start, end] = [offsetOf(account, file, batch?.from), offsetOf(account, file, batch?.to)];
+  return start < end ? { start, end } : undefined;
 }
 
 /** Marks a list as read up to `offset`, which has to be the end of an entry. It never moves the position back. */

@@ -1,0 +1,69 @@
+// The middle of a card: all that a warning or a filter covers.
+import { plural } from "../text/text.ts";
+import { localTime } from "../values/local-time.ts";
+import { type Attachment, type Card, INDENT } from "./card-layout.ts";
+import { parseLabel } from "./grouping.ts";
+import type { ListEntry } from "./parse.ts";
+
+export function contentLines(card: Card, entry: ListEntry): void {
+  const { fields, attachments } = entry;
+  const { foldedHint, pictureOf } = card.options;
+  card.text("yellow", fields.filtered && `filtered: ${fields.filtered}`);
+  card.text("yellow", fields.cw && `cw: ${fields.cw}`);
+  if (foldedHint && (fields.filtered || fields.cw)) {
+    card.text("dim", foldedHint);
+    return;
+  }
+  card.text(undefined, fields.body?.trimEnd());
+  quoteLines(card, entry);
+  card.text("dim", fields.link && `link: ${fields.link}`);
+  pollLines(card, entry);
+  for (const attachment of attachments) {
+    card.lines.push(...(pictureOf?.(attachment) ?? []).map((line) => INDENT + line));
+    card.text("dim", attachmentText(attachment, !pictureOf));
+  }
+}
+
+function attachmentText({ url, description, savedAs }: Attachment, showsPlace: boolean): string {
+  const place = showsPlace ? ` ${savedAs ?? url}` : "";
+  return `attached: ${description ?? "(no description)"}${place}`;
+}
+
+function quoteLines(card: Card, { fields, quoteOptions, quoteAttachments }: ListEntry): void {
+  const { foldedHint, pictureOf } = card.options;
+  const margin = `${INDENT}│ `;
+  if (!fields["quote author"]) {
+    card.text("cyan", fields.quote && `quote: ${fields.quote}`);
+    return;
+  }
+  const { name, handle } = parseLabel(fields["quote author"]);
+  card.text("cyan", ["quoting", name, handle && `@${handle}`].filter(Boolean).join(" "), margin);
+  card.text("yellow", fields["quote filtered"] && `filtered: ${fields["quote filtered"]}`, margin);
+  card.text("yellow", fields["quote cw"] && `cw: ${fields["quote cw"]}`, margin);
+  if (foldedHint && (fields["quote filtered"] || fields["quote cw"])) {
+    card.text("dim", foldedHint, margin);
+    return;
+  }
+  card.text(undefined, fields["quote body"], margin);
+  for (const option of quoteOptions) card.text(undefined, `- ${option}`, margin);
+  for (const attachment of quoteAttachments) card.text("dim", attachmentText(attachment, !pictureOf), margin);
+}
+
+function pollLines(card: Card, { fields, pollOptions, pollResults }: ListEntry): void {
+  if (!fields["poll id"]) return;
+  pollOptions.forEach((option, index) => {
+    const { share, isOwn } = pollResults[index] ?? {};
+    const result = share === undefined ? "" : ` (${Math.round(share)}%)`;
+    card.text(isOwn ? "green" : undefined, `${index + 1}. ${option}${result}${isOwn ? " [your vote]" : ""}`);
+  });
+  const end = fields["expired at"] ?? fields["expires at"];
+  const ending =
+    end && `${Date.parse(end) <= Date.now() || fields["expired at"] ? "ended" : "ends"} ${localTime(end)}`;
+  const facts = [
+    "poll",
+    fields["multiple choice"] && "multiple choice",
+    fields.voters && plural(Number(fields.voters), "voter"),
+    ending,
+  ];
+  card.text("dim", facts.filter(Boolean).join(", "));
+}

@@ -1,11 +1,15 @@
 // Post files before they are queued.
+
 import fs from "node:fs";
-import path from "node:path";
-import { formatPostFile, parsePostFile } from "../formats/post/post-file.ts";
+import type { ListEntry } from "../formats/list/parse.ts";
+import { refusalIn } from "../formats/post/notes.ts";
+import { formatPostFile } from "../formats/post/post-file.ts";
 import { safeLine } from "../formats/text/text.ts";
-import { type Draft, isEmptyDraft } from "../model/post.ts";
+import type { Draft } from "../model/post.ts";
+import type { UnsentView } from "../model/results.ts";
 import type { Account } from "../store/account/account.ts";
-import { ifPresent, makeFolder, readUserText, replaceFile } from "../store/disk/files.ts";
+import { ifPresent, replaceFile } from "../store/disk/files.ts";
+import { draftFiles } from "../store/drafts/draft-files.ts";
 import { withReplyDefaults } from "../store/drafts/reply-defaults.ts";
 import { openState } from "./open.ts";
 
@@ -14,20 +18,24 @@ export const DEFAULT_POST_NAME = "new_post";
 /**
  * Gives a reply the mentions, warning and visibility that its parent calls for, from the first of the accounts
  * whose lists hold the parent. An empty warning means not to take the parent's. With `keepsVisibility` the
- * draft's own visibility stands, even if that is the account's default.
+ * draft's own visibility stands, even if that is the account's default. Giving `parent` spares the search.
  */
 export function fillInReply(
   accounts: Account[],
   draft: Draft,
-  { keepsVisibility }: { keepsVisibility: boolean },
-): { draft: Draft; notice?: string } {
+  { keepsVisibility, parent }: { keepsVisibility: boolean; parent?: ListEntry },
+): { draft: Draft; parent?: ListEntry; notice?: string } {
   const withoutEmptyWarning = (filled: Draft): Draft => ({ ...filled, warning: filled.warning || undefined });
   for (const account of accounts) {
-    const filled = withReplyDefaults(openState(account), draft, keepsVisibility);
+    const filled = withReplyDefaults(openState(account), draft, keepsVisibility, parent);
     if (!filled) continue;
     const names = safeLine(filled.leftOut.map((acct) => `@${acct}`).join(", "));
     const notice = `Not filled in: ${names}. The lists do not show whether ${draft.replyTo} went to them; add those who should get the reply.`;
-    return { draft: withoutEmptyWarning(filled.draft), notice: names ? notice : undefined };
+    return {
+      draft: withoutEmptyWarning(filled.draft),
+      parent: filled.parent,
+      notice: names ? notice : undefined,
+    };
   }
   // A short name is taken to be the `reply_id` of a queued post, which no list would hold.
   const isMissed = accounts.length > 0 && /^\d+$|.{16}/.test(draft.replyTo ?? "");
@@ -48,26 +56,11 @@ export function savePostFile(file: string, draft: Draft): void {
   }
 }
 
-/** Makes a file for an editor to open. It lies in the account's folder, so that a refused draft outlives a reboot. */
-export function startDraft(account: Account, draft: Draft, name: string): string {
-  makeFolder(account.path("drafts"));
-  const file = path.join(fs.mkdtempSync(account.path("drafts", "draft-")), path.basename(name));
-  replaceFile(file, formatPostFile(draft));
-  return file;
-}
-
-/** For a file that `startDraft` made. */
-export function discardDraft(file: string): void {
-  fs.rmSync(path.dirname(file), { recursive: true });
-}
-
-/** A reply that holds only the mentions that were filled in is as good as empty. */
-export function isBlankDraft(file: string, prefilled: string): boolean {
-  try {
-    const { draft } = parsePostFile(readUserText(file) ?? "", file);
-    return isEmptyDraft({ ...draft, body: draft.body === prefilled ? "" : draft.body });
-  } catch {
-    // Queueing it will say what is wrong.
-    return false;
-  }
+/** The drafts that were refused or left in an editor, with the reason that is noted in each. */
+export function keptDrafts(account: Account): UnsentView[] {
+  return draftFiles(account).map((file) => ({
+    file,
+    reason:
+      refusalIn(ifPresent(() => fs.readFileSync(file, "utf8")) ?? "")?.replace(/^Not queued: /, "") ?? null,
+  }));
 }

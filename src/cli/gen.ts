@@ -1,5 +1,6 @@
 import { chosenOrAllAccounts } from "../app/accounts.ts";
 import { DEFAULT_POST_NAME, fillInReply, savePostFile } from "../app/drafts.ts";
+import type { ListEntry } from "../formats/list/parse.ts";
 import type { HeaderKey } from "../formats/post/header.ts";
 import { cleanHeaderValue, formatPostFile } from "../formats/post/post-file.ts";
 import { parseFutureMoment } from "../formats/values/when.ts";
@@ -9,21 +10,21 @@ import { asUsage, type Call } from "./support/command.ts";
 import { print, printError, printRaw } from "./support/print.ts";
 
 export function generate(call: Call): void {
-  const draft = draftFrom(call);
+  const { draft } = draftFrom(call);
   const file = call.text("output") || DEFAULT_POST_NAME;
   if (file === "-") return void printRaw(formatPostFile(draft));
   savePostFile(file, draft);
   print(`Wrote post template to ${file}`);
 }
 
-export function draftFrom(call: Call): Draft {
+export function draftFrom(call: Call): { draft: Draft; parent?: ListEntry } {
   const typed = draftFromFlags(call);
-  if (!typed.replyTo) return typed;
-  const { draft, notice } = fillInReply(chosenOrAllAccounts(call.account, WARNING_ON_STDERR), typed, {
+  if (!typed.replyTo) return { draft: typed };
+  const { draft, parent, notice } = fillInReply(chosenOrAllAccounts(call.account, WARNING_ON_STDERR), typed, {
     keepsVisibility: call.text("privacy") !== undefined,
   });
   if (notice) printError(notice);
-  return draft;
+  return { draft, parent };
 }
 
 function draftFromFlags(call: Call): Draft {

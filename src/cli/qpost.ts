@@ -1,9 +1,12 @@
-import { spawnSync } from "node:child_process";
-import { DEFAULT_POST_NAME, discardDraft, isBlankDraft, startDraft } from "../app/drafts.ts";
+import type { Account } from "../app/accounts.ts";
+import { type Composition, composeEdit, composeNew } from "../app/compose.ts";
+import { recentPost } from "../app/queue/recent.ts";
 import { shellWord } from "../formats/text/text.ts";
-import { MsyncError, messageOf } from "../model/errors.ts";
+import { MsyncError, UsageError } from "../model/errors.ts";
+import { writeInEditor } from "../terminal/editor.ts";
+import { DRAFT_OPTIONS } from "./definitions/shared.ts";
 import { draftFrom } from "./gen.ts";
-import { queueFiles } from "./queue-post.ts";
+import { queueingOptions, tellQueued } from "./queue-post.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { printError } from "./support/print.ts";
@@ -11,36 +14,38 @@ import { canPrompt, prompt } from "./support/terminal.ts";
 
 export async function quickPost(call: Call): Promise<void> {
   const account = accountOf(call);
-  const draft = draftFrom(call);
-  const file = startDraft(account, draft, call.text("output") || DEFAULT_POST_NAME);
-  const prefilled = call.text("body") ? "" : draft.body.trim();
-  for (;;) {
-    try {
-      edit(file);
-      if (isBlankDraft(file, prefilled)) {
-        printError("The draft is empty, so nothing was queued.");
-      } else {
-        await queueFiles(call, account, [file]);
-      }
-      return discardDraft(file);
-    } catch (cause) {
-      printError(`msync: ${messageOf(cause)}`);
-      const answer = canPrompt() ? await prompt("Edit it again? [Y/n] ") : undefined;
-      if (answer !== undefined && !/^n/i.test(answer)) continue;
-      throw new MsyncError(
-        `Your draft is kept. Queue it with: msync queue post -a ${shellWord(account.name)} ${shellWord(file)}`,
-        { cause },
-      );
-    }
-  }
+  const composition = compositionFrom(call, account);
+  const written = await writeInEditor(composition, { ...queueingOptions(call), shouldEditAgain });
+  if (written.is === "queued") return tellQueued(written.posts);
+  if (written.is === "empty") return printError("The draft is empty, so nothing was queued.");
+  if (written.is === "unchanged") return printError("Nothing was changed, so nothing was queued.");
+  const [name, file] = [account.name, written.file].map(shellWord);
+  throw new MsyncError(
+    composition.origin
+      ? `Your draft is kept. Go on with: msync qpost -a ${name} --edit ${file}`
+      : `Your draft is kept. Queue it with: msync queue post -a ${name} ${file}`,
+  );
 }
 
-/** The editor is a command line of the user's, for the shell to split; the file is passed beside it. */
-function edit(file: string): void {
-  const isWindows = process.platform === "win32";
-  const editor = process.env.VISUAL || process.env.EDITOR || (isWindows ? "notepad" : "vi");
-  const { status } = isWindows
-    ? spawnSync(`${editor} "${file}"`, { shell: true, stdio: "inherit" })
-    : spawnSync("/bin/sh", ["-c", `${editor} "$@"`, "qpost", file], { stdio: "inherit" });
-  if (status !== 0) throw new MsyncError(`The editor (${editor}) failed, so nothing was queued.`);
+function compositionFrom(call: Call, account: Account): Composition {
+  const edited = call.text("edit");
+  if (edited !== undefined) {
+    const given = DRAFT_OPTIONS.find(({ name }) => call.list(name).length > 0);
+    if (given)
+      throw new UsageError(`--edit does not go with --${given.name}; make that change in the editor.`);
+    return composeEdit(account, edited);
+  }
+  const { draft, parent } = draftFrom(call);
+  return composeNew(account, draft, {
+    name: call.text("output") || undefined,
+    about: draft.quote && !draft.replyTo ? recentPost(account, draft.quote) : parent,
+    hasTypedText: Boolean(call.text("body")),
+    isAskedFor: true,
+  });
+}
+
+async function shouldEditAgain(reason: string): Promise<boolean> {
+  printError(`msync: ${reason}`);
+  const answer = canPrompt() ? await prompt("Edit it again? [Y/n] ") : undefined;
+  return answer !== undefined && !/^n/i.test(answer);
 }

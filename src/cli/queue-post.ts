@@ -1,36 +1,34 @@
-import type { Account } from "../app/accounts.ts";
-import { queuePosts } from "../app/queue/posts.ts";
+import { type QueuedPost, type QueueingOptions, queuePosts } from "../app/queue/posts.ts";
 import { parseStatusReference } from "../formats/values/address.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { print, printError } from "./support/print.ts";
 
 export async function post(call: Call): Promise<void> {
-  await queueFiles(call, accountOf(call), call.words);
+  tellQueued(await queuePosts(accountOf(call), call.words, queueingOptions(call)));
 }
 
 export async function edit(call: Call): Promise<void> {
   const [id = "", file = ""] = call.words;
   const edits = parseStatusReference(id);
-  await queueFiles(call, accountOf(call), [file], edits);
+  const account = accountOf(call);
+  tellQueued(await queuePosts(account, [file], { ...queueingOptions(call), edits }));
 }
 
-export async function queueFiles(
-  call: Call,
-  account: Account,
-  files: string[],
-  edits?: string,
-): Promise<void> {
-  const queued = await queuePosts(account, files, {
+export function queueingOptions(call: Call): QueueingOptions {
+  return {
     force: call.flag("force"),
     split: call.flag("split"),
     encoding: call.text("encoding"),
-    edits,
     notify: printError,
-  });
-  for (const { name, replyId, due } of queued) {
+  };
+}
+
+export function tellQueued(queued: QueuedPost[]): void {
+  for (const { name, replyId, due, edits, isReplacement } of queued) {
     const details = [replyId && `reply_id=${replyId}`, due && `due ${due}`].filter(Boolean).join(", ");
-    print(`Queued ${edits ? `an edit of ${edits} as ` : ""}${name}${details && ` (${details})`}`);
+    const verb = isReplacement ? "Changed" : edits ? `Queued an edit of ${edits} as` : "Queued";
+    print(`${verb} ${name}${details && ` (${details})`}`);
   }
   for (const { parentWarning } of queued) if (parentWarning) printError(parentWarning);
 }

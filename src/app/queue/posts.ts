@@ -1,3 +1,4 @@
+import { shellWord } from "../../formats/text/text.ts";
 import { nextFreeSlot, parseSlots } from "../../formats/values/slots.ts";
 import { formatMoment } from "../../formats/values/when.ts";
 import { MsyncError, messageOf, UsageError } from "../../model/errors.ts";
@@ -5,6 +6,7 @@ import { isWebUrl, looksLikeId } from "../../model/ids.ts";
 import type { Draft } from "../../model/post.ts";
 import type { Account, Warn } from "../../store/account/account.ts";
 import { Settings } from "../../store/account/settings.ts";
+import { draftsAmong, originOf, removeQueuedDraft } from "../../store/drafts/draft-files.ts";
 import {
   type IntakeOptions,
   nameOfSource,
@@ -12,7 +14,7 @@ import {
   STDIN,
   takeInPost,
 } from "../../store/drafts/intake.ts";
-import { addPosts, type NewPost, type StoredPost } from "../../store/outbox/add-posts.ts";
+import { addPosts, type NewPost } from "../../store/outbox/add-posts.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
 import { fateOfParent } from "../../store/outbox/threads.ts";
 import { takenTimes } from "../../store/outbox/view.ts";
@@ -42,36 +44,53 @@ export interface QueuedPost {
   due?: string;
   /** Why the post may be held, if it is a reply whose parent cannot be found. */
   parentWarning?: string;
+  /** The published post that it is an edit of. */
+  edits?: string;
+  /** It was queued already, and only its file has changed. */
+  isReplacement?: boolean;
 }
 
 /** Checks the posts, and queues all of them or none. */
 export async function queuePosts(
   account: Account,
   sources: PostSource[],
-  { force = false, split = false, encoding, edits, notify }: QueueingOptions,
+  options: QueueingOptions,
 ): Promise<QueuedPost[]> {
   if (sources.filter((source) => source === STDIN).length > 1) {
     throw new UsageError("Standard input can be read only once.");
   }
+  const drafts = draftsAmong(
+    account,
+    sources.filter((source) => typeof source === "string"),
+  );
+  const revision = options.edits ? undefined : drafts.find(originOf);
+  if (revision) {
+    throw new MsyncError(
+      `${revision} is a new wording of another post, and would become a second one. Go on with: msync qpost -a ${shellWord(account.name)} --edit ${shellWord(revision)}`,
+    );
+  }
   const outbox = openOutbox(account);
-  const { server } = outbox.store.current;
+  const stored = addPosts(outbox, await checkPosts(outbox, sources, options), slotFiller(outbox));
+  // Or `status` would go on offering a draft that has been queued.
+  for (const file of drafts) removeQueuedDraft(file);
+  return stored.map((post) => describeQueued(outbox, { ...post, line: post.entry.line }));
+}
+
+export function checkPosts(
+  { account, store }: Outbox,
+  sources: PostSource[],
+  { force = false, split = false, ...options }: QueueingOptions & Pick<IntakeOptions, "keptTime">,
+): Promise<NewPost[]> {
   const requiresDescriptions = Settings.read(account).flag("require_descriptions");
-  const posts = await takeInAll(sources, {
-    server,
-    force,
-    split,
-    requiresDescriptions,
-    encoding,
-    edits,
-    notify,
-  });
-  return addPosts(outbox, posts, slotFiller(outbox)).map((post) => ({
-    name: post.name,
-    line: post.entry.line,
-    replyId: edits ? undefined : post.draft.replyId,
-    due: post.draft.at,
-    parentWarning: parentWarning(outbox, post),
-  }));
+  return takeInAll(sources, { ...options, server: store.current.server, force, split, requiresDescriptions });
+}
+
+export function describeQueued(
+  outbox: Outbox,
+  { name, line, draft, edits }: { name: string; line: string; draft: Draft; edits?: string },
+): QueuedPost {
+  const replyId = edits ? undefined : draft.replyId;
+  return { name, line, replyId, due: draft.at, parentWarning: parentWarning(outbox, name, line), edits };
 }
 
 /** Goes on after a refusal, so that the user hears of all the faulty files at once. */
@@ -95,7 +114,7 @@ async function takeInAll(sources: PostSource[], options: IntakeOptions): Promise
 }
 
 /** Gives each `at=slot` the next slot that no queued or scheduled post has. */
-function slotFiller(outbox: Outbox): (post: NewPost) => Draft {
+export function slotFiller(outbox: Outbox): (post: NewPost) => Draft {
   let taken: Set<number> | undefined;
   return ({ draft, source }) => {
     if (draft.at !== "slot") return draft;
@@ -113,8 +132,8 @@ function slotFiller(outbox: Outbox): (post: NewPost) => Draft {
 }
 
 /** A missing parent is no reason to refuse the reply, since the parent may yet be queued. */
-function parentWarning(outbox: Outbox, { name, entry }: StoredPost): string | undefined {
-  const delivery = outbox.onLine(entry.line);
+function parentWarning(outbox: Outbox, name: string, line: string): string | undefined {
+  const delivery = outbox.onLine(line);
   const { is, written = "" } = delivery?.parent ?? {};
   const fate = delivery && fateOfParent(outbox, delivery);
   if (fate?.is === "gone") return `${name}: ${fate.reason}. The reply will be held.`;

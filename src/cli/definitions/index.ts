@@ -28,9 +28,20 @@ const WRITING: Command[] = [
     name: "qpost",
     summary: "Write a post in your editor and queue it",
     details:
-      "It is also installed as the command qpost, and uses $VISUAL or $EDITOR. An empty draft is dropped; a refused one is kept.",
-    options: [...DRAFT_OPTIONS, SPLIT_OPTION, ...CHECK_OPTIONS],
-    examples: ["qpost", "qpost -a wren --reply-to 117812948729011152"],
+      "It is also installed as the command qpost, and uses $VISUAL or $EDITOR. An empty draft is dropped; a refused one is kept. A reply shows its parent in marked lines, which are never sent.",
+    options: [
+      {
+        name: "edit",
+        aliases: ["e"],
+        value: "NAME|ID",
+        summary: "Open a queued, held, kept or published post instead",
+        complete: "editable",
+      },
+      ...DRAFT_OPTIONS,
+      SPLIT_OPTION,
+      ...CHECK_OPTIONS,
+    ],
+    examples: ["qpost", "qpost -a wren --reply-to 117812948729011152", "qpost --edit new_post"],
     run: async (call) => (await import("../qpost.ts")).quickPost(call),
   },
 ];

@@ -9,6 +9,7 @@ export type Completion =
   | "accounts"
   | "timelines"
   | "queued-posts"
+  | "editable"
   | "removable"
   | "setting-values"
   | "commands";

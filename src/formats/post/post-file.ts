@@ -5,6 +5,7 @@
 //   was taken for text would be published, along with the post that it was meant to protect.
 // - `checks`, `length` and `mastodon-links` measure a draft against a server's limits, and `split` cuts a
 //   long one into a thread.
+// - `notes` are lines for the writer's eyes only, and `revision` turns a new wording into an edit.
 // - `likeness` recognises a sent text in what the server shows, and `poll-choices` reads a vote.
 
 import { MsyncError } from "../../model/errors.ts";
@@ -24,6 +25,7 @@ import {
   visibilityWord,
 } from "./header.ts";
 import { findMisplaced, misplacedInValue } from "./misplaced.ts";
+import { findMisplacedNote, isNote } from "./notes.ts";
 
 export interface ParsedPost {
   draft: Draft;
@@ -51,9 +53,14 @@ export function parsePostFile(text: string, name: string): ParsedPost {
   const refusal = (index: number, problem: string): MsyncError =>
     new MsyncError(`${name}:${index + 1}: ${problem}`);
 
+  const strayNote = findMisplacedNote(lines, separator);
+  if (strayNote) throw refusal(strayNote.index, strayNote.problem);
+
   let lastKey: HeaderKey | undefined;
   lines.slice(0, Math.max(separator, 0)).forEach((line, index) => {
-    if (line.trim() === "") return;
+    // What follows a note may be the rest of it, and must not pass for more of a description.
+    if (isNote(line)) lastKey = undefined;
+    if (line.trim() === "" || isNote(line)) return;
     if (lastKey === "description" && continuesValue(line)) {
       const descriptions = values.get(lastKey) ?? [];
       descriptions.push(`${descriptions.pop()}\n${line.trim()}`.trim());

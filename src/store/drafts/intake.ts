@@ -1,5 +1,6 @@
 // This folder turns what the user wrote into posts that can be queued. `source.ts` reads a post file, this
 // file checks it against the server's limits, and `reply-defaults.ts` fills in a reply from its parent.
+// `draft-files.ts` keeps the files that an editor works on, and `published.ts` makes a draft of a published post.
 
 import fs from "node:fs";
 import path from "node:path";
@@ -25,13 +26,15 @@ export interface IntakeOptions {
   encoding?: string;
   /** The published post that the file replaces. */
   edits?: string;
+  /** The time of a post that is queued already. It may stay, even if it has passed. */
+  keptTime?: string;
   notify(message: string): void;
 }
 
 export const STDIN = "-";
 
 /** A post file's path, `-` for standard input, or the content of a post file that is not on disk. */
-export type PostSource = string | { name: string; text: string };
+export type PostSource = string | { name: string; text: string; replaces?: string };
 
 export function nameOfSource(source: PostSource): string {
   return source === STDIN ? "stdin" : typeof source === "string" ? source : source.name;
@@ -66,7 +69,9 @@ export async function takeInPost(given: PostSource, options: IntakeOptions): Pro
     attachments:
       parsed.draft.attachments && attachments.map(({ path, description }) => ({ path, description })),
     descriptions: edits ? parsed.draft.descriptions : undefined,
-    at: await at(parsed.placeOf("at"), () => fixTime(parsed.draft.at)),
+    at: await at(parsed.placeOf("at"), () =>
+      parsed.draft.at === options.keptTime ? options.keptTime : fixTime(parsed.draft.at),
+    ),
   };
   const undescribed = attachments
     .filter(({ description }) => description === "")
@@ -94,7 +99,8 @@ export async function takeInPost(given: PostSource, options: IntakeOptions): Pro
   if (breaches.length > 0) notify(`${name}: ${breaches.join("; ")}.${caveat}`);
   const unsupported = server && unsupportedPart(draft, server);
   if (unsupported) notify(`${name} will be held: ${unsupported}.`);
-  return drafts.map((part, index) => ({ source, draft: part, edits, continues: index > 0 }));
+  const replaces = typeof given === "string" ? undefined : given.replaces;
+  return drafts.map((part, index) => ({ source, replaces, draft: part, edits, continues: index > 0 }));
 }
 
 function changesNothing(draft: Draft, isEdit: boolean): boolean {

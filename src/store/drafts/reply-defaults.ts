@@ -1,4 +1,4 @@
-import { accountInLabel, postIdOf } from "../../formats/list/parse.ts";
+import { accountInLabel, type ListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { mentionsIn } from "../../formats/values/address.ts";
 import type { Draft, Visibility } from "../../model/post.ts";
 import type { StateFile } from "../account/state-file.ts";
@@ -8,6 +8,7 @@ import { Addressing, isMentionable } from "./addressing.ts";
 
 export interface FilledReply {
   draft: Draft;
+  parent: ListEntry;
   /**
    * Names from the parent that were not added as mentions, because they may not have been its recipients, or
    * cannot be written as a mention.
@@ -23,8 +24,9 @@ export function withReplyDefaults(
   store: StateFile,
   draft: Draft,
   keepsVisibility: boolean,
+  parent?: ListEntry,
 ): FilledReply | undefined {
-  const entry = draft.replyTo ? findPost(store.account, draft.replyTo)?.entry : undefined;
+  const entry = parent ?? (draft.replyTo ? findPost(store.account, draft.replyTo)?.entry : undefined);
   if (!entry) return undefined;
   const { fields } = entry;
   const addressing = new Addressing(store);
@@ -44,6 +46,7 @@ export function withReplyDefaults(
         : visibilityUnder(fields.visibility, store.current.me?.defaultVisibility),
       localOnly: fields["local only"] ? true : draft.localOnly,
     },
+    parent: entry,
     leftOut: [
       ...(mentioned ? [] : addressing.others(named, typed)),
       ...recipients.filter((acct) => !isMentionable(acct)),

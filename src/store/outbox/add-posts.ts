@@ -32,6 +32,8 @@ import { moveOf } from "./transitions.ts";
 export interface NewPost {
   /** The path of the file that the draft was read from. */
   source: string;
+  /** The file in `unsent/` that this is a new wording of, if that is not `source` itself. */
+  replaces?: string;
   draft: Draft;
   /** For an edit: the published post that it replaces. */
   edits?: string;
@@ -80,7 +82,7 @@ export function addPosts(outbox: Outbox, posts: NewPost[], finish: (post: NewPos
   return stored ?? [];
 }
 
-function copyAttachments({ draft, source }: NewPost, folder: string): void {
+export function copyAttachments({ draft, source }: NewPost, folder: string): void {
   if (!draft.attachments?.length) return;
   makeFolder(folder);
   for (const attachment of draft.attachments) {
@@ -154,11 +156,11 @@ function giveIdentities(outbox: Outbox, stored: StoredPost[]): void {
   }
   kept.delete(undefined);
   const returned: string[] = [];
-  const moves = stored.map(({ entry, source, edits }, index) => {
+  const moves = stored.map(({ entry, source, replaces = source, edits }, index) => {
     const { id, stage, ...facts } = make(entry, Date.now());
     facts.writtenAt = modifiedAt(queuedPostPath(account, entry.file));
     // When a text is split, its last part has the label, so that part takes over the old delivery.
-    const file = kept.size === 0 || edits || stored[index + 1]?.continues ? undefined : realPath(source);
+    const file = kept.size === 0 || edits || stored[index + 1]?.continues ? undefined : realPath(replaces);
     const before = kept.get(file);
     const move = before && returnOf(before, facts);
     kept.delete(file);

@@ -6,7 +6,7 @@
 // reused. Only this folder reads or changes the three, and a delivery changes stage only through
 // `Outbox.move`.
 //
-// - `add-posts`, `add-actions` and `changes` are what the user can do, and `view` is what the user is shown.
+// - `add-posts`, `add-actions`, `changes` and `revisions` are what the user can do, and `view` shows it.
 // - `progress` and `arrivals` are what a sync records. `transitions` lists the allowed changes of stage.
 // - `refresh` takes in changes made from outside. `parents` and `threads` tie each reply to its parent.
 // - `queue-file` and `post-files` read and write the files.

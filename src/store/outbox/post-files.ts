@@ -23,7 +23,7 @@ export type QueuedPost = { fingerprint: string } & (
 
 /** The fingerprint of a file that cannot be read. */
 export const MISSING = "missing";
-const KEPT_MEDIA = ".attachments";
+export const KEPT_MEDIA = ".attachments";
 /** Backup, swap and temporary files that editors and msync leave beside a post. Vim creates `4913`. */
 const LEFTOVER = /\.bak$|^\..*\.(tmp|sw.)$|~$|^\.?#|^\.DS_Store$|^4913$/;
 
@@ -40,8 +40,12 @@ export function mediaCopiesFolder(account: Account, name: string): string {
 }
 
 export function textsIn(account: Account, folder: "queuedposts" | "unsent"): string[] {
-  return namesIn(account.path(folder)).filter(
-    (name) => !LEFTOVER.test(name) && ifPresent(() => fs.statSync(account.path(folder, name)))?.isFile(),
+  return textsInFolder(account.path(folder));
+}
+
+export function textsInFolder(folder: string): string[] {
+  return namesIn(folder).filter(
+    (name) => !LEFTOVER.test(name) && ifPresent(() => fs.statSync(path.join(folder, name)))?.isFile(),
   );
 }
 

@@ -1,0 +1,145 @@
+// A post on its way through the user's editor. This file makes the draft that the editor opens, which is always
+// a file in `drafts/`, so that a sync never sees a half-written text. In `composing/`, `draft-text` reads and
+// annotates that file, and `submit` queues it.
+import path from "node:path";
+import { type ListEntry, postIdOf } from "../formats/list/parse.ts";
+import { isNote, noteLines } from "../formats/post/notes.ts";
+import { formatPostFile } from "../formats/post/post-file.ts";
+import { shellWord } from "../formats/text/text.ts";
+import { withoutFieldName } from "../formats/values/address.ts";
+import { MsyncError } from "../model/errors.ts";
+import type { Draft } from "../model/post.ts";
+import type { Account } from "../store/account/account.ts";
+import { createDraft, draftFiles, originOf, realPath, saveOrigin } from "../store/drafts/draft-files.ts";
+import { publishedText } from "../store/drafts/published.ts";
+import { readPostBytes } from "../store/drafts/source.ts";
+import { findPost } from "../store/lists/list-files.ts";
+import { findRecentPosts } from "../store/lists/recent.ts";
+import type { Outbox } from "../store/outbox/outbox.ts";
+import { readPostAt } from "../store/outbox/post-files.ts";
+import {
+  copyAttachmentsBeside,
+  editedBy,
+  isEditOf,
+  publishedAs,
+  type StoredText,
+  storedTexts,
+} from "../store/outbox/revisions.ts";
+import { addNotes, type Composition, textOf } from "./composing/draft-text.ts";
+import { DEFAULT_POST_NAME } from "./drafts.ts";
+import { openOutbox } from "./open.ts";
+
+export type { Composition };
+
+export interface NewPostOptions {
+  name?: string;
+  /** The parent or the quoted post, to keep in view. */
+  about?: ListEntry;
+  /** The user has typed the draft's text already, so it is not a blank form. */
+  hasTypedText?: boolean;
+  /** The user has asked for all that the draft holds, so it is queued even if the editor does not save it. */
+  isAskedFor?: boolean;
+}
+
+export function composeNew(account: Account, draft: Draft, options: NewPostOptions = {}): Composition {
+  const { name = DEFAULT_POST_NAME, about, hasTypedText, isAskedFor } = options;
+  const notes = about ? notesAbout(about, draft) : [];
+  // Without a line below the separator, an editor has nowhere to put the cursor.
+  const text = [...notes, formatPostFile({ ...draft, body: draft.body || "\n" })].join("\n");
+  const isMentions = !hasTypedText && /^(@\S+\s*)*$/.test(draft.body);
+  return {
+    account,
+    file: createDraft(account, name, text),
+    kind: isAskedFor ? "asked for" : "new",
+    prefilled: isMentions ? draft.body.trim() : "",
+    notes,
+    notices: [],
+  };
+}
+
+/** Opens a queued, held, kept or published post. `listed`, a published post's entry, spares a search of the lists. */
+export function composeEdit(account: Account, nameOrIdOrPath: string, listed?: ListEntry): Composition {
+  const outbox = openOutbox(account);
+  const [texts, drafts] = [storedTexts(outbox), draftFiles(account).toReversed()];
+  const word = withoutFieldName(nameOrIdOrPath);
+  if (!listed) {
+    const paths = [nameOrIdOrPath, account.path(nameOrIdOrPath)].map(realPath);
+    const isAt = (file: string): boolean => paths.includes(realPath(file));
+    const isNamed = (file: string): boolean => path.basename(file) === nameOrIdOrPath;
+    const queued = texts.filter(({ isQueued }) => isQueued);
+    const found =
+      queued.find(({ file }) => isNamed(file)) ??
+      queued.find(({ delivery }) => [delivery?.label, delivery?.line].includes(nameOrIdOrPath)) ??
+      texts.find(({ file }) => isAt(file)) ??
+      drafts.find(isAt) ??
+      drafts.find(isNamed) ??
+      texts.find(({ file }) => isNamed(file));
+    if (found) return typeof found === "string" ? resume(account, found) : reword(outbox, found);
+  }
+  const published = listed ? undefined : publishedAs(outbox, word);
+  const reference = published ?? word;
+  const queuedEdit = (id: string): StoredText | undefined =>
+    texts.find((text) => text.isQueued && id !== "" && isEditOf(text, id));
+  const entry =
+    listed ?? (queuedEdit(reference) || !reference ? undefined : findPost(account, reference)?.entry);
+  // A second edit would undo the one that is waiting.
+  const waiting = queuedEdit((entry && postIdOf(entry)) ?? reference);
+  if (waiting) return reword(outbox, waiting);
+  if (entry) return editPublished(outbox, entry);
+  throw new MsyncError(
+    published
+      ? `${word} is published as ${published}, and no list holds its text yet. Sync, or write it anew: msync queue edit ${shellWord(published)} FILE`
+      : `No queued, kept or listed post is called "${nameOrIdOrPath}". "msync queue print --long" and "msync status" show the names.`,
+  );
+}
+
+function resume(account: Account, file: string): Composition {
+  const notes = textOf(file).split("\n").filter(isNote);
+  return { account, file, kind: "resumed", prefilled: "", origin: originOf(file), notes, notices: [] };
+}
+
+function reword(outbox: Outbox, stored: StoredText): Composition {
+  const { account } = outbox;
+  const { delivery, isQueued } = stored;
+  const [bytes, { draft, fingerprint }] = account.locked(
+    () => [readPostBytes(stored.file, stored.file), readPostAt(stored.file)] as const,
+  );
+  const isOut = delivery?.stage.is === "published";
+  const origin = {
+    delivery: delivery?.id,
+    fingerprint,
+    kept: isQueued ? undefined : path.relative(account.folder, stored.file),
+    edits: editedBy(delivery),
+    // A kept text whose post is published is a later wording, so it does not show what the server has.
+    before: isOut || editedBy(delivery) ? undefined : draft,
+  };
+  const file = createDraft(account, stored.file, bytes, origin);
+  copyAttachmentsBeside(outbox, stored, file);
+  const aboutId = draft?.replyTo ?? draft?.quote;
+  const about = aboutId ? findRecentPosts(account, [aboutId]).get(aboutId) : undefined;
+  const reason = delivery?.stage.is === "held" ? noteLines("refusal", `Held: ${delivery.stage.reason}`) : [];
+  const notes = [...reason, ...(about && draft ? notesAbout(about, draft) : [])];
+  addNotes(file, notes);
+  return { account, file, kind: isQueued ? "copy" : "kept copy", prefilled: "", origin, notes, notices: [] };
+}
+
+function editPublished({ account, store }: Outbox, entry: ListEntry): Composition {
+  const { id, draft, caveats } = publishedText(store, entry);
+  const notes = noteLines("context", [`Editing the published post ${id}.`, ...caveats].join("\n"));
+  const file = createDraft(account, "edit", [...notes, formatPostFile(draft)].join("\n"), { edits: id });
+  // As it reads back, so that only the user's changes count as changes.
+  const origin = { edits: id, before: readPostAt(file).draft ?? draft };
+  saveOrigin(file, origin);
+  return { account, file, kind: "copy", prefilled: "", origin, notes, notices: caveats };
+}
+
+function notesAbout({ fields, attachments, pollOptions }: ListEntry, draft: Draft): string[] {
+  const lines = [
+    `${draft.quote && !draft.replyTo ? "Quoting" : "Replying to"} ${fields.author ?? "a post"}. These marked lines are not sent.`,
+    fields.cw && `Warning: ${fields.cw}`,
+    fields.body,
+    ...attachments.map(({ description }) => `[${description || "an attachment"}]`),
+    ...pollOptions.map((option) => `( ) ${option}`),
+  ];
+  return noteLines("context", lines.filter(Boolean).join("\n"));
+}

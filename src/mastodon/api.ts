@@ -43,6 +43,7 @@ export interface Call<Output> {
   budget?: Budget;
   anonymous?: boolean;
   onHeaders?: Request["onHeaders"];
+  beforeSending?: Request["beforeSending"];
 }
 
 export interface Credentials {
@@ -92,7 +93,7 @@ export class Api {
   async attempt<Output>(call: Call<Output>): Promise<{ value: Output; answer: Answer }> {
     if (this.revoked && !call.anonymous) throw this.revoked;
     const answer = await this.followRedirects(
-      { ...this.requestFor(call), onHeaders: call.onHeaders },
+      { ...this.requestFor(call), onHeaders: call.onHeaders, beforeSending: call.beforeSending },
       call.budget ?? "general",
     );
     const { status } = answer;

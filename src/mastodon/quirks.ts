@@ -51,6 +51,8 @@ export interface Quirks {
   closesFeeds?: boolean;
   /** Conversations are sorted by activity, but may be paged by their own ids. See conversations.ts. */
   numbersConversations?: boolean;
+  /** Home is in the order in which posts arrived, which their ids do not tell. */
+  homeInArrivalOrder?: boolean;
 }
 
 const STANDARD: Quirks = {
@@ -91,6 +93,7 @@ export const QUIRKS: Record<Software, Quirks> = {
     shallowContext: true,
     closesConnections: true,
     htmlErrors: true,
+    homeInArrivalOrder: true,
   },
   // Hollo ignores `since_id` on an account's posts, and its notification ids contain the notification's type,
   // so they do not sort by age. A second boost fails with a 500, so `repeatsBoosts` is set to make msync

@@ -1,4 +1,5 @@
 import type { ClockReading, OutboxState } from "./delivery.ts";
+import type { MarkersState } from "./markers.ts";
 import type { Identity, PhraseFilter, ServerProfile } from "./server.ts";
 import type { TimelineState } from "./timeline-state.ts";
 
@@ -68,6 +69,7 @@ export interface AccountState {
   /** Mentions whose thread `auto_context` has yet to fetch. */
   wantedThreads: string[];
   unfinishedThreads?: UnfinishedThread[];
+  markers?: MarkersState;
   events: HookEvent[];
   lastSync?: { at: string; exitCode: number; problems: string[] };
 }

@@ -146,6 +146,7 @@ export class Link {
 
   private async exchange(request: Request): Promise<Answer> {
     this.checkBudget();
+    request.beforeSending?.();
     const { url, method } = request;
     const chunks: Buffer[] = [];
     const askedAt = Date.now();

@@ -22,6 +22,8 @@ export interface Request {
   publicOnly?: boolean;
   /** Told the headers of a 200 before its body has come. */
   onHeaders?(headers: Headers): void;
+  /** Called after any wait for a rate limit. It may throw, and the request is then not made. */
+  beforeSending?(): void;
 }
 
 /** Receives an answer as it arrives. Either method may throw, which ends the request with that error. */

@@ -2,8 +2,8 @@
 //
 // `AccountSync`, below, is one account's sync, cut into steps. `run.ts` calls those steps for all the accounts, and
 // decides which of them run side by side. The steps hand the work to `send/`, which delivers the queue, to
-// `receive/`, which writes the lists, and to `archive/`. These share a `Session` (`session.ts`), and record what
-// happened in a `Report` (`report.ts`). At the end, `hooks.ts` runs the user's scripts.
+// `receive/`, which writes the lists, to `markers/`, and to `archive/`. These share a `Session` (`session.ts`), and
+// record what happened in a `Report` (`report.ts`). At the end, `hooks.ts` runs the user's scripts.
 import { EXIT } from "../model/errors.ts";
 import type { QueueKind } from "../model/queue.ts";
 import { isoTime } from "../model/time.ts";
@@ -17,6 +17,7 @@ import { timelinesToSync } from "../store/lists/timeline-choice.ts";
 import { Outbox } from "../store/outbox/outbox.ts";
 import { refresh } from "../store/outbox/threads.ts";
 import { runHooks } from "./hooks.ts";
+import { MarkerSharing } from "./markers/sharing.ts";
 import { rememberConnections } from "./open-link.ts";
 import { openSession } from "./open-session.ts";
 import type { RunContext } from "./options.ts";
@@ -46,6 +47,7 @@ export class AccountSync {
   private outbox?: Outbox;
   private session?: Session;
   private sender?: Sender;
+  private markers?: MarkerSharing;
   private feeds: Feed[] = [];
   private listsMustWait?: Promise<boolean>;
   private isReady = false;
@@ -92,6 +94,7 @@ export class AccountSync {
       }
       this.sender = options.send ? new Sender(session) : undefined;
       this.feeds = timelines.map((timeline) => new Feed(session, timeline));
+      this.markers = new MarkerSharing(session);
       this.isReady = true;
     });
   }
@@ -144,6 +147,17 @@ export class AccountSync {
         await feed.catchUp();
       }),
     );
+  }
+
+  /** Starts to read the server's markers, so that the answer comes beside those of the timelines. */
+  async askForMarkers(): Promise<void> {
+    await this.step(() => this.markers?.ask());
+  }
+
+  async shareMarkers(): Promise<void> {
+    const isCaughtUp = (kind: TimelineKind): boolean =>
+      this.feeds.some((feed) => feed.timeline.kind === kind && feed.isCaughtUp);
+    await this.step(() => this.markers?.share(isCaughtUp));
   }
 
   /** Fetches what matters less than the lists: threads, the archive, and missing direct messages. */

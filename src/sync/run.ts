@@ -38,7 +38,8 @@ export async function syncAccounts(
   return Promise.all(
     syncs.map(async (sync, index) => {
       await opened[index];
-      await Promise.all([sync.receive(() => true), firstPasses[index]]);
+      const received = Promise.all([sync.receive(() => true), sync.askForMarkers()]);
+      await Promise.all([received.then(() => sync.shareMarkers()), firstPasses[index]]);
       if (sync.hasWaitingReplies) {
         replies ??= Promise.all(firstPasses).then(() => sendWaitingReplies(syncs));
         await replies;
@@ -62,12 +63,15 @@ async function inOrderOfImportance(syncs: AccountSync[]): Promise<void> {
   for (const sync of syncs) await sync.open();
   for (const sync of syncs) await sync.send();
   await sendWaitingReplies(syncs);
-  for (const sync of syncs) await sync.receive(({ kind }) => kind === "notifications");
+  for (const sync of syncs) {
+    await Promise.all([sync.receive(({ kind }) => kind === "notifications"), sync.askForMarkers()]);
+  }
   for (const sync of syncs) {
     for (const timeline of sync.timelines.filter(({ kind }) => kind !== "notifications")) {
       await sync.receive((other) => other === timeline);
     }
   }
+  for (const sync of syncs) await sync.shareMarkers();
   for (const sync of syncs) await sync.fetchExtras();
   for (const sync of syncs) await sync.download();
 }

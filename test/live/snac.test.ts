@@ -50,6 +50,32 @@ describeWith(["snac"], "against a real snac2 server", () => {
     expect(alice.bodies().filter((body) => body.includes("kettle"))).toHaveLength(1);
   });
 
+  test("two folders of one account share their reading positions through the markers", async () => {
+    const {
+      users: [alice, bob, carol],
+    } = await loggedIn("alice", "bob", "carol");
+    await alice.ok("config sync_markers true");
+    const laptop = copyOf(alice);
+    const readOn = async (user) => {
+      const text = (await user.ok("read home")) + (await user.ok("read notifications"));
+      return text.match(/(?<=^body: ).*|\w+(?= \(.* followed you)/gm) ?? [];
+    };
+    const addNews = async (words, follower) => {
+      for (const word of words) await alice.post(word, word);
+      await follower.ok(["queue", "follow", alice.account]);
+      await follower.ok("sync");
+      await syncUntilSeen(alice, () => expect(alice.read("notifications.list")).toContain(follower.account));
+    };
+    await addNews(["apples", "pears"], bob);
+    expect(await readOn(alice)).toEqual(["apples", "pears", "bob"]);
+    await addNews(["quinces"], carol);
+    expect(await laptop.run("sync")).toMatchObject({ code: 0, stderr: "" });
+    expect(await readOn(laptop)).toEqual(["quinces", "carol"]);
+    await laptop.ok("sync");
+    await alice.ok("sync");
+    expect(await readOn(alice)).toEqual([]);
+  });
+
   test("a post whose answer is lost arrives once, whatever its visibility, and its reply attaches", async () => {
     const {
       snac,

@@ -67,6 +67,7 @@ export const SETTING_RULES = {
   hide_replies: flag("Leave replies to others out of timelines"),
   mute_words: { summary: "Comma-separated words that hide a post" },
   auto_context: flag("Fetch the thread of each mention that is a reply"),
+  sync_markers: flag("Share the reading position of home and notifications with your other apps"),
   media: oneOf("Which attachments to download", MEDIA_MODES),
   media_max_size: matching(
     "The largest file to download (10M)",

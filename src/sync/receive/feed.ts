@@ -73,6 +73,11 @@ export class Feed {
     });
   }
 
+  /** Whether the feed has been read to its top. */
+  get isCaughtUp(): boolean {
+    return this.isUsable && this.ledger !== undefined && this.allowance.pages > 0;
+  }
+
   /** Whether this post is still missing from the list, and another call of `catchUp` could bring it. */
   awaits(id: string): boolean {
     return this.isUsable && this.ledger?.isWritten(id) === false;

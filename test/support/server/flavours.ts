@@ -1,5 +1,7 @@
 // How each kind of server behaves. A test can also override single quirks.
 
+const markers = { timelines: ["home", "notifications"], countsVersions: true };
+
 const mastodon = {
   version: "4.6.4",
   sourceUrl: "https://github.com/mastodon/mastodon",
@@ -35,6 +37,8 @@ const mastodon = {
   pollsDrop: [],
   /** What an edit leaves as it is: the "poll", or the "descriptions", which are then set on the upload itself. */
   editsIgnore: [],
+  /** See marker-routes.ts. */
+  markers: { ...markers, numbersOnly: true },
 
   // No known server does the following to every post. Tests switch them on.
   /** From the visibility that was asked for to the one that is stored, such as `{ direct: "public" }`. */
@@ -56,6 +60,7 @@ const gotosocial = {
   version: "0.13.3",
   sourceUrl: "https://github.com/superseriousbusiness/gotosocial",
   ids: "ulid",
+  markers,
   maxCharacters: 5000,
   idempotency: "ignore",
   hasSource: false,
@@ -79,6 +84,7 @@ const akkoma = {
   version: "2.7.2 (compatible; Akkoma 3.16.0)",
   sourceUrl: undefined,
   ids: "flake",
+  markers: { timelines: ["notifications"], time: (time) => new Date(time).toISOString().slice(0, 19) },
   hasInstanceV2: false,
   maxCharacters: 5000,
   hasPkce: false,
@@ -101,6 +107,7 @@ const snac = {
   version: "4.0.0 (not true; really snac/2.94)",
   sourceUrl: "https://comam.es/what-is-snac",
   ids: "snac",
+  markers: { ...markers, countsVersions: false, time: (time) => (time / 1000).toFixed(6) },
   hasInstanceV2: false,
   maxCharacters: 100000,
   idempotency: "ignore",
@@ -134,6 +141,7 @@ const hollo = {
   sourceUrl: "https://github.com/fedify-dev/hollo",
   apiVersion: 7,
   ids: "uuid",
+  markers: { ...markers, jsonOnly: true, answersAll: true },
   maxCharacters: 10000,
   homeCap: Infinity,
   minIdSkips: ["account"],
@@ -166,6 +174,7 @@ const other = {
   version: "4.0.0 (compatible; Tidepool 1.2)",
   sourceUrl: "https://tidepool.example",
   ids: "slashed",
+  markers,
   idempotency: "ignore",
   hasSource: false,
   quoteParameter: undefined,

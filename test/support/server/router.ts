@@ -1,4 +1,5 @@
 import { LOGIN_ROUTES } from "./login-routes.ts";
+import { MARKER_ROUTES } from "./marker-routes.ts";
 import { NOT_FOUND, READ_ROUTES, refuse } from "./read-routes.ts";
 import { WRITE_ROUTES } from "./write-routes.ts";
 
@@ -19,13 +20,17 @@ function serveFile({ world, headers }, name) {
   };
 }
 
-const ROUTES = [...READ_ROUTES, ...WRITE_ROUTES, ...LOGIN_ROUTES, ["GET /files/:name", null, serveFile]].map(
-  ([pattern, scope, handle]) => ({
-    pattern: new RegExp(`^${pattern.replace(/:\w+/g, "([^/]+)")}$`),
-    scope,
-    handle,
-  }),
-);
+const ROUTES = [
+  ...READ_ROUTES,
+  ...WRITE_ROUTES,
+  ...MARKER_ROUTES,
+  ...LOGIN_ROUTES,
+  ["GET /files/:name", null, serveFile],
+].map(([pattern, scope, handle]) => ({
+  pattern: new RegExp(`^${pattern.replace(/:\w+/g, "([^/]+)")}$`),
+  scope,
+  handle,
+}));
 
 export async function parseBody(bytes, type = "") {
   if (type.includes("json")) return { body: JSON.parse(bytes), encoding: "json" };

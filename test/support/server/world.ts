@@ -160,6 +160,13 @@ export class World {
     this.collect(this.user(name), "bookmarks", status);
   }
 
+  /** Sets a marker, as any of the user's apps may. */
+  mark(timeline, id, name = "me") {
+    const user = this.user(name);
+    const version = (user.markers?.[timeline]?.version ?? -1) + 1;
+    user.markers = { ...user.markers, [timeline]: { id, version, time: this.now() } };
+  }
+
   find(id, viewer) {
     const status = this.byId.get(id);
     return status && !status.deleted && this.isVisible(status, viewer) ? status : undefined;

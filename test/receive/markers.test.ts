@@ -214,3 +214,24 @@ test("a marker that lies far from the reading position is found, either way", as
   await user.ok("sync");
   expect(markerOf(world)).toBe(posts[89].id);
 });
+
+test("a write that has had to wait for a rate limit is not sent", async () => {
+  const { user, server, world } = await readAhead();
+  server.fail(WRITE, () => {
+    world.advance(MINUTE);
+    return { status: 429, json: { error: "Too many requests" }, headers: { "retry-after": "1" } };
+  });
+  expect(await user.run("sync")).toMatchObject({ code: 0, stderr: expect.stringContaining("wait too long") });
+  expect([server.seen(WRITE).length, markerOf(world)]).toEqual([1, undefined]);
+});
+
+test.for(["mastodon", "snac"])("on %s a marker on a hidden post is followed, and passed", async (flavour) => {
+  const { user, world } = await sharing({ flavour, settings: { mute_words: "cricket" } });
+  const [, hidden, last] = ["tea", "cricket", "rain"].flatMap((word) => world.backlog(word, 1));
+  world.mark("home", hidden.id);
+  await user.ok("sync");
+  expect(unread(user)).toEqual(["rain 1"]);
+  await readAll(user);
+  await user.ok("sync");
+  expect(markerOf(world)).toBe(last.id);
+});

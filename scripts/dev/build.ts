@@ -1,5 +1,5 @@
 // Builds dist/: the executables, one bundle for each lazily loaded command, their code caches, the library,
-// the man page and the licences of what is bundled.
+// the man pages and the licences of what is bundled.
 
 import fs from "node:fs";
 import path from "node:path";
@@ -7,8 +7,7 @@ import v8 from "node:v8";
 import vm from "node:vm";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 import { version } from "../../package.json";
-import { ENVIRONMENT, ROOT } from "../../src/cli/definitions/index.ts";
-import { manPage } from "../../src/cli/support/manual.ts";
+import { manPages } from "../../src/cli/definitions/manual.ts";
 import { unicodeEscape } from "../../src/formats/text/text.ts";
 import { buildLibrary } from "./build-library.ts";
 import { COMMON } from "./build-options.ts";
@@ -82,7 +81,7 @@ for (const [name, prefix] of Object.entries({ msync: [], qpost: ["qpost"] })) {
   fs.chmodSync(`dist/${name}.cjs`, 0o755);
 }
 
-fs.writeFileSync("dist/msync.1", manPage(ROOT, version, ENVIRONMENT));
+for (const [name, page] of Object.entries(manPages(version))) fs.writeFileSync(`dist/${name}`, page);
 
 const packages = new Set(
   [...bundledFiles].flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []),

@@ -24,3 +24,7 @@ export function queuedTargets(account: Account, wanted: string): string[] {
 export function queuedPostNames(account: Account): string[] {
   return textsIn(account, "queuedposts");
 }
+
+export function keptPostNames(account: Account): string[] {
+  return textsIn(account, "unsent");
+}

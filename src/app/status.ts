@@ -1,12 +1,15 @@
 import { listFileOf } from "../formats/list/timeline-name.ts";
+import { shellWord } from "../formats/text/text.ts";
 import type { AccountStatus, SyncPlan } from "../model/results.ts";
 import { isoTime } from "../model/time.ts";
 import type { Account } from "../store/account/account.ts";
 import { Settings } from "../store/account/settings.ts";
+import { hasToken } from "../store/account/token.ts";
 import { countUnread } from "../store/lists/read-marks.ts";
 import { timelinesOnDisk, timelinesToSync } from "../store/lists/timeline-choice.ts";
 import { nextSyncAfter } from "../store/lists/timeline-position.ts";
 import { viewQueue, viewUnsent } from "../store/outbox/view.ts";
+import { keptDrafts } from "./drafts.ts";
 import { openOutbox } from "./open.ts";
 import type { SyncOptions } from "./sync-options.ts";
 
@@ -21,11 +24,21 @@ export function accountStatus(account: Account): AccountStatus {
       : null,
     queue: viewQueue(outbox),
     unsent: viewUnsent(outbox),
+    drafts: keptDrafts(account),
+    unfinished_login: stepsToLogIn(account),
     unread: Object.fromEntries(
       timelinesOnDisk(account).map((timeline) => [timeline.name, countUnread(account, listFileOf(timeline))]),
     ),
     rate_limited_until: Object.fromEntries(limited.map(([budget, until]) => [budget, isoTime(until)])),
   };
+}
+
+function stepsToLogIn(account: Account): string | null {
+  const settings = Settings.read(account);
+  if (hasToken(settings)) return null;
+  const choice = `-a ${shellWord(account.name)}`;
+  const awaitsCode = settings.values.has("client_id") && !settings.values.has("auth_code");
+  return `${awaitsCode ? `msync config auth_code CODE ${choice}; ` : ""}msync new ${choice}`;
 }
 
 /** What a sync with these options would do, worked out offline. */

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { allAccounts, chooseAccount } from "../app/accounts.ts";
-import { queuedPostNames, queuedTargets, ruleFor, timelineNames } from "../app/choices.ts";
+import { keptPostNames, queuedPostNames, queuedTargets, ruleFor, timelineNames } from "../app/choices.ts";
 import { TIMELINE_PATTERNS } from "../formats/list/timeline-name.ts";
 import { suggestion } from "../formats/text/suggest.ts";
 import { UsageError } from "../model/errors.ts";
@@ -96,7 +96,7 @@ function lookUp(source: Completion | undefined, line: Scan): Candidate[] | "file
 
 function wordsFrom(
   source: Completion | undefined,
-  { positionals: [first = ""], optionWords }: Scan,
+  { path: commands, positionals: [first = ""], optionWords }: Scan,
 ): readonly string[] {
   if (typeof source !== "string") return source ?? [];
   if (source === "accounts") return allAccounts().map(({ name }) => name);
@@ -104,7 +104,8 @@ function wordsFrom(
   const named = optionWords.findLastIndex((word) => word === "-a" || word === "--account");
   const account = chooseAccount(named < 0 ? undefined : optionWords[named + 1]?.slice(1));
   if (source === "timelines") return timelineNames(account);
-  return source === "removable" && first !== "post"
-    ? queuedTargets(account, first)
-    : queuedPostNames(account);
+  if (source === "editable") return [...queuedPostNames(account), ...keptPostNames(account)];
+  // `queue unfav` has its kind in its name, and `queue remove` in its first word.
+  const kind = /^un(.+)/.exec(commands.at(-1)?.name ?? "")?.[1] ?? first;
+  return source === "removable" && kind !== "post" ? queuedTargets(account, kind) : queuedPostNames(account);
 }

@@ -62,7 +62,18 @@ function printSettings(account: Account): void {
 }
 
 export function setDefault(call: Call): void {
-  setDefaultAccount(call.account === undefined ? undefined : accountOf(call));
+  const chosen = call.account === undefined ? undefined : accountOf(call);
+  const before = allAccounts().find(isDefaultAccount);
+  setDefaultAccount(chosen);
+  const cleared = before
+    ? `${before.name} is no longer the default account.`
+    : "There is no default account.";
+  // On stderr, since scripts know this command as silent on stdout.
+  printError(
+    chosen
+      ? `${chosen.name} is now the default account.`
+      : `${cleared} To set one: msync config default -a NAME`,
+  );
 }
 
 export function setSync(call: Call): void {

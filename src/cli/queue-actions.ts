@@ -1,3 +1,5 @@
+import fs from "node:fs";
+import type { Account } from "../app/accounts.ts";
 import { parseTarget, queueActions } from "../app/queue/actions.ts";
 import { kindRow, type QueueKind } from "../model/queue.ts";
 import { accountOf } from "./support/account.ts";
@@ -16,8 +18,19 @@ export function targetWords(kind: QueueKind, words: string[]): string[] {
   return kindRow(kind).takes === "account" ? words : withPastedLines(words);
 }
 
-export function runAction(call: Call): void {
+export async function runAction(call: Call): Promise<void> {
   const kind = call.command.name as QueueKind;
   const targets = targetWords(kind, call.words).map((word) => parseTarget(kind, word));
-  queueActions(accountOf(call), kind, targets);
+  const account = accountOf(call);
+  queueActions(account, kind, targets);
+  await noticeUnlisted(account, kind, targets);
+}
+
+/** Tells someone at a terminal of ids that may be mistyped. Scripts and editors are spared the search. */
+export async function noticeUnlisted(account: Account, kind: QueueKind, targets: string[]): Promise<void> {
+  // Loading `node:tty` takes milliseconds, so pipes and files are ruled out first.
+  const isTerminal = (fd: number): boolean =>
+    fs.fstatSync(fd).isCharacterDevice() && process.getBuiltinModule("node:tty").isatty(fd);
+  if (kindRow(kind).takes === "account" || !isTerminal(1) || !isTerminal(2)) return;
+  (await import("./queue-notices.ts")).doubtIds(account, targets);
 }

@@ -1,17 +1,21 @@
-import { queueLinesOf } from "../app/queue/actions.ts";
+import { parseTarget, queueLinesOf } from "../app/queue/actions.ts";
 import {
   checkAllRemoved,
   clearEntries,
+  kindUndoneBy,
   listQueue,
   parseKind,
   parseRemovable,
+  type Removal,
   removeEntries,
+  removeUndos,
   retryEntries,
   type Withdrawal,
   withdrawalWarning,
 } from "../app/queue/changes.ts";
-import { shellWord } from "../formats/text/text.ts";
-import { targetWords } from "./queue-actions.ts";
+import { plural, shellWord } from "../formats/text/text.ts";
+import type { QueueKind } from "../model/queue.ts";
+import { noticeUnlisted, targetWords } from "./queue-actions.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { print, printError, printJson } from "./support/print.ts";
@@ -26,18 +30,59 @@ function tellFates(withdrawals: Withdrawal[]): void {
   }
 }
 
-export function remove(call: Call): void {
+export async function remove(call: Call): Promise<void> {
   const [kindWord = "", ...words] = call.words;
-  const kind = parseKind(kindWord);
+  const undone = kindUndoneBy(kindWord);
+  if (!undone) return takeBack(call, parseKind(kindWord), words);
+  const targets = targetWords(undone, words).map((word) => parseTarget(undone, word));
+  const removals = removeUndos(accountOf(call), undone, targets);
+  tellRemovals(undone, removals);
+  checkAllRemoved(kindWord, removals);
+}
+
+/** `queue unfav` and its like. */
+export function undo(call: Call): Promise<void> {
+  return takeBack(call, kindUndoneBy(call.command.name) as QueueKind, call.words);
+}
+
+async function takeBack(call: Call, kind: QueueKind, words: string[]): Promise<void> {
   const targets = targetWords(kind, words).map((word) => parseRemovable(kind, word));
-  const removals = removeEntries(accountOf(call), kind, targets);
-  tellFates(removals.flatMap(({ withdrawals }) => withdrawals));
+  const account = accountOf(call);
+  const removals = removeEntries(account, kind, targets);
+  tellRemovals(kind, removals);
+  const undone = removals.filter(({ undo, actions }) => undo && !actions?.length);
+  await noticeUnlisted(
+    account,
+    kind,
+    undone.map(({ target }) => target),
+  );
   checkAllRemoved(kind, removals);
+}
+
+function tellRemovals(kind: QueueKind, removals: Removal[]): void {
+  for (const { target, withdrawals, actions = [], undo } of removals) {
+    const taken = withdrawals.filter(({ fate }) => fate === "gone").map(({ line }) => line);
+    const said = [...actions, ...taken].map((line) => `Took ${line} out of the queue.`);
+    if (undo && kind === "post") {
+      said.push(
+        `Queued the DELETION of the published post ${target}. The next sync deletes it for good.`,
+        `To keep the post: msync queue remove unpost ${shellWord(target)}`,
+      );
+    } else if (undo) {
+      said.push(
+        `Queued ${undo}, since the ${kind} ${actions.length > 0 ? "may have arrived" : "was not in the queue"}.`,
+      );
+    }
+    if (isTerminal(2)) for (const line of said) printError(line);
+    tellFates(withdrawals);
+  }
 }
 
 export function clear(call: Call): void {
   const kind = parseKind(call.words[0] ?? "");
-  tellFates(clearEntries(accountOf(call), kind));
+  const withdrawals = clearEntries(accountOf(call), kind);
+  if (isTerminal(2)) printError(`Took ${plural(withdrawals.length, "entry", "entries")} out of the queue.`);
+  tellFates(withdrawals);
 }
 
 export function retry(call: Call): void {

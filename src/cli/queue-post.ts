@@ -1,5 +1,6 @@
 import { type QueuedPost, type QueueingOptions, queuePosts } from "../app/queue/posts.ts";
 import { parseStatusReference } from "../formats/values/address.ts";
+import { noticeUnlisted } from "./queue-actions.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { print, printError } from "./support/print.ts";
@@ -13,6 +14,7 @@ export async function edit(call: Call): Promise<void> {
   const edits = parseStatusReference(id);
   const account = accountOf(call);
   tellQueued(await queuePosts(account, [file], { ...queueingOptions(call), edits }));
+  await noticeUnlisted(account, "edit", [edits]);
 }
 
 export function queueingOptions(call: Call): QueueingOptions {

@@ -2,7 +2,7 @@ import type { Account } from "../app/accounts.ts";
 import { accountStatus, planSync } from "../app/status.ts";
 import { plural } from "../formats/text/text.ts";
 import { EXIT, type ExitCode, messageOf } from "../model/errors.ts";
-import type { AccountStatus, EntryView, SyncPlan } from "../model/results.ts";
+import type { AccountStatus, EntryView, SyncPlan, UnsentView } from "../model/results.ts";
 import { accountsOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { print, printError, printJson } from "./support/print.ts";
@@ -51,20 +51,28 @@ function statusLines({
   last_sync: last,
   queue,
   unsent,
+  drafts,
+  unfinished_login,
   unread,
   rate_limited_until,
 }: AccountStatus): string[] {
   const counts = Object.entries(unread).flatMap(([name, count]) => (count > 0 ? `${name} ${count}` : []));
   return [
+    ...(unfinished_login ? [`login: unfinished; run: ${unfinished_login}`] : []),
     `last sync: ${last ? `${last.at.replace(/\.\d+/, "")} (${OUTCOMES[last.exit_code]})` : "never"}`,
     ...(last?.problems ?? []).map((problem) => `  ${problem}`),
     ...Object.entries(rate_limited_until).map(([budget, until]) => `rate limited: ${budget} until ${until}`),
     `unread: ${counts.join(", ") || "none"}`,
     `queue: ${countByState(queue)}`,
     ...queueLines(queue.filter(({ state }) => state !== "queued")).map((line) => `  ${line}`),
-    ...(unsent.length > 0 ? [`unsent: ${plural(unsent.length, "text")}, to queue again or delete`] : []),
-    ...unsent.map(({ file, reason }) => `  ${file}${reason ? ` (${reason})` : ""}`),
+    ...keptLines(`unsent: ${plural(unsent.length, "text")}, to queue again or delete`, unsent),
+    ...keptLines(`drafts: ${drafts.length} kept, to open with "qpost --edit FILE" or delete`, drafts),
   ];
+}
+
+function keptLines(heading: string, texts: UnsentView[]): string[] {
+  const lines = texts.map(({ file, reason }) => `  ${file}${reason ? ` (${reason})` : ""}`);
+  return lines.length > 0 ? [heading, ...lines] : [];
 }
 
 function planLines({ server, send, receive }: SyncPlan): string[] {

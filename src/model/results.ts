@@ -60,6 +60,10 @@ export interface AccountStatus {
   last_sync: { at: string; exit_code: number; problems: string[] } | null;
   queue: EntryView[];
   unsent: UnsentView[];
+  /** The drafts that were refused, or left in an editor. */
+  drafts: UnsentView[];
+  /** The commands that finish the account's login, or null if it has a token. */
+  unfinished_login: string | null;
   /** The number of unread entries, by timeline. */
   unread: Record<string, number>;
   /** By kind of request, the time from which the server takes more. */

@@ -45,6 +45,7 @@ test("qpost, the man page, the completions and the scripts come with it", async 
   const user = userOfInstallation();
   expect((await user.exec(["qpost", "--help"])).stdout).toContain("Write a post in your editor");
   expect((await user.exec(["man", "msync"])).stdout).toContain("store-and-forward");
+  expect((await user.exec(["man", "qpost"])).stdout).toContain("POST FORMAT");
   expect(await user.ok("completion fish")).toContain("complete -c msync");
   expect(await user.ok("license")).toContain("MIT License");
   for (const file of [

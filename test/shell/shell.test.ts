@@ -37,6 +37,12 @@ describeWith(["man"], "the man page", () => {
     });
     expect(stderr).toBe("");
     for (const path of pathsBelow(ROOT)) expect(stdout).toContain(["msync", ...path].join(" "));
+    expect(stdout).toMatch(/POST FORMAT[\s\S]*poll_expires=[\s\S]*FILES[\s\S]*sync\.queue/);
+  });
+
+  test("qpost has one too", async () => {
+    const { stdout, stderr } = await newUser().exec(["man", "--warnings", "-l", `${PROJECT}/dist/qpost.1`]);
+    expect([stderr, stdout]).toEqual(["", expect.stringMatching(/--edit[\s\S]*--account[\s\S]*POST FORMAT/)]);
   });
 });
 

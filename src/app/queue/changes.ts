@@ -3,12 +3,13 @@ import { suggestion } from "../../formats/text/suggest.ts";
 import { withoutFieldName } from "../../formats/values/address.ts";
 import { MsyncError, UsageError } from "../../model/errors.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
-import { QUEUE_KIND_NAMES, type QueueEntry, type QueueKind } from "../../model/queue.ts";
+import { kindRow, QUEUE_KIND_NAMES, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import type { EntryView, UnsentView } from "../../model/results.ts";
 import type { Account } from "../../store/account/account.ts";
 import { findPoll } from "../../store/lists/list-files.ts";
 import {
   isDoubtful,
+  matcherFor,
   removeOrUndo,
   retryHeld,
   type Withdrawal,
@@ -28,6 +29,10 @@ export interface Removal {
   isDone: boolean;
   /** The posts, edits and votes that were taken out. */
   withdrawals: Withdrawal[];
+  /** The lines of favs and the like that were taken out. */
+  actions?: string[];
+  /** The line that was queued to undo it, such as an unfav or the deletion of a published post. */
+  undo?: string;
 }
 
 export interface Retrial {
@@ -69,8 +74,32 @@ export function removeEntries(account: Account, kind: QueueKind, targets: string
   return targets.map((target) => remove(outbox, kind, target));
 }
 
+function takeBack(outbox: Outbox, kind: QueueKind, target: string): Removal {
+  const { withdrawals, undo } = removeOrUndo(outbox, kind, target);
+  const actions = withdrawals.map(({ line }) => line);
+  return { target, isDone: actions.length > 0 || undo !== undefined, withdrawals: [], actions, undo };
+}
+
+/** The kind that a word such as `unfav` is the opposite of. */
+export function kindUndoneBy(word: string): QueueKind | undefined {
+  return QUEUE_KIND_NAMES.find((kind) => kindRow(kind).undo === word.toUpperCase());
+}
+
+/** For each target, takes a queued undo out of the queue, such as an unfav or a deletion. */
+export function removeUndos(account: Account, kind: QueueKind, targets: string[]): Removal[] {
+  const outbox = openOutbox(account);
+  return targets.map((target) => {
+    const entry = outbox.queue.entries.findLast(matcherFor(kind, target, true));
+    return {
+      target,
+      isDone: entry !== undefined,
+      withdrawals: entry ? withdrawLine(outbox, entry.line) : [],
+    };
+  });
+}
+
 function removeAction(outbox: Outbox, kind: QueueKind, target: string): Removal {
-  if (kind !== "vote") return { target, isDone: removeOrUndo(outbox, kind, target), withdrawals: [] };
+  if (kind !== "vote") return takeBack(outbox, kind, target);
   const targets = [target, findPoll(outbox.account, target)?.statusId];
   const withdrawals = withdraw(outbox, (entry) => entry.kind === kind && targets.includes(entry.target));
   return { target, isDone: withdrawals.length > 0, withdrawals };
@@ -86,11 +115,11 @@ function removeText(outbox: Outbox, kind: QueueKind, target: string): Removal {
     return { target, isDone: withdrawals.length > 0, withdrawals };
   // An id deletes a published post. A name such as part1, whose post has been sent meanwhile, must not pass for one.
   const isId = looksLikeId(id) && (/^\d+$/.test(id) || id.length >= 12 || id.includes("/"));
-  return { target, isDone: (isId || isWebUrl(id)) && removeOrUndo(outbox, kind, id), withdrawals };
+  return isId || isWebUrl(id) ? takeBack(outbox, kind, id) : { target, isDone: false, withdrawals };
 }
 
 /** Throws if some of the removals found nothing to do. */
-export function checkAllRemoved(kind: QueueKind, removals: Removal[]): void {
+export function checkAllRemoved(kind: string, removals: Removal[]): void {
   const missing = removals.filter(({ isDone }) => !isDone).map(({ target }) => target);
   if (missing.length > 0) {
     throw new MsyncError(

@@ -2,12 +2,24 @@ import { makeEntry } from "../../formats/account/queue-line.ts";
 import { resolveChoices } from "../../formats/post/poll-choices.ts";
 import { MsyncError, messageOf } from "../../model/errors.ts";
 import type { Account, Warn } from "../../store/account/account.ts";
-import { findPoll } from "../../store/lists/list-files.ts";
+import { findPoll, findPost } from "../../store/lists/list-files.ts";
 import { enqueue } from "../../store/outbox/add-actions.ts";
 
 /** `id` is the post's or the poll's. A choice is an option's text, or its position from 1. */
-export function queueVote(account: Account, id: string, choices: string[], notify: Warn): void {
+export function queueVote(
+  account: Account,
+  id: string,
+  choices: string[],
+  notify: Warn,
+): { isListed: boolean } {
   const poll = findPoll(account, id);
+  const post = poll ? undefined : findPost(account, id)?.entry;
+  // An entry that stands in for an unreadable post has no author, and does not show whether there is a poll.
+  if (post?.fields.author) {
+    const quoted =
+      post.fields["quote poll"] && ` To vote in the one that it quotes, use ${post.fields["quote id"]}.`;
+    throw new MsyncError(`Not queued: the post ${id} has no poll.${quoted ?? ""}`);
+  }
   if (poll) {
     try {
       // An entry that the original C++ msync wrote does not say whether several choices are allowed, so sync
@@ -24,4 +36,5 @@ export function queueVote(account: Account, id: string, choices: string[], notif
     }
   }
   enqueue(account, [makeEntry({ kind: "vote", undo: false, target: poll?.statusId ?? id, choices })]);
+  return { isListed: poll !== undefined };
 }

@@ -28,7 +28,7 @@ const WRITING: Command[] = [
     name: "qpost",
     summary: "Write a post in your editor and queue it",
     details:
-      "It is also installed as the command qpost, and uses $VISUAL or $EDITOR. An empty draft is dropped; a refused one is kept. A reply shows its parent in marked lines, which are never sent.",
+      'qpost is short for msync qpost. It uses $VISUAL or $EDITOR. An empty draft is dropped; a refused one is kept. A reply shows its parent in marked lines, which are never sent.\n--edit takes a name from "queue print", a file from "status", or the id of a published post of yours.',
     options: [
       {
         name: "edit",
@@ -131,6 +131,6 @@ export const ENVIRONMENT: [name: string, meaning: string][] = [
   ["MSYNC_ACCOUNT", "The account for commands that work on one, when -a is not given."],
   ["HTTPS_PROXY, HTTP_PROXY, ALL_PROXY, NO_PROXY", "The proxy, unless the account has a proxy setting."],
   ["NODE_EXTRA_CA_CERTS", "A file of further certificate authorities to trust."],
-  ["VISUAL, EDITOR", "The editor for qpost."],
+  ["VISUAL, EDITOR", "The editor for writing posts."],
   ["PAGER, NO_COLOR", "The pager and colours of read and thread."],
 ];

@@ -1,4 +1,4 @@
-import { QUEUE_KIND_NAMES, type QueueKind } from "../../model/queue.ts";
+import { kindRow, QUEUE_KIND_NAMES, type QueueKind } from "../../model/queue.ts";
 import { runAction } from "../queue-actions.ts";
 import type { Call, Command, Outcome } from "../support/command.ts";
 import { CHECK_OPTIONS, JSON_OPTION, SPLIT_OPTION } from "./shared.ts";
@@ -15,8 +15,22 @@ function action(kind: QueueKind, summary: string, argument: string, ...examples:
   };
 }
 
-function managing(handler: "remove" | "clear" | "retry" | "printQueue"): (call: Call) => Promise<Outcome> {
+function managing(
+  handler: "remove" | "undo" | "clear" | "retry" | "printQueue",
+): (call: Call) => Promise<Outcome> {
   return async (call) => (await import("../queue-manage.ts"))[handler](call);
+}
+
+function opposite(kind: QueueKind, summary: string): Command {
+  const takesAccount = kindRow(kind).takes === "account";
+  return {
+    name: `un${kind}`,
+    summary,
+    details: `The same as "queue remove ${kind}": a ${kind} that is still queued is taken out instead.`,
+    arguments: [{ name: takesAccount ? "ACCOUNT" : "ID", many: true, complete: "removable" }],
+    examples: [`msync queue un${kind} ${takesAccount ? "wren@example.social" : ID}`],
+    run: managing("undo"),
+  };
 }
 
 export const QUEUE: Command = {
@@ -66,12 +80,18 @@ export const QUEUE: Command = {
     action("follow", "Follow accounts or hashtags", "ACCOUNT", "wren@example.social", "'#tides'"),
     action("mute", "Mute accounts", "ACCOUNT", "wren@example.social"),
     action("block", "Block accounts", "ACCOUNT", "wren@example.social"),
+    opposite("fav", "Take back favs"),
+    opposite("boost", "Take back boosts"),
+    opposite("bookmark", "Take back bookmarks"),
+    opposite("follow", "Unfollow accounts or hashtags"),
+    opposite("mute", "Unmute accounts"),
+    opposite("block", "Unblock accounts"),
     {
       name: "remove",
       aliases: ["r", "-r", "--remove"],
       summary: "Take an entry out, or else queue its undo",
       details:
-        "For a post, a name takes it out of the queue or cancels its scheduling, and its text is kept in unsent/. An id deletes the published post.",
+        "For a post, a name takes it out of the queue or cancels its scheduling, and its text is kept in unsent/. An id deletes the published post. A kind such as unfav or unpost takes a queued undo out again.",
       arguments: [
         { name: "KIND", complete: QUEUE_KIND_NAMES },
         { name: "WHAT", many: true, complete: "removable" },

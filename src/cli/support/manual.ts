@@ -12,6 +12,14 @@ const TERM_WIDTH = 26;
 
 type Row = [term: string, meaning: string];
 
+/** A section of the man page. */
+export interface Topic {
+  title: string;
+  text?: string;
+  example?: string[];
+  rows: Row[];
+}
+
 function synopsis(path: Command[]): string {
   const command = path.at(-1) as Command;
   const words = (command.arguments ?? []).map(({ name, optional, many }) => {
@@ -75,13 +83,26 @@ function roffRows(rows: Row[]): string[] {
   return rows.flatMap(([term, meaning]) => [".TP", `\\fB${roff(term)}\\fR`, roff(meaning)]);
 }
 
+function roffExample(lines: string[]): string[] {
+  return [".PP", ".RS 4", ".nf", ...lines.map(roff), ".fi", ".RE"];
+}
+
+function roffTopic({ title, text, example, rows }: Topic): string[] {
+  return [
+    `.SH "${title}"`,
+    ...(text ? [roff(text)] : []),
+    ...(example ? roffExample(example) : []),
+    ...roffRows(rows),
+  ];
+}
+
 function roffBody(command: Command): string[] {
   const paragraphs = [`${command.summary}.`, ...(command.details?.split("\n") ?? [])];
   if (command.aliases) paragraphs.push(`Also written ${command.aliases.join(", ")}.`);
   return [
     ...paragraphs.flatMap((paragraph) => [".PP", roff(paragraph)]),
     ...roffRows((command.options ?? []).map(optionRow)),
-    ...[".PP", ".RS 4", ".nf", ...command.examples.map(roff), ".fi", ".RE"],
+    ...roffExample(command.examples),
   ].slice(1);
 }
 
@@ -94,18 +115,22 @@ function roffSections(path: Command[]): string[] {
   ]);
 }
 
-export function manPage(root: Command, version: string, environment: Row[]): string {
+/** The page of a command that is installed under its own name. `inherited` are the options that it shares. */
+export function manPage(
+  command: Command,
+  version: string,
+  topics: Topic[],
+  inherited: Option[] = [],
+): string {
   const lines = [
-    `.TH MSYNC 1 "" "msync ${version}" "User Commands"`,
+    `.TH ${command.name.toUpperCase()} 1 "" "msync ${version}" "User Commands"`,
     ".nh",
     ".ad l",
-    ...[".SH NAME", `msync \\- ${roff(root.summary)}`],
-    ...[".SH SYNOPSIS", roff(synopsis([root]))],
-    ...[".SH DESCRIPTION", ...roffBody(root)],
-    ...[".SH COMMANDS", ...roffSections([root])],
-    ...[".SH ENVIRONMENT", ...roffRows(environment)],
-    ...['.SH "EXIT STATUS"', ...roffRows(root.glossary ?? [])],
-    ...['.SH "SEE ALSO"', "The manual by task is in the docs folder of the msync\\-ts package."],
+    ...[".SH NAME", `${command.name} \\- ${roff(command.summary)}`],
+    ...[".SH SYNOPSIS", roff(synopsis([command]))],
+    ...[".SH DESCRIPTION", ...roffBody({ ...command, options: [...(command.options ?? []), ...inherited] })],
+    ...(command.subcommands ? [".SH COMMANDS", ...roffSections([command])] : []),
+    ...topics.flatMap(roffTopic),
   ];
   return `${lines.join("\n")}\n`;
 }

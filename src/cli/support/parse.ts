@@ -182,10 +182,19 @@ function checkArguments(path: Command[], words: string[]): void {
 }
 
 export function unknownCommand(path: Command[], word: string): UsageError {
-  const close = closestWord(
-    word,
-    visibleSubcommands(path.at(-1) as Command).map(({ name }) => name),
-  );
+  const namesIn = (command: Command): string[] => visibleSubcommands(command).map(({ name }) => name);
+  const parent = path.at(-1) as Command;
+  // `msync fav` means `msync queue fav`.
+  const nested = (fits: (names: string[]) => string | undefined): string | undefined =>
+    visibleSubcommands(parent).flatMap((group) => {
+      const name = fits(namesIn(group));
+      return name ? `${group.name} ${name}` : [];
+    })[0];
+  const close =
+    parent.subcommands?.find(({ name }) => name === word.toLowerCase())?.name ??
+    nested((names) => names.find((name) => name === word.toLowerCase())) ??
+    closestWord(word, namesIn(parent)) ??
+    nested((names) => closestWord(word, names));
   return usageError(path, `There is no command "${word}"${close ? `; did you mean ${close}?` : "."}`);
 }
 

@@ -29,21 +29,29 @@ function mayHaveArrived({ stage }: Delivery): boolean {
 
 /**
  * Removes a queued action such as a fav. If it is not queued, or may have reached the server, its undo is
- * queued, where it has one. Returns false if there was nothing to remove and no undo to queue.
+ * queued, where it has one. Returns what was taken out, and the line of the undo.
  */
-export function removeOrUndo(outbox: Outbox, kind: QueueKind, target: string): boolean {
-  const formOf = kindRow(kind).takes === "account" ? comparableHandle : String;
-  const matches = (entry: QueueEntry): boolean =>
-    entry.kind === kind && formOf(entry.target) === formOf(target) && !entry.undo;
+export function removeOrUndo(
+  outbox: Outbox,
+  kind: QueueKind,
+  target: string,
+): { withdrawals: Withdrawal[]; undo?: string } {
+  const matches = matcherFor(kind, target, false);
   return outbox.account.locked(() => {
     const queued = queuedWhere(outbox, matches);
     // If the request may have arrived, taking the entry out is not enough.
     const needsUndo =
       kindRow(kind).undo !== undefined && (queued.length === 0 || queued.some(mayHaveArrived));
-    if (needsUndo) enqueue(outbox.account, [makeEntry({ kind, undo: true, target })]);
-    if (queued.length > 0) withdraw(outbox, matches);
-    return queued.length > 0 || needsUndo;
+    const undo = needsUndo ? makeEntry({ kind, undo: true, target }) : undefined;
+    if (undo) enqueue(outbox.account, [undo]);
+    return { withdrawals: queued.length > 0 ? withdraw(outbox, matches) : [], undo: undo?.line };
   });
+}
+
+/** Recognises an action, or with `undo` its opposite, however an account's name is spelt. */
+export function matcherFor(kind: QueueKind, target: string, undo: boolean): (entry: QueueEntry) => boolean {
+  const formOf = kindRow(kind).takes === "account" ? comparableHandle : String;
+  return (entry) => entry.kind === kind && formOf(entry.target) === formOf(target) && entry.undo === undo;
 }
 
 /** Takes entries out of the queue. Posts that are scheduled on the server are cancelled by the next sync. */

@@ -43,7 +43,7 @@ export interface NewPostOptions {
 
 export function composeNew(account: Account, draft: Draft, options: NewPostOptions = {}): Composition {
   const { name = DEFAULT_POST_NAME, about, hasTypedText, isAskedFor } = options;
-  const notes = about ? notesAbout(about, draft) : [];
+  const notes = notesAbout(account, draft, about);
   // Without a line below the separator, an editor has nowhere to put the cursor.
   const text = [...notes, formatPostFile({ ...draft, body: draft.body || "\n" })].join("\n");
   const isMentions = !hasTypedText && /^(@\S+\s*)*$/.test(draft.body);
@@ -115,10 +115,8 @@ function reword(outbox: Outbox, stored: StoredText): Composition {
   };
   const file = createDraft(account, stored.file, bytes, origin);
   copyAttachmentsBeside(outbox, stored, file);
-  const aboutId = draft?.replyTo ?? draft?.quote;
-  const about = aboutId ? findRecentPosts(account, [aboutId]).get(aboutId) : undefined;
   const reason = delivery?.stage.is === "held" ? noteLines("refusal", `Held: ${delivery.stage.reason}`) : [];
-  const notes = [...reason, ...(about && draft ? notesAbout(about, draft) : [])];
+  const notes = [...reason, ...(draft ? notesAbout(account, draft) : [])];
   addNotes(file, notes);
   return { account, file, kind: isQueued ? "copy" : "kept copy", prefilled: "", origin, notes, notices: [] };
 }
@@ -133,13 +131,29 @@ function editPublished({ account, store }: Outbox, entry: ListEntry): Compositio
   return { account, file, kind: "copy", prefilled: "", origin, notes, notices: caveats };
 }
 
-function notesAbout({ fields, attachments, pollOptions }: ListEntry, draft: Draft): string[] {
+/** Shows the post that the draft answers or quotes, if it is given, queued or recent. */
+function notesAbout(account: Account, { replyTo, quote }: Draft, given?: ListEntry): string[] {
+  const reference = replyTo ?? quote;
+  const entry = given ?? (reference ? findRecentPosts(account, [reference]).get(reference) : undefined);
+  const queued = entry || !replyTo ? undefined : queuedDraftCalled(account, replyTo);
+  if (!entry && !queued) return [];
+  const whose = queued ? `your queued post ${replyTo}` : (entry?.fields.author ?? "a post");
+  const warning = entry?.fields.cw ?? queued?.warning;
   const lines = [
-    `${draft.quote && !draft.replyTo ? "Quoting" : "Replying to"} ${fields.author ?? "a post"}. These marked lines are not sent.`,
-    fields.cw && `Warning: ${fields.cw}`,
-    fields.body,
-    ...attachments.map(({ description }) => `[${description || "an attachment"}]`),
-    ...pollOptions.map((option) => `( ) ${option}`),
+    `${quote && !replyTo ? "Quoting" : "Replying to"} ${whose}. These marked lines are not sent.`,
+    warning && `Warning: ${warning}`,
+    entry?.fields.body ?? queued?.body,
+    ...(entry?.attachments ?? queued?.attachments ?? []).map(
+      ({ description }) => `[${description || "an attachment"}]`,
+    ),
+    ...(entry?.pollOptions ?? queued?.poll ?? []).map((option) => `( ) ${option}`),
   ];
   return noteLines("context", lines.filter(Boolean).join("\n"));
+}
+
+function queuedDraftCalled(account: Account, label: string): Draft | undefined {
+  const found = storedTexts(openOutbox(account)).find(
+    ({ isQueued, delivery }) => isQueued && delivery?.label === label,
+  );
+  return found && readPostAt(found.file).draft;
 }

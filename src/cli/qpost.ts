@@ -1,6 +1,5 @@
 import type { Account } from "../app/accounts.ts";
 import { type Composition, composeEdit, composeNew } from "../app/compose.ts";
-import { recentPost } from "../app/queue/recent.ts";
 import { shellWord } from "../formats/text/text.ts";
 import { MsyncError, UsageError } from "../model/errors.ts";
 import { writeInEditor } from "../terminal/editor.ts";
@@ -17,7 +16,10 @@ export async function quickPost(call: Call): Promise<void> {
   const composition = compositionFrom(call, account);
   const written = await writeInEditor(composition, { ...queueingOptions(call), shouldEditAgain });
   if (written.is === "queued") return tellQueued(written.posts);
-  if (written.is === "empty") return printError("The draft is empty, so nothing was queued.");
+  if (written.is === "empty") {
+    const rest = composition.kind.endsWith("copy") ? " The post stays as it was." : "";
+    return printError(`The draft is empty, so nothing was queued.${rest}`);
+  }
   if (written.is === "unchanged") return printError("Nothing was changed, so nothing was queued.");
   const [name, file] = [account.name, written.file].map(shellWord);
   throw new MsyncError(
@@ -38,7 +40,7 @@ function compositionFrom(call: Call, account: Account): Composition {
   const { draft, parent } = draftFrom(call);
   return composeNew(account, draft, {
     name: call.text("output") || undefined,
-    about: draft.quote && !draft.replyTo ? recentPost(account, draft.quote) : parent,
+    about: parent,
     hasTypedText: Boolean(call.text("body")),
     isAskedFor: true,
   });

@@ -222,3 +222,30 @@ test("the text as it was typed is taken from the archive", async () => {
     expect.stringMatching(/\n\*\*bold\*\* move$/),
   ]);
 });
+
+test("a rebuilt text gives a local account its host where the server needs one", async () => {
+  const user = offlineUser();
+  user.save(
+    user.path("home.list"),
+    "status id: 1001\nauthor: Me (@me)\nbody: @al, @al@far.test and https://far.test/@al\n--------------\n",
+  );
+  await qpost(user, 'echo " too" >>"$1"', "--edit", "1001");
+  expect(user.read("queuedposts/edit")).toContain(
+    "\n@al@example.test, @al@far.test and https://far.test/@al too",
+  );
+});
+
+test("a queued parent and a quoted post are shown too", async () => {
+  const user = withParent();
+  await user.post("first", "We left at dawn.");
+  expect((await qpost(user, 'cat "$1"', "-r", "first")).stdout).toContain("msync|> We left at dawn.");
+  expect((await qpost(user, 'cat "$1"', "--quote", "1001")).stdout).toMatch(/Quoting Bob[\s\S]*Which tea/);
+});
+
+test("the cursor gets a line below the separator of a post without text", async () => {
+  const user = offlineUser();
+  user.save("pier.png", PNG);
+  await user.post("pier", "", "attach=pier.png");
+  const editor = user.save("nano", '#!/bin/sh\necho "$1"; wc -l <"$2"\n', 0o755);
+  expect(await user.ok("qpost --edit pier", { env: { EDITOR: editor } })).toBe("+5,1\n5\n");
+});

@@ -90,6 +90,8 @@ export function placeCursor(
   if (!takesColumn && prefilled && textOf(file).endsWith(`\n${prefilled} `)) {
     replaceFile(file, `${textOf(file).trimEnd()}\n\n`);
   }
+  if (textOf(file).endsWith(`${BODY_SEPARATOR}\n`) && isUtf8(bytesOf(file)))
+    replaceFile(file, `${textOf(file)}\n`);
   const lines = textOf(file).replace(/\n$/, "").split("\n");
   return { line: lines.length, column: [...(lines.at(-1) ?? "")].length + 1 };
 }

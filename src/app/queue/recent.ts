@@ -1,11 +1,6 @@
-import type { ListEntry } from "../../formats/list/parse.ts";
 import { isWebUrl } from "../../model/ids.ts";
 import type { Account } from "../../store/account/account.ts";
 import { findRecentPosts } from "../../store/lists/recent.ts";
-
-export function recentPost(account: Account, id: string): ListEntry | undefined {
-  return findRecentPosts(account, [id]).get(id);
-}
 
 /** The ids that may be mistyped, since no recent entry has them. A URL usually comes from outside the lists. */
 export function unlistedIds(account: Account, references: string[]): string[] {

@@ -7,7 +7,7 @@ import { blockBefore, listFiles, splitEntries } from "./list-files.ts";
 /** Some thousands of entries. */
 const RECENT_BYTES = 2 * 1024 * 1024;
 
-/** The entries with these ids near the end of any list. Its cost does not grow with the lists. */
+/** The entries with these ids or URLs near the end of any list. Its cost does not grow with the lists. */
 export function findRecentPosts(account: Account, ids: string[]): Map<string, ListEntry> {
   const found = new Map<string, ListEntry>();
   for (const name of listFiles(account)) {
@@ -19,7 +19,8 @@ export function findRecentPosts(account: Account, ids: string[]): Map<string, Li
     for (const text of present.length > 0 ? splitEntries(bytes.toString()) : []) {
       for (const id of present.filter((one) => text.includes(one))) {
         const entry = parseListEntry(text);
-        if ([entry.fields["status id"], entry.fields["original id"]].includes(id)) found.set(id, entry);
+        if ([entry.fields["status id"], entry.fields["original id"], entry.fields.url].includes(id))
+          found.set(id, entry);
         else if (entry.fields["quote id"] === id && !found.has(id)) found.set(id, quotedIn(entry));
       }
     }

@@ -116,7 +116,7 @@ describeWith(["tmux", "less"], "reading on a terminal", () => {
     const replyCard = (text) =>
       `Wren @wren · 1 Mar 19:00\n  ↳ Wren: Leek\n  cw: food\n  ${text}\n  public · fav queued · unboost queued\n  2\n`;
     expect(read).toBe(
-      ` home\nMoss and Tern boosted\nWren @wren · 1 Mar 19:00\n  Leek\n  public · 1\n\n${replyCard("folded: use --unfold, or msync show 2")}\n  my leek note\n\n`,
+      ` home\nMoss and Tern boosted\nWren @wren · 1 Mar 19:00\n  Leek\n  public · 1\n\n${replyCard("folded: msync show 2 (or --unfold)")}\n  my leek note\n\n`,
     );
     expect(search.match(/^Wren @wren/gm)).toHaveLength(2);
     for (const folded of [search, thread]) expect(folded).not.toContain("secret");

@@ -8,6 +8,7 @@ import { type ListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { shellWord } from "../../formats/text/text.ts";
 import type { Call } from "./command.ts";
 import { painter } from "./display.ts";
+import { keepMemoryLow } from "./memory.ts";
 import { printError, printRaw } from "./print.ts";
 import { terminalWidth } from "./terminal.ts";
 
@@ -32,7 +33,7 @@ export class Cards {
     const show = `msync show ${shellWord(postIdOf(entry) ?? "ID")}${accountOption(this.call)}`;
     return cardLines(group, {
       ...this.look,
-      foldedHint: this.call.flag("unfold") ? undefined : `folded: use --unfold, or ${show}`,
+      foldedHint: this.call.flag("unfold") ? undefined : `folded: ${show} (or --unfold)`,
       parent: this.sidelights.parentOf(entry) ?? `reply to ${entry.fields["reply to"]}`,
       marks: this.sidelights.queuedFor(entry),
       ...changes,
@@ -41,6 +42,7 @@ export class Cards {
 
   /** One card at a time, each with an empty line after it. */
   *textOf(batches: Iterable<Group[]>): Generator<string> {
+    keepMemoryLow();
     for (const groups of batches) {
       this.sidelights.lookAmong(groups.map(({ entry }) => entry));
       for (const group of groups) yield `${this.linesOf(group).join("\n")}\n\n`;

@@ -1,13 +1,14 @@
 import fs from "node:fs";
 import { describe, expect, test } from "vitest";
-import { describeWith, setUpSynced } from "../support/index.ts";
+import { describeWith, makePoll, setUpSynced } from "../support/index.ts";
+import { installOpeners } from "../support/openers.ts";
 import { installCommands } from "../support/terminal.ts";
 import { PROJECT } from "../support/user.ts";
 
 const EDITORS = { vim: ["vim", "--not-a-term", "-N"], nvim: ["nvim", "--headless"] };
 
 /** Runs the lines in the editor with the plugin enabled, and gives what they pass to `Note`. */
-async function edit(user, editor, file, lines) {
+async function edit(user, editor, file, lines, input = "") {
   const vimrc = user.save(
     "vimrc",
     `set runtimepath+=${PROJECT}/scripts/vim\nsyntax on\nset modeline noswapfile nomore\n`,
@@ -23,16 +24,10 @@ async function edit(user, editor, file, lines) {
     "call writefile([json_encode(g:notes)], 'notes')",
     "qall!",
   ];
-  await user.exec([
-    ...EDITORS[editor],
-    "-i",
-    "NONE",
-    "-u",
-    vimrc,
-    file,
-    "-S",
-    user.save("script.vim", script.join("\n")),
-  ]);
+  await user.exec(
+    [...EDITORS[editor], "-i", "NONE", "-u", vimrc, file, "-S", user.save("script.vim", script.join("\n"))],
+    { input },
+  );
   return JSON.parse(fs.readFileSync(`${user.home}/notes`, "utf8"));
 }
 
@@ -126,6 +121,104 @@ describeWith(Object.keys(EDITORS), "the vim package", () => {
         { parent: warned, warning: "food", visibility: "unlisted", text: expect.stringMatching(/^@zoe Yum/) },
       ]);
       expect(fs.existsSync(`${user.home}/pwned`)).toBe(false);
+    });
+
+    test(":MsyncRead starts at the first unread entry, and saves what is passed in a stale, edited or trimmed list", async () => {
+      const { user, world, list } = await withList();
+      for (const text of ["海 four", "five", "six", "seven"]) world.post("zoe", text);
+      await user.ok("sync -a me");
+      fs.writeFileSync(list, user.read("home.list").replaceAll("\n", "\r\n"));
+      await user.ok(`position -a me --past ${user.ids()[3]}`);
+      const body = "Note trim(getline(search('^body: ', 'nW')))";
+      const unread = "Note json_decode(system('msync position -a me --json')).unread";
+      world.post("zoe", "eight");
+      const notes = await edit(user, editor, "other", [
+        "MsyncRead -a me",
+        body,
+        "call system('msync sync -a me')",
+        "normal ]][[[[",
+        "edit other",
+        unread,
+        "MsyncRead home -a me",
+        body,
+        "1,3delete",
+        "call search('^body: five')",
+        "normal ]]",
+        "split other",
+        unread,
+        "close",
+        "edit!",
+        "MsyncRead",
+        `call writefile(readfile('${list}', 'b')[msync#list#EntryEnd(1) :], '${list}', 'b')`,
+        "edit!",
+        "sleep 20m",
+        body,
+        "normal ]]",
+      ]);
+      expect(notes).toEqual(["body: 海 four", 4, "body: five", 3, "body: six"]);
+      expect((await user.ok("read home -a me")).match(/^body: \w+/gm)).toEqual([
+        "body: seven",
+        "body: eight",
+      ]);
+    });
+
+    test("every way to write a post queues it once, with quoted arguments, and a refused post stays open", async () => {
+      const { user, world, list } = await withList();
+      const notes = await edit(user, editor, list, [
+        "set autowrite",
+        `MsyncPost -b "two words #tag % \\"q\\" | \`touch pwned\`" -c it\\'s' 'ok`,
+        "Note &autowrite",
+        "write copy",
+        "write",
+        "wq",
+        "MsyncPost -b second",
+        "normal ZZ",
+        "MsyncPost",
+        "wq",
+        "MsyncPost -b 'open",
+        "MsyncReply",
+        "normal ithird",
+        "call append(0, 'visibilty=direct')",
+        "wq",
+        "Note [winnr('$'), execute('messages') =~# 'visibilty']",
+        "1delete",
+        "xit",
+        "Note [winnr('$'), &autowrite]",
+      ]);
+      expect(notes).toEqual([0, [2, 1], [1, 1]]);
+      await user.ok("sync -a me");
+      expect(world.postsBy("me")).toMatchObject([
+        { text: 'two words #tag % "q" | `touch pwned`', warning: "it's ok" },
+        { text: "second" },
+        { text: expect.stringMatching(/^@\S+ third$/) },
+      ]);
+      expect(fs.readFileSync(`${user.home}/copy`, "utf8")).toContain("two words");
+    });
+
+    test("piped entries are a list, which votes and opens links for the account that has them", async () => {
+      const { user, world } = await withList();
+      const { opened } = installOpeners(user);
+      const poll = makePoll(world, ["2", "-1"]);
+      const { id } = world.post("zoe", "https://a.test/1 or https://a.test/12?a&b", { poll });
+      world.post("zoe", "vim: set tabstop=13 :");
+      await user.ok("sync -a me");
+      const text = await user.ok("read home -a me");
+      const lines = [
+        "Note [&filetype, &tabstop]",
+        "call search('a.test/12')",
+        "MsyncOpen",
+        "while execute('messages') !~# 'opened' | sleep 20m | endwhile",
+        'call feedkeys("2\\<CR>", "t")',
+        "MsyncVote",
+      ];
+      expect(await edit(user, editor, "-", lines, text)).toEqual([["msynclist", 8]]);
+      expect((await opened(1))[0][1]).toBe("https://a.test/12?a&b");
+      expect(user.queue).toEqual([expect.stringMatching(new RegExp(`^VOTE ${id} .*-1`))]);
+
+      fs.copyFileSync(user.path("home.list"), user.path("../alt@example.test/home.list"));
+      const twice = ["MsyncFav", "Note execute('1messages')", "MsyncAccount me", "MsyncBoost"];
+      expect((await edit(user, editor, "-", twice, text))[0]).toMatch(/have this post; choose with/);
+      expect(user.queue.slice(1)).toEqual([expect.stringMatching(/^BOOST/)]);
     });
   });
 });

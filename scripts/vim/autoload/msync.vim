@@ -9,6 +9,11 @@ function! msync#Locate(path) abort
   return empty(root) || empty(parts) ? {} : {'root': root, 'account': parts[1], 'file': parts[2]}
 endfunction
 
+" The same, from the JSON of a command that names an account's folder.
+function! msync#PlaceOf(answer) abort
+  return {'root': fnamemodify(a:answer.folder, ':h'), 'account': fnamemodify(a:answer.folder, ':t')}
+endfunction
+
 function! msync#Attach() abort
   let place = msync#Locate(expand('%:p'))
   if empty(place)

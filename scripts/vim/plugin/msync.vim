@@ -8,6 +8,7 @@ augroup msync
   autocmd!
   " Modelines are read after these events, so this is in time to turn them off.
   autocmd BufReadPost,BufNewFile * if s:MayBeOurs(expand('<afile>:p')) | call msync#Attach() | endif
+  autocmd StdinReadPost * if s:LooksLikeList() | call msync#list#AttachPiped() | endif
 augroup END
 
 " A cheap test, which keeps the rest of the plugin unloaded for other files.
@@ -15,5 +16,10 @@ function! s:MayBeOurs(path) abort
   return a:path =~# '[/\\]msync_accounts[/\\]' || (!empty($MSYNC_HOME) && a:path =~# '@')
 endfunction
 
-command! -nargs=* -complete=file MsyncPost call msync#post#Open([<f-args>])
-command! -nargs=* MsyncSync call msync#Sync([<f-args>])
+function! s:LooksLikeList() abort
+  return getline(1) =~# '^\(status id\|notification id\|gap\|unreadable\): ' && search('^-\{14,}\r\?$', 'nw')
+endfunction
+
+command! -nargs=* MsyncRead call msync#words#Pass('msync#position#Read', <q-args>)
+command! -nargs=* -complete=customlist,msync#words#Files MsyncPost call msync#words#Pass('msync#post#Open', <q-args>)
+command! -nargs=* MsyncSync call msync#words#Pass('msync#Sync', <q-args>)

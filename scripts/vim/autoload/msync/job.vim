@@ -1,10 +1,14 @@
 " Runs msync from a list of arguments, never through a shell, in Vim and in Neovim.
 
+function! s:Command(place, arguments) abort
+  let account = has_key(a:place, 'account') ? ['-a', a:place.account] : []
+  let env = has_key(a:place, 'root') ? {'MSYNC_HOME': a:place.root} : {}
+  return [get(g:, 'msync_command', ['msync']) + account + a:arguments, env]
+endfunction
+
 " Calls Done with {status, output, errors} once msync has ended.
 function! msync#job#Start(place, arguments, input, Done) abort
-  let account = has_key(a:place, 'account') ? ['-a', a:place.account] : []
-  let command = get(g:, 'msync_command', ['msync']) + account + a:arguments
-  let env = has_key(a:place, 'root') ? {'MSYNC_HOME': a:place.root} : {}
+  let [command, env] = s:Command(a:place, a:arguments)
   let job = {'output': [], 'errors': [], 'Done': a:Done, 'open': 2}
   if !executable(command[0])
     return a:Done({'status': 127, 'output': [], 'errors': [command[0] . ' is not on the PATH; see :help g:msync_command']})
@@ -52,4 +56,29 @@ function! msync#job#Run(place, arguments, input) abort
     sleep 5m
   endwhile
   return result
+endfunction
+
+" The objects that the command prints with --json. If it fails there are none, and the user is told why.
+function! msync#job#Json(place, arguments) abort
+  let result = msync#job#Run(a:place, a:arguments + ['--json'], [])
+  if result.status != 0
+    call msync#Say(result.errors, 1)
+    return []
+  endif
+  return map(result.output, {_, line -> json_decode(line)})
+endfunction
+
+" For a text browser, in a tab of its own.
+function! msync#job#InTerminal(place, arguments) abort
+  let [command, env] = s:Command(a:place, a:arguments)
+  if has('nvim')
+    tabnew
+    let buffer = bufnr('%')
+    call termopen(command, {'env': env, 'on_exit': {_, status -> status ? 0 : execute('silent! bwipeout! ' . buffer)}})
+    startinsert
+  elseif has('terminal')
+    tab call term_start(command, {'env': env, 'term_finish': 'close'})
+  else
+    call msync#Say(['msync: $BROWSER needs a terminal, and this Vim has no :terminal'], 1)
+  endif
 endfunction

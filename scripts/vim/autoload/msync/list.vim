@@ -1,20 +1,24 @@
-" List files: moving between entries, folds, and acting on the entry under the cursor.
+" List files: their commands, moving between entries, and folds.
 
-let s:separator = '^-\{14,}\s*$'
+let s:separator = '^-\{14,}[ \t\r]*$'
 
 function! msync#list#Attach() abort
   setlocal filetype=msynclist autoread wrap linebreak
-  command! -buffer MsyncFav call s:Queue('fav')
-  command! -buffer MsyncBoost call s:Queue('boost')
-  command! -buffer MsyncBookmark call s:Queue('bookmark')
-  command! -buffer -bang MsyncThread call s:Thread(<bang>0)
-  command! -buffer -nargs=* MsyncReply call s:Reply([<f-args>])
+  command! -buffer MsyncFav call msync#entry#Queue('fav')
+  command! -buffer MsyncBoost call msync#entry#Queue('boost')
+  command! -buffer MsyncBookmark call msync#entry#Queue('bookmark')
+  command! -buffer -bang MsyncThread call msync#entry#Thread(<bang>0)
+  command! -buffer -nargs=* MsyncReply call msync#words#Pass('msync#entry#Reply', <q-args>)
+  command! -buffer -nargs=* MsyncVote call msync#words#Pass('msync#entry#Vote', <q-args>)
+  command! -buffer -count MsyncOpen call msync#entry#Open(<count>)
   nnoremap <buffer> <silent> ]] :<C-U>call msync#list#Jump(v:count1)<CR>
   nnoremap <buffer> <silent> [[ :<C-U>call msync#list#Jump(-v:count1)<CR>
   if !get(g:, 'msync_no_mappings')
-    for [key, name] in items({'f': 'Fav', 'b': 'Boost', 'm': 'Bookmark', 't': 'Thread', 'r': 'Reply', 'p': 'Post', 's': 'Sync'})
-      execute 'nnoremap <buffer> <silent> <LocalLeader>' . key ':Msync' . name . '<CR>'
+    for [key, name] in items({'f': 'Fav', 'b': 'Boost', 'm': 'Bookmark', 't': 'Thread', 'r': 'Reply', 'v': 'Vote', 'o': 'Open', 'p': 'Post', 's': 'Sync'})
+      execute 'nnoremap <buffer> <silent> <LocalLeader>' . key ':<C-U>Msync' . name . '<CR>'
     endfor
+    " Vim's own gx would hand any word of a post to a shell.
+    nnoremap <buffer> <silent> gx :<C-U>MsyncOpen<CR>
   endif
   augroup msync_list
     autocmd! * <buffer>
@@ -23,6 +27,14 @@ function! msync#list#Attach() abort
   augroup END
   " Folds belong to a window, and a reload happens while Vim has any window as the current one.
   call timer_start(0, function('s:FoldWindowsOf', [bufnr('%')]))
+endfunction
+
+" For "msync read | vim -". Its account is looked for when a command first needs it.
+function! msync#list#AttachPiped() abort
+  setlocal nomodeline buftype=nofile
+  let b:msync = {}
+  command! -buffer -nargs=1 MsyncAccount call msync#entry#ChooseAccount(<q-args>)
+  call msync#list#Attach()
 endfunction
 
 function! msync#list#ReloadAll() abort
@@ -61,7 +73,7 @@ function! s:Fold() abort
   call winrestview(view)
 endfunction
 
-function! s:EntryStart(line) abort
+function! msync#list#EntryStart(line) abort
   let line = a:line
   while line > 1 && getline(line - 1) !~# s:separator
     let line -= 1
@@ -69,59 +81,26 @@ function! s:EntryStart(line) abort
   return line
 endfunction
 
-function! s:NextEntry(line) abort
+function! msync#list#EntryEnd(line) abort
   let line = a:line
   while line < line('$') && getline(line) !~# s:separator
     let line += 1
   endwhile
-  return line < line('$') ? line + 1 : a:line
+  return line
+endfunction
+
+function! msync#list#EntryLines(line) abort
+  return getline(msync#list#EntryStart(a:line), msync#list#EntryEnd(a:line))
 endfunction
 
 function! msync#list#Jump(steps) abort
   let line = line('.')
   for _ in range(abs(a:steps))
-    let line = a:steps > 0 ? s:NextEntry(line) : s:EntryStart(max([line - 1, 1]))
+    let line = a:steps > 0 ? min([msync#list#EntryEnd(line) + 1, line('$')]) : msync#list#EntryStart(max([line - 1, 1]))
   endfor
   execute 'normal!' line . 'G0'
-endfunction
-
-" The id of the post under the cursor; for a boost, of the boosted post. Only the lines above the text count.
-function! s:PostId() abort
-  let id = ''
-  for line in getline(s:EntryStart(line('.')), s:EntryStart(line('.')) + 9)
-    if line =~# '^\(cw\|body\): \|' . s:separator
-      break
-    endif
-    let found = matchstr(line, '^\(status\|original\) id: \zs[0-9A-Za-z][0-9A-Za-z_/=-]*\ze\s*$')
-    let id = empty(found) ? id : found
-  endfor
-  if empty(id)
-    call msync#Say(['msync: there is no post in this entry'], 1)
-  endif
-  return id
-endfunction
-
-function! s:Queue(kind) abort
-  let id = s:PostId()
-  if !empty(id)
-    let result = msync#job#Run(b:msync, ['queue', a:kind, id], [])
-    call msync#Say(result.status == 0 ? ['msync: queued ' . a:kind . ' ' . id] : result.errors, result.status != 0)
-  endif
-endfunction
-
-function! s:Thread(again) abort
-  let id = s:PostId()
-  let file = join([b:msync.root, b:msync.account, 'fetched', substitute(id, '/', '%2F', 'g') . '.list'], '/')
-  if a:again || !filereadable(file)
-    return s:Queue('context')
-  endif
-  execute 'split' fnameescape(file)
-  call search('^status id: \V' . id . '\$', 'cw')
-endfunction
-
-function! s:Reply(arguments) abort
-  let id = s:PostId()
-  if !empty(id)
-    call msync#post#Open(['--reply-to', id] + a:arguments)
+  " CursorMoved does not fire in the middle of a macro.
+  if exists('b:msync_reading')
+    call msync#position#Note()
   endif
 endfunction

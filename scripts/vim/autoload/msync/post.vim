@@ -1,23 +1,46 @@
 " Post buffers: a template from msync gen, a character count, and queueing.
 
+let s:content_option = '^\(-[bf]\|--\(body\|content\|file\|attach\|attachment\|quote\)\(=\|$\)\)'
+
 function! msync#post#Open(arguments) abort
-  let place = copy(get(b:, 'msync', {}))
-  let named = max([index(a:arguments, '-a'), index(a:arguments, '--account')])
-  if named >= 0
-    let place.account = get(a:arguments, named + 1, '')
+  let place = msync#words#Place(a:arguments)
+  if exists('b:msync') && !has_key(place, 'account')
+    return msync#Say(['msync: this text does not say whose it is; use :MsyncAccount NAME, or -a NAME'], 1)
   endif
   let result = msync#job#Run(place, ['gen', '--output', '-'] + a:arguments, [])
   if result.status != 0
     return msync#Say(result.errors, 1)
   endif
   new
+  setlocal buftype=acwrite bufhidden=wipe
+  execute 'silent file msync://post/' . bufnr('%')
   let b:msync = place
   call msync#post#Attach()
   call setline(1, result.output + (result.output[-1] =~# '^---' ? [''] : []))
-  setlocal nomodified
-  command! -buffer -nargs=* MsyncQueue call s:Queue([<f-args>])
-  normal! G$
-  call msync#Say(result.errors + ['Write the post, then :MsyncQueue'], 0)
+  " A post that the arguments have filled counts as modified, or :x and ZZ would drop it.
+  let &l:modified = match(a:arguments, '\C' . s:content_option) >= 0
+  let b:msync_post = {'template': &modified ? [] : getline(1, '$')}
+  command! -buffer -nargs=* MsyncQueue call msync#words#Pass(function('s:QueueAndClose'), <q-args>)
+  augroup msync_post
+    autocmd BufWriteCmd <buffer> call s:Write(expand('<amatch>'))
+    autocmd BufWipeout <buffer> call s:HoldAutowrite(-1)
+  augroup END
+  call s:HoldAutowrite(1)
+  " Only with onemore can the cursor stand after the space that follows a mention, where i has to insert.
+  setlocal virtualedit=onemore
+  call cursor(line('$'), len(getline('$')) + 1)
+  call msync#Say(result.errors + ['Write the post; :wq queues it'], 0)
+endfunction
+
+let s:open_posts = 0
+
+" With 'autowrite', a :make or CTRL-Z would queue half a post. So it is off while any post is open.
+function! s:HoldAutowrite(change) abort
+  if s:open_posts == 0
+    let s:autowrite = [&autowrite, &autowriteall]
+  endif
+  let s:open_posts += a:change
+  let [&autowrite, &autowriteall] = s:open_posts == 0 ? s:autowrite : [0, 0]
 endfunction
 
 function! msync#post#Attach() abort
@@ -36,11 +59,48 @@ function! msync#post#Length() abort
   return strchars(warning, 1) + strchars(body, 1)
 endfunction
 
-" A refused post stays in its buffer, with the reason shown.
-function! s:Queue(arguments) abort
-  let result = msync#job#Run(b:msync, ['queue', 'post', '-'] + a:arguments, getline(1, '$'))
-  if result.status == 0
+function! s:Write(target) abort
+  if a:target ==# bufname('%')
+    " :wq does not close a buffer that is still modified.
+    let &l:modified = !s:Queue([])
+  elseif filereadable(a:target) && !v:cmdbang
+    call msync#Say(['msync: ' . a:target . ' exists; add ! to replace it'], 1)
+  else
+    call writefile(getline(1, '$'), a:target)
+  endif
+endfunction
+
+function! s:QueueAndClose(arguments) abort
+  if s:Queue(a:arguments)
     bwipeout!
   endif
-  call msync#Say(result.errors + result.output, result.status != 0)
+endfunction
+
+" Whether the buffer can be closed. A refused post stays, with the reason shown.
+function! s:Queue(arguments) abort
+  let [post, lines] = [b:msync_post, getline(1, '$')]
+  if lines ==# post.template
+    call msync#Say(['msync: nothing is written, so nothing is queued'], 0)
+    return 1
+  endif
+  " The outcome is kept with the buffer, so that a second :w after CTRL-C waits for it and queues nothing.
+  if !has_key(post, 'lines')
+    call extend(post, {'lines': lines, 'result': {}})
+    call msync#job#Start(b:msync, ['queue', 'post', '-'] + a:arguments, lines, {job -> extend(post.result, job)})
+  endif
+  while empty(post.result)
+    sleep 5m
+  endwhile
+  if post.result.status != 0
+    unlet post.lines
+    call msync#Say(post.result.errors, 1)
+    return 0
+  endif
+  setlocal nomodifiable
+  if lines !=# post.lines
+    call msync#Say(post.result.output + ['msync: that was the earlier wording; change it with "qpost --edit"'], 1)
+    return 0
+  endif
+  call msync#Say(post.result.errors + post.result.output, 0)
+  return 1
 endfunction

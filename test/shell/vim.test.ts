@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { describe, expect, test } from "vitest";
-import { describeWith, makePoll, setUpSynced } from "../support/index.ts";
+import { describeWith, makePoll, PNG, setUpSynced } from "../support/index.ts";
 import { installOpeners } from "../support/openers.ts";
 import { installCommands } from "../support/terminal.ts";
 import { PROJECT } from "../support/user.ts";
@@ -193,6 +193,33 @@ describeWith(Object.keys(EDITORS), "the vim package", () => {
         { text: expect.stringMatching(/^@\S+ third$/) },
       ]);
       expect(fs.readFileSync(`${user.home}/copy`, "utf8")).toContain("two words");
+    });
+
+    test("saving a post again changes it, also after a sync has published it and another has its name", async () => {
+      const { user, world, list } = await withList();
+      user.save("a.png", PNG);
+      const notes = await edit(user, editor, list, [
+        "MsyncPost -b one -f a.png -d cat",
+        "write",
+        "normal A two",
+        "write",
+        "call system('msync sync -a me')",
+        "call system('msync queue post -a me -', 'other')",
+        "normal A three",
+        "write",
+        "Note [&modified, &modifiable]",
+        "wq",
+        "MsyncPost -b refused",
+        "call append(0, 'bad=1')",
+        "wq!",
+        "wqall",
+        "Note winnr('$')",
+      ]);
+      expect(notes).toEqual([[0, 0], 2]);
+      expect(world.postsBy("me")).toMatchObject([{ text: "one two" }]);
+      await user.ok("sync -a me");
+      expect(world.postsBy("me").map(({ text }) => text)).toEqual(["one two three", "other"]);
+      expect(fs.readdirSync(user.path("drafts"))).toEqual([]);
     });
 
     test("piped entries are a list, which votes and opens links for the account that has them", async () => {

@@ -1,5 +1,5 @@
 import type { Command } from "../support/command.ts";
-import { JSON_OPTION } from "./shared.ts";
+import { CHECK_OPTIONS, JSON_OPTION, SPLIT_OPTION } from "./shared.ts";
 
 const ID = "117812948729011152";
 
@@ -40,5 +40,17 @@ export const FOR_EDITORS: Command[] = [
     options: [{ name: "json", summary: "Print JSON, one account to a line" }],
     examples: [`msync where ${ID}`],
     run: async (call) => (await import("../where.ts")).where(call),
+  },
+  {
+    name: "save-buffer",
+    hidden: true,
+    summary: "Serve :w in vim's post buffers",
+    options: [
+      { name: "receipt", value: "JSON", summary: "From the last save" },
+      SPLIT_OPTION,
+      ...CHECK_OPTIONS,
+    ],
+    examples: ["msync save-buffer < new_post"],
+    run: async (call) => (await import("../save-buffer.ts")).save(call),
   },
 ];

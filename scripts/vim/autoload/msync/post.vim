@@ -19,7 +19,7 @@ function! msync#post#Open(arguments) abort
   call setline(1, result.output + (result.output[-1] =~# '^---' ? [''] : []))
   " A post that the arguments have filled counts as modified, or :x and ZZ would drop it.
   let &l:modified = match(a:arguments, '\C' . s:content_option) >= 0
-  let b:msync_post = {'template': &modified ? [] : getline(1, '$')}
+  let b:msync_post = {'template': &modified ? [] : getline(1, '$'), 'queued': [], 'receipt': 'null', 'is_busy': 0}
   command! -buffer -nargs=* MsyncQueue call msync#words#Pass(function('s:QueueAndClose'), <q-args>)
   augroup msync_post
     autocmd BufWriteCmd <buffer> call s:Write(expand('<amatch>'))
@@ -79,28 +79,36 @@ endfunction
 " Whether the buffer can be closed. A refused post stays, with the reason shown.
 function! s:Queue(arguments) abort
   let [post, lines] = [b:msync_post, getline(1, '$')]
-  if lines ==# post.template
+  " After CTRL-C, the save before may still be running.
+  call s:Await(post)
+  if lines ==# post.queued
+    return 1
+  elseif empty(post.queued) && lines ==# post.template
     call msync#Say(['msync: nothing is written, so nothing is queued'], 0)
     return 1
+  elseif !empty(post.queued) && post.receipt ==# 'null'
+    call msync#Say(['msync: this post is queued already; change it with "qpost --edit"'], 1)
+    return 0
   endif
-  " The outcome is kept with the buffer, so that a second :w after CTRL-C waits for it and queues nothing.
-  if !has_key(post, 'lines')
-    call extend(post, {'lines': lines, 'result': {}})
-    call msync#job#Start(b:msync, ['queue', 'post', '-'] + a:arguments, lines, {job -> extend(post.result, job)})
+  " With the receipt of the last save, msync changes that post instead of queueing another.
+  let post.is_busy = 1
+  let words = ['save-buffer', '--receipt=' . post.receipt] + a:arguments
+  call msync#job#Start(b:msync, words, lines, function('s:OnSaved', [post, lines]))
+  call s:Await(post)
+  let &l:modifiable = empty(post.queued) || post.receipt !=# 'null'
+  call msync#Say(post.result.errors + post.result.output[1 :], post.result.status != 0)
+  return post.result.status == 0
+endfunction
+
+function! s:OnSaved(post, lines, result) abort
+  call extend(a:post, {'result': a:result, 'receipt': get(a:result.output, 0, a:post.receipt), 'is_busy': 0})
+  if a:result.status == 0
+    let a:post.queued = a:lines
   endif
-  while empty(post.result)
+endfunction
+
+function! s:Await(post) abort
+  while a:post.is_busy
     sleep 5m
   endwhile
-  if post.result.status != 0
-    unlet post.lines
-    call msync#Say(post.result.errors, 1)
-    return 0
-  endif
-  setlocal nomodifiable
-  if lines !=# post.lines
-    call msync#Say(post.result.output + ['msync: that was the earlier wording; change it with "qpost --edit"'], 1)
-    return 0
-  endif
-  call msync#Say(post.result.errors + post.result.output, 0)
-  return 1
 endfunction

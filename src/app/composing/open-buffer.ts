@@ -1,0 +1,52 @@
+// Queues an editor's buffer that stays open, and so may be saved many times. All the saves make one post.
+import { parsePostFile } from "../../formats/post/post-file.ts";
+import { messageOf } from "../../model/errors.ts";
+import type { Account } from "../../store/account/account.ts";
+import { createDraft, discardDraft, type Origin } from "../../store/drafts/draft-files.ts";
+import { decodePost, readPostBytes } from "../../store/drafts/source.ts";
+import { readQueuedPost } from "../../store/outbox/post-files.ts";
+import { DEFAULT_POST_NAME } from "../drafts.ts";
+import { openOutbox } from "../open.ts";
+import { type QueuedPost, type QueueingOptions, queuePosts } from "../queue/posts.ts";
+import { submit } from "./submit.ts";
+
+export interface SavedBuffer {
+  posts: QueuedPost[];
+  refusal?: string;
+  /** For the next save. There is none once the buffer has become a thread or an edit, which it no longer matches. */
+  receipt?: Origin;
+}
+
+/** Takes the text from standard input. A post's name would not do as a receipt, since names are used again. */
+export async function saveBuffer(
+  account: Account,
+  receipt: Origin | undefined,
+  options: QueueingOptions,
+): Promise<SavedBuffer> {
+  const name = DEFAULT_POST_NAME;
+  let text: string;
+  let posts: QueuedPost[];
+  let file: string | undefined;
+  try {
+    text = decodePost(readPostBytes(0, name), name, options.encoding).text;
+    const decoded = { ...options, encoding: undefined };
+    file = receipt && createDraft(account, name, text, receipt);
+    posts = file
+      ? await submit(
+          { account, file, origin: receipt, kind: "copy", prefilled: "", notes: [], notices: [] },
+          decoded,
+        )
+      : await queuePosts(account, [{ name, text }], decoded);
+  } catch (error) {
+    // A refusal that only asks for another save has noted so in the receipt.
+    return { posts: [], refusal: messageOf(error).replaceAll(file ?? name, name), receipt };
+  } finally {
+    if (file) discardDraft(file);
+  }
+  const [post, ...more] = posts;
+  if (!post) return { posts, receipt };
+  const delivery = more.length > 0 || post.edits ? undefined : openOutbox(account).onLine(post.line);
+  if (!delivery) return { posts };
+  const { fingerprint } = readQueuedPost(account, post.name);
+  return { posts, receipt: { delivery: delivery.id, fingerprint, before: parsePostFile(text, name).draft } };
+}

@@ -162,6 +162,15 @@ describeWith(Object.keys(EDITORS), "the vim package", () => {
       ]);
     });
 
+    test(":MsyncRead knows a list behind a symbolic link", async () => {
+      const { user } = await withList();
+      fs.renameSync(user.path(), `${user.home}/elsewhere`);
+      fs.symlinkSync(`${user.home}/elsewhere`, user.path());
+      const lines = ["MsyncRead -a me", "Note [&filetype, &tabstop, &g:modeline]", "MsyncFav"];
+      expect(await edit(user, editor, "other", lines)).toEqual([["msynclist", 8, 1]]);
+      expect(user.queue).toHaveLength(1);
+    });
+
     test("every way to write a post queues it once, with quoted arguments, and a refused post stays open", async () => {
       const { user, world, list } = await withList();
       const notes = await edit(user, editor, list, [

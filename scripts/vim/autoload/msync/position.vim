@@ -9,11 +9,20 @@ function! msync#position#Read(arguments) abort
   if empty(position)
     return
   endif
-  if expand('%:p') !=# position.path
-    execute (&modified ? 'split' : 'edit') fnameescape(position.path)
+  " Behind a symbolic link a list is not known by its path, so it is set up here.
+  let buffer = bufadd(position.path)
+  if bufnr('%') != buffer
+    let [modeline, &g:modeline] = [&g:modeline, 0]
+    try
+      execute (&modified ? 'sbuffer' : 'buffer') buffer
+    finally
+      let &g:modeline = modeline
+    endtry
   endif
+  setlocal buflisted nomodeline
   silent! checktime %
   let b:msync = msync#PlaceOf(position)
+  call msync#list#Attach()
   call s:GoTo(position)
   normal! zt
   let b:msync_reading = {'timeline': position.timeline, 'start': msync#list#EntryStart(line('.')), 'passed': 0}

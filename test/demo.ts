@@ -1,8 +1,11 @@
 // Takes the built executable through new, queue and sync against the simulated server, in a scratch folder.
+// With the word "tui" it opens the reader there instead.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { shellWord } from "../src/formats/text/text.ts";
 import { SimulatedServer } from "./support/server/index.ts";
 import { authorize } from "./support/server/login-routes.ts";
-import { User } from "./support/user.ts";
+import { MSYNC, User } from "./support/user.ts";
 
 const server = await SimulatedServer.start();
 const { world } = server;
@@ -15,7 +18,25 @@ async function type(...words) {
   return output;
 }
 
-try {
+async function openReader() {
+  const arrive = await (await import("./support/lively.ts")).enliven(world);
+  user.addAccount(server.origin, world.issueToken("me"), { settings: { media: "all" } });
+  await user.ok("sync");
+  // So that S has something to fetch.
+  arrive();
+  const timer = setInterval(arrive, 20_000);
+  const env = {
+    ...process.env,
+    MSYNC_HOME: user.accounts,
+    MSYNC_ACCOUNT: user.account,
+    NO_PROXY: "*",
+    no_proxy: "*",
+  };
+  [process.exitCode] = await once(spawn(process.execPath, [MSYNC, "tui"], { env, stdio: "inherit" }), "exit");
+  clearInterval(timer);
+}
+
+async function typeCommands() {
   const tide = world.post("tides@far.test", "High tide at 06:12. #harbour");
   const question = world.post("wren", "@me are you ashore yet?", { visibility: "unlisted" });
   world.notify("mention", "wren", question);
@@ -31,6 +52,10 @@ try {
   await type("queue", "print");
   await type("sync");
   console.log(`$ cat "$(msync location)/${user.account}/home.list"\n${user.read("home.list")}`);
+}
+
+try {
+  await (process.argv[2] === "tui" ? openReader() : typeCommands());
 } finally {
   server.close();
   user.remove();

@@ -17,7 +17,7 @@ fs.rmSync("dist", { recursive: true, force: true });
 
 const common: BuildOptions = { ...COMMON, format: "cjs" };
 /** A cache is twice its bundle's size, so only the bundles whose start-up counts get one. */
-const CACHED = ["main.bundle", "sync.bundle"];
+const CACHED = ["main.bundle", "sync.bundle", "tui.bundle"];
 const bundledFiles = new Set(await buildLibrary());
 const entries = new Set([path.resolve("src/main.ts")]);
 const bundleName = (entry: string): string => `${path.basename(entry, ".ts")}.bundle`;
@@ -70,6 +70,7 @@ await build({
   entryPoints: ["src/store/account/keyring-helper.ts"],
   outfile: "dist/keyring-helper.cjs",
 });
+await build({ ...common, entryPoints: ["src/tui/pictures/decoder.ts"], outfile: "dist/picture-decoder.cjs" });
 for (const [name, prefix] of Object.entries({ msync: [], qpost: ["qpost"] })) {
   const contents = `import { launch } from "./src/launcher.ts"; launch([...${JSON.stringify(prefix)}, ...process.argv.slice(2)]);`;
   await build({

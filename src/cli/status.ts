@@ -8,6 +8,7 @@ import type { Call } from "./support/command.ts";
 import { print, printError, printJson } from "./support/print.ts";
 import { queueLines } from "./support/queue-lines.ts";
 import { syncOptionsFrom } from "./support/sync-options.ts";
+import { withShownTimes } from "./support/terminal.ts";
 
 const OUTCOMES: Record<number, string> = {
   [EXIT.done]: "complete",
@@ -59,9 +60,11 @@ function statusLines({
   const counts = Object.entries(unread).flatMap(([name, count]) => (count > 0 ? `${name} ${count}` : []));
   return [
     ...(unfinished_login ? [`login: unfinished; run: ${unfinished_login}`] : []),
-    `last sync: ${last ? `${last.at.replace(/\.\d+/, "")} (${OUTCOMES[last.exit_code]})` : "never"}`,
-    ...(last?.problems ?? []).map((problem) => `  ${problem}`),
-    ...Object.entries(rate_limited_until).map(([budget, until]) => `rate limited: ${budget} until ${until}`),
+    `last sync: ${last ? `${withShownTimes(last.at.replace(/\.\d+/, ""))} (${OUTCOMES[last.exit_code]})` : "never"}`,
+    ...(last?.problems ?? []).map((problem) => `  ${withShownTimes(problem)}`),
+    ...Object.entries(rate_limited_until).map(
+      ([budget, until]) => `rate limited: ${budget} until ${withShownTimes(until)}`,
+    ),
     `unread: ${counts.join(", ") || "none"}`,
     `queue: ${countByState(queue)}`,
     ...queueLines(queue.filter(({ state }) => state !== "queued")).map((line) => `  ${line}`),

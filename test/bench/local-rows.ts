@@ -1,30 +1,11 @@
 // CPU, memory and start-up, with no delay on the link.
+
 import fs from "node:fs";
-import { renderStatus } from "../../src/formats/list/render.ts";
-import { statusSchema } from "../../src/mastodon/entities.ts";
-import { tryParse } from "../../src/mastodon/lenient.ts";
-import { FLAVOURS } from "../support/server/flavours.ts";
-import { presentStatus } from "../support/server/present.ts";
-import { World } from "../support/server/world.ts";
+import { listOf, statuses } from "./lists.ts";
 import { check, measure, median, withUser } from "./measure.ts";
-import { realisticPost } from "./realistic.ts";
 
 const usage = ({ cpuSeconds, megabytes }) => ({ "s CPU": cpuSeconds, MB: megabytes });
 const timing = ({ wallMs, megabytes }) => ({ s: wallMs / 1000, MB: megabytes });
-
-/** Statuses as the server sends them, an hour apart. */
-function* statuses(count, name) {
-  const world = new World(FLAVOURS.mastodon);
-  for (let index = 0; index < count; index++) {
-    yield presentStatus(
-      { world, origin: "https://example.test" },
-      realisticPost(world, 1.6e12 + index * 3_600_000, name),
-    );
-  }
-}
-
-const listOf = (count) =>
-  Array.from(statuses(count), (json) => renderStatus(tryParse(statusSchema, json))).join("");
 
 export async function backlogRows(contestants, report) {
   for (const [name, command] of Object.entries(contestants)) {

@@ -1,4 +1,5 @@
-// npm run bench -- [--peer PATH] [link] [backlog] [start] [queues] [upload] [search] [export]
+// npm run bench -- [--peer PATH] [link] [backlog] [start] [queues] [upload] [search] [export] [reader]
+
 import os from "node:os";
 import path from "node:path";
 import { parseArgs } from "node:util";
@@ -7,6 +8,7 @@ import { MSYNC, PROJECT } from "../support/user.ts";
 import { linkRows } from "./link-rows.ts";
 import { backlogRows, exportRows, searchRows, startUpRows, uploadRow } from "./local-rows.ts";
 import { queueRows } from "./queue-rows.ts";
+import { readerRows } from "./reader-rows.ts";
 
 const GROUPS = {
   link: linkRows,
@@ -16,6 +18,7 @@ const GROUPS = {
   upload: uploadRow,
   search: searchRows,
   export: exportRows,
+  reader: readerRows,
 };
 const { values, positionals } = parseArgs({ options: { peer: { type: "string" } }, allowPositionals: true });
 const unknown = positionals.find((name) => !(name in GROUPS));

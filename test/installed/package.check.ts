@@ -1,11 +1,12 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
 import { BOT, checkTheBot } from "../support/bot.ts";
-import { newServer, newUser } from "../support/index.ts";
+import { newServer, newUser, PNG } from "../support/index.ts";
 import { startKeyring } from "../support/keyring.ts";
 import { doTheMainJob } from "../support/main-job.ts";
 import { startSnac } from "../support/snac.ts";
 import { PROJECT } from "../support/user.ts";
+import { openReader } from "../tui/support.ts";
 
 const prefix = process.env.MSYNC_INSTALLED;
 
@@ -21,7 +22,7 @@ test("the installed program does the main job against a real server", async () =
   const [alice, bob] = [userOfInstallation(), userOfInstallation()];
   await startKeyring(alice);
   expect(await snac.logIn(alice, "alice")).toContain(
-    prefix.endsWith("no-keytar") ? "keytar or libsecret is not installed" : "in the system keyring",
+    prefix.endsWith("bare") ? "keytar or libsecret is not installed" : "in the system keyring",
   );
   expect(await snac.logIn(bob, "bob")).toContain("user.config, which only you can read");
   await doTheMainJob(alice, bob);
@@ -90,7 +91,17 @@ test("the library reads a token that the command line put in the keyring", async
   dependOnInstallation(user);
   await startKeyring(user);
   user.addAccount(server.origin, server.world.issueToken("me"));
-  expect((await user.run("config token_store keyring")).code).toBe(prefix.endsWith("no-keytar") ? 1 : 0);
+  expect((await user.run("config token_store keyring")).code).toBe(prefix.endsWith("bare") ? 1 : 0);
   const code = 'console.log((await (await import("msync-ts")).openAccount().client().me()).username);';
   expect((await user.exec([process.execPath, user.save("who.mjs", code)])).stdout).toBe("me\n");
+});
+
+test("the installed reader shows a picture, or says that sharp is missing", async () => {
+  const [user, server] = [userOfInstallation(), await newServer()];
+  user.addAccount(server.origin, server.world.issueToken("me"), { settings: { media: "all" } });
+  server.world.media.set("dot", { id: "dot", bytes: PNG });
+  server.world.post("wren", "Look", { media: [server.world.media.get("dot")] });
+  await user.ok("sync");
+  const reader = await openReader(user, { command: `${prefix}/bin/msync tui` });
+  await reader.after("p", prefix.endsWith("bare") ? /sharp is not installed/ : /▀[\s\S]*Any key goes back/);
 });

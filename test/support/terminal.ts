@@ -13,17 +13,28 @@ export function installCommands(user) {
 }
 
 /** A real terminal, by tmux, that runs a command as the user. */
-export async function openTerminal(user, command, { columns = 80 } = {}) {
+export async function openTerminal(user, command, { columns = 80, rows = 60 } = {}) {
   installCommands(user);
   // Or a shell would write its history while the home folder is being removed.
   user.env.HISTFILE = "/dev/null";
   const tmux = async (...words) =>
     (await user.exec(["tmux", "-u", "-f", "/dev/null", "-S", `${user.home}/tmux`, ...words])).stdout;
-  await tmux("new-session", "-d", "-x", String(columns), "-y", "60", `${command}; echo "exit $?"; sleep 600`);
+  await tmux(
+    "new-session",
+    "-d",
+    "-x",
+    String(columns),
+    "-y",
+    String(rows),
+    `${command}; echo "exit $?"; sleep 600`,
+  );
   onTestFinished(() => tmux("kill-server"));
   const screen = (...flags) => tmux("capture-pane", "-p", "-J", ...flags);
   return {
+    tmux,
     screen,
+    /** Keys by tmux's names, such as `Enter` or `C-c`. */
+    press: (...keys) => tmux("send-keys", ...keys),
     type: (text) => tmux("send-keys", "-l", "--", text),
     /** Waits until the screen shows this, and gives the screen. */
     shows: (pattern) =>

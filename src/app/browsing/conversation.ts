@@ -1,7 +1,6 @@
-import { asPlainPost, postIdentityOf } from "../../formats/list/grouping.ts";
+import { asPlainPost, parentOf, postIdentityOf } from "../../formats/list/grouping.ts";
 import type { ListEntry } from "../../formats/list/parse.ts";
 import { depthFirst } from "../../formats/list/thread-order.ts";
-import { identityOf } from "../../model/ids.ts";
 import type { PostIndex } from "../../store/lists/post-index.ts";
 import type { Item, Source } from "./source.ts";
 
@@ -54,13 +53,20 @@ export class Conversation implements Source {
     // The set grows while it is walked.
     const toLookUp = new Set(this.posts.keys());
     for (const identity of toLookUp) {
-      const known = this.posts.get(identity)?.entry ?? [];
-      for (const entry of this.index.entriesAbout(identity).concat(known)) {
-        const [own, parent] = [postIdentityOf(entry), parentOf(entry)];
-        if (own) this.keep(own, entry);
-        for (const next of [own, parent]) if (next) toLookUp.add(next);
+      for (const relation of ["is", "answers"] as const) {
+        for (const block of this.index.blocksWith(relation, identity)) {
+          for (const entry of this.index.entriesIn(block, relation, identity)) {
+            const own = postIdentityOf(entry);
+            if (!own) continue;
+            this.keep(own, entry);
+            toLookUp.add(own);
+          }
+          yield;
+        }
       }
-      yield;
+      const post = this.posts.get(identity);
+      const parent = post && parentOf(post.entry);
+      if (parent) toLookUp.add(parent);
     }
     const timeOf = ({ entry }: Item): number => Date.parse(entry.fields["posted on"] ?? "") || 0;
     const oldestFirst = [...this.posts.values()].sort((one, other) => timeOf(one) - timeOf(other));
@@ -80,8 +86,4 @@ export class Conversation implements Source {
       known.entry = asPlainPost(entry);
     }
   }
-}
-
-export function parentOf({ fields }: ListEntry): string | undefined {
-  return fields["reply to"] && identityOf(fields["reply to"]);
 }

@@ -1,4 +1,3 @@
-import { postIdentityOf } from "../../formats/list/grouping.ts";
 import type { ListEntry } from "../../formats/list/parse.ts";
 import type { PostIndex } from "../../store/lists/post-index.ts";
 
@@ -37,18 +36,17 @@ export class Parents {
   /** `learnt` means that `get` now answers differently. */
   step(): "idle" | "busy" | "learnt" {
     const open = [...this.wishes].filter(([, { found }]) => !found);
-    const behind = open.filter(([, wish]) => this.isBehind(wish)).slice(-8);
+    const behind = open.filter(([, wish]) => this.isBehind(wish)).reverse();
     for (const [identity, wish] of behind) {
       const { blocks } = this.index;
-      const entries = this.index.entriesAbout(identity, wish.blocks === blocks ? wish.searched : 0);
-      Object.assign(wish, {
-        blocks,
-        searched: blocks.length,
-        found: entries.findLast((entry) => postIdentityOf(entry) === identity),
-      });
+      const [block] = this.index.blocksWith("is", identity, wish.blocks === blocks ? wish.searched : 0);
+      const hadMany = wish.blocks !== blocks;
+      Object.assign(wish, { blocks, searched: block ? blocks.indexOf(block) + 1 : blocks.length });
+      wish.found = block && this.index.entriesIn(block, "is", identity).at(-1);
+      // Reading a block, or going through the whole index, is enough for one step.
+      if (block || hadMany) return wish.found || this.isIndexComplete ? "learnt" : "busy";
     }
-    if (behind.length > 0)
-      return this.isIndexComplete || behind.some(([, { found }]) => found) ? "learnt" : "busy";
+    if (behind.length > 0 && this.isIndexComplete) return "learnt";
     if (open.length === 0 || this.isIndexComplete) return "idle";
     this.isIndexComplete = !this.index.step();
     return this.isIndexComplete ? "learnt" : "busy";

@@ -38,7 +38,8 @@ export class Position {
 
   advance(offset: number): void {
     if (offset <= this.offset) return;
-    [this.offset, this.unsavedTail] = [offset, this.tail()];
+    this.offset = offset;
+    this.unsavedTail = this.tail();
   }
 
   save(): void {

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { asPlainPost, postIdentityOf } from "../../formats/list/grouping.ts";
-import { parseListEntry } from "../../formats/list/parse.ts";
+import { parseDetached } from "../../formats/list/parse.ts";
 import type { Account } from "../../store/account/account.ts";
 import { ifPresent } from "../../store/disk/files.ts";
 import { blockBefore, listFiles, splitEntries } from "../../store/lists/list-files.ts";
@@ -34,7 +34,7 @@ export class SearchResults implements Source {
     const next = this.unsearched.shift();
     if (!next) return;
     const { bytes } = blockBefore(next.file, next.end, STEP_BYTES);
-    for (const entry of splitEntries(bytes.toString()).filter(this.matches).reverse().map(parseListEntry)) {
+    for (const entry of splitEntries(bytes.toString()).filter(this.matches).reverse().map(parseDetached)) {
       const identity = postIdentityOf(entry);
       if (identity === undefined) {
         this.items.push({ entry, others: [] });

@@ -3,7 +3,7 @@ import { comparableHandle } from "../../formats/values/address.ts";
 import { type Timeline, timelineOf } from "../../model/timeline.ts";
 import type { Account } from "../../store/account/account.ts";
 import { Settings } from "../../store/account/settings.ts";
-import { savedMedia } from "../../store/archive/media-files.ts";
+import { downloadedCopy, PICTURE_ENDINGS } from "../../store/archive/media-files.ts";
 import { stampOf } from "../../store/disk/files.ts";
 import { PostIndex } from "../../store/lists/post-index.ts";
 import { timelinesOnDisk } from "../../store/lists/timeline-choice.ts";
@@ -44,9 +44,12 @@ export class Shelf {
     return this.ownHandles.includes(comparableHandle(handle));
   }
 
-  /** The file that an attachment was downloaded to. An entry's own word on that could be forged in an old list. */
-  downloadOf(url: string): string | undefined {
-    return savedMedia(this.account, url);
+  downloadOf(attachment: {
+    url: string;
+    savedAs?: string;
+  }): { file: string; isPicture: boolean } | undefined {
+    const file = downloadedCopy(this.account, attachment);
+    return file ? { file, isPicture: PICTURE_ENDINGS.some((ending) => file.endsWith(ending)) } : undefined;
   }
 
   savePositions(): void {

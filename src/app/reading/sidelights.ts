@@ -1,6 +1,5 @@
-import { postIdentityOf } from "../../formats/list/grouping.ts";
+import { parentOf, postIdentityOf } from "../../formats/list/grouping.ts";
 import { type ListEntry, postIdOf } from "../../formats/list/parse.ts";
-import { identityOf } from "../../model/ids.ts";
 import { kindRow, QUEUE_KIND_NAMES } from "../../model/queue.ts";
 import type { Account } from "../../store/account/account.ts";
 import { PostIndex } from "../../store/lists/post-index.ts";
@@ -27,11 +26,14 @@ export class Sidelights {
   }
 
   /** Only a parent that is near or recent is found. */
-  parentOf({ fields }: ListEntry): ListEntry | undefined {
-    if (!fields["reply to"]) return undefined;
-    const identity = identityOf(fields["reply to"]);
-    const isParent = (entry: ListEntry): boolean => postIdentityOf(entry) === identity;
-    return this.near.get(identity) ?? this.recent().entriesAbout(identity).findLast(isParent);
+  parentOf(entry: ListEntry): ListEntry | undefined {
+    const identity = parentOf(entry);
+    if (!identity || this.near.has(identity)) return identity ? this.near.get(identity) : undefined;
+    const index = this.recent();
+    return index
+      .blocksWith("is", identity)
+      .flatMap((block) => index.entriesIn(block, "is", identity))
+      .at(-1);
   }
 
   /** Such as `fav queued`. */

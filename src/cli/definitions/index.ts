@@ -8,6 +8,7 @@ import { NEW, SYNC } from "./online.ts";
 import { QUEUE } from "./queue.ts";
 import { READING } from "./reading.ts";
 import { CHECK_OPTIONS, DRAFT_OPTIONS, SPLIT_OPTION } from "./shared.ts";
+import { TUI } from "./tui.ts";
 
 const WRITING: Command[] = [
   {
@@ -123,7 +124,7 @@ export const ROOT: Command = {
     "echo 'Hello from the boat.' | msync queue post -",
     "msync sync && msync read",
   ],
-  subcommands: [NEW, SYNC, ...WRITING, QUEUE, ...READING, ...FOR_EDITORS, CONFIG, EXPORT, ...ABOUT],
+  subcommands: [NEW, SYNC, ...WRITING, QUEUE, TUI, ...READING, ...FOR_EDITORS, CONFIG, EXPORT, ...ABOUT],
 };
 
 export const ENVIRONMENT: [name: string, meaning: string][] = [

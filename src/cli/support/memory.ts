@@ -7,3 +7,9 @@ export function keepMemoryLow(): void {
   // Optimising undici's WebAssembly parser takes 38 MB, and gains nothing at a link's speed.
   v8.setFlagsFromString("--no-wasm-tier-up --no-wasm-dynamic-tiering");
 }
+
+/** For a program that stays open. Collecting new objects early also frees the blocks of a list as soon as they are read. */
+export function keepMemoryLowest(): void {
+  keepMemoryLow();
+  v8.setFlagsFromString("--semi-space-growth-factor=1");
+}

@@ -45,6 +45,11 @@ export function postIdentityOf(entry: ListEntry): string | undefined {
   return id && identityOf(id);
 }
 
+/** The identity of the post that the entry's post replies to. */
+export function parentOf({ fields }: ListEntry): string | undefined {
+  return fields["reply to"] && identityOf(fields["reply to"]);
+}
+
 /** Entries can be grouped only if they have the same key. Most notifications have none. */
 export function groupKeyOf(entry: ListEntry): string | undefined {
   const post = postIdentityOf(entry);

@@ -168,3 +168,8 @@ export function listEntryJson(entry: ListEntry): Omit<EntryJson, "file"> {
       : null,
   };
 }
+
+/** For an entry that is kept for long. V8 would otherwise keep the whole block that its text was cut from. */
+export function parseDetached(text: string): ListEntry {
+  return parseListEntry(Buffer.from(text).toString());
+}

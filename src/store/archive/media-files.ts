@@ -83,6 +83,21 @@ export function savedMedia(account: Account, url: string): string | undefined {
   return file && account.path(file);
 }
 
+/**
+ * The same, or else the preview that the entry names. A post can forge that line in a list of the original C++
+ * msync, so it is believed only for a file that one of our own media folders holds.
+ */
+export function downloadedCopy(
+  account: Account,
+  { url, savedAs }: { url: string; savedAs?: string },
+): string | undefined {
+  const [, named] = /[\\/]((?:archive[\\/])?media[\\/]\w+\.\w+)$/.exec(savedAs ?? "") ?? [];
+  return (
+    savedMedia(account, url) ??
+    (named && fs.existsSync(account.path(named)) ? account.path(named) : undefined)
+  );
+}
+
 /** In the archive, a file with any extension counts. Elsewhere a list entry may point to this exact name. */
 function isMissing(account: Account, { url, file }: Download): boolean {
   return isInArchive(file)

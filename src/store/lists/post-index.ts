@@ -1,14 +1,17 @@
 import fs from "node:fs";
-import { postIdentityOf } from "../../formats/list/grouping.ts";
-import { type ListEntry, parseListEntry } from "../../formats/list/parse.ts";
+import { parentOf, postIdentityOf } from "../../formats/list/grouping.ts";
+import { type ListEntry, parseDetached } from "../../formats/list/parse.ts";
 import { identityOf } from "../../model/ids.ts";
 import type { Account } from "../account/account.ts";
 import { ifPresent, readRange, withFile } from "../disk/files.ts";
 import { blockBefore, listFiles, readBlocks, splitEntries, tailOf } from "./list-files.ts";
 
-const ID_LINE = /^(?:status id|original id|reply to): (\S+)/gm;
+const ID_LINE = /^(status id|original id|reply to): (\S+)/gm;
 
-interface IndexedBlock {
+/** Whether an entry shows a post, or replies to it. */
+export type Relation = "is" | "answers";
+
+export interface IndexedBlock {
   file: string;
   start: number;
   end: number;
@@ -65,26 +68,23 @@ export class PostIndex {
     return true;
   }
 
-  /** The entries that show the post or reply to it, in the blocks from the nth on. */
-  entriesAbout(identity: string, firstBlock = 0): ListEntry[] {
-    const hash = hashOfId(identity);
-    const isAbout = (entry: ListEntry): boolean =>
-      postIdentityOf(entry) === identity || identityOf(entry.fields["reply to"] ?? "") === identity;
-    return this.blocks
-      .slice(firstBlock)
-      .filter(({ hashes }) => holds(hashes, hash))
-      .flatMap(({ file, start, end }) => {
-        const bytes = ifPresent(() =>
-          withFile(this.account.path(file), "r", (fd) => readRange(fd, start, end - start)),
-        );
-        // A boost on snac has its post's id in capitals.
-        const mentions = (text: string): boolean =>
-          text.includes(identity) || text.includes(identity.toUpperCase());
-        return splitEntries(bytes?.toString() ?? "")
-          .filter(mentions)
-          .map(parseListEntry)
-          .filter(isAbout);
-      });
+  /** The blocks, from the nth on, that may hold an entry with this relation to the post. */
+  blocksWith(relation: Relation, identity: string, firstBlock = 0): IndexedBlock[] {
+    const hash = hashOfId(relation, identity);
+    return this.blocks.slice(firstBlock).filter(({ hashes }) => holds(hashes, hash));
+  }
+
+  entriesIn({ file, start, end }: IndexedBlock, relation: Relation, identity: string): ListEntry[] {
+    const bytes = ifPresent(() =>
+      withFile(this.account.path(file), "r", (fd) => readRange(fd, start, end - start)),
+    );
+    // A boost on snac has its post's id in capitals.
+    const mentions = (text: string): boolean =>
+      text.includes(identity) || text.includes(identity.toUpperCase());
+    return splitEntries(bytes?.toString() ?? "")
+      .filter(mentions)
+      .map(parseDetached)
+      .filter((entry) => (relation === "is" ? postIdentityOf(entry) : parentOf(entry)) === identity);
   }
 
   private survey(): Span[] {
@@ -107,8 +107,8 @@ export class PostIndex {
   }
 
   private add(file: string, { bytes, end }: { bytes: Buffer; end: number }): void {
-    const hashes = Uint32Array.from(bytes.toString("latin1").matchAll(ID_LINE), ([, id = ""]) =>
-      hashOfId(identityOf(id)),
+    const hashes = Uint32Array.from(bytes.toString("latin1").matchAll(ID_LINE), ([, field, id = ""]) =>
+      hashOfId(field === "reply to" ? "answers" : "is", identityOf(id)),
     );
     this.blocks.push({ file, start: end - bytes.length, end, hashes: hashes.sort() });
   }
@@ -119,8 +119,8 @@ function isUnfinished({ from, to, size }: Span): boolean {
 }
 
 /** FNV-1a. A collision costs only one needless read. */
-function hashOfId(id: string): number {
-  let hash = 0x811c9dc5;
+function hashOfId(relation: Relation, id: string): number {
+  let hash = 0x811c9dc5 + Number(relation === "answers");
   for (let index = 0; index < id.length; index++) hash = Math.imul(hash ^ id.charCodeAt(index), 0x01000193);
   return hash >>> 0;
 }

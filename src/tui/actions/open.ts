@@ -1,0 +1,21 @@
+import { openablesOf } from "../../app/reading/openable.ts";
+import { clip } from "../../formats/text/wrap.ts";
+import { MsyncError } from "../../model/errors.ts";
+import { open } from "../../terminal/opener.ts";
+import { choose } from "../ui.ts";
+import { refuseIfCovered, type Target } from "./target.ts";
+
+export async function openSomething(target: Target): Promise<void> {
+  const { ui, shelf, entry } = target;
+  refuseIfCovered(target);
+  const openables = openablesOf(shelf.account, entry);
+  if (openables.length === 0) throw new MsyncError("There is nothing to open here.");
+  // A link's title is its author's word, so the address is shown too.
+  const labels = openables.map(
+    ({ kind, label, target }) => `${clip(label, 40)}: ${kind === "link" ? target : "the downloaded file"}`,
+  );
+  const chosen = openables[(await choose(ui, "Open", labels)) ?? -1];
+  if (!chosen) return;
+  await open(chosen, { lend: (work) => ui.away(work) });
+  ui.say(`Opened ${chosen.target}`);
+}

@@ -1,0 +1,65 @@
+import type { Shelf } from "../../app/browsing/shelf.ts";
+import { type Composition, composeEdit, composeNew } from "../../app/compose.ts";
+import { fillInReply } from "../../app/drafts.ts";
+import type { ListEntry } from "../../formats/list/parse.ts";
+import { localTime } from "../../formats/values/local-time.ts";
+import { MsyncError } from "../../model/errors.ts";
+import { writeInEditor } from "../../terminal/editor.ts";
+import type { Ui } from "../ui.ts";
+import type { Target } from "./target.ts";
+import { isOwn, namesOfPost } from "./toggles.ts";
+
+export function compose(ui: Ui, { account }: Shelf): Promise<void> {
+  return write(ui, composeNew(account, { body: "" }));
+}
+
+export function reply({ ui, shelf: { account }, entry }: Target): Promise<void> {
+  const [replyTo] = namesOfPost(entry);
+  const { draft, notice } = fillInReply(
+    [account],
+    { body: "", replyTo },
+    { keepsVisibility: false, parent: entry },
+  );
+  return write(ui, composeNew(account, draft, { about: entry }), notice);
+}
+
+/** A quote shows the post to the quoting post's audience, so only what is open to all can be quoted here. */
+export function quote({ ui, shelf: { account }, entry }: Target): Promise<void> {
+  const [id] = namesOfPost(entry);
+  const { visibility, "local only": localOnly } = entry.fields;
+  if (visibility !== "public" && visibility !== "unlisted")
+    throw new MsyncError("Only a public or unlisted post can be quoted.");
+  return write(
+    ui,
+    composeNew(account, { body: "", quote: id, localOnly: localOnly ? true : undefined }, { about: entry }),
+  );
+}
+
+export function editPost(target: Target): Promise<void> {
+  const [id] = namesOfPost(target.entry);
+  if (!isOwn(target)) throw new MsyncError("Only your own posts can be edited.");
+  return editText(target.ui, target.shelf, id, target.entry);
+}
+
+export function editText(ui: Ui, { account }: Shelf, name: string, listed?: ListEntry): Promise<void> {
+  return write(ui, composeEdit(account, name, listed));
+}
+
+async function write(ui: Ui, composition: Composition, notice?: string): Promise<void> {
+  const notices = new Set([notice]);
+  const outcome = await ui.away(() =>
+    writeInEditor(composition, { notify: (message) => notices.add(message) }),
+  );
+  if (outcome.is === "queued") {
+    const told = outcome.posts.flatMap(({ name, due, parentWarning }) => [
+      `Queued ${name}${due ? `, due ${localTime(due)}` : ""}.`,
+      parentWarning,
+    ]);
+    ui.say([...told, ...notices].filter(Boolean).join(" "));
+  } else if (outcome.is === "kept") {
+    ui.say(`Not queued: ${outcome.reason} The draft is kept in the outbox.`);
+  } else {
+    ui.say(outcome.is === "empty" ? "The draft is empty, so nothing was queued." : "Nothing was changed.");
+  }
+  ui.invalidate();
+}

@@ -1,0 +1,74 @@
+import type { Account } from "../app/accounts.ts";
+import { Shelf } from "../app/browsing/shelf.ts";
+import type { Ui, View } from "./ui.ts";
+import { OUTBOX, OutboxView } from "./views/outbox.ts";
+import { TimelineView } from "./views/timeline.ts";
+
+export interface Tab {
+  name: string;
+  /** The unread or queued entries, or empty for none. */
+  count: string;
+}
+
+/** One account's views: a tab for each timeline and the outbox, and what has been opened over the current tab. */
+export class Desk {
+  readonly shelf: Shelf;
+  tab = "home";
+  private readonly tabViews = new Map<string, View>();
+  private opened: View[] = [];
+
+  constructor(
+    private readonly ui: Ui,
+    account: Account,
+  ) {
+    this.shelf = new Shelf(account);
+  }
+
+  get tabs(): Tab[] {
+    const { feeds, marks } = this.shelf;
+    const timelines = feeds.map(({ name, position: { unread } }) => ({
+      name,
+      count: unread.isAtLeast ? `${unread.count}+` : String(unread.count || ""),
+    }));
+    return [...timelines, { name: OUTBOX, count: String(marks.length || "") }];
+  }
+
+  /** The view that lies over the tab, if any. */
+  get top(): View | undefined {
+    return this.opened.at(-1);
+  }
+
+  get view(): View {
+    const { ui, shelf, tab } = this;
+    if (!this.tabViews.has(tab)) {
+      const feed = shelf.feeds.find(({ name }) => name === tab);
+      this.tabViews.set(tab, feed ? new TimelineView(ui, shelf, feed) : new OutboxView(ui, shelf));
+    }
+    return this.top ?? (this.tabViews.get(tab) as View);
+  }
+
+  open(view: View): void {
+    this.opened.push(view);
+  }
+
+  /** False if nothing was open over the tab. */
+  back(): boolean {
+    return this.opened.pop() !== undefined;
+  }
+
+  showTab(name: string | undefined): void {
+    if (name !== undefined) [this.tab, this.opened] = [name, []];
+  }
+
+  stepTab(step: 1 | -1): void {
+    const names = this.tabs.map(({ name }) => name);
+    this.showTab(names.at((names.indexOf(this.tab) + step) % names.length));
+  }
+
+  /** Gives whether anything may look different. */
+  refresh(): boolean {
+    const changes = this.shelf.refresh();
+    for (const view of [...this.tabViews.values(), ...this.opened]) view.refresh(changes);
+    return changes.isChanged;
+  }
+}

@@ -1,0 +1,26 @@
+import type { Style } from "../formats/text/style.ts";
+import { safeText } from "../formats/text/text.ts";
+import { wrapLine } from "../formats/text/wrap.ts";
+import type { Row } from "./screen.ts";
+import type { Scroller } from "./scroller.ts";
+import type { Ui } from "./ui.ts";
+
+/** A scroller's lines, with a bar beside the selected item and a dot at each unread one. */
+export function markedRows<Item>(
+  ui: Ui,
+  scroller: Scroller<Item>,
+  isUnread?: (item: Item) => boolean,
+): Row[] {
+  const { selected } = scroller;
+  return scroller.lines().map(({ item, text, isFirst, isGap }) => {
+    const isNew = isFirst && item !== undefined && isUnread?.(item);
+    return { mark: item === selected && !isGap ? "▌" : isNew ? ui.paint("cyan", "•") : " ", text };
+  });
+}
+
+export function wrapped({ paint, width }: Ui, style: Style | undefined, text: string, indent = ""): string[] {
+  return safeText(text)
+    .split("\n")
+    .flatMap((line) => wrapLine(indent + line, width, { keepsUrls: false }))
+    .map((line) => paint(style, line));
+}

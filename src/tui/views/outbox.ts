@@ -1,0 +1,122 @@
+import type { Shelf } from "../../app/browsing/shelf.ts";
+import { keptDrafts } from "../../app/drafts.ts";
+import {
+  listQueue,
+  listUnsent,
+  mayBePublished,
+  removeLine,
+  retryEntries,
+  withdrawalWarning,
+} from "../../app/queue/changes.ts";
+import { parseQueueLine } from "../../formats/account/queue-line.ts";
+import { localTime } from "../../formats/values/local-time.ts";
+import type { EntryView, UnsentView } from "../../model/results.ts";
+import { editText } from "../actions/writing.ts";
+import { markedRows, wrapped } from "../rows.ts";
+import type { Row } from "../screen.ts";
+import { Scroller } from "../scroller.ts";
+import { confirm, type Ui, type View } from "../ui.ts";
+
+type Line = EntryView | UnsentView;
+
+export const OUTBOX = "outbox";
+
+/** What is queued and how it stands, and after that the texts that no sync will send. */
+export class OutboxView implements View {
+  readonly title = OUTBOX;
+  readonly hint = "e edit  d remove  r retry  S sync  q quit";
+  readonly scroller: Scroller<Line>;
+  private lines: Line[] = [];
+  private epoch = -1;
+
+  constructor(
+    private readonly ui: Ui,
+    readonly shelf: Shelf,
+  ) {
+    this.scroller = new Scroller({ items: () => this.lines, linesOf: (line) => this.linesOf(line) });
+  }
+
+  rows(): Row[] {
+    this.load();
+    return markedRows(this.ui, this.scroller);
+  }
+
+  jump(place: "start" | "unread" | "end"): void {
+    this.scroller.select(place === "end" ? this.lines.at(-1) : this.lines[0]);
+  }
+
+  async press(key: string): Promise<void> {
+    const line = this.scroller.selected;
+    if (!line) return;
+    if (key === "e" || key === "ENTER") await this.edit(line);
+    if (key === "d" || key === "DELETE") await this.remove(line);
+    if (key === "r") await this.retry(line);
+    this.ui.invalidate();
+  }
+
+  work(): "idle" {
+    return "idle";
+  }
+
+  refresh(): void {}
+
+  /** An entry keeps its object, so that the selection stays on it while others come and go. */
+  private load(): void {
+    if (this.epoch === this.ui.epoch) return;
+    this.epoch = this.ui.epoch;
+    const nameOf = (line: Line): string => ("file" in line ? line.file : line.line);
+    const known = new Map(this.lines.map((line) => [nameOf(line), line]));
+    const { account } = this.shelf;
+    this.lines = [...listQueue(account), ...listUnsent(account), ...keptDrafts(account)].map((line) => {
+      const same = known.get(nameOf(line));
+      known.delete(nameOf(line));
+      return same ? Object.assign(same, line) : line;
+    });
+  }
+
+  private linesOf(line: Line | undefined): string[] {
+    const { ui } = this;
+    if (!line)
+      return wrapped(ui, "dim", this.lines.length > 0 ? "S sends what is queued." : "Nothing is queued.");
+    const note = (text: string | null, style?: "yellow"): string[] =>
+      text ? wrapped(ui, style, text, "  ") : [];
+    if ("file" in line)
+      return [...wrapped(ui, "bold", `not queued: ${line.file}`), ...note(line.reason, "yellow")];
+    return [
+      ...wrapped(ui, line.state === "held" ? "yellow" : "bold", `${line.state}: ${line.line}`),
+      ...note(line.text),
+      ...note(line.due && `due ${localTime(line.due)}`),
+      ...note(line.reason, "yellow"),
+    ];
+  }
+
+  private async edit(line: Line): Promise<void> {
+    const name = "file" in line ? line.file : parseQueueLine(line.line)?.file;
+    if (name) await editText(this.ui, this.shelf, name);
+    else this.ui.say("Only a post or an edit has a text.");
+  }
+
+  private async remove(line: Line): Promise<void> {
+    const { ui } = this;
+    if ("file" in line) return ui.say("It is not queued. Delete the file if you no longer want the text.");
+    if (line.state === "unknown")
+      return ui.say("msync leaves this line alone. Remove it from sync.queue yourself.");
+    if (line.text !== null && !(await confirm(ui, "Take it out of the queue? Its text is kept."))) return;
+    const [withdrawal] = removeLine(this.shelf.account, line.line);
+    ui.say(
+      withdrawal
+        ? (withdrawalWarning(withdrawal) ?? `Removed ${line.line}.`)
+        : "It has left the queue already.",
+    );
+  }
+
+  private async retry(line: Line): Promise<void> {
+    const { ui } = this;
+    if ("file" in line) return ui.say("e opens the text, and queues it again.");
+    if (line.state !== "held") return ui.say("It is not held, so the next sync tries it anyway.");
+    const mayBeOut = mayBePublished(this.shelf.account, line.line);
+    if (mayBeOut && !(await confirm(ui, "It may be published already. Send it anyway?"))) return;
+    const { released } = retryEntries(this.shelf.account, [line.line]);
+    ui.say(released.length > 0 ? "The next sync tries it again." : "It would be held again. e edits it.");
+  }
+}

@@ -1,0 +1,29 @@
+import { SearchResults } from "../../app/browsing/search-results.ts";
+import type { Shelf } from "../../app/browsing/shelf.ts";
+import type { Item } from "../../app/browsing/source.ts";
+import type { ListEntry } from "../../formats/list/parse.ts";
+import { plural } from "../../formats/text/text.ts";
+import type { Ui } from "../ui.ts";
+import { PostsView } from "./posts.ts";
+import { openThread } from "./thread.ts";
+
+export class SearchView extends PostsView<Item, SearchResults> {
+  readonly title: string;
+  readonly hint = "f fav  b boost  r reply  t thread  q back";
+
+  /** Words in double quotes are looked for as a phrase. */
+  constructor(ui: Ui, shelf: Shelf, typed: string) {
+    const words = Array.from(typed.matchAll(/"([^"]+)"|\S+/g), ([word, phrase]) => phrase ?? word);
+    super(ui, shelf, new SearchResults(shelf.account, words));
+    this.title = `search: ${typed}`;
+  }
+
+  protected endText(): string {
+    const { length } = this.source.items;
+    return length > 0 ? `${plural(length, "post")} found.` : "Nothing found.";
+  }
+
+  protected onThreadKey(entry: ListEntry | undefined): void {
+    openThread(this.ui, this.shelf, entry);
+  }
+}

@@ -27,6 +27,8 @@ export interface LinkOptions extends TransportOptions, Omit<RateLimitOptions, "s
   /** What is left of `--max-bytes`. */
   bytesLeft(): number;
   onAnswer(description: string): void;
+  /** Is told of the pause before a failed request is tried again. */
+  onRetry?(failures: number, pauseMs: number): void;
 }
 
 const MAX_RESPONSE_BYTES = 32 * 1024 * 1024;
@@ -86,9 +88,9 @@ export class Link {
 
   /** Waits after the nth failure, with jitter so that clients do not come back in step. */
   backOff(failures: number): Promise<void> {
-    return this.sleep(
-      Math.min(FIRST_BACKOFF_MS * 2 ** (failures - 1), MAX_BACKOFF_MS) * (0.5 + Math.random()),
-    );
+    const pauseMs = Math.min(FIRST_BACKOFF_MS * 2 ** (failures - 1), MAX_BACKOFF_MS) * (0.5 + Math.random());
+    this.options.onRetry?.(failures, pauseMs);
+    return this.sleep(pauseMs);
   }
 
   newTries(): Tries {

@@ -26,6 +26,7 @@ const instanceFields = {
       media_attachments: maybe(
         v.object({
           image_size_limit: limit,
+          image_matrix_limit: limit,
           video_size_limit: limit,
           description_limit: limit,
           supported_mime_types: listOf(v.string()),
@@ -59,6 +60,7 @@ export const instanceSchema: v.GenericSchema<unknown, KnownServer> = entity(inst
     attachments:
       statuses?.max_media_attachments ?? instance.max_media_attachments ?? (isPleroma ? 1000 : undefined),
     imageBytes: media?.image_size_limit ?? instance.upload_limit,
+    imagePixels: media?.image_matrix_limit,
     videoBytes: media?.video_size_limit ?? instance.upload_limit,
     descriptionCharacters:
       media?.description_limit ?? instance.description_limit ?? (isPleroma ? 5000 : undefined),

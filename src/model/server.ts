@@ -6,6 +6,8 @@ export interface Limits {
   charactersPerUrl: number;
   attachments: number;
   imageBytes: number;
+  /** The most pixels that a picture may have. Absent when the server does not say. */
+  imagePixels?: number;
   videoBytes: number;
   descriptionCharacters: number;
   /** Absent when the server does not say. */

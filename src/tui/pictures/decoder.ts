@@ -12,7 +12,7 @@ async function scale({ file, width, height, format }: Scaling): Promise<Buffer> 
   // Not SVG or the like, whatever the file is called: those can refer to other files.
   sharp.block({ operation: ["VipsForeignLoad"] });
   sharp.unblock({ operation: LOADERS });
-  const scaled = sharp(file, { limitInputPixels: MAX_PIXELS, failOn: "error" })
+  const scaled = sharp(file, { limitInputPixels: MAX_PIXELS, failOn: "none" })
     .autoOrient()
     .resize(width, height, { fit: "inside", withoutEnlargement: format !== "raw" })
     .flatten({ background: "#808080" })

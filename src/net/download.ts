@@ -70,6 +70,8 @@ async function fetchInto(
   let fd: number | undefined;
   let redirect: URL | undefined;
   let expected = Number.NaN;
+  const progress = { done: 0, total: 0 };
+  link.transport.downloads.add(progress);
   try {
     await link.transport.exchange(
       { url, method: "GET", headers, publicOnly: url.origin !== ownOrigin },
@@ -89,6 +91,7 @@ async function fetchInto(
         },
         data(chunk) {
           size += chunk.length;
+          Object.assign(progress, { done: size, total: expected });
           if (size > maxBytes) throw tooLarge();
           if (fd !== undefined) fs.writeFileSync(fd, chunk);
           if (size !== expected) link.checkBudget();
@@ -101,6 +104,7 @@ async function fetchInto(
     if (fd !== undefined) fs.fsyncSync(fd);
     return redirect;
   } finally {
+    link.transport.downloads.delete(progress);
     if (fd !== undefined) fs.closeSync(fd);
     fd = undefined;
   }

@@ -52,6 +52,8 @@ export class Transport {
   readonly memory: Record<string, OriginMemory>;
   readonly watchdog: Watchdog;
   readonly counts = { requests: 0, connections: 0 };
+  /** How far each file that is being downloaded has come. */
+  readonly downloads = new Set<{ done: number; total: number }>();
   /** Turned off for servers that close the connection after each answer without announcing it. */
   reusesConnections = true;
   private readonly pools = new Map<string, Pool>();

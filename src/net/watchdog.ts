@@ -1,5 +1,5 @@
-import fs from "node:fs";
 import type net from "node:net";
+import { UploadGauge } from "./upload-gauge.ts";
 
 const TICKS_PER_TIMEOUT = 6;
 /** Up to this many bytes in one tick do not count as progress, since they may be only a keep-alive ping. */
@@ -15,10 +15,10 @@ const NOISE_BYTES = 64;
  */
 export class Watchdog {
   private readonly sockets = new Set<net.Socket>();
-  private readonly uploads = new Set<net.Socket>();
+  private readonly uploads = new Map<net.Socket, UploadGauge>();
   private readonly waiting = new Map<() => void, { idleTicks: number }>();
   private readonly closed = { received: 0, sent: 0 };
-  private last = { received: 0, uploaded: "" };
+  private lastReceived = 0;
   private hasMoved = false;
   /** Runs only while a request is waiting, so that an idle link does not keep the process alive. */
   private timer?: NodeJS.Timeout;
@@ -34,9 +34,18 @@ export class Watchdog {
     return total;
   }
 
+  get isWatching(): boolean {
+    return this.waiting.size > 0;
+  }
+
+  /** How far the uploads that are under way have come. */
+  get uploadedBytes(): number {
+    return [...this.uploads.values()].reduce((sum, gauge) => sum + gauge.look().sent, 0);
+  }
+
   track(socket: net.Socket, isUpload: boolean): void {
     this.sockets.add(socket);
-    if (isUpload) this.uploads.add(socket);
+    if (isUpload) this.uploads.set(socket, new UploadGauge(socket, this.timeoutMs));
     socket.once("close", () => {
       this.closed.received += socket.bytesRead;
       this.closed.sent += socket.bytesWritten ?? 0;
@@ -54,7 +63,7 @@ export class Watchdog {
     this.waiting.set(onStall, { idleTicks: 0 });
     if (!this.timer) {
       // Bytes that moved before now are no progress for this request.
-      this.takeProgress();
+      this.takeProgress(0);
       this.timer = setInterval(() => this.tick(), Math.min(this.timeoutMs / TICKS_PER_TIMEOUT, 2 ** 31 - 1));
     }
     return () => {
@@ -74,40 +83,21 @@ export class Watchdog {
   }
 
   /** Whether any bytes have moved since the last call. */
-  private takeProgress(): boolean {
-    const now = { received: this.bytes.received, uploaded: [...this.uploads].map(uploadPosition).join() };
-    const moved =
-      this.hasMoved || now.received - this.last.received > NOISE_BYTES || now.uploaded !== this.last.uploaded;
-    this.last = now;
+  private takeProgress(sinceMs: number): boolean {
+    const { received } = this.bytes;
+    // Every gauge is asked, since each keeps count of the time.
+    const isUploading = [...this.uploads.values()].map((gauge) => gauge.isMoving(sinceMs)).includes(true);
+    const moved = this.hasMoved || received - this.lastReceived > NOISE_BYTES || isUploading;
+    this.lastReceived = received;
     this.hasMoved = false;
     return moved;
   }
 
   private tick(): void {
-    const moved = this.takeProgress();
+    const moved = this.takeProgress(this.timeoutMs / TICKS_PER_TIMEOUT);
     for (const [onStall, watch] of this.waiting) {
       watch.idleTicks = moved ? 0 : watch.idleTicks + 1;
       if (watch.idleTicks > TICKS_PER_TIMEOUT) onStall();
     }
-  }
-}
-
-/**
- * A value that changes as long as an upload makes progress. `bytesWritten` is not enough: Linux can buffer
- * megabytes at once and take minutes to send them, which would look like a stall. So the length of the
- * socket's send queue is read from /proc too.
- */
-function uploadPosition(socket: net.Socket): string {
-  if (process.platform !== "linux" || !socket.localPort) return String(socket.bytesWritten);
-  const hex = (port = 0): string => port.toString(16).toUpperCase().padStart(4, "0");
-  const row = new RegExp(`:${hex(socket.localPort)} \\w+:${hex(socket.remotePort)} \\w+ (\\w+):`);
-  try {
-    const table = fs.readFileSync(
-      socket.remoteFamily === "IPv6" ? "/proc/net/tcp6" : "/proc/net/tcp",
-      "latin1",
-    );
-    return `${socket.bytesWritten} ${row.exec(table)?.[1]}`;
-  } catch {
-    return String(socket.bytesWritten);
   }
 }

@@ -23,6 +23,8 @@ export function openLink(
     remembered: {},
     bytesLeft: () => Infinity,
     onWait: (seconds) => observer.progress(account.name, `rate limited, going on in ${seconds} s`),
+    onRetry: (_, pauseMs) =>
+      observer.progress(account.name, `a request failed; retrying in ${Math.ceil(pauseMs / SECOND)} s`),
     onAnswer: (description) => observer.detail(account.name, description),
     ...extra,
   });

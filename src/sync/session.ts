@@ -14,6 +14,7 @@ import type { Account } from "../store/account/account.ts";
 import type { Settings } from "../store/account/settings.ts";
 import type { StateFile } from "../store/account/state-file.ts";
 import type { Outbox } from "../store/outbox/outbox.ts";
+import { Meter } from "./meter.ts";
 import type { Observer, SyncOptions } from "./options.ts";
 import type { Report } from "./report.ts";
 import { UnfinishedThreads } from "./unfinished-threads.ts";
@@ -25,6 +26,7 @@ export class Session {
   readonly account: Account;
   readonly store: StateFile;
   readonly link: Link;
+  readonly meter: Meter;
   readonly unfinishedThreads: UnfinishedThreads;
   server: KnownServer = UNKNOWN_SERVER;
   private profileFetch?: Promise<void>;
@@ -41,6 +43,7 @@ export class Session {
     this.account = outbox.account;
     this.store = outbox.store;
     this.link = api.link;
+    this.meter = new Meter(this.link.transport, (text) => observer.progress(this.account.name, text));
     this.unfinishedThreads = new UnfinishedThreads(this.store);
     this.adopt(this.store.current.server ?? UNKNOWN_SERVER);
   }
@@ -50,7 +53,7 @@ export class Session {
   }
 
   progress(text: string): void {
-    this.observer.progress(this.account.name, text);
+    this.meter.show(text);
   }
 
   noteWritten(file: string): void {

@@ -10,7 +10,7 @@ test("sync --progress prints each step on a safe line of stderr, once, beside --
   const lines = stderr.trimEnd().split("\n");
   expect([code, JSON.parse(stdout).accounts[0].sent.length]).toEqual([0, 1]);
   expect(lines[0]).toBe("me@example.test: connecting");
-  expect(lines.filter((line) => line.includes("uploading"))).toEqual([
+  expect(lines.filter((line) => /uploading [^:]*$/.test(line))).toEqual([
     "me@example.test: uploading pier end.png",
   ]);
   world.backlog("news", 2);

@@ -68,17 +68,10 @@ async function provide(
   }
 
   session.link.checkBudget(bytes);
-  session.progress(`uploading ${path.basename(attachment.path)}`);
   const name = `attachment${extension ? `.${extension}` : path.extname(attachment.path)}`;
-  const { id, isReady } = await uploadMedia(
-    api,
-    {
-      path: file,
-      name,
-      mimeType,
-      description: attachment.description,
-    },
-    (error) => countFailure(session, ticket, attachment, error),
+  const media = { path: file, name, mimeType, description: attachment.description };
+  const { id, isReady } = await session.meter.uploading(path.basename(attachment.path), bytes, () =>
+    uploadMedia(api, media, (error) => countFailure(session, ticket, attachment, error)),
   );
   const upload: Upload = { id, fingerprint, at: Date.now() };
   takeNote(outbox, ticket, ({ uploads = [] }) => ({

@@ -51,7 +51,7 @@ export class Reader implements Ui {
     this.terminal = new Terminal({
       onIdle: () => this.draw(),
       onDisturbed: () => this.drawAnew(),
-      onExit: () => this.finish(),
+      onExit: () => this.reporting(() => this.finish()),
     });
     this.screen = new Screen(this.terminal);
   }

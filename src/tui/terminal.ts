@@ -125,8 +125,9 @@ export class Terminal {
     // Before the launcher's own handler, whose message would vanish with the screen.
     process.prependListener("uncaughtException", () => this.giveBack());
     process.on("exit", () => {
-      this.giveBack();
+      // In this order, since giving back a terminal that has gone ends the process at once.
       this.events.onExit();
+      this.giveBack();
     });
     const exitBy = (signal: keyof typeof os.constants.signals): never =>
       process.exit(128 + os.constants.signals[signal]);

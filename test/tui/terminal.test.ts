@@ -9,7 +9,7 @@ const JAPANESE = "今朝の港はとても静かです。👩‍👩‍👧 漁�
 const WATCHED =
   "stty -g >before; sh -c 'echo $$ >pid; exec msync tui'; code=$?; stty -g >after; (exit $code)";
 
-describeWith(["tmux"], "the reader's terminal", () => {
+describeWith(["tmux", "ps"], "the reader's terminal", () => {
   test("wraps CJK and emoji at 40 columns without losing a character, and again after a resize", async () => {
     const user = offlineUser();
     append(
@@ -117,6 +117,20 @@ describeWith(["tmux"], "the reader's terminal", () => {
     );
     expect(await reader.tmux("display", "-p", "#{alternate_on} #{cursor_flag} #{wrap_flag}")).toBe("0 1 1\n");
     expect([home("after"), await unreadOf(user)]).toEqual([home("before"), { home: 2 }]);
+  });
+
+  test("saves the position and ends when its terminal vanishes", async () => {
+    const user = offlineUser();
+    append(user, "home.list", numbered(3));
+    const reader = await openReader(user, { command: WATCHED });
+    await reader.after("j", /home 2/);
+    const pid = fs.readFileSync(`${user.home}/pid`, "utf8").trim();
+    await reader.tmux("kill-server");
+    // It may linger as a zombie, where nothing reaps orphans.
+    await eventually(async () =>
+      expect((await user.exec(["ps", "-o", "stat=", "-p", pid])).stdout).toMatch(/^(Z.*)?\s*$/),
+    );
+    expect(await unreadOf(user)).toEqual({ home: 2 });
   });
 
   test("goes to the background with Ctrl-Z, and comes back", async () => {

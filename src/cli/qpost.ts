@@ -13,8 +13,9 @@ import { canPrompt, prompt } from "./support/terminal.ts";
 
 export async function quickPost(call: Call): Promise<void> {
   const account = accountOf(call);
+  const options = queueingOptions(call);
   const composition = compositionFrom(call, account);
-  const written = await writeInEditor(composition, { ...queueingOptions(call), shouldEditAgain });
+  const written = await writeInEditor(composition, { ...options, shouldEditAgain });
   if (written.is === "queued") return tellQueued(written.posts);
   if (written.is === "empty") {
     const rest = composition.kind.endsWith("copy") ? " The post stays as it was." : "";

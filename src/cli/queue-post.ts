@@ -1,5 +1,6 @@
 import { type QueuedPost, type QueueingOptions, queuePosts } from "../app/queue/posts.ts";
 import { parseStatusReference } from "../formats/values/address.ts";
+import { parsePhotoSize } from "../formats/values/photo-size.ts";
 import { noticeUnlisted } from "./queue-actions.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
@@ -18,10 +19,12 @@ export async function edit(call: Call): Promise<void> {
 }
 
 export function queueingOptions(call: Call): QueueingOptions {
+  const photoSize = call.text("photo-size");
   return {
     force: call.flag("force"),
     split: call.flag("split"),
     encoding: call.text("encoding"),
+    photoSize: photoSize === undefined ? undefined : parsePhotoSize(photoSize),
     notify: printError,
   };
 }

@@ -1,4 +1,5 @@
 import { shellWord } from "../../formats/text/text.ts";
+import { type PhotoSize, parsePhotoSize } from "../../formats/values/photo-size.ts";
 import { nextFreeSlot, parseSlots } from "../../formats/values/slots.ts";
 import { formatMoment } from "../../formats/values/when.ts";
 import { MsyncError, messageOf, UsageError } from "../../model/errors.ts";
@@ -28,9 +29,11 @@ export interface QueueingOptions {
   /** Turn a text that is too long into a thread. */
   split?: boolean;
   encoding?: string;
+  /** Overrides the setting `photo_size`. */
+  photoSize?: PhotoSize;
   /** The published post that the text replaces. */
   edits?: string;
-  /** Is told what is doubtful in a post, whether or not the post is then queued. */
+  /** Is told what is doubtful in a post and what becomes of its photos, whether or not the post is then queued. */
   notify: Warn;
 }
 
@@ -81,8 +84,15 @@ export function checkPosts(
   sources: PostSource[],
   { force = false, split = false, ...options }: QueueingOptions & Pick<IntakeOptions, "keptTime">,
 ): Promise<NewPost[]> {
-  const requiresDescriptions = Settings.read(account).flag("require_descriptions");
-  return takeInAll(sources, { ...options, server: store.current.server, force, split, requiresDescriptions });
+  const settings = Settings.read(account);
+  return takeInAll(sources, {
+    ...options,
+    server: store.current.server,
+    force,
+    split,
+    requiresDescriptions: settings.flag("require_descriptions"),
+    usualPhotoSize: () => parsePhotoSize(settings.get("photo_size") ?? "auto"),
+  });
 }
 
 export function describeQueued(

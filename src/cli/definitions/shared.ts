@@ -1,3 +1,4 @@
+import { PHOTO_SIZE_EXAMPLES } from "../../formats/values/photo-size.ts";
 import { VISIBILITY_NAMES } from "../../model/post.ts";
 import type { Option } from "../support/command.ts";
 
@@ -75,6 +76,12 @@ export const DRAFT_OPTIONS: Option[] = [
 
 export const CHECK_OPTIONS: Option[] = [
   { name: "force", summary: "Queue it even if it is over the server's limits" },
+  {
+    name: "photo-size",
+    value: "PIXELS",
+    summary: "The longest side of a photo, auto or original",
+    complete: PHOTO_SIZE_EXAMPLES,
+  },
   {
     name: "encoding",
     value: "NAME",

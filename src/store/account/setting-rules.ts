@@ -1,5 +1,6 @@
 import { suggestion } from "../../formats/text/suggest.ts";
 import { parseProxyUrl, parseServerUrl } from "../../formats/values/address.ts";
+import { parsePhotoSize } from "../../formats/values/photo-size.ts";
 import { parseSize } from "../../formats/values/quantities.ts";
 import { MsyncError } from "../../model/errors.ts";
 
@@ -76,6 +77,10 @@ export const SETTING_RULES = {
   ),
   media_from_origin: flag("Fetch a purged picture from its author's server, which then sees your address"),
   require_descriptions: flag("Refuse to queue an attachment without a description"),
+  photo_size: {
+    summary: "The longest side of a queued photo in pixels, auto or original (auto)",
+    check: parsePhotoSize,
+  },
   hook_timeout: amountOf("seconds", "Seconds that a hook may run (30)"),
 } satisfies Record<string, SettingRule>;
 

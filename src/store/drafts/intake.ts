@@ -1,6 +1,7 @@
 // This folder turns what the user wrote into posts that can be queued. `source.ts` reads a post file, this
 // file checks it against the server's limits, and `reply-defaults.ts` fills in a reply from its parent.
 // `draft-files.ts` keeps the files that an editor works on, and `published.ts` makes a draft of a published post.
+// `photos/` makes the copy of a picture smaller, and takes its position out.
 
 import fs from "node:fs";
 import path from "node:path";
@@ -15,9 +16,10 @@ import { DEFAULT_LIMITS, type ServerProfile } from "../../model/server.ts";
 import type { NewPost } from "../outbox/add-posts.ts";
 import { keptAttachment } from "../outbox/post-files.ts";
 import { inspectAttachment } from "./attachments.ts";
+import { type PhotoOptions, type Prepared, prepareAttachment } from "./photos/prepare.ts";
 import { decodePost, expandHome, readPostBytes } from "./source.ts";
 
-export interface IntakeOptions {
+export interface IntakeOptions extends PhotoOptions {
   /** Undefined until a sync has learnt the server's limits. */
   server?: ServerProfile;
   force: boolean;
@@ -63,7 +65,10 @@ export async function takeInPost(given: PostSource, options: IntakeOptions): Pro
     }
   };
   if (edits) refuseUneditable(parsed);
-  const attachments = await at(parsed.placeOf("attach"), () => inspectAll(parsed.draft, source));
+  const attachments = await at(parsed.placeOf("attach"), () => inspectAll(parsed.draft, source, options));
+  for (const { path: file, warnings } of attachments) {
+    for (const warning of warnings) notify(`${name}: ${path.basename(file)} ${warning}.`);
+  }
   const draft: Draft = {
     ...parsed.draft,
     attachments:
@@ -100,7 +105,17 @@ export async function takeInPost(given: PostSource, options: IntakeOptions): Pro
   const unsupported = server && unsupportedPart(draft, server);
   if (unsupported) notify(`${name} will be held: ${unsupported}.`);
   const replaces = typeof given === "string" ? undefined : given.replaces;
-  return drafts.map((part, index) => ({ source, replaces, draft: part, edits, continues: index > 0 }));
+  for (const { path: file, outcome } of attachments)
+    if (outcome) notify(`${path.basename(file)}: ${outcome}.`);
+  const contents = new Map(attachments.map(({ path, content }) => [path, content]));
+  return drafts.map((part, index) => ({
+    source,
+    replaces,
+    draft: part,
+    edits,
+    continues: index > 0,
+    contents,
+  }));
 }
 
 function changesNothing(draft: Draft, isEdit: boolean): boolean {
@@ -119,8 +134,13 @@ function refuseUneditable({ draft, placeOf }: ParsedPost): void {
   if (key) throw new MsyncError(`${placeOf(key)}: an edit cannot have ${key}=; remove that line.`);
 }
 
-async function inspectAll(draft: Draft, source: string): Promise<AttachmentFacts[]> {
-  const inspected: AttachmentFacts[] = [];
+/** The sizes are those of the copies that will be sent. */
+async function inspectAll(
+  draft: Draft,
+  source: string,
+  options: PhotoOptions,
+): Promise<(AttachmentFacts & Prepared)[]> {
+  const inspected: (AttachmentFacts & Prepared)[] = [];
   for (const { path: typed, description } of draft.attachments ?? []) {
     const kept = keptAttachment(source, typed);
     const file = kept ? typed : locate(typed, source);
@@ -130,7 +150,11 @@ async function inspectAll(draft: Draft, source: string): Promise<AttachmentFacts
         `the attachment ${typed} is not an image, audio or video file, going by its content`,
       );
     }
-    inspected.push({ path: file, description, mimeType, bytes });
+    const prepared = await prepareAttachment(
+      { file: kept ?? file, mimeType, bytes, isCopy: kept !== undefined },
+      options,
+    );
+    inspected.push({ path: file, description, mimeType, ...prepared });
   }
   return inspected;
 }

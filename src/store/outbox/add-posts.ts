@@ -39,6 +39,8 @@ export interface NewPost {
   edits?: string;
   /** Set on every part of a split text but the first. Such a part replies to the part before it. */
   continues?: boolean;
+  /** By an attachment's path, what its copy holds in place of the file's own bytes. */
+  contents?: Map<string, (() => Buffer) | undefined>;
 }
 
 export interface StoredPost extends NewPost {
@@ -82,12 +84,14 @@ export function addPosts(outbox: Outbox, posts: NewPost[], finish: (post: NewPos
   return stored ?? [];
 }
 
-export function copyAttachments({ draft, source }: NewPost, folder: string): void {
+export function copyAttachments({ draft, source, contents }: NewPost, folder: string): void {
   if (!draft.attachments?.length) return;
   makeFolder(folder);
   for (const attachment of draft.attachments) {
-    const original = keptAttachment(source, attachment.path) ?? attachment.path;
-    copyContent(original, path.join(folder, mediaCopyName(attachment.path)), { durable: true });
+    const copy = path.join(folder, mediaCopyName(attachment.path));
+    const content = contents?.get(attachment.path);
+    if (content) swapInFile(copy, content());
+    else copyContent(keptAttachment(source, attachment.path) ?? attachment.path, copy, { durable: true });
   }
   syncFolder(folder);
 }

@@ -17,6 +17,8 @@ export interface TimelineState {
   belowCursor?: string;
   /** The entries above the cursor, oldest first. */
   ahead: string[];
+  /** Absent unless `ahead` held entries that were still young when they were last read. */
+  overlap?: OverlapState;
   /** The identities (see `identityOf`) of the latest entries, so that they are not written again. */
   recent: string[];
   /**
@@ -43,6 +45,13 @@ export interface TimelineState {
   startedEmpty?: boolean;
   /** The last warning given about the admin having turned this feed off, so that it is not repeated. */
   toldClosed?: string;
+}
+
+export interface OverlapState {
+  /** The server's time when the timeline was last read from the cursor on. */
+  readAt: number;
+  /** The longest pauses between entries, in milliseconds, by the id of the entry that ended each. */
+  lulls?: Record<string, number>;
 }
 
 export interface CollectionState {

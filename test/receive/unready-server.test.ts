@@ -126,3 +126,21 @@ test("a hashtag timeline that lacks other servers' posts says so", async () => {
   expect((await user.run(WORDS)).stderr).toContain("for other servers' posts, so tag:tea lacks them");
   expect(user.ids("tags/tea.list")).toHaveLength(1);
 });
+
+test.each([
+  ["mastodon", { status: 404, body: "<h1>Not here</h1>" }],
+  ["mastodon", { status: 410, body: "" }],
+  ["mastodon", { status: 501, body: "<h1>Not here</h1>" }],
+  ["snac", { status: 404, body: "<h1>Not here</h1>" }],
+  ["hollo", { status: 404, body: "404 Not Found" }],
+])("on %s, %o means that a timeline is missing only if others work", async (flavour, answer) => {
+  const { user, server } = await setUpSynced({ flavour });
+  server.fail(/bookmarks/, answer, { times: Infinity });
+  expect(await user.run("sync")).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining("does not offer bookmarks"),
+  });
+  server.fail(/./, answer, { times: Infinity });
+  const { code, stderr } = await user.run("sync --only bookmarks");
+  expect([code === 0, stderr.includes("does not offer")]).toEqual([false, false]);
+});

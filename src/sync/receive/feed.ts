@@ -8,16 +8,15 @@
 //
 // Feeds are pictured with the newest entry at the top, so "down" and "below" mean older. Three more words:
 // - The floor is the highest entry up to which the list is known to be complete.
-// - The overlap is the last few minutes' entries, which the next sync reads again to find late posts.
+// - The overlap is the last few minutes' entries, which are read again to find late posts (`overlap.ts`).
 // - The segment holds entries that were read from the top down. A list is in order of time, so they have to
 //   wait until everything between them and the floor has been written.
 
-import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
+import { isApiRefusal } from "../../mastodon/api.ts";
 import { latestConversations, type Reach } from "../../mastodon/conversations.ts";
 import { type Endpoint, FeedRebuildingError, fetchPage, type PageLinks } from "../../mastodon/paging.ts";
 import { getOriginal } from "../../mastodon/statuses.ts";
 import type { Timeline } from "../../model/timeline.ts";
-import { LinkError } from "../../net/errors.ts";
 import { Archiver } from "../archive/archiver.ts";
 import { updateArchive } from "../archive/update.ts";
 import type { Session } from "../session.ts";
@@ -27,7 +26,9 @@ import { FIRST_RUN_PAGES } from "./down/search.ts";
 import { endpointOf, resolveSubject } from "./endpoints.ts";
 import { EntryMaker } from "./entries.ts";
 import { noteFeedAccess } from "./feed-access.ts";
+import { findsLatePost } from "./late-posts.ts";
 import { Ledger } from "./ledger.ts";
+import { isMissingFeed } from "./missing-feed.ts";
 import { type Pacing, pacingFor } from "./pacing.ts";
 import { Segment } from "./segment.ts";
 import type { Walk } from "./walk.ts";
@@ -65,7 +66,7 @@ export class Feed {
         this.session.report.received[this.timeline.name] ??= 0;
       } catch (error) {
         this.isRebuilding = error instanceof FeedRebuildingError;
-        if (!this.isMissingEndpoint(error)) throw error;
+        if (!(await isMissingFeed(this.session, this.timeline, error))) throw error;
         this.session.report.warn(`This server does not offer ${this.timeline.name}.`, { notable: true });
       } finally {
         ledger.mirror();
@@ -160,7 +161,7 @@ export class Feed {
           ? latestConversations(session.api, endpoint, reach(), size)
           : fetchPage(session.api, endpoint, cursor, size, noteLinks));
         this.hasShownItems ||= page.items.length > 0;
-        ledger.noteAnswer();
+        segment.readAt = ledger.noteAnswer();
         this.archiver?.keep(page.items);
         return { ...page, above, items: await maker.make(page.items, (id) => ledger.isWritten(id)) };
       },
@@ -181,6 +182,12 @@ export class Feed {
       quirks.pagesForward &&
       !isNumbered &&
       !ledger.state.distrustBounds;
+    const isWatchful = !quirks.homeInArrivalOrder && session.options.maxBytes === undefined;
+    // A conversation moves to the top with each message, so its old place says nothing of what has been read.
+    const afterLulls =
+      row.items === "conversations" ? [] : ledger.tryGlance({ isWatchful, needsOrder: isBounded });
+    const latePost = findsLatePost(session, timeline, ledger, endpoint, afterLulls);
+    if (segment.readAt !== undefined) ledger.noteAnswer(segment.readAt);
     try {
       if (isFirstRun) await walkFirstRun(walk);
       else if (isBounded) await walkBounded(walk);
@@ -191,15 +198,11 @@ export class Feed {
       throw error;
     }
     if (isFirstRun && !segment.isResumed) this.archiver?.continueFrom(segment.next);
+    const hasLatePost = await latePost;
+    if (segment.entries.length > 0 || allowance.pages <= 0) return;
+    const needsFullPass = hasLatePost || ((ledger.isGlance || segment.isResumed) && ledger.isOverlapStale);
+    if (needsFullPass) ledger.rewind();
     // A segment from an earlier sync lacks all that has been posted since. Once it is written, look again.
-    if (segment.isResumed && segment.entries.length === 0 && allowance.pages > 0) {
-      await this.read(ledger, endpoint);
-    }
-  }
-
-  /** Whether the server lacks this timeline. All have home and notifications, so there a 404 means it is down. */
-  private isMissingEndpoint(error: unknown): boolean {
-    if (this.timeline.kind === "home" || this.timeline.kind === "notifications") return false;
-    return isRefusal(error, 404, 405, 410, 422) || (error instanceof LinkError && error.status === 501);
+    if (needsFullPass || segment.isResumed) await this.read(ledger, endpoint);
   }
 }

@@ -19,6 +19,7 @@ import { addEvent } from "../hooks.ts";
 import type { Session } from "../session.ts";
 import type { Entry, Part } from "./entries.ts";
 import { ListCheck } from "./list-check.ts";
+import { entriesAfterLulls, glanceFrom, isFullPassDue, type Occasion, overlapAt } from "./overlap.ts";
 import { afterWriting, belowFloorOf, floorOf, type Position, unconfirmedOf } from "./position.ts";
 
 const DEFAULT_OVERLAP_MINUTES = 10;
@@ -31,8 +32,9 @@ export class Ledger {
   private position: Position;
   /** The same keys as in the state's `recent`, for quick look-up. */
   private recent: Set<string>;
-  /** The time, by the server's clock, at which the overlap begins. */
-  private horizon?: number;
+  private readonly overlapMs: number;
+  /** When this pass began, by the server's clock. Posts that are `overlapMs` older will not turn up late any more. */
+  private readAt?: number;
   /** The text of a `gap:` entry that has yet to be written. */
   private gap = "";
   /** The last append threw an error. */
@@ -49,6 +51,8 @@ export class Ledger {
     this.configured = configuredCursor(session.settings, timeline);
     this.list = new ListCheck(session.account.path(this.file), timeline, this.state);
     this.recent = new Set(this.state.recent);
+    const minutes = Number(session.settings.get("overlap") ?? DEFAULT_OVERLAP_MINUTES);
+    this.overlapMs = timeline.row.paging === "id" ? minutes * MINUTE : 0;
   }
 
   get state(): Readonly<TimelineState> {
@@ -82,15 +86,37 @@ export class Ledger {
   }
 
   /**
-   * Fixes where the overlap begins, at the first answer of the sync, since only an answer tells the server's
-   * time. Posts that are older than that are not expected to turn up late.
+   * Fixes when this pass began, and returns that time. It is that of the first answer, since only an answer tells
+   * the server's time, or that of an earlier sync's answer if its entries are only now to be written.
    */
-  noteAnswer(): void {
-    const minutes =
-      this.timeline.row.paging === "id"
-        ? Number(this.session.settings.get("overlap") ?? DEFAULT_OVERLAP_MINUTES)
-        : 0;
-    this.horizon ??= minutes === 0 ? Infinity : this.session.link.serverNow() - minutes * MINUTE;
+  noteAnswer(time = this.session.link.serverNow()): number {
+    this.readAt = Math.min(this.readAt ?? time, time);
+    return this.readAt;
+  }
+
+  /** Makes this pass a glance if it may be one. Returns the entries below which to look for a late post. */
+  tryGlance(habits: Pick<Occasion, "isWatchful" | "needsOrder">): string[] {
+    if (this.readAt !== undefined) return [];
+    const glance = glanceFrom(this.state, { ...habits, now: this.serverNow(), overlapMs: this.overlapMs });
+    // The late posts that a list holds beyond the state's knowledge have to be met before anything is appended.
+    if (!glance || this.list.looksAhead()) return [];
+    this.position = glance;
+    return habits.isWatchful ? entriesAfterLulls(glance) : [];
+  }
+
+  get isGlance(): boolean {
+    return this.position.isGlance === true;
+  }
+
+  /** Whether the overlap was last read so long ago that it should be read again. */
+  get isOverlapStale(): boolean {
+    return this.position.window.length > 0 && isFullPassDue(this.state, this.serverNow(), this.overlapMs);
+  }
+
+  /** Makes the next pass a full one, from the cursor. */
+  rewind(): void {
+    this.position = { state: this.state, window: [] };
+    this.readAt = this.serverNow();
   }
 
   /** The next write that brings something new will begin with a `gap:` entry that has this text. */
@@ -118,7 +144,11 @@ export class Ledger {
     if (unknown[0] !== fresh[0]) this.gap = "";
     const position = {
       ...moved,
-      state: { ...moved.state, listMayBeAhead: this.list.mayBeAhead || undefined },
+      state: {
+        ...moved.state,
+        overlap: overlapAt(moved, this.noteAnswer(), this.overlapMs),
+        listMayBeAhead: this.list.mayBeAhead || undefined,
+      },
     };
     recordMentions(this.session.account, fresh);
     wantDownloads(
@@ -171,11 +201,14 @@ export class Ledger {
 
   /** A post that is dated in the future does not count, or it would hold the cursor back until that date. */
   private isInOverlap(time: number | undefined): boolean {
-    return (
-      time !== undefined &&
-      time > (this.horizon ?? -Infinity) &&
-      time < this.session.link.serverNow() + MINUTE
-    );
+    if (time === undefined || this.overlapMs === 0) return false;
+    return time > this.noteAnswer() - this.overlapMs && time < this.serverNow() + MINUTE;
+  }
+
+  /** Until the server has answered, this goes by how far off the local clock was at the last sync. */
+  private serverNow(): number {
+    const { link, store } = this.session;
+    return link.hasAnswered ? link.serverNow() : Date.now() + (store.current.clock?.skew ?? 0);
   }
 
   /** The text, the new position and the work that the entries cause are all saved in one write of the state. */

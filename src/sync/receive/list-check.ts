@@ -7,7 +7,7 @@ import { idsFromEnd, ListedIds } from "../../store/lists/listed-ids.ts";
  * Tells whether the list file already holds an entry that the state does not remember, so that it is not written
  * twice. That can happen after a backup of the state is restored, or after the cursor is moved back.
  *
- * An ordinary sync reads only the list's last entry, and only when it has something to write. If the state
+ * An ordinary sync reads only the list's last entry, and only when it has something to write or to skip. If the state
  * remembers that entry, nobody else has written to the list, and there is no need to search it.
  */
 export class ListCheck {
@@ -27,9 +27,14 @@ export class ListCheck {
     return this.isAhead === true;
   }
 
-  holds(identity: string): boolean {
+  /** The same, but it looks at the list if this sync has not done so yet. */
+  looksAhead(): boolean {
     this.isAhead ??= this.endsInUnknownEntry();
-    if (!this.isAhead && !this.mayRepeatForgotten()) return false;
+    return this.isAhead;
+  }
+
+  holds(identity: string): boolean {
+    if (!this.looksAhead() && !this.mayRepeatForgotten()) return false;
     if (!this.listed) {
       const { cursor = "", recent, listMayBeAhead } = this.start;
       // The search goes back through the list until it meets what the state remembers. After the cursor has been

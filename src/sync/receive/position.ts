@@ -2,19 +2,23 @@
 //
 // A post from another server can arrive late, and then appears below posts that are already written. So the
 // cursor is not moved to the newest entry. It stays some minutes behind, and the next sync reads that stretch
-// again. The stretch is called the overlap.
+// again. The stretch is called the overlap, and `overlap.ts` says which syncs may skip most of it.
 import { identityOf } from "../../model/ids.ts";
 import type { TimelineState } from "../../model/timeline-state.ts";
 import type { Entry, Part } from "./entries.ts";
 
 /** However busy the timeline is, a sync reads no more than this many entries again. */
 const MAX_OVERLAP_ENTRIES = 200;
+/** A walk down ends at the first remembered entry below the overlap, and some of those may be deleted. */
+const REMEMBERED_BELOW_CURSOR = 100;
 
 export interface Position {
   /** The part that is saved in `state.json`. */
   readonly state: Readonly<TimelineState>;
   /** The entries above the cursor that this sync has read, oldest first. They are the next sync's overlap. */
   readonly window: readonly { readonly id: string; readonly time?: number }[];
+  /** The window starts with entries that were not read again. A late post may be among them, so the cursor stays. */
+  readonly isGlance?: boolean;
 }
 
 /** The highest id up to which this sync knows the list to be complete. */
@@ -33,7 +37,7 @@ export function unconfirmedOf({ state, window }: Position): string[] {
 }
 
 export interface Rules {
-  /** How many keys `recent` holds at most. */
+  /** How many keys `recent` holds at most, unless the overlap is so long that it needs more. */
   readonly remembered: number;
   /** Whether an entry of this time is recent enough for a late post to turn up beside it. */
   isInOverlap(time: number | undefined): boolean;
@@ -48,7 +52,7 @@ export function afterWriting(
   entries: readonly Entry[],
   { remembered, isInOverlap }: Rules,
 ): { position: Position; unknown: Part[] } {
-  const { state } = position;
+  const { state, isGlance } = position;
   const recent = new Set(state.recent);
   const unknown: Part[] = [];
   for (const part of entries.flatMap(({ parts }) => parts)) {
@@ -63,19 +67,23 @@ export function afterWriting(
   const read = new Set(window.map(({ id }) => identityOf(id)));
   let { cursor, belowCursor } = state;
   while (
+    !isGlance &&
     window[0] &&
     (cursor === undefined || window.length > MAX_OVERLAP_ENTRIES || !isInOverlap(window[0].time))
   ) {
     [belowCursor, cursor] = [cursor, window.shift()?.id];
   }
   const stillUnconfirmed = unconfirmedOf(position).filter((id) => !read.has(identityOf(id)));
+  // These are about to be read again, so they must not be forgotten now.
+  for (const key of stillUnconfirmed.map(identityOf)) if (recent.delete(key)) recent.add(key);
+  const ahead = [...window.map(({ id }) => id), ...stillUnconfirmed];
   const moved = {
     ...state,
     cursor,
     belowCursor,
-    ahead: [...window.map(({ id }) => id), ...stillUnconfirmed],
-    recent: [...recent].slice(-remembered),
+    ahead,
+    recent: [...recent].slice(-Math.max(remembered, ahead.length + REMEMBERED_BELOW_CURSOR)),
     adopted: (state.adopted && recent.size < remembered) || undefined,
   };
-  return { position: { state: moved, window }, unknown };
+  return { position: { state: moved, window, isGlance }, unknown };
 }

@@ -23,6 +23,7 @@ interface Checkpoint {
   next?: PageQuery;
   pages: number;
   mark?: CollectionMark;
+  readAt?: number;
 }
 
 /** An entry that waits in a segment: in memory, or at a place in the spool file. */
@@ -49,6 +50,8 @@ export class Segment {
   pages = 0;
   /** For bookmarks and favourites: the highest mark that the first page showed. */
   mark?: CollectionMark;
+  /** When the first page was read, by the server's clock. */
+  readAt?: number;
   private wasLastPageShort = false;
   /** It began with the entries that an earlier sync left in the spool file. */
   readonly isResumed: boolean;
@@ -97,6 +100,7 @@ export class Segment {
       next: this.next,
       pages: this.pages,
       mark: this.mark,
+      readAt: this.readAt,
     };
     const lines = [...batch.map(({ place }) => place), checkpoint].map(
       (record) => `${JSON.stringify(record)}\n`,
@@ -158,7 +162,7 @@ export class Segment {
       return false;
     }
     [this.next, this.pages, this.spooled] = [last.next, last.pages, this.entries.length];
-    this.mark = last.mark;
+    [this.mark, this.readAt] = [last.mark, last.readAt];
     return true;
   }
 }

@@ -44,8 +44,9 @@ export async function checkGuessedCursor({ fetch, ledger, isReordered }: Walk): 
 /** Reads down until it meets entries that are already written. */
 export async function walkDown(walk: Walk): Promise<void> {
   const { ledger, segment } = walk;
-  // If nothing is new, a page with room for the overlap and the floor is enough to show it.
-  const firstLimits = [ledger.unconfirmed.length + 1, SECOND_PAGE_SIZE];
+  // If nothing is new, a page with room for the overlap and the floor is enough to show it. A glance comes soon
+  // after another sync, often because one post has arrived, so it leaves room for that too.
+  const firstLimits = [ledger.unconfirmed.length + (ledger.isGlance ? 2 : 1), SECOND_PAGE_SIZE];
   const { end, isShort } = await readDown(walk, searchForWritten(walk), firstLimits);
   if (isShort) return stopShort(walk, segment.entries);
   if (end === undefined && ledger.floor !== undefined) noteUnreachedCursor(walk);

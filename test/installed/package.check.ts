@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
+import { hasSecret, located, noisy, queuePhoto } from "../photos/support.ts";
 import { BOT, checkTheBot } from "../support/bot.ts";
 import { newServer, newUser, PNG } from "../support/index.ts";
 import { startKeyring } from "../support/keyring.ts";
@@ -94,6 +95,14 @@ test("the library reads a token that the command line put in the keyring", async
   expect((await user.run("config token_store keyring")).code).toBe(prefix.endsWith("bare") ? 1 : 0);
   const code = 'console.log((await (await import("msync-ts")).openAccount().client().me()).username);';
   expect((await user.exec([process.execPath, user.save("who.mjs", code)])).stdout).toBe("me\n");
+});
+
+test("a photo loses its position, and is scaled unless sharp is missing", async () => {
+  const user = userOfInstallation();
+  user.addAccount("example.test", "token", { settings: { photo_size: 100 } });
+  const { stderr, copy } = await queuePhoto(user, "a.jpg", await located(noisy(300, 200)).jpeg().toBuffer());
+  expect(stderr).toContain(prefix.endsWith("bare") ? "sharp is not installed" : "scaled to 100x67");
+  expect(hasSecret(copy)).toBe(false);
 });
 
 test("the installed reader shows a picture, or says that sharp is missing", async () => {

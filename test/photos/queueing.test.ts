@@ -80,6 +80,26 @@ test("a size that is not understood is refused", async () => {
   }
 });
 
+test("a TIFF whose tags come after its pixels is recognized", async () => {
+  const tiff = await noisy(300, 200).tiff({ compression: "none" }).toBuffer();
+  const { copy } = await queuePhoto(offlineUser(), "scan.tif", tiff, "--photo-size 150");
+  expect(await sizeOf(copy)).toBe("150x100");
+});
+
+test("the library treats a photo alike, and prints nothing", async () => {
+  const user = offlineUser({ photo_size: 300 });
+  user.save("a.jpg", photo);
+  const script = `import { openAccount } from "${path.dirname(MSYNC)}/library/index.js";
+    await openAccount().queue.post({ text: "Look", attachments: [{ path: "a.jpg", description: "A pier" }] });`;
+  expect(await user.exec([process.execPath, user.save("bot.mjs", script)])).toEqual({
+    code: 0,
+    stdout: "",
+    stderr: "",
+  });
+  const [copy] = queuedCopies(user, user.queue[0].replace("POST ", ""));
+  expect([await sizeOf(copy), hasSecret(copy)]).toEqual(["300x200", false]);
+});
+
 test("a video's position is told of", async () => {
   const user = offlineUser();
   expect((await queuePhoto(user, "a.mp4", video())).stderr).toContain("a.mp4 holds the position");

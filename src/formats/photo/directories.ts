@@ -33,10 +33,12 @@ function numberAt(tiff: Buffer, at: number, length: number): number {
   return isBigEndian(tiff) ? tiff.readUIntBE(at, length) : tiff.readUIntLE(at, length);
 }
 
+export function isTiff(bytes: Buffer): boolean {
+  return /^(II\*\0|MM\0\*)/.test(bytes.toString("latin1", 0, 4));
+}
+
 export function firstDirectory(tiff: Buffer): Directory | undefined {
-  return /^(II\*\0|MM\0\*)/.test(tiff.toString("latin1", 0, 4))
-    ? directoryAt(tiff, numberAt(tiff, 4, 4))
-    : undefined;
+  return isTiff(tiff) ? directoryAt(tiff, numberAt(tiff, 4, 4)) : undefined;
 }
 
 export function directoryAt(tiff: Buffer, start: number): Directory | undefined {

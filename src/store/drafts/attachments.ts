@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { fileTypeFromBuffer } from "file-type";
+import { isTiff } from "../../formats/photo/directories.ts";
 import { MsyncError, messageOf } from "../../model/errors.ts";
 import { readRange, withFile } from "../disk/files.ts";
 
@@ -30,6 +31,8 @@ export async function inspectAttachment(file: string, shownAs: string): Promise<
   const type = await fileTypeFromBuffer(start);
   const isSvg = /^\s*(<\?xml[^>]*>\s*)?(<![^>]*>\s*)*<svg[\s>]/.test(start.toString("utf8", 0, 2000));
   if (isSvg) return { mimeType: "image/svg+xml", extension: "svg", bytes: stat.size };
+  // A TIFF's tags often come last, and without them file-type gives no verdict.
+  if (!type && isTiff(start)) return { mimeType: "image/tiff", extension: "tif", bytes: stat.size };
   // Servers list an animated PNG as image/png, and list no types with parameters such as `; codecs=opus`.
   const mimeType =
     type?.mime.replace(/;.*/, "").replace("image/apng", "image/png") ?? "application/octet-stream";

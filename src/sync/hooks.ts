@@ -15,8 +15,20 @@ import type { Report } from "./report.ts";
 const MAX_OFFERS = 5;
 const DEFAULT_TIME_LIMIT_SECONDS = 30;
 
+const accountsInHook = new WeakSet<Account>();
+
+/** Ending the sync now would kill a hook halfway. */
+export function isRunningHook(account: Account): boolean {
+  return accountsInHook.has(account);
+}
+
 export function hasHook(account: Account, hook: HookName): boolean {
   return fs.existsSync(account.path("hooks", hook));
+}
+
+/** Whether this process was started by one of the account's hooks. */
+export function isCalledByHookOf(account: Account): boolean {
+  return process.env.MSYNC_HOOK !== undefined && process.env.MSYNC_ACCOUNT === account.name;
 }
 
 /** Call it in the state change that makes the event true, so that the two are saved together. */
@@ -72,6 +84,7 @@ function runHook(
     ...sessionEnvironment(),
     MSYNC_HOME: path.dirname(account.folder),
     MSYNC_ACCOUNT: account.name,
+    MSYNC_HOOK: hook,
   };
   return new Promise((resolve) => {
     // In a process group of its own, so that the time limit also ends what the hook has started.
@@ -81,8 +94,10 @@ function runHook(
       stdio: ["pipe", "ignore", "pipe"],
       detached: true,
     });
+    accountsInHook.add(account);
     let lastWords = "";
     const finish = (failure: string | undefined): void => {
+      accountsInHook.delete(account);
       clearTimeout(timer);
       signal.removeEventListener("abort", onInterrupt);
       child.stderr.destroy();

@@ -1,9 +1,12 @@
 // This folder is the part of `src/app` that uses the network: syncing, logging in, and the library's client.
 
+import { SECOND } from "../../model/time.ts";
 import type { Account } from "../../store/account/account.ts";
+import { type Effort, keepTrying } from "../../sync/follow/keep-trying.ts";
+import { syncInTurn } from "../../sync/follow/turns.ts";
 import type { Observer, SyncOptions } from "../../sync/options.ts";
 import type { Report } from "../../sync/report.ts";
-import { syncAccounts } from "../../sync/run.ts";
+import type { Run } from "../../sync/run.ts";
 
 export type { Report };
 
@@ -14,11 +17,25 @@ export interface SyncWatcher extends Partial<Observer> {
   onFinished?(report: Report): void;
 }
 
-/** Sends the queues and fetches the timelines. A failure is not thrown: it is in that account's report. */
-export function sync(accounts: Account[], options: SyncOptions, watcher: SyncWatcher): Promise<Report[]> {
+export function runOf(options: SyncOptions, watcher: SyncWatcher): Run {
   const ignore = (): void => {};
   const { signal, progress = ignore, detail = ignore, onFinished = ignore } = watcher;
-  return syncAccounts(accounts, { options, observer: { progress, detail }, signal, onFinished });
+  return { options, observer: { progress, detail }, signal, onFinished };
+}
+
+/** Sends the queues and fetches the timelines. A failure is not thrown: it is in that account's report. */
+export function sync(accounts: Account[], options: SyncOptions, watcher: SyncWatcher): Promise<Report[]> {
+  return syncInTurn(accounts, runOf(options, watcher));
+}
+
+/** Syncs again and again until all is done, for at most `seconds`. `onFinished` is told of every round. */
+export function syncUntilDone(
+  accounts: Account[],
+  seconds: number,
+  options: SyncOptions,
+  watcher: SyncWatcher,
+): Promise<Effort> {
+  return keepTrying(accounts, Date.now() + seconds * SECOND, runOf(options, watcher));
 }
 
 export async function syncOne(account: Account, options: SyncOptions, watcher: SyncWatcher): Promise<Report> {

@@ -62,6 +62,11 @@ export const SYNC: Command = {
     TIMEOUT,
     { name: "max-wait", value: "SECONDS", summary: "Wait this long in all for rate limits (300)" },
     { name: "refresh", summary: "Recheck the whole archive for changes" },
+    {
+      name: "keep-trying",
+      value: "TIME",
+      summary: "Repeat until all is done, for at most this long, such as 2h",
+    },
     { name: "dry-run", aliases: ["n"], summary: "Show the plan, offline" },
     { name: "quiet", aliases: ["q"], summary: "Print only what newly needs you" },
     { name: "progress", summary: "Print each step on a line of stderr, as ACCOUNT: TEXT" },
@@ -70,6 +75,7 @@ export const SYNC: Command = {
   examples: [
     "msync sync",
     "msync sync -a wren --only notifications dms",
+    "msync sync --keep-trying 2h",
     "msync sync --quiet --max-bytes 500k",
   ],
   run: async (call) =>

@@ -1,9 +1,31 @@
 import { type SyncOptions, syncOptions } from "../../app/sync-options.ts";
-import { parseSize } from "../../formats/values/quantities.ts";
+import { parseDuration, parseSize } from "../../formats/values/quantities.ts";
 import { UsageError } from "../../model/errors.ts";
 import type { Call } from "./command.ts";
 
+/** Two options, and why they cannot both be given. */
+const CONTRADICTIONS = [
+  ["keep-trying", "dry-run", "a dry run tries nothing"],
+  ["keep-trying", "max-requests", "one catches up, and the other stops short"],
+] as const;
+
+/** The value of an option that takes a length of time, in seconds. */
+export function secondsFrom(call: Call, name: string): number | undefined {
+  const text = call.text(name);
+  const seconds = text === undefined ? undefined : parseDuration(text);
+  if (text !== undefined && !seconds) {
+    throw new UsageError(`--${name} takes a length of time such as 90s, 10m or 2h, not "${text}".`);
+  }
+  return seconds;
+}
+
 export function syncOptionsFrom(call: Call): SyncOptions {
+  const isGiven = (name: string): boolean => ![undefined, "false"].includes(call.text(name));
+  for (const [one, other, reason] of CONTRADICTIONS) {
+    if (isGiven(one) && isGiven(other)) {
+      throw new UsageError(`--${one} and --${other} do not go together: ${reason}.`);
+    }
+  }
   if (call.flag("send-only") && call.flag("get-only")) {
     throw new UsageError("--send-only and --get-only leave nothing to do; give one of them.");
   }

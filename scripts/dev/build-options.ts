@@ -4,9 +4,13 @@ import type { BuildOptions, Plugin } from "esbuild";
 const undiciParts: Plugin = {
   name: "undici-parts",
   setup(builder) {
-    builder.onResolve({ filter: /^undici$/ }, () => ({
-      path: path.join(import.meta.dirname, "undici-parts.js"),
-    }));
+    const standIn = (name: string): { path: string } => ({ path: path.join(import.meta.dirname, name) });
+    builder.onResolve({ filter: /^undici$/ }, ({ importer }) =>
+      standIn(importer.endsWith("websocket.ts") ? "undici-websocket.js" : "undici-parts.js"),
+    );
+    builder.onResolve({ filter: /^\.\.\/\.\.\/global$/ }, ({ importer }) =>
+      importer.includes("undici") ? standIn("undici-global.cjs") : undefined,
+    );
   },
 };
 

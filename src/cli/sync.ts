@@ -1,10 +1,12 @@
 import os from "node:os";
+import { type Account, allAccounts } from "../app/accounts.ts";
+import { factsOf, follow, hasMoved, type Round } from "../app/online/follow.ts";
 import { type Report, sync, syncUntilDone } from "../app/online/sync.ts";
 import type { SyncOptions } from "../app/sync-options.ts";
-import { type ExitCode, worstExitCode } from "../model/errors.ts";
-import { accountsOf } from "./support/account.ts";
+import { EXIT, type ExitCode, worstExitCode } from "../model/errors.ts";
+import { accountsOf, WARNING_ON_STDERR } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
-import { keepMemoryLow } from "./support/memory.ts";
+import { keepMemoryLow, keepMemoryLowest } from "./support/memory.ts";
 import { printJson } from "./support/print.ts";
 import { RoundNews } from "./support/round-news.ts";
 import { secondsFrom, syncOptionsFrom } from "./support/sync-options.ts";
@@ -13,6 +15,7 @@ import { SyncOutput } from "./support/sync-output.ts";
 export function runSync(call: Call): Promise<ExitCode> {
   keepMemoryLow();
   const options = syncOptionsFrom(call);
+  if (call.flag("follow")) return followAccounts(call, options);
   const seconds = secondsFrom(call, "keep-trying");
   return seconds === undefined ? syncOnce(call, options) : keepTrying(call, options, seconds);
 }
@@ -48,12 +51,31 @@ async function keepTrying(call: Call, options: SyncOptions, seconds: number): Pr
   return exitCode;
 }
 
+/** Being stopped is how it ends, so that is a success, whatever its rounds have met. */
+async function followAccounts(call: Call, options: SyncOptions): Promise<ExitCode> {
+  keepMemoryLowest();
+  const pollSeconds = secondsFrom(call, "poll");
+  const [output, news, stop] = [new SyncOutput(call), new RoundNews(), new AbortController()];
+  const chosen = accountsOf(call);
+  const findAccounts = (): Account[] =>
+    call.account === undefined ? allAccounts(WARNING_ON_STDERR) : chosen;
+  const onRound = (round: Round): void => {
+    const { report, reasons, isFull } = round;
+    output.troubles(news.of(report, isFull));
+    if (hasMoved(report) || reasons.includes("start")) output.summary(report);
+    // Nobody reads the lines any more, as after `| head`.
+    if (call.flag("json") && !printJson({ ...factsOf(round), accounts: [report] })) stop.abort();
+  };
+  const signal = stopOnSignals(stop);
+  await follow(findAccounts, { ...options, pollSeconds }, { ...output.observer, signal, onRound });
+  return EXIT.done;
+}
+
 /**
  * The first signal ends the sync in good order, and a second one at once. Node runs a handler only between
  * changes to the files. So with Ctrl-Z handled too, a stopped sync never holds the lock that other commands need.
  */
-function stopOnSignals(): AbortSignal {
-  const controller = new AbortController();
+function stopOnSignals(controller = new AbortController()): AbortSignal {
   for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
     process.on(name, () =>
       controller.signal.aborted ? process.exit(128 + os.constants.signals[name]) : controller.abort(),

@@ -106,6 +106,17 @@ export interface SyncReport {
   errors: string[];
 }
 
+export type RoundReason = "start" | "queue" | "event" | "poll" | "retry" | "stream" | "wake" | "settings";
+
+/** What a round of following adds to a sync's report. */
+export interface RoundFacts {
+  /** When it ended. */
+  time: string;
+  reasons: RoundReason[];
+  /** Whether the server's stream was open then. */
+  streaming: boolean;
+}
+
 export interface ExportResult {
   posts: number;
   /** This and the next two count files. */

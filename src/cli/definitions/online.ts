@@ -67,6 +67,12 @@ export const SYNC: Command = {
       value: "TIME",
       summary: "Repeat until all is done, for at most this long, such as 2h",
     },
+    { name: "follow", summary: "Stay, and send and receive as things happen" },
+    {
+      name: "poll",
+      value: "TIME",
+      summary: "With --follow: how often to fetch what has no stream (2m or 5m)",
+    },
     { name: "dry-run", aliases: ["n"], summary: "Show the plan, offline" },
     { name: "quiet", aliases: ["q"], summary: "Print only what newly needs you" },
     { name: "progress", summary: "Print each step on a line of stderr, as ACCOUNT: TEXT" },
@@ -76,6 +82,7 @@ export const SYNC: Command = {
     "msync sync",
     "msync sync -a wren --only notifications dms",
     "msync sync --keep-trying 2h",
+    "msync sync --follow --only notifications",
     "msync sync --quiet --max-bytes 500k",
   ],
   run: async (call) =>

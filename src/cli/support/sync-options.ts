@@ -7,6 +7,11 @@ import type { Call } from "./command.ts";
 const CONTRADICTIONS = [
   ["keep-trying", "dry-run", "a dry run tries nothing"],
   ["keep-trying", "max-requests", "one catches up, and the other stops short"],
+  ["follow", "keep-trying", "one never ends, and the other ends when all is done"],
+  ["follow", "dry-run", "a dry run tries nothing"],
+  ["follow", "max-requests", "one keeps up, and the other stops short"],
+  ["follow", "max-bytes", "one never ends, and the other ends at a budget"],
+  ["poll", "send-only", "there is nothing to poll"],
 ] as const;
 
 /** The value of an option that takes a length of time, in seconds. */
@@ -26,6 +31,7 @@ export function syncOptionsFrom(call: Call): SyncOptions {
       throw new UsageError(`--${one} and --${other} do not go together: ${reason}.`);
     }
   }
+  if (isGiven("poll") && !call.flag("follow")) throw new UsageError("--poll works only with --follow.");
   if (call.flag("send-only") && call.flag("get-only")) {
     throw new UsageError("--send-only and --get-only leave nothing to do; give one of them.");
   }

@@ -198,12 +198,14 @@ export function presentInstance(request) {
     return {
       version,
       max_toot_chars: maxCharacters,
+      urls: { streaming_api: quirks.streamingUrl },
       upload_limit: 16_000_000,
       poll_limits: { max_options: 20, max_option_chars: 200, min_expiration: 0 },
     };
   }
   const configuration = {
     ...mastodonFields(request, "configuration"),
+    ...(quirks.streamingUrl && { urls: { streaming: quirks.streamingUrl } }),
     statuses: { max_characters: maxCharacters, max_media_attachments: 4, characters_reserved_per_url: 23 },
     media_attachments: {
       ...mastodonFields(request, "mediaLimits"),

@@ -1,14 +1,13 @@
 import { type Account, type AccountSource, allAccounts, chooseAccount } from "../app/accounts.ts";
 import { accountStatus } from "../app/status.ts";
-import { syncOptions } from "../app/sync-options.ts";
-import { UsageError } from "../model/errors.ts";
-import type { ExportResult, SyncReport } from "../model/results.ts";
+import type { ExportResult } from "../model/results.ts";
 import { clientOf } from "./client.ts";
 import {
   checked,
   deferred,
   fields,
   guarded,
+  guardedItems,
   guardedNow,
   LINK_FIELDS,
   maybeCallback,
@@ -20,20 +19,10 @@ import {
 } from "./guards.ts";
 import { queueOf } from "./queue.ts";
 import { readingOf } from "./reading.ts";
+import { streamAccount, syncAccount } from "./syncing.ts";
 import type { OpenOptions, Account as PublicAccount } from "./types.ts";
 
 const openSchema = fields({ home: maybeText, onNotice: maybeCallback });
-const syncSchema = fields({
-  ...LINK_FIELDS,
-  onProgress: maybeCallback,
-  send: maybeFlag,
-  receive: maybeFlag,
-  only: maybeTexts,
-  pageSize: maybeCount,
-  maxPages: maybeCount,
-  maxBytes: maybeCount,
-  refresh: maybeFlag,
-});
 const exportSchema = fields({
   format: maybeText,
   from: maybeText,
@@ -78,6 +67,7 @@ export function openAccount(name?: string, options: OpenOptions = {}): PublicAcc
     ...readingOf(account),
     status: () => guarded(() => accountStatus(account)),
     sync: (given = {}) => guarded(() => syncAccount(account, given)),
+    stream: (given = {}) => guardedItems(() => streamAccount(account, given)),
     export: (folder, given = {}) => guarded(() => exportTo(account, folder, given)),
     client: (given = {}) => clientOf(account, checked("options", fields(LINK_FIELDS), given)),
   };
@@ -86,23 +76,6 @@ export function openAccount(name?: string, options: OpenOptions = {}): PublicAcc
 function sourceFrom(options: unknown): AccountSource {
   const { home, onNotice } = checked("options", openSchema, options);
   return { home, warn: deferred(onNotice) };
-}
-
-async function syncAccount(account: Account, given: unknown): Promise<SyncReport> {
-  const { signal, onProgress, ...chosen } = checked("options", syncSchema, given);
-  const options = syncOptions(chosen);
-  if (!options.send && !options.receive)
-    throw new UsageError("With send and receive both false there is nothing to do.");
-  const { syncOne } = await import("../app/online/sync.ts");
-  // An error in `onProgress` ends the sync in good order, and is thrown after that.
-  const failed = new AbortController();
-  const tell = deferred(onProgress, (error) => failed.abort(error));
-  const report = await syncOne(account, options, {
-    signal: AbortSignal.any(signal ? [signal, failed.signal] : [failed.signal]),
-    progress: (_, line) => tell(line),
-  });
-  failed.signal.throwIfAborted();
-  return report.toJSON();
 }
 
 async function exportTo(account: Account, folder: unknown, given: unknown): Promise<ExportResult> {

@@ -1,7 +1,14 @@
 import type { ExportOptions } from "../model/export-options.ts";
 import type { Visibility } from "../model/post.ts";
 import type { QueueKind } from "../model/queue.ts";
-import type { AccountStatus, EntryJson, EntryView, ExportResult, SyncReport } from "../model/results.ts";
+import type {
+  AccountStatus,
+  EntryJson,
+  EntryView,
+  ExportResult,
+  RoundFacts,
+  SyncReport,
+} from "../model/results.ts";
 import type { Client, LinkOptions } from "./client-types.ts";
 
 export interface OpenOptions {
@@ -11,7 +18,7 @@ export interface OpenOptions {
   onNotice?(message: string): void;
 }
 
-/** One account's folder. Only `sync` and `client` use the network. */
+/** One account's folder. Only `sync`, `stream` and `client` use the network. */
 export interface Account {
   /** As `user@host`. */
   readonly name: string;
@@ -19,6 +26,11 @@ export interface Account {
   readonly queue: Queue;
   /** Sends the queue and fetches the timelines. A bad link does not throw: see `exit_code` and `errors`. */
   sync(options?: SyncOptions): Promise<SyncReport>;
+  /**
+   * Follows the account as `msync sync --follow` does, and gives each round's report. The next round begins only
+   * when the loop asks for it. It ends when the loop is left or the signal aborts.
+   */
+  stream(options?: StreamOptions): AsyncIterable<RoundReport>;
   status(): Promise<AccountStatus>;
   /** All that a timeline's list holds, in the list's order. */
   entries(timeline: string): AsyncIterable<EntryJson>;
@@ -123,3 +135,10 @@ export interface SyncOptions extends LinkOptions {
   /** Recheck the whole archive for changes. */
   refresh?: boolean;
 }
+
+export interface StreamOptions extends Omit<SyncOptions, "maxPages" | "maxBytes"> {
+  /** How often the timelines without a stream are fetched. */
+  pollSeconds?: number;
+}
+
+export interface RoundReport extends SyncReport, RoundFacts {}

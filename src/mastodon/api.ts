@@ -6,10 +6,12 @@
 import { FormData } from "undici";
 import * as v from "valibot";
 import { excerpt } from "../formats/text/text.ts";
+import { TIMELINES } from "../model/timeline.ts";
 import { LinkError } from "../net/errors.ts";
 import type { Answer, Link } from "../net/link.ts";
 import type { Budget } from "../net/rate-limits.ts";
 import { MAX_REDIRECTS, redirectTarget } from "../net/redirects.ts";
+import type { Rank } from "../net/right-of-way.ts";
 import type { Request } from "../net/transport.ts";
 import { parseJson } from "../store/disk/files.ts";
 import { RefusedError, TokenError } from "./errors.ts";
@@ -61,6 +63,15 @@ function reasonIn(json: unknown): string {
   return excerpt(details?.error_description ?? details?.error ?? "", 200);
 }
 
+/**
+ * The pages of the lists give way to the queue. They are the calls that listen for headers, which the search among
+ * the user's own posts does not: that is part of sending. Other requests are small, and never wait.
+ */
+function rankOf({ path, onHeaders }: Call<unknown>): Rank {
+  if (path === TIMELINES.notifications.endpoint || path === TIMELINES.dms.endpoint) return "mentions";
+  return onHeaders ? "rest" : "queue";
+}
+
 /** Requests to one server. Success is the expected JSON, not merely a status of 200. */
 export class Api {
   readonly origin: string;
@@ -95,6 +106,7 @@ export class Api {
     const answer = await this.followRedirects(
       { ...this.requestFor(call), onHeaders: call.onHeaders, beforeSending: call.beforeSending },
       call.budget ?? "general",
+      rankOf(call),
     );
     const { status } = answer;
     const json = parseJson(answer.text.replace(/^\ufeff/, ""));
@@ -139,9 +151,9 @@ export class Api {
   }
 
   /** Only within the origin: neither the token nor a post goes anywhere else. */
-  private async followRedirects(request: Request, budget: Budget): Promise<Answer> {
+  private async followRedirects(request: Request, budget: Budget, rank: Rank): Promise<Answer> {
     for (let { url } = request, redirects = 0; ; redirects++) {
-      const answer = await this.link.fetch({ ...request, url }, budget);
+      const answer = await this.link.fetch({ ...request, url }, budget, rank);
       const target = redirectTarget(url, answer.status, answer.headers);
       if (!target) return answer;
       const keepsMethod = request.method === "GET" || answer.status >= 307;

@@ -104,6 +104,8 @@ export interface DeliveryNotes {
   uploads?: Upload[];
   /** How often the server has failed on one of its attachments since it last took one. */
   uploadFailures?: number;
+  /** How many syncs in a row have begun to upload its attachments and not finished. Other posts then go first. */
+  stuckUploads?: number;
   /** The number of syncs in which the server could not find the entry's URL or account. */
   misses?: number;
   /** The server cannot be trusted to schedule it, so it waits here until it is due. */

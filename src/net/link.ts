@@ -2,7 +2,8 @@
 // It retries requests, and keeps them within the server's rate limits and the data budget. Below it,
 // `transport.ts` makes a single attempt, on a connection from `pool.ts` that `dial.ts` has opened, through a
 // proxy if one is set. `watchdog.ts` ends requests when no bytes move. The errors in `errors.ts` say whether a
-// failed request may have reached the server, which decides whether it is safe to send it again.
+// failed request may have reached the server, which decides whether it is safe to send it again. In a sync,
+// `right-of-way.ts` holds reading back while the queue needs the link.
 
 import { setTimeout as delay } from "node:timers/promises";
 import zlib from "node:zlib";
@@ -12,6 +13,7 @@ import { systemCode } from "../model/errors.ts";
 import { SECOND } from "../model/time.ts";
 import { BudgetSpentError, LinkError, TooLargeError } from "./errors.ts";
 import { type Budget, type RateLimitOptions, RateLimits } from "./rate-limits.ts";
+import type { Passage, Rank, RightOfWay } from "./right-of-way.ts";
 import { type Headers, type Request, Transport, type TransportOptions } from "./transport.ts";
 import { Tries } from "./tries.ts";
 
@@ -33,6 +35,8 @@ export interface LinkOptions extends TransportOptions, Omit<RateLimitOptions, "s
 
 const MAX_RESPONSE_BYTES = 32 * 1024 * 1024;
 const REQUESTS_PER_SERVER = 10;
+/** The round trips that TCP and TLS take before the first request. */
+const HANDSHAKES = 2;
 const FIRST_BACKOFF_MS = 300;
 const MAX_BACKOFF_MS = 15 * SECOND;
 /** The link counts as down once this many requests in a row have used up their tries without any answer. */
@@ -46,6 +50,8 @@ export class Link {
   readonly transport: Transport;
   readonly rateLimits: RateLimits;
   hasAnswered = false;
+  /** Set by a sync, whose accounts share it. */
+  rightOfWay?: RightOfWay;
   private clockOffset?: number;
   /** The bounds within which the answers so far put the server's lead over the local clock. */
   private skew = { least: -Infinity, most: Infinity };
@@ -131,33 +137,40 @@ export class Link {
   }
 
   /** One attempt, made again only after a 429, which means that the server did nothing. */
-  async fetch(request: Request, budget: Budget): Promise<Answer> {
+  async fetch(request: Request, budget: Budget, rank: Rank = "queue"): Promise<Answer> {
     const slots = serverSlots.get(request.url.origin) ?? pLimit(REQUESTS_PER_SERVER);
     serverSlots.set(request.url.origin, slots);
     for (;;) {
-      await this.rateLimits.admit(budget);
+      const passage = await this.rightOfWay?.enter(rank, this.transport.signal);
       let answer: Answer | undefined;
       try {
-        answer = await slots(() => this.exchange(request));
+        await this.rateLimits.admit(budget);
+        try {
+          answer = await slots(() => this.exchange(request, passage));
+        } finally {
+          this.rateLimits.finish(budget, answer);
+        }
       } finally {
-        this.rateLimits.finish(budget, answer);
+        passage?.end();
       }
       if (answer.status !== 429) return answer;
     }
   }
 
-  private async exchange(request: Request): Promise<Answer> {
+  private async exchange(request: Request, passage?: Passage): Promise<Answer> {
     this.checkBudget();
     request.beforeSending?.();
     const { url, method } = request;
     const chunks: Buffer[] = [];
     const askedAt = Date.now();
+    const roundTrips = this.hasAnswered ? 1 : 1 + HANDSHAKES;
     let [status, headers, length] = [0, {} as Headers, 0];
     await this.transport.exchange(
       { ...request, headers: { "user-agent": "msync", "accept-encoding": "br, gzip", ...request.headers } },
       {
         start: (...start) => {
           [status, headers] = start;
+          passage?.noteAnswer(roundTrips);
           if (Number(headers["content-length"]) > MAX_RESPONSE_BYTES) throw tooLarge(url);
           const date = Date.parse(headers.date ?? "");
           if (!Number.isNaN(date)) this.noteDate(date, askedAt);
@@ -167,6 +180,8 @@ export class Link {
           length += chunk.length;
           if (length > MAX_RESPONSE_BYTES) throw tooLarge(url);
           chunks.push(chunk);
+          // An error, or "still processing", brings the work no further.
+          if (status === 200) passage?.noteData(chunk.length);
         },
       },
     );

@@ -2,12 +2,14 @@
 //
 // `AccountSync`, below, is one account's sync, cut into steps. `run.ts` calls those steps for all the accounts, and
 // decides which of them run side by side. The steps hand the work to `send/`, which delivers the queue, to
-// `receive/`, which writes the lists, to `markers/`, and to `archive/`. These share a `Session` (`session.ts`), and
+// `receive/`, which writes the lists when `reading.ts` says so, to `markers/`, and to `archive/`. These share
+// a `Session` (`session.ts`), and
 // record what happened in a `Report` (`report.ts`). At the end, `hooks.ts` runs the user's scripts.
+
 import { EXIT } from "../model/errors.ts";
-import type { QueueKind } from "../model/queue.ts";
 import { isoTime } from "../model/time.ts";
 import type { Timeline, TimelineKind } from "../model/timeline.ts";
+import type { Claim, RightOfWay } from "../net/right-of-way.ts";
 import type { Account } from "../store/account/account.ts";
 import { Settings } from "../store/account/settings.ts";
 import { StateFile } from "../store/account/state-file.ts";
@@ -21,24 +23,13 @@ import { MarkerSharing } from "./markers/sharing.ts";
 import { rememberConnections } from "./open-link.ts";
 import { openSession } from "./open-session.ts";
 import type { RunContext } from "./options.ts";
+import { Reading } from "./reading.ts";
 import { downloadMedia } from "./receive/downloads.ts";
 import { Feed } from "./receive/feed.ts";
-import { areListsRebuilding } from "./receive/rebuilding.ts";
 import { fetchWantedThreads, finishThreads } from "./receive/threads.ts";
 import { Report } from "./report.ts";
 import { Sender } from "./send/sender.ts";
 import type { Session } from "./session.ts";
-
-/** For each timeline, the kinds of queue entry that add to it. Once one is sent, the timeline is read again. */
-const CHANGED_BY: Partial<Record<TimelineKind, QueueKind[]>> = {
-  home: ["post", "boost"],
-  posts: ["post", "boost"],
-  dms: ["post"],
-  bookmarks: ["bookmark"],
-  favourites: ["fav"],
-};
-/** A server adds the user's new post to their home feed in a background job, which is given this long. */
-const HOME_DELAY_MS = 700;
 
 /** The steps of one account's sync. None of them throws: failures go into the report. */
 export class AccountSync {
@@ -49,20 +40,20 @@ export class AccountSync {
   private sender?: Sender;
   private markers?: MarkerSharing;
   private feeds: Feed[] = [];
-  private listsMustWait?: Promise<boolean>;
+  private reading?: Reading;
   private isReady = false;
   private profileRefresh?: Promise<unknown>;
 
   constructor(
     readonly account: Account,
     private readonly context: RunContext,
+    private readonly rightOfWay: RightOfWay,
   ) {
     this.report = new Report(account.name);
   }
 
-  get bytesMoved(): number {
-    const { received = 0, sent = 0 } = this.session?.link.transport.watchdog.bytes ?? {};
-    return received + sent;
+  get bytes(): { received: number; sent: number } {
+    return this.session?.link.transport.watchdog.bytes ?? { received: 0, sent: 0 };
   }
 
   get timelines(): Timeline[] {
@@ -85,6 +76,8 @@ export class AccountSync {
       const timelines: Timeline[] = options.receive ? timelinesToSync(settings, options.only) : [];
       const session = await openSession(outbox, settings, report, this.context);
       this.session = session;
+      session.link.rightOfWay = this.rightOfWay;
+      this.rightOfWay.isBrief ||= store.current.lastSync?.exitCode === EXIT.tryLater;
       session.progress("connecting");
       // The work has to wait for the server's profile only if there is none yet. An old one will do meanwhile.
       if (session.knowsServer) {
@@ -94,13 +87,14 @@ export class AccountSync {
       }
       this.sender = options.send ? new Sender(session) : undefined;
       this.feeds = timelines.map((timeline) => new Feed(session, timeline));
+      this.reading = new Reading(session, this.feeds, this.sender);
       this.markers = new MarkerSharing(session);
       this.isReady = true;
     });
   }
 
-  async send(): Promise<void> {
-    await this.step(() => this.sender?.sendAll());
+  async send(claim: Claim): Promise<void> {
+    await this.step(() => this.sender?.sendAll(claim));
   }
 
   async sendWaitingReplies(): Promise<boolean> {
@@ -111,46 +105,17 @@ export class AccountSync {
     return (this.sender?.waitingReplies.length ?? 0) > 0;
   }
 
-  /**
-   * Reads the timelines side by side. Only the user's Mastodon lists wait for home: while the server is rebuilding
-   * its feeds they lack posts, and only the answer for home says so.
-   */
   async receive(isWanted: (timeline: Timeline) => boolean): Promise<void> {
-    const feeds = this.feeds.filter(({ timeline }) => isWanted(timeline));
-    const isList = ({ timeline }: Feed): boolean => timeline.kind === "list";
-    const home = feeds.find(({ timeline }) => timeline.kind === "home");
-    if (home) this.listsMustWait = home.catchUp().then(() => home.isRebuilding);
-    if (this.session && feeds.some(isList)) this.listsMustWait ??= areListsRebuilding(this.session);
-    await Promise.all(
-      feeds.map(async (feed) => {
-        const mustWait = (feed === home || isList(feed)) && (await this.listsMustWait);
-        if (feed !== home && !mustWait) await feed.catchUp();
-      }),
-    );
+    await this.reading?.receive(isWanted);
   }
 
-  /** Reads again the timelines that sending has added to, so that what was sent is in the lists when the sync ends. */
   async lookAgain(): Promise<void> {
-    const { sender, session } = this;
-    if (!sender || !session) return;
-    const changed = this.feeds.filter(({ timeline }) =>
-      CHANGED_BY[timeline.kind]?.some((kind) => sender.sentKinds.has(kind)),
-    );
-    const newest = [...sender.sending.published.values()].findLast(
-      ({ visibility }) => visibility !== "direct",
-    );
-    await Promise.all(
-      changed.map(async (feed) => {
-        await feed.catchUp();
-        if (feed.timeline.kind !== "home" || !newest || !feed.awaits(newest.id)) return;
-        await this.step(() => session.link.sleep(HOME_DELAY_MS));
-        await feed.catchUp();
-      }),
-    );
+    await this.step(() => this.reading?.lookAgain());
   }
 
   /** Starts to read the server's markers, so that the answer comes beside those of the timelines. */
   async askForMarkers(): Promise<void> {
+    await this.reading?.turn("rest");
     await this.step(() => this.markers?.ask());
   }
 

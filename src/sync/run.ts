@@ -1,6 +1,8 @@
+import { RightOfWay } from "../net/right-of-way.ts";
 import type { Account } from "../store/account/account.ts";
 import { AccountSync } from "./account-sync.ts";
 import type { Observer, SyncOptions } from "./options.ts";
+import { rankOf } from "./reading.ts";
 import type { Report } from "./report.ts";
 
 export interface Run {
@@ -10,7 +12,7 @@ export interface Run {
   onFinished(report: Report): void;
 }
 
-/** Syncs the accounts, side by side unless a data budget sets an order. */
+/** Syncs the accounts, side by side as far as the link has room, unless a data budget sets a strict order. */
 export async function syncAccounts(
   accounts: Account[],
   { options, observer, signal, onFinished }: Run,
@@ -18,9 +20,10 @@ export async function syncAccounts(
   const bytesLeft = (): number =>
     options.maxBytes === undefined
       ? Infinity
-      : syncs.reduce((left, sync) => left - sync.bytesMoved, options.maxBytes);
+      : syncs.reduce((left, { bytes }) => left - bytes.received - bytes.sent, options.maxBytes);
+  const rightOfWay = new RightOfWay(() => syncs.reduce((sum, { bytes }) => sum + bytes.received, 0));
   const syncs: AccountSync[] = accounts.map(
-    (account) => new AccountSync(account, { options, observer, signal, bytesLeft }),
+    (account) => new AccountSync(account, { options, observer, signal, bytesLeft }, rightOfWay),
   );
   const close = async (sync: AccountSync): Promise<Report> => {
     const report = await sync.close();
@@ -28,22 +31,33 @@ export async function syncAccounts(
     return report;
   };
   if (options.maxBytes !== undefined) {
-    await inOrderOfImportance(syncs);
+    await inOrderOfImportance(syncs, rightOfWay);
     return Promise.all(syncs.map(close));
   }
 
-  const opened = syncs.map((sync) => sync.open());
-  const firstPasses = syncs.map((sync, index) => opened[index]?.then(() => sync.send()));
+  // The claims come before anything else, or one account could start to read before another has seen its queue.
+  const starts = syncs.map((sync) => {
+    const [queue, mentions] = [rightOfWay.claim("queue"), rightOfWay.claim("mentions")];
+    const opened = sync.open();
+    return { sync, queue, mentions, opened, firstPass: opened.then(() => sync.send(queue)) };
+  });
   let replies: Promise<void> | undefined;
+  const sendReplies = (): Promise<void> => {
+    replies ??= Promise.all(starts.map(({ firstPass }) => firstPass)).then(() => sendWaitingReplies(syncs));
+    return replies;
+  };
   return Promise.all(
-    syncs.map(async (sync, index) => {
-      await opened[index];
-      const received = Promise.all([sync.receive(() => true), sync.askForMarkers()]);
-      await Promise.all([received.then(() => sync.shareMarkers()), firstPasses[index]]);
-      if (sync.hasWaitingReplies) {
-        replies ??= Promise.all(firstPasses).then(() => sendWaitingReplies(syncs));
-        await replies;
-      }
+    starts.map(async ({ sync, queue, mentions, opened, firstPass }) => {
+      const sent = firstPass
+        .then(() => (sync.hasWaitingReplies ? sendReplies() : undefined))
+        .finally(queue.release);
+      await opened;
+      const received = Promise.all([
+        sync.receive((timeline) => rankOf(timeline) === "mentions").finally(mentions.release),
+        sync.receive((timeline) => rankOf(timeline) === "rest"),
+        sync.askForMarkers(),
+      ]);
+      await Promise.all([received.then(() => sync.shareMarkers()), sent]);
       await sync.lookAgain();
       await sync.fetchExtras();
       await sync.download();
@@ -59,9 +73,12 @@ async function sendWaitingReplies(syncs: AccountSync[]): Promise<void> {
   }
 }
 
-async function inOrderOfImportance(syncs: AccountSync[]): Promise<void> {
+async function inOrderOfImportance(syncs: AccountSync[], rightOfWay: RightOfWay): Promise<void> {
   for (const sync of syncs) await sync.open();
-  for (const sync of syncs) await sync.send();
+  for (const sync of syncs) {
+    const claim = rightOfWay.claim("queue");
+    await sync.send(claim).finally(claim.release);
+  }
   await sendWaitingReplies(syncs);
   for (const sync of syncs) {
     await Promise.all([sync.receive(({ kind }) => kind === "notifications"), sync.askForMarkers()]);

@@ -8,12 +8,15 @@ export class Relay {
   bytes = 0;
   connections = 0;
   sockets = new Set();
+  /** How many more bytes, in both directions together, pass before the link goes down. */
+  allowance = Infinity;
   /** When each direction of the link is free again. All connections share it. */
   busyUntil = { up: 0, down: 0 };
 
   static async start(targetPort, { roundTripMs = 0, bitsPerSecond = Infinity } = {}) {
     const relay = Object.assign(new Relay(), { roundTripMs, bitsPerSecond });
     relay.listener = net.createServer({ allowHalfOpen: true, noDelay: true }, (client) => {
+      if (relay.allowance <= 0) return void client.destroy();
       relay.connections++;
       const server = net.connect({ port: targetPort, host: "127.0.0.1", allowHalfOpen: true, noDelay: true });
       // Loopback connects at once, so the TCP handshake is charged to the first bytes.
@@ -30,8 +33,20 @@ export class Relay {
     this.listener.close();
   }
 
+  carryUntilCut(from, to) {
+    from.on("end", () => to.end());
+    from.on("data", (chunk) => {
+      const part = chunk.subarray(0, this.allowance);
+      this.allowance -= part.length;
+      this.bytes += part.length;
+      to.write(part);
+      if (this.allowance <= 0) for (const socket of this.sockets) socket.destroySoon();
+    });
+  }
+
   carry(from, to, direction, notBefore) {
     this.sockets.add(from.on("close", () => this.sockets.delete(from)).on("error", () => to.destroy()));
+    if (this.allowance < Infinity) return this.carryUntilCut(from, to);
     if (this.roundTripMs === 0 && this.bitsPerSecond === Infinity) {
       from.on("data", (chunk) => {
         this.bytes += chunk.length;

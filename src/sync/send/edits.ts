@@ -12,7 +12,8 @@ import type { Session } from "../session.ts";
 import { HoldError, wasTried, whileTried } from "./outcome.ts";
 import { contentTypeOf, pollOf, refuseUnsendable } from "./prepare.ts";
 import { findPost } from "./resolve.ts";
-import { forgetUploads, uploadAttachments } from "./uploads.ts";
+import { uploadCounted } from "./stuck-uploads.ts";
+import { forgetUploads } from "./uploads.ts";
 
 /**
  * Edits a published post. The server replaces the whole post, so whatever the edit's file does not mention is
@@ -133,7 +134,7 @@ async function buildEdit(
     warning: draft.warning ?? source?.warning ?? post.warning,
     contentType: contentTypeOf(draft, server) ?? source?.contentType,
     mediaIds: draft.attachments
-      ? await uploadAttachments(session, ticket, draft.attachments)
+      ? await uploadCounted(session, ticket, draft.attachments)
       : post.attachments.map(({ id }) => id),
     descriptions: descriptions.length > 0 ? descriptions : undefined,
     language: draft.language ?? post.language,

@@ -1,4 +1,5 @@
 import pLimit from "p-limit";
+import { isWebUrl } from "../../model/ids.ts";
 import { isNewPost, kindRow, type QueueEntry } from "../../model/queue.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
 
@@ -43,7 +44,17 @@ export async function deliverInOrder(
   await Promise.all(entries.map(schedule));
 }
 
-function subjectOf(outbox: Outbox, entry: QueueEntry): string {
+/** Whether these entries are a few favs and the like that take one request each, none of which waits for another. */
+export function leaveAtOnce(entries: QueueEntry[]): boolean {
+  if (entries.length === 0 || entries.length > SIDE_BY_SIDE) return false;
+  const lanes = entries.flatMap(({ kind, target }) => (kindRow(kind).ordered ? [target, kind] : [target]));
+  return (
+    new Set(lanes).size === lanes.length &&
+    entries.every(({ kind, target }) => ["fav", "boost", "bookmark"].includes(kind) && !isWebUrl(target))
+  );
+}
+
+export function subjectOf(outbox: Outbox, entry: QueueEntry): string {
   if (!isNewPost(entry)) return entry.target;
   return outbox.onLine(entry.line)?.parent?.written ?? entry.line;
 }

@@ -19,7 +19,7 @@ import { HoldError, NotNow, stillQueued } from "./outcome.ts";
 import { isUnreadable } from "./own-posts.ts";
 import type { PostSearch } from "./post-search.ts";
 import { findPost } from "./resolve.ts";
-import { uploadAttachments } from "./uploads.ts";
+import { uploadCounted } from "./stuck-uploads.ts";
 
 /**
  * A post is handed to the server for scheduling only if it is due at least this far ahead. Servers refuse a
@@ -125,7 +125,7 @@ export async function planPost(
     request,
     dueAt: due !== undefined && schedulesCorrectly(server) ? isoTime(due) : undefined,
     complete: async () => {
-      const mediaIds = await uploadAttachments(session, ticket, draft.attachments ?? []);
+      const mediaIds = await uploadCounted(session, ticket, draft.attachments ?? []);
       // Check the time again, since the uploads may have taken long.
       return { ...request, mediaIds, scheduledAt: scheduledAt() };
     },

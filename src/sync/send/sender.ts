@@ -5,14 +5,16 @@
 // - This file goes through the queue. order.ts says which entries may go side by side, stoppage.ts when to
 //   stop trying, and outcome.ts has the errors by which a sender holds, drops or postpones its entry.
 // - posts.ts sends a new post. prepare.ts and uploads.ts build the request, and arrival.ts records the
-//   result.
+//   result. stuck-uploads.ts moves a post to the back of the queue once its upload has failed.
 // - If the answer is lost, post-search.ts finds out whether the post arrived. It reads the user's posts with
 //   own-posts.ts, and compares them with post-match.ts.
 // - departed.ts follows up posts that have left the queue but are not finished, such as scheduled ones.
 // - toggles.ts, edits.ts, actions.ts and media-request.ts send the other kinds of entry.
+
 import { isApiRefusal } from "../../mastodon/api.ts";
 import { isNewPost, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { BudgetSpentError } from "../../net/errors.ts";
+import type { Claim } from "../../net/right-of-way.ts";
 import type { FileTicket, Ticket } from "../../store/outbox/outbox.ts";
 import { readQueuedPost } from "../../store/outbox/post-files.ts";
 import { dropOverriddenFavs, recordDone } from "../../store/outbox/progress.ts";
@@ -23,12 +25,13 @@ import { fetchContext, sendDeletion, sendRelationship, sendVote } from "./action
 import { settleDeparted } from "./departed.ts";
 import { sendEdit } from "./edits.ts";
 import { requestMedia } from "./media-request.ts";
-import { deliverInOrder } from "./order.ts";
+import { deliverInOrder, leaveAtOnce } from "./order.ts";
 import { DropError, HoldError, hold, NotNow, ParentQueued } from "./outcome.ts";
 import { PostSearch } from "./post-search.ts";
 import { sendPost } from "./posts.ts";
 import type { Sending } from "./prepare.ts";
 import { Stoppage } from "./stoppage.ts";
+import { batchesOf, nextUploadBytes } from "./stuck-uploads.ts";
 import { sendToggle, TOGGLES, wouldOvertake } from "./toggles.ts";
 
 /**
@@ -49,10 +52,14 @@ const SENDERS: Record<QueueKind, (session: Session, ticket: Ticket) => Promise<v
   block: sendRelationship,
 };
 
+/** An upload that has failed in this many syncs may never fit, so reading no longer waits for it. */
+const FAILURES_BEFORE_SHARING = 3;
+
 /** Sends one account's queue, and records what becomes of each entry. */
 export class Sender {
   readonly sending: Sending;
   readonly sentKinds = new Set<QueueKind>();
+  sentCount = 0;
   private readonly stoppage: Stoppage;
   /**
    * The favs, boosts and bookmarks that this sync could not deliver (`done`), and the undos of such actions
@@ -66,7 +73,8 @@ export class Sender {
     this.stoppage = new Stoppage(session);
   }
 
-  async sendAll(): Promise<void> {
+  /** `claim` keeps reading out of the way. It is released early if what is left does not need that. */
+  async sendAll(claim: Claim): Promise<void> {
     const { outbox, report } = this.session;
     refresh(outbox);
     await settleDeparted(this.sending);
@@ -80,9 +88,15 @@ export class Sender {
     const tickets = new Map(
       entries.filter(({ file }) => file).map((entry) => [entry, outbox.ticketFor(entry)]),
     );
-    await deliverInOrder(outbox, entries, (entry) =>
-      this.deliver(tickets.get(entry) ?? outbox.ticketFor(entry)),
-    );
+    const deliver = (entry: QueueEntry): Promise<boolean> =>
+      this.deliver(tickets.get(entry) ?? outbox.ticketFor(entry));
+    claim.isOneFlight = leaveAtOnce(entries);
+    for (const batch of batchesOf(outbox, entries)) {
+      if (batch.failures >= FAILURES_BEFORE_SHARING) claim.release();
+      claim.uploadBytes = nextUploadBytes(outbox, batch.entries);
+      await deliverInOrder(outbox, batch.entries, deliver);
+    }
+    claim.uploadBytes = 0;
   }
 
   /**
@@ -176,5 +190,6 @@ export class Sender {
       session.report.sent.push({ entry: ticket.line });
     }
     this.sentKinds.add(ticket.kind);
+    this.sentCount++;
   }
 }

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { HOME, HOUR, MINUTE, offlineUser, POST, setUpSynced, syncUntil } from "../support/index.ts";
+import { HOME, HOUR, MINUTE, offlineUser, PNG, POST, setUpSynced, syncUntil } from "../support/index.ts";
 import { start, stopClock } from "./support.ts";
 
 const KEEP_TRYING = "sync --keep-trying 2h --retries 1 --json --progress";
@@ -78,6 +78,14 @@ test("a revoked token and a spent budget each end it after one round", async () 
   world.tokens.clear();
   const { code, stdout } = await user.run(KEEP_TRYING);
   expect([code, JSON.parse(stdout)]).toMatchObject([1, { ended: "needs_user", rounds: 1 }]);
+});
+
+test("an upload that the budget does not cover is not tried again", async () => {
+  const { user } = await setUpSynced();
+  user.save("big.png", Buffer.concat([PNG, Buffer.alloc(90_000)]));
+  await user.post("note", "Look", "attach=big.png");
+  const { code, stdout } = await user.run(`${KEEP_TRYING} --max-bytes 50k`);
+  expect([code, JSON.parse(stdout)]).toMatchObject([75, { ended: "budget_spent", rounds: 1 }]);
 });
 
 test("a manual sync waits for the round that it meets, for as long as --max-wait allows", async () => {

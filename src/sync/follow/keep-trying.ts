@@ -1,6 +1,5 @@
 import { EXIT, type ExitCode, worstExitCode } from "../../model/errors.ts";
 import { MINUTE, SECOND } from "../../model/time.ts";
-import { BudgetSpentError } from "../../net/errors.ts";
 import type { Account } from "../../store/account/account.ts";
 import { isRunningHook } from "../hooks.ts";
 import { Report } from "../report.ts";
@@ -10,6 +9,7 @@ import {
   dropInterruption,
   dropProblems,
   hasMoved,
+  isAboutBudget,
   isTokenRefused,
   isWorthRepeating,
   rateLimitEnd,
@@ -91,10 +91,8 @@ export async function keepTrying(accounts: Account[], deadline: number, run: Run
   const reports = tasks.map(({ total }) => total);
   const sleep = new SleepWatch();
   const endingNow = (): Ending | undefined => {
-    const isSpent = ({ last }: Task): boolean =>
-      last?.problems.some(({ cause }) => cause instanceof BudgetSpentError) === true;
-    if (tasks.some(isSpent)) return "budget_spent";
     if (!tasks.some((task) => task.hasWorkBefore(deadline))) {
+      if (tasks.some(({ last }) => last?.problems.some(isAboutBudget))) return "budget_spent";
       return reports.every(({ exitCode }) => exitCode === EXIT.done) ? "done" : "needs_user";
     }
     if (signal.aborted) return "interrupted";

@@ -11,9 +11,16 @@ export function isTokenRefused({ problems }: Report): boolean {
   return problems.some(({ cause }) => cause instanceof TokenError && !cause.isScope);
 }
 
+/** Both reading and sending say so when `--max-bytes` has stopped them, and only reading with an error. */
+export function isAboutBudget({ message }: Problem): boolean {
+  return message.includes("The data budget ");
+}
+
 /** The exit code does not tell, since a held entry hides a dead link in it. */
 export function isWorthRepeating(report: Report): boolean {
-  return !isTokenRefused(report) && report.problems.some(({ exitCode }) => exitCode === EXIT.tryLater);
+  const mayPass = (problem: Problem): boolean =>
+    problem.exitCode === EXIT.tryLater && !isAboutBudget(problem);
+  return !isTokenRefused(report) && report.problems.some(mayPass);
 }
 
 export function hasMoved({ sent, received, downloaded, archived }: Report): boolean {

@@ -5,7 +5,7 @@ import path from "node:path";
 import { excerpt } from "../formats/text/text.ts";
 import { messageOf } from "../model/errors.ts";
 import { type AccountState, HOOK_NAMES, type HookEvent, type HookName } from "../model/state.ts";
-import { SECOND } from "../model/time.ts";
+import { isOlderThan, MINUTE, SECOND } from "../model/time.ts";
 import type { Account } from "../store/account/account.ts";
 import { sessionEnvironment } from "../store/account/keyring.ts";
 import { Settings } from "../store/account/settings.ts";
@@ -15,7 +15,27 @@ import type { Report } from "./report.ts";
 const MAX_OFFERS = 5;
 const DEFAULT_TIME_LIMIT_SECONDS = 30;
 
+/** Rounds can be seconds apart, and would use up an event's offers during one short outage. */
+const PAUSE_BETWEEN_OFFERS = 10 * MINUTE;
+
 const accountsInHook = new WeakSet<Account>();
+const accountsInRound = new WeakSet<Account>();
+/** When a round last offered each event that is still waiting. */
+const offerTimes = new WeakMap<Account, Map<string, number>>();
+
+/** Marks the account's next sync as one round of many. Gives the function that ends this. */
+export function spaceOutOffers(account: Account): () => void {
+  accountsInRound.add(account);
+  return () => void accountsInRound.delete(account);
+}
+
+function offerTimesOf({ account, current }: StateFile): Map<string, number> {
+  if (!accountsInRound.has(account)) return new Map();
+  const waiting = new Set(current.events.map(({ id }) => id));
+  const times = new Map([...(offerTimes.get(account) ?? [])].filter(([id]) => waiting.has(id)));
+  offerTimes.set(account, times);
+  return times;
+}
 
 /** Ending the sync now would kill a hook halfway. */
 export function isRunningHook(account: Account): boolean {
@@ -50,14 +70,17 @@ export async function runHooks(store: StateFile, report: Report, signal: AbortSi
     }
     // An append that a full disk has held up is not on disk yet.
     if (hook === "on-notification" && "notifications.list" in store.current.appends) continue;
-    if (signal.aborted || !store.current.events.some((event) => event.hook === hook)) continue;
+    const times = offerTimesOf(store);
+    const isDue = (event: HookEvent): boolean =>
+      event.hook === hook && isOlderThan(times.get(event.id), PAUSE_BETWEEN_OFFERS);
+    if (signal.aborted || !store.current.events.some(isDue)) continue;
     // Counted first, so that a hook that brings the sync down is not offered its events for ever.
-    const events = store.update((state) =>
-      state.events.filter((event) => event.hook === hook && ++event.offers),
-    );
+    const events = store.update((state) => state.events.filter((event) => isDue(event) && ++event.offers));
+    const offered = new Set(events.map(({ id }) => id));
+    for (const id of offered) times.set(id, Date.now());
     const failure = hasHook(account, hook) ? await runHook(account, hook, events, signal) : undefined;
     const isOver = (event: HookEvent): boolean =>
-      event.hook === hook && (!failure || event.offers >= MAX_OFFERS);
+      offered.has(event.id) && (!failure || event.offers >= MAX_OFFERS);
     store.update((state) => {
       state.events = state.events.filter((event) => !isOver(event));
     });

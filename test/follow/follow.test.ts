@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
-import { describeWith, HOME, newUser, offlineUser, POST } from "../support/index.ts";
+import { describeWith, HOME, HOUR, newUser, offlineUser, POST } from "../support/index.ts";
 import { PROJECT } from "../support/user.ts";
 import { asked, setUpStreaming, start, startFollowing, startListening, until } from "./support.ts";
 
@@ -53,6 +53,22 @@ test("a hook that queues an answer runs to its end, and the answer goes", async 
   world.notify("mention", "wren", first);
   streaming.emit("user", "notification");
   expect([(await run.round("queue")).sent.length, user.has("finished")]).toEqual([1, true]);
+});
+
+test("quick rounds do not use up the offers of a failing hook's event", async () => {
+  const context = await setUpStreaming();
+  const { user, first, pass } = context;
+  user.save(user.path("hooks/on-published"), "#!/bin/sh\necho >>offers\ntest -e online\n", 0o755);
+  const run = await startListening(context);
+  await user.post("note", "Hello");
+  await run.round("queue");
+  await user.ok(["queue", "fav", first.id]);
+  await run.round("queue");
+  expect(user.read("offers")).toBe("\n");
+  user.save(user.path("online"), "");
+  pass(HOUR);
+  await run.round("wake");
+  expect([user.read("offers"), JSON.parse(user.read("state.json")).events]).toEqual(["\n\n", []]);
 });
 
 test("a manual sync runs between rounds and after one that it meets, and rounds wait for it", async () => {

@@ -5,7 +5,7 @@ import fs from "node:fs";
 import { SECOND } from "../../model/time.ts";
 import { type Account, SyncRunningError } from "../../store/account/account.ts";
 import { type Release, tryLock } from "../../store/disk/lock.ts";
-import { isCalledByHookOf } from "../hooks.ts";
+import { isCalledByHookOf, spaceOutOffers } from "../hooks.ts";
 import type { Report } from "../report.ts";
 import { type Run, syncAccounts } from "../run.ts";
 import { nextTick } from "./clock.ts";
@@ -41,7 +41,7 @@ export function wasShutOut({ problems }: Report): boolean {
 const LONGEST_WAIT_SECONDS = 5;
 
 export async function syncAsRound(accounts: Account[], run: Omit<Run, "onFinished">): Promise<Report[]> {
-  const releases = accounts.map((account) => take(account, ROUND));
+  const releases = accounts.flatMap((account) => [take(account, ROUND), spaceOutOffers(account)]);
   const maxWaitSeconds = Math.min(run.options.maxWaitSeconds, LONGEST_WAIT_SECONDS);
   try {
     return await syncAccounts(accounts, {

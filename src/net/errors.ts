@@ -15,6 +15,8 @@ export class LinkError extends TryLaterError {
   readonly reason?: string;
   /** The server had closed a kept-alive connection. */
   readonly stale: boolean;
+  /** What had come of an answer with the status 200 when the connection broke. */
+  partial?: { text: string; bytes: number };
 
   constructor(
     readonly failure: LinkFailure,

@@ -21,6 +21,8 @@ export interface Answer {
   status: number;
   headers: Headers;
   text: string;
+  /** The size of the body as it was sent. */
+  bytes: number;
 }
 
 export interface LinkOptions extends TransportOptions, Omit<RateLimitOptions, "sleep"> {
@@ -165,7 +167,7 @@ export class Link {
     const askedAt = Date.now();
     const roundTrips = this.hasAnswered ? 1 : 1 + HANDSHAKES;
     let [status, headers, length] = [0, {} as Headers, 0];
-    await this.transport.exchange(
+    const exchanged = this.transport.exchange(
       { ...request, headers: { "user-agent": "msync", "accept-encoding": "br, gzip", ...request.headers } },
       {
         start: (...start) => {
@@ -185,6 +187,15 @@ export class Link {
         },
       },
     );
+    await exchanged.catch((error) => {
+      if (error instanceof LinkError && status === 200) {
+        error.partial = {
+          text: decompressStart(Buffer.concat(chunks), headers["content-encoding"]),
+          bytes: length,
+        };
+      }
+      throw error;
+    });
     this.failuresSinceAnswer = 0;
     this.hasAnswered = true;
     this.options.onAnswer(`${method} ${url.pathname}${url.search} ${status}`);
@@ -192,6 +203,7 @@ export class Link {
       status,
       headers,
       text: decompress(Buffer.concat(chunks), headers["content-encoding"], url).toString(),
+      bytes: length,
     };
   }
 }
@@ -208,5 +220,18 @@ function decompress(bytes: Buffer, encoding: string | undefined, url: URL): Buff
   } catch (cause) {
     if (systemCode(cause) === "ERR_BUFFER_TOO_LARGE") throw tooLarge(url);
     throw new LinkError("cut", `The answer from ${url.host} arrived damaged.`, { sent: true, cause });
+  }
+}
+
+/** As much as can be read of a body whose end is missing. */
+function decompressStart(bytes: Buffer, encoding = ""): string {
+  if (!/br|gzip|deflate/i.test(encoding)) return bytes.toString();
+  const [inflate, finishFlush] = /br/i.test(encoding)
+    ? [zlib.brotliDecompressSync, zlib.constants.BROTLI_OPERATION_FLUSH]
+    : [zlib.unzipSync, zlib.constants.Z_SYNC_FLUSH];
+  try {
+    return inflate(bytes, { finishFlush, maxOutputLength: MAX_RESPONSE_BYTES }).toString();
+  } catch {
+    return "";
   }
 }

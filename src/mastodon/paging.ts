@@ -5,6 +5,7 @@ import type { PageQuery } from "../model/state.ts";
 import { LinkError } from "../net/errors.ts";
 import type { Api, Query } from "./api.ts";
 import { refreshDelay } from "./async-refresh.ts";
+import { wholeItemsIn } from "./cut-page.ts";
 import { id, tryParse } from "./lenient.ts";
 
 export interface Endpoint {
@@ -43,45 +44,86 @@ export function idOfJson(json: unknown): string | undefined {
   return tryParse(hasId, json)?.id;
 }
 
+export interface FetchedPage extends Page {
+  /** Its size on the wire. */
+  bytes: number;
+  /** The link broke, and these are the items that had come whole. */
+  wasCut?: boolean;
+}
+
+export interface PageOptions {
+  onLinks?(links: PageLinks): void;
+  /** Is told each time that the link breaks under the request. */
+  onBreak?(): void;
+  /** Takes what has come of a page for a shorter page, where that is safe. The server must page by any item's id. */
+  keepsCutPage?: boolean;
+}
+
 export function fetchPage(
   api: Api,
   endpoint: Endpoint,
   cursor: PageQuery,
   wanted: number = endpoint.pageSize,
-  onLinks?: (links: PageLinks) => void,
-): Promise<Page> {
+  { onLinks, onBreak, keepsCutPage }: PageOptions = {},
+): Promise<FetchedPage> {
   let cuts = 0;
   return api.link.retrying(true, async () => {
     const limit = Math.min(wanted, endpoint.pageSize);
-    const { value: items, answer } = await api
-      .attempt({
-        path: endpoint.path,
-        query: { ...cursor, ...endpoint.query, limit: String(limit) },
-        // Go servers give null for an empty list.
-        schema: v.nullable(v.array(v.unknown()), []),
-        budget: Object.keys(cursor).length > 0 ? "paging" : "general",
-        onHeaders: onLinks && (({ link }) => onLinks(linksIn(link))),
-      })
-      .catch((error) => {
-        const wasCut =
-          error instanceof LinkError &&
-          error.sent &&
-          !error.stale &&
-          (error.failure === "cut" || error.failure === "stalled");
-        if (wasCut && ++cuts > 1) {
-          endpoint.pageSize = Math.min(endpoint.pageSize, Math.max(MIN_PAGE_SIZE, Math.floor(limit / 4)));
-        }
-        throw error;
-      });
-    if (answer.status === 206) {
-      await api.link.sleep(refreshDelay(answer) ?? 0);
-      throw new FeedRebuildingError("failed", "The server is rebuilding the feed; try again in a minute.", {
-        sent: true,
-        status: 206,
-      });
+    try {
+      return await attemptPage(api, endpoint, cursor, limit, onLinks);
+    } catch (error) {
+      const wasCut =
+        error instanceof LinkError &&
+        error.sent &&
+        !error.stale &&
+        (error.failure === "cut" || error.failure === "stalled");
+      if (!wasCut) throw error;
+      if (error.status === undefined) onBreak?.();
+      const start = keepsCutPage ? startOfPage(endpoint, cursor, error) : undefined;
+      if (start) return start;
+      if (++cuts > 1) {
+        endpoint.pageSize = Math.min(endpoint.pageSize, Math.max(MIN_PAGE_SIZE, Math.floor(limit / 4)));
+      }
+      throw error;
     }
-    return { items, next: nextQuery(endpoint, items, answer.headers.link), isFull: items.length >= limit };
   });
+}
+
+async function attemptPage(
+  api: Api,
+  endpoint: Endpoint,
+  cursor: PageQuery,
+  limit: number,
+  onLinks: PageOptions["onLinks"],
+): Promise<FetchedPage> {
+  const { value: items, answer } = await api.attempt({
+    path: endpoint.path,
+    query: { ...cursor, ...endpoint.query, limit: String(limit) },
+    // Go servers give null for an empty list.
+    schema: v.nullable(v.array(v.unknown()), []),
+    budget: Object.keys(cursor).length > 0 ? "paging" : "general",
+    onHeaders: onLinks && (({ link }) => onLinks(linksIn(link))),
+  });
+  if (answer.status === 206) {
+    await api.link.sleep(refreshDelay(answer) ?? 0);
+    throw new FeedRebuildingError("failed", "The server is rebuilding the feed; try again in a minute.", {
+      sent: true,
+      status: 206,
+    });
+  }
+  const next = nextQuery(endpoint, items, answer.headers.link);
+  return { items, next, isFull: items.length >= limit, bytes: answer.bytes };
+}
+
+/**
+ * A page is newest first, so its start is just what a smaller `limit` would have given. That is not so with
+ * `min_id`, where a smaller page is the end. And a bookmark's id tells nothing of where the next page begins.
+ */
+function startOfPage(endpoint: Endpoint, cursor: PageQuery, { partial }: LinkError): FetchedPage | undefined {
+  if (!partial || !endpoint.pagesById || cursor.min_id !== undefined) return undefined;
+  const items = wholeItemsIn(partial.text);
+  const next = nextQuery(endpoint, items, undefined);
+  return next && { items, next, isFull: true, bytes: partial.bytes, wasCut: true };
 }
 
 function nextQuery(endpoint: Endpoint, items: unknown[], header: string | undefined): PageQuery | undefined {

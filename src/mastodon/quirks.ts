@@ -7,6 +7,8 @@ import type { Software } from "../model/server.ts";
 export interface Quirks {
   /** Ids sort by age, and `since_id` and `min_id` work, even with the id of a post that no longer exists. */
   pagesForward: boolean;
+  /** The id of any item will do as `max_id`, not only what a `Link` header gives. */
+  pagesByAnyItem?: boolean;
   /** Boosting a post again is not harmless: it makes a second boost, or fails. */
   repeatsBoosts: boolean;
   /** A post's attachments have the ids that their uploads had. */
@@ -57,6 +59,7 @@ export interface Quirks {
 
 const STANDARD: Quirks = {
   pagesForward: true,
+  pagesByAnyItem: true,
   repeatsBoosts: false,
   keepsMediaIds: true,
   showsUploads: true,
@@ -86,6 +89,7 @@ export const QUIRKS: Record<Software, Quirks> = {
   akkoma: PLEROMA,
   snac: {
     ...CAUTIOUS,
+    pagesByAnyItem: true,
     ownPostsIn: ["home"],
     repeatsBoosts: false,
     showsUploads: false,

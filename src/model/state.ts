@@ -54,6 +54,19 @@ export interface UnfinishedThread {
   syncs: number;
 }
 
+/** What a link that was lost early allowed. `sync/receive/window.ts` explains it. */
+export interface WindowState {
+  /** How many bytes a sync can expect to receive. */
+  bytes: number;
+  pageBytes: number;
+  /** It was the last sync that lost the link. */
+  wasLost?: boolean;
+  /** The size of an entry on the wire, by timeline. */
+  entryBytes?: Record<string, number>;
+  /** The timelines that have had a page, the latest last. */
+  served?: string[];
+}
+
 export interface AccountState {
   format_version: number;
   server?: KnownServer & { fetchedAt: number; filters?: PhraseFilter[] };
@@ -63,6 +76,7 @@ export interface AccountState {
   appends: Record<string, PendingAppend>;
   outbox: OutboxState;
   clock?: ClockReading;
+  window?: WindowState;
   /** The local time at which each exhausted rate-limit budget opens again. */
   rateWindows: Record<string, number>;
   archives: Record<string, ArchiveState>;

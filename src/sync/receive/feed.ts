@@ -2,7 +2,8 @@
 //
 // A `Feed`, below, is one timeline during one sync. It chooses a walk, which is a way to go through the pages:
 // `bounded/` where the server's ids and bounds can be relied on, and `down/` everywhere else. `pacing.ts` says
-// how hard a walk may use the link. `entries.ts` turns the server's items into text, less what `noise.ts` hides.
+// how hard a walk may use the link, and `page-source.ts` fits its pages to what earlier syncs found the link to
+// allow (`window.ts`). `entries.ts` turns the server's items into text, less what `noise.ts` hides.
 // The ledger (`ledger.ts`) appends that text and moves the cursor. Afterwards, `threads.ts` and `downloads.ts`
 // fetch the threads and the media that the entries have asked for.
 //
@@ -13,25 +14,25 @@
 //   wait until everything between them and the floor has been written.
 
 import { isApiRefusal } from "../../mastodon/api.ts";
-import { latestConversations, type Reach } from "../../mastodon/conversations.ts";
-import { type Endpoint, FeedRebuildingError, fetchPage, type PageLinks } from "../../mastodon/paging.ts";
+import { type Endpoint, FeedRebuildingError } from "../../mastodon/paging.ts";
 import { getOriginal } from "../../mastodon/statuses.ts";
 import type { Timeline } from "../../model/timeline.ts";
+import { BudgetSpentError } from "../../net/errors.ts";
 import { Archiver } from "../archive/archiver.ts";
 import { updateArchive } from "../archive/update.ts";
 import type { Session } from "../session.ts";
 import { walkBounded } from "./bounded/driver.ts";
 import { checkGuessedCursor, walkCollection, walkDown, walkFirstRun } from "./down/driver.ts";
-import { FIRST_RUN_PAGES } from "./down/search.ts";
 import { endpointOf, resolveSubject } from "./endpoints.ts";
 import { EntryMaker } from "./entries.ts";
 import { noteFeedAccess } from "./feed-access.ts";
 import { findsLatePost } from "./late-posts.ts";
 import { Ledger } from "./ledger.ts";
 import { isMissingFeed } from "./missing-feed.ts";
-import { type Pacing, pacingFor } from "./pacing.ts";
+import { PageSource } from "./page-source.ts";
 import { Segment } from "./segment.ts";
 import type { Walk } from "./walk.ts";
+import { isLinkLost, windowOf } from "./window.ts";
 
 /** One timeline during one sync. */
 export class Feed {
@@ -60,7 +61,7 @@ export class Feed {
       const ledger = this.ledger ?? new Ledger(this.session, this.timeline);
       this.ledger = ledger;
       try {
-        await this.readAsResolved(ledger);
+        await windowOf(this.session).reading(() => this.readAsResolved(ledger));
         await noteFeedAccess(this.session, this.timeline, ledger, !this.hasShownItems);
         this.isUsable = true;
         this.session.report.received[this.timeline.name] ??= 0;
@@ -140,37 +141,27 @@ export class Feed {
     const { row } = timeline;
     const maker = new EntryMaker(session, timeline);
     const segment = new Segment(session.account, timeline.name, () => ledger.state.cursor);
-    const isNumbered = row.items === "conversations" && quirks.numbersConversations === true;
-    const reach = (): Reach => ({
-      floor: ledger.state.guessed ? undefined : ledger.floor,
-      count: ledger.state.startedEmpty
-        ? Infinity
-        : (session.options.maxPages ?? FIRST_RUN_PAGES) * endpoint.pageSize,
-    });
-    const pacing = (): Pacing =>
-      pacingFor(session.options, endpoint.pageSize, session.link.options.bytesLeft());
+    const source = new PageSource(session, timeline, endpoint, ledger, segment);
+    const window = windowOf(session);
+    const prefersNewest = settings.pullOrder(timeline) === "newest_first";
     const walk: Walk = {
       fetch: async (cursor, limit = Infinity, onLinks) => {
-        let above: string | undefined;
-        const noteLinks = (links: PageLinks): void => {
-          above = links.above;
-          onLinks?.(links);
-        };
-        const size = Math.min(limit, pacing().pageSize);
-        const page = await (isNumbered
-          ? latestConversations(session.api, endpoint, reach(), size)
-          : fetchPage(session.api, endpoint, cursor, size, noteLinks));
+        const page = await source.fetch(cursor, limit, onLinks);
         this.hasShownItems ||= page.items.length > 0;
         segment.readAt = ledger.noteAnswer();
         this.archiver?.keep(page.items);
-        return { ...page, above, items: await maker.make(page.items, (id) => ledger.isWritten(id)) };
+        return { ...page, items: await maker.make(page.items, (id) => ledger.isWritten(id)) };
       },
-      pacing,
+      pacing: () => source.pacing(),
       ledger,
       segment,
       allowance,
-      pageSize: endpoint.pageSize,
-      newestFirst: settings.pullOrder(timeline) === "newest_first",
+      pageSize: source.fullSize,
+      // Only `--max-requests` skips entries. Without it, the newest could not be written before all the others.
+      newestFirst: prefersNewest && (Number.isFinite(allowance.pages) || !source.isScarce),
+      // One lost link may be bad luck. After a second, the user has waited long enough for something to read.
+      settlesForLess: (error) =>
+        endsWindow(error) && window.received > 0 && (prefersNewest || segment.isResumed || window.isBrief),
       dropsOld: row.capped === true || (row.items === "notifications" && quirks.capsNotifications === true),
       isReordered: row.paging === "link",
     };
@@ -180,9 +171,9 @@ export class Feed {
       ledger.floor !== undefined &&
       row.paging === "id" &&
       quirks.pagesForward &&
-      !isNumbered &&
+      !source.isNumbered &&
       !ledger.state.distrustBounds;
-    const isWatchful = !quirks.homeInArrivalOrder && session.options.maxBytes === undefined;
+    const isWatchful = !quirks.homeInArrivalOrder && !source.isScarce;
     // A conversation moves to the top with each message, so its old place says nothing of what has been read.
     const afterLulls =
       row.items === "conversations" ? [] : ledger.tryGlance({ isWatchful, needsOrder: isBounded });
@@ -195,6 +186,7 @@ export class Feed {
     } catch (error) {
       // What has been read so far is kept on disk, so that the next sync need not fetch it again.
       segment.putAside();
+      if (endsWindow(error)) this.tellOfWaiting(ledger, segment);
       throw error;
     }
     if (isFirstRun && !segment.isResumed) this.archiver?.continueFrom(segment.next);
@@ -205,4 +197,15 @@ export class Feed {
     // A segment from an earlier sync lacks all that has been posted since. Once it is written, look again.
     if (needsFullPass || segment.isResumed) await this.read(ledger, endpoint);
   }
+
+  private tellOfWaiting(ledger: Ledger, { entries }: Segment): void {
+    const count = entries.filter(({ id }) => id === undefined || !ledger.isWritten(id)).length;
+    if (count === 0) return;
+    const message = `${this.timeline.name}: ${count} more saved, to be listed once the older entries have come.`;
+    this.session.report.warn(message, { notable: false });
+  }
+}
+
+function endsWindow(error: unknown): boolean {
+  return isLinkLost(error) || error instanceof BudgetSpentError;
 }

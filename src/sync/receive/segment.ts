@@ -1,18 +1,19 @@
 import fs from "node:fs";
 import path from "node:path";
 import { escapeFileName } from "../../formats/account/file-name.ts";
-import { LoopGuard, type Page } from "../../mastodon/paging.ts";
+import { LoopGuard } from "../../mastodon/paging.ts";
 import type { PageQuery } from "../../model/state.ts";
 import type { CollectionMark } from "../../model/timeline-state.ts";
 import type { Account } from "../../store/account/account.ts";
 import { ifPresent, makeFolder, parseJson, readRange, withFile } from "../../store/disk/files.ts";
 import { firstPageMark } from "./collection-marks.ts";
 import type { Entry } from "./entries.ts";
+import type { EntryPage } from "./walk.ts";
 
 const FORMAT_VERSION = 1;
 /**
- * How many entries are held in memory before they go to the spool file, and how many go to the list in one
- * append. An append passes through `state.json`, so it must not be huge; but each one costs several writes.
+ * How many entries go to the list in one append. An append passes through `state.json`, so it must not be huge; but
+ * each one costs several writes.
  */
 const BATCH = 400;
 
@@ -38,7 +39,7 @@ export interface Parked {
  * The entries that have been read from the top of a feed downwards. They cannot be written until all that lies
  * between them and the floor is written. The segment only stores them; the walks decide what to do with them.
  *
- * If there are many, or the walk is interrupted, they go to a file in `spool/`. That keeps memory flat, and lets
+ * Before the walk waits for another page, they go to a file in `spool/`. That keeps memory flat, and lets
  * several short connections add up to one long walk. The cursor has not moved over these entries, so if the
  * file is lost, they are simply fetched again.
  */
@@ -47,6 +48,7 @@ export class Segment {
   entries: Parked[] = [];
   /** The query for the page below these entries. It is undefined at the end of the feed. */
   next: PageQuery | undefined = {};
+  /** How many pages have been read. Small ones count as fractions. */
   pages = 0;
   /** For bookmarks and favourites: the highest mark that the first page showed. */
   mark?: CollectionMark;
@@ -57,6 +59,8 @@ export class Segment {
   readonly isResumed: boolean;
   /** How many of the entries, counted from the newest, are in the spool file. */
   private spooled = 0;
+  /** The checkpoint at the end of the spool file. */
+  private saved?: string;
   private readonly keys = new Set<string | undefined>();
   private readonly guard = new LoopGuard();
   private readonly file: string;
@@ -80,14 +84,13 @@ export class Segment {
     return !this.next || (this.wasLastPageShort && !this.mark);
   }
 
-  add(page: Page<Entry>): void {
+  add(page: EntryPage): void {
     const before = this.entries.length;
     if (before === 0) this.mark = firstPageMark(page);
     this.wasLastPageShort = !page.isFull;
     for (const entry of page.items) this.park(entry, entry);
     this.next = this.guard.follow(page, this.entries.slice(before));
-    if (page.items.length > 0) this.pages++;
-    if (this.entries.length - this.spooled >= BATCH) this.putAside();
+    if (page.items.length > 0) this.pages += page.share;
   }
 
   /** Moves the entries that are still in memory to the spool file. */
@@ -102,6 +105,7 @@ export class Segment {
       mark: this.mark,
       readAt: this.readAt,
     };
+    if (batch.length === 0 && JSON.stringify(checkpoint) === this.saved) return;
     const lines = [...batch.map(({ place }) => place), checkpoint].map(
       (record) => `${JSON.stringify(record)}\n`,
     );
@@ -115,6 +119,7 @@ export class Segment {
       });
     });
     this.spooled = this.entries.length;
+    this.saved = JSON.stringify(checkpoint);
   }
 
   /** Hands `entries` to `write` in batches, oldest first, and then deletes the spool file. */
@@ -163,6 +168,7 @@ export class Segment {
     }
     [this.next, this.pages, this.spooled] = [last.next, last.pages, this.entries.length];
     [this.mark, this.readAt] = [last.mark, last.readAt];
+    this.saved = JSON.stringify(last);
     return true;
   }
 }

@@ -7,7 +7,10 @@ import type { Pacing } from "./pacing.ts";
 import type { Parked, Segment } from "./segment.ts";
 
 /** A page of entries. `above` is the id that its `Link` header gives for the next newer page. */
-export type EntryPage = Page<Entry> & Pick<PageLinks, "above">;
+export interface EntryPage extends Page<Entry>, Pick<PageLinks, "above"> {
+  /** What it counts for, where pages are counted: less than 1 if the link allowed only a small one. */
+  share: number;
+}
 
 /** All that a walk needs to make one pass over a feed. */
 export interface Walk {
@@ -24,6 +27,8 @@ export interface Walk {
   /** The size of a full page, as the server or `--posts` sets it. */
   readonly pageSize: number;
   readonly newestFirst: boolean;
+  /** Whether a first run that this error has stopped should make do with what it has. */
+  settlesForLess(error: unknown): boolean;
   /** The server drops old entries from this feed. */
   readonly dropsOld: boolean;
   /** The feed is in the order of the user's actions, as bookmarks are, so an old post can return to the top. */

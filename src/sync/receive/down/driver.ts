@@ -3,7 +3,7 @@
 // They rely on nothing but the order in which the server lists its entries, so they work on any server. Their
 // pages wait in the segment until it is clear where the new entries end. The pure functions in
 // `written-search.ts` and `collection-search.ts` decide that. Only this file makes requests and changes files.
-import { compareIds, identityOf } from "../../../model/ids.ts";
+import { boundOf, compareIds, identityOf } from "../../../model/ids.ts";
 import { noteUnreachedCursor, stopShort, type Walk, writeSegment } from "../walk.ts";
 import { collectionSearch, remembersWholeCollection } from "./collection-search.ts";
 import { FIRST_RUN_PAGES, type Progress, type Search } from "./search.ts";
@@ -16,10 +16,23 @@ const GLANCE = 2;
 
 /** A timeline that has no cursor yet starts with its newest few pages. */
 export async function walkFirstRun(walk: Walk): Promise<void> {
-  const { fetch, ledger, segment, allowance, isReordered } = walk;
+  const { fetch, ledger, segment, allowance, pageSize, isReordered } = walk;
   const pages = Number.isFinite(allowance.pages) ? allowance.pages : FIRST_RUN_PAGES;
-  while (segment.next && segment.pages < pages) segment.add(await fetch(segment.next));
-  allowance.pages -= segment.pages;
+  const wanted = (): number => Math.round((pages - segment.pages) * pageSize);
+  try {
+    while (segment.next && wanted() > 0) segment.add(await fetch(segment.next, wanted()));
+  } catch (error) {
+    // The older entries could only be put in front of these, so all would have to wait for them. Bookmarks and
+    // favourites do wait: the user has chosen each of those.
+    if (!isReordered && segment.bottom !== undefined && walk.settlesForLess(error)) {
+      if (!segment.seemsComplete)
+        ledger.noteGap("the first sync was cut short, so older entries may be missing here");
+      writeSegment(walk, segment.entries);
+      ledger.caughtUp();
+    }
+    throw error;
+  }
+  allowance.pages -= Math.ceil(segment.pages);
   const { entries } = segment;
   writeSegment(walk, entries);
   if (ledger.floor === undefined) ledger.note({ startedEmpty: true });
@@ -104,10 +117,16 @@ async function readDown<State extends Progress>(
     if (allowance.pages <= 0) return { isShort: true };
     const wantsFullPages = segment.isResumed || (Number.isFinite(allowance.pages) && segment.pages > 0);
     const limit = wantsFullPages ? undefined : firstLimits[asked];
-    const page = await fetch(segment.next, limit);
+    let page = await fetch(segment.next, limit);
+    // snac answers with nothing if the post in `max_id` is gone, as it may be since the sync that read it.
+    const isAdrift = asked === 0 && segment.isResumed && page.items.length === 0 && !page.next;
+    if (isAdrift && segment.next.max_id === boundOf(segment.bottom ?? "")) {
+      const above = segment.entries.at(-2)?.id;
+      page = await fetch(above === undefined ? {} : { max_id: boundOf(above) });
+    }
     segment.add(page);
     progress = search.advance(progress, segment);
-    if (limit === undefined && ledger.hasNews(page.items)) allowance.pages--;
+    if (limit === undefined && ledger.hasNews(page.items)) allowance.pages -= page.share;
   }
   return { end: progress.end ?? search.bestGuess(progress, segment) };
 }

@@ -120,7 +120,7 @@ export function afterStep(before: Knowledge, step: Step, stored: Stored): Knowle
 
 /** Only a page that brings something new counts towards `--max-requests`. */
 function charged(known: Knowledge, page: ReceivedPage): Knowledge {
-  return page.unwritten.length > 0 ? { ...known, pagesLeft: known.pagesLeft - 1 } : known;
+  return page.unwritten.length > 0 ? { ...known, pagesLeft: known.pagesLeft - (page.share ?? 1) } : known;
 }
 
 /** Closes the requests that were made for these purposes, except for those in `kept`. */

@@ -21,8 +21,10 @@ export function stepUp(known: Knowledge, pacing: Pacing): Step {
 
 function readPageUp(known: Knowledge, pacing: Pacing): Step {
   const { stored } = known;
-  // A first page that starts just below the floor shows the floor, which saves the check further down.
-  const startsBelow = known.upLane === "unstarted" && readsFromBothEnds(known, pacing);
+  // A first page that starts just below the floor shows the floor, which saves the check further down. Where
+  // bytes are scarce, there may be none left for that check, and the page would be lost.
+  const isShortOfBytes = pacing.isRationed && known.pagesLeft === Infinity;
+  const startsBelow = known.upLane === "unstarted" && (isShortOfBytes || readsFromBothEnds(known, pacing));
   const from = (startsBelow ? stored.belowFloor : undefined) ?? stored.floor;
   const page = pageFor(known, "up", upQuery(known, from), pacing.pageSize);
   if (isStep(page)) return page;

@@ -7,8 +7,8 @@ import type { Software } from "../model/server.ts";
 export interface Quirks {
   /** Ids sort by age, and `since_id` and `min_id` work, even with the id of a post that no longer exists. */
   pagesForward: boolean;
-  /** The id of any item will do as `max_id`, not only what a `Link` header gives. */
-  pagesByAnyItem?: boolean;
+  /** The paths on which the id of any item is known to do as `max_id`, not only what a `Link` header gives. */
+  pagesByAnyItem?: RegExp;
   /** Boosting a post again is not harmless: it makes a second boost, or fails. */
   repeatsBoosts: boolean;
   /** A post's attachments have the ids that their uploads had. */
@@ -59,7 +59,7 @@ export interface Quirks {
 
 const STANDARD: Quirks = {
   pagesForward: true,
-  pagesByAnyItem: true,
+  pagesByAnyItem: /./,
   repeatsBoosts: false,
   keepsMediaIds: true,
   showsUploads: true,
@@ -89,7 +89,8 @@ export const QUIRKS: Record<Software, Quirks> = {
   akkoma: PLEROMA,
   snac: {
     ...CAUTIOUS,
-    pagesByAnyItem: true,
+    // Version 2.75 takes no notice of `max_id` on an account's posts.
+    pagesByAnyItem: /^timelines\//,
     ownPostsIn: ["home"],
     repeatsBoosts: false,
     showsUploads: false,

@@ -242,6 +242,15 @@ test.each([
   expect([user.ids(), server.seen(HOME).length]).toEqual([idsOf([first, ...posts]), 3]);
 });
 
+test("on snac a cut answer is not kept where max_id may be ignored", async () => {
+  const { user, server, world } = await setUp({ flavour: "snac" });
+  const posts = heavy(world, 20, "me");
+  server.fail(/statuses/, "cut body");
+  server.fail(/statuses/, ({ query }) => void query.delete("max_id"), { times: Infinity });
+  await user.ok("sync --only posts");
+  expect(user.ids("posts.list")).toEqual(idsOf(posts));
+});
+
 test("wherever a list is cut, exactly its whole items are found", () => {
   const items = [
     { id: "1", text: 'a "}]" \\', tags: [{}] },

@@ -3,9 +3,9 @@
 // A `Feed`, below, is one timeline during one sync. It chooses a walk, which is a way to go through the pages:
 // `bounded/` where the server's ids and bounds can be relied on, and `down/` everywhere else. `pacing.ts` says
 // how hard a walk may use the link, and `page-source.ts` fits its pages to what earlier syncs found the link to
-// allow (`window.ts`). `entries.ts` turns the server's items into text, less what `noise.ts` hides.
-// The ledger (`ledger.ts`) appends that text and moves the cursor. Afterwards, `threads.ts` and `downloads.ts`
-// fetch the threads and the media that the entries have asked for.
+// allow (`window.ts`). `entries.ts` turns the server's items into text, less what `noise.ts` hides. The ledger
+// (`ledger.ts`) appends that text and moves the cursor. Afterwards, `threads.ts` and `downloads.ts` fetch the
+// threads and the media that the entries have asked for.
 //
 // Feeds are pictured with the newest entry at the top, so "down" and "below" mean older. Three more words:
 // - The floor is the highest entry up to which the list is known to be complete.

@@ -80,7 +80,7 @@ export class PageSource {
           onLinks?.(links);
         },
         onBreak: () => window.noteBreak(),
-        keepsCutPage: session.quirks.pagesByAnyItem,
+        keepsCutPage: session.quirks.pagesByAnyItem?.test(endpoint.path),
       });
       window.notePage(timeline, page.items.length, page.bytes);
       const room = page.wasCut ? page.items.length : Math.min(allowed, endpoint.pageSize);

@@ -1,14 +1,13 @@
 import fs from "node:fs";
 import path from "node:path";
 import { escapeFileName } from "../../formats/account/file-name.ts";
-import { LoopGuard } from "../../mastodon/paging.ts";
+import { LoopGuard, type Page } from "../../mastodon/paging.ts";
 import type { PageQuery } from "../../model/state.ts";
 import type { CollectionMark } from "../../model/timeline-state.ts";
 import type { Account } from "../../store/account/account.ts";
 import { ifPresent, makeFolder, parseJson, readRange, withFile } from "../../store/disk/files.ts";
 import { firstPageMark } from "./collection-marks.ts";
 import type { Entry } from "./entries.ts";
-import type { EntryPage } from "./walk.ts";
 
 const FORMAT_VERSION = 1;
 /**
@@ -84,7 +83,7 @@ export class Segment {
     return !this.next || (this.wasLastPageShort && !this.mark);
   }
 
-  add(page: EntryPage): void {
+  add(page: Page<Entry> & { share: number }): void {
     const before = this.entries.length;
     if (before === 0) this.mark = firstPageMark(page);
     this.wasLastPageShort = !page.isFull;

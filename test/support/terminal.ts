@@ -13,7 +13,7 @@ export function installCommands(user) {
 }
 
 /** A real terminal, by tmux, that runs a command as the user. */
-export async function openTerminal(user, command, { columns = 80, rows = 60 } = {}) {
+export async function openTerminal(user, command, { columns = 80, rows = 60, trimsLines = false } = {}) {
   installCommands(user);
   // Or a shell would write its history while the home folder is being removed.
   user.env.HISTFILE = "/dev/null";
@@ -29,7 +29,11 @@ export async function openTerminal(user, command, { columns = 80, rows = 60 } = 
     `${command}; echo "exit $?"; sleep 600`,
   );
   onTestFinished(() => tmux("kill-server"));
-  const screen = (...flags) => tmux("capture-pane", "-p", "-J", ...flags);
+  // Whether a line ends in spaces depends on what stood there before.
+  const screen = async (...flags) => {
+    const shown = await tmux("capture-pane", "-p", "-J", ...flags);
+    return trimsLines ? shown.replace(/ +$/gm, "") : shown;
+  };
   return {
     tmux,
     screen,

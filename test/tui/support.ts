@@ -39,7 +39,7 @@ export const eventually = (check) => vi.waitFor(check, { timeout: PATIENCE_MS, i
 
 /** `msync tui` in tmux, once its first screen is there. */
 export async function openReader(user, { command = "msync tui", columns = 80, rows = 24 } = {}) {
-  const terminal = await openTerminal(user, command, { columns, rows });
+  const terminal = await openTerminal(user, command, { columns, rows, trimsLines: true });
   await terminal.shows(/\? help/);
   const selection = async () =>
     (await terminal.screen())

@@ -77,9 +77,7 @@ describeWith(["tmux", "ps"], "the reader's terminal", () => {
     expect(output.match(/post \d+/g)).toEqual(["post 13"]);
     await reader.after("q", /home 29/);
     await reader.press("C-l");
-    await eventually(async () =>
-      expect((await reader.screen()).replace(/ +$/gm, "")).toBe(scrolled.replace(/ +$/gm, "")),
-    );
+    await eventually(async () => expect(await reader.screen()).toBe(scrolled));
   });
 
   test("takes neither pasted text nor half a key for keys", async () => {

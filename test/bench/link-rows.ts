@@ -1,9 +1,9 @@
 // Syncs over the slow link.
-import { check, measure, median, withUser } from "./measure.ts";
+import { check, measure, medians, withUser } from "./measure.ts";
 
 const LINK = { roundTripMs: 300, bitsPerSecond: 2_000_000 };
 
-function queueADay(user, { world, arrive, name }) {
+export function queueADay(user, { world, arrive, name }) {
   const posts = arrive(400).map((post) => post.boostOf ?? post);
   for (const post of posts.slice(0, 60)) world.notify("mention", post.author.name, post);
   const parts = [1, 2, 3].map((part) => {
@@ -21,6 +21,12 @@ function queueADay(user, { world, arrive, name }) {
   user.save(`${user.accounts}/${name}/sync.queue`, `${lines.join("\n")}\n`);
 }
 
+export function checkDay(user, { world, name }, isIdle = false) {
+  user.account = name;
+  check("actions sent", world.actions.length + world.postsBy("me").length, isIdle ? 0 : 28);
+  check("entries in home.list", user.ids().length, isIdle ? 3 : 411);
+}
+
 function syncOverLink(command, { accounts = 1, isIdle = false, offersHttp2 = true, sharesLink = false }) {
   return withUser(command, async (user, addServer) => {
     const servers = [await addServer({ offersHttp2 })];
@@ -35,11 +41,7 @@ function syncOverLink(command, { accounts = 1, isIdle = false, offersHttp2 = tru
     }
     if (sharesLink) for (const { relay } of servers) relay.busyUntil = servers[0].relay.busyUntil;
     const { wallMs } = await measure(user, ["sync"]);
-    for (const { world, name } of servers) {
-      user.account = name;
-      check("actions sent", world.actions.length + world.postsBy("me").length, isIdle ? 0 : 28);
-      check("entries in home.list", user.ids().length, isIdle ? 3 : 411);
-    }
+    for (const item of servers) checkDay(user, item, isIdle);
     const total = (count) => servers.reduce((sum, item) => sum + count(item), 0);
     return {
       "round trips": wallMs / LINK.roundTripMs,
@@ -69,13 +71,7 @@ export async function linkRows(contestants, report) {
       for (let run = 0; run < (name === "msync" ? 3 : 1); run++) {
         runs.push(await syncOverLink(command, settings));
       }
-      report(
-        work,
-        name,
-        Object.fromEntries(
-          Object.keys(runs[0]).map((key) => [key, median(runs.map((figures) => figures[key]))]),
-        ),
-      );
+      report(work, name, medians(runs));
     }
   }
 }

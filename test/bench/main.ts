@@ -1,4 +1,5 @@
-// npm run bench -- [--peer PATH] [link] [backlog] [start] [queues] [upload] [search] [export] [reader]
+// npm run bench -- [--peer PATH]
+//   [link] [tcp] [windows] [photo] [backlog] [start] [queues] [upload] [search] [export] [reader]
 
 import os from "node:os";
 import path from "node:path";
@@ -7,11 +8,17 @@ import { buildSync } from "esbuild";
 import { MSYNC, PROJECT } from "../support/user.ts";
 import { linkRows } from "./link-rows.ts";
 import { backlogRows, exportRows, searchRows, startUpRows, uploadRow } from "./local-rows.ts";
+import { photoRows } from "./photo-rows.ts";
 import { queueRows } from "./queue-rows.ts";
 import { readerRows } from "./reader-rows.ts";
+import { tcpRows } from "./tcp-rows.ts";
+import { windowRows } from "./window-rows.ts";
 
 const GROUPS = {
   link: linkRows,
+  tcp: tcpRows,
+  windows: windowRows,
+  photo: photoRows,
   backlog: backlogRows,
   start: startUpRows,
   queues: queueRows,

@@ -7,6 +7,9 @@ import { realisticPost, USUAL_HEADERS } from "./realistic.ts";
 
 export const median = (values) => values.toSorted((one, other) => one - other)[values.length >> 1];
 
+export const medians = (runs) =>
+  Object.fromEntries(Object.keys(runs[0]).map((key) => [key, median(runs.map((figures) => figures[key]))]));
+
 /** A user of `command`, with the folder where the original would look too. Everything is cleared up afterwards. */
 export async function withUser(command, work) {
   const user = new User();

@@ -14,6 +14,7 @@ export class Gauge {
   roundTripMs = Infinity;
   private samples: { at: number; bytes: number }[] = [];
   private burstAt?: number;
+  private mostInARoundTrip = 0;
 
   noteRoundTrip(ms: number): void {
     this.roundTripMs = Math.min(this.roundTripMs, ms);
@@ -24,6 +25,9 @@ export class Gauge {
     while ((this.samples[0]?.at ?? at) < at - HISTORY_MS) this.samples.shift();
     this.samples.push({ at, bytes });
     if (this.bytesSince(at - BURST.ms) >= BURST.bytes) this.burstAt = at;
+    this.mostInARoundTrip = this.isWide(at)
+      ? Math.max(this.mostInARoundTrip, this.bytesSince(at - this.roundTripMs))
+      : 0;
   }
 
   isWide(now: number): boolean {
@@ -31,11 +35,12 @@ export class Gauge {
     return now - this.burstAt < Math.max(SECOND, BURST_LIFETIME * this.roundTripMs);
   }
 
-  /** How many pages may be on their way at once: what the last round trip has carried, and some more to try. */
-  roomForPages(now: number): number {
-    return this.isWide(now)
-      ? 3 + Math.floor((1.5 * this.bytesSince(now - this.roundTripMs)) / PAGE_BYTES)
-      : 1;
+  /**
+   * How many pages may be on their way at once. A page is under way for longer than a round trip, so it takes more
+   * than one round trip's worth to keep the link busy. A link that carries only a page in that time gets one.
+   */
+  get roomForPages(): number {
+    return Math.max(1, Math.floor((3.5 * this.mostInARoundTrip) / PAGE_BYTES) - 2);
   }
 
   private bytesSince(moment: number): number {

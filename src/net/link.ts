@@ -148,7 +148,7 @@ export class Link {
       try {
         await this.rateLimits.admit(budget);
         try {
-          answer = await slots(() => this.exchange(request, passage));
+          answer = await inSlot(slots, (leave) => this.exchange(request, leave, passage));
         } finally {
           this.rateLimits.finish(budget, answer);
         }
@@ -159,7 +159,7 @@ export class Link {
     }
   }
 
-  private async exchange(request: Request, passage?: Passage): Promise<Answer> {
+  private async exchange(request: Request, onStart: () => void, passage?: Passage): Promise<Answer> {
     this.checkBudget();
     request.beforeSending?.();
     const { url, method } = request;
@@ -172,6 +172,7 @@ export class Link {
       {
         start: (...start) => {
           [status, headers] = start;
+          onStart();
           passage?.noteAnswer(roundTrips);
           if (Number(headers["content-length"]) > MAX_RESPONSE_BYTES) throw tooLarge(url);
           const date = Date.parse(headers.date ?? "");
@@ -206,6 +207,13 @@ export class Link {
       bytes: length,
     };
   }
+}
+
+/** The slots limit the server's load. Once it begins to answer, its work is done, so `work` may leave early. */
+function inSlot<Result>(slots: LimitFunction, work: (leave: () => void) => Promise<Result>): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    slots(() => new Promise<void>((leave) => void work(leave).then(resolve, reject).finally(leave)));
+  });
 }
 
 function tooLarge(url: URL): TooLargeError {

@@ -29,9 +29,9 @@ export interface Passage {
 
 /** Waits are counted in ticks, so that a process that was suspended has not lost patience when it wakes. */
 const TICK_MS = 250;
-const SAMPLE_MS = 15;
-/** Time for one of the queue's requests to get from here to its socket. */
-const HEAD_START_MS = 5;
+const SAMPLE_MS = 10;
+/** After this many samples in which the queue did nothing, its requests have reached their sockets. */
+const HEAD_START_SAMPLES = 2;
 /** Work that has had no answer for this long is waiting for something other than the link. */
 const PATIENCE_MS = 5 * SECOND;
 /** However well a long queue moves, mentions wait no longer than this. */
@@ -43,6 +43,8 @@ const SLOWEST_UPLOAD_BYTES_PER_MS = 4;
 const NEAR_MS = 100;
 /** This many of the queue's answers at once, or this much of pages, would have shown a wide link to be so. */
 const TELLING = { requests: 4, pageBytes: 6000 };
+/** A link that looks wide is tried with a page for each of the usual timelines. */
+const FIRST_PAGES = 3;
 /** A queue that ends within this many answers is not worth risking a page for. */
 const SHORT_QUEUE = 4;
 
@@ -59,13 +61,18 @@ export class RightOfWay {
   private runningMs = 0;
   /** How long the work of each rank has gone without an answer. */
   private readonly stillMs = { queue: 0, mentions: 0 };
-  private readonly queue = { inFlight: 0, mostInFlight: 0, answers: 0, askedAt: 0, answeredAt: 0 };
+  private readonly queue = { inFlight: 0, mostInFlight: 0, answers: 0, quietSamples: 0 };
   private readonly pages = { inFlight: 0, bytes: 0 };
   private readonly waiters = new Set<Waiter>();
   private ticker?: NodeJS.Timeout;
   private sampler?: NodeJS.Timeout;
 
   constructor(private readonly bytesReceived: () => number) {}
+
+  get hasRoom(): boolean {
+    const now = performance.now();
+    return this.gauge.isWide(now) && this.mayShare(now);
+  }
 
   claim(rank: "queue" | "mentions"): Claim {
     const claim: Claim = {
@@ -111,14 +118,12 @@ export class RightOfWay {
     const askedAt = performance.now();
     const own = rank === "queue" ? queue : pages;
     own.inFlight++;
-    if (rank === "queue") queue.askedAt = askedAt;
+    if (rank === "queue") queue.quietSamples = 0;
     queue.mostInFlight = Math.max(queue.mostInFlight, queue.inFlight);
     return {
       noteAnswer: (roundTrips) => {
         this.gauge.noteRoundTrip((performance.now() - askedAt) / roundTrips);
-        if (rank !== "queue") return;
-        queue.answers++;
-        queue.answeredAt = performance.now();
+        if (rank === "queue") queue.answers++;
       },
       noteData: (bytes) => {
         if (rank === "queue") stillMs.queue = 0;
@@ -127,6 +132,7 @@ export class RightOfWay {
       },
       end: () => {
         own.inFlight--;
+        if (rank === "queue") queue.quietSamples = 0;
         this.letThrough();
       },
     };
@@ -141,6 +147,7 @@ export class RightOfWay {
       this.letThrough();
     }, TICK_MS);
     this.sampler = setTimeout(() => {
+      this.queue.quietSamples++;
       this.letThrough();
       this.sampler?.refresh();
     }, SAMPLE_MS);
@@ -170,7 +177,8 @@ export class RightOfWay {
     if (claims.queue.size === 0) return true;
     const haveLeft = queue.inFlight > 0 && [...claims.queue].every(({ isOneFlight }) => isOneFlight);
     if (haveLeft && !this.isBrief) return true;
-    if (pages.inFlight >= gauge.roomForPages(now)) return false;
+    const isUntried = gauge.isWide(now) && pages.bytes < TELLING.pageBytes;
+    if (pages.inFlight >= (isUntried ? FIRST_PAGES : gauge.roomForPages)) return false;
     const upload = Math.max(
       ...[...claims.queue].map(({ uploadBytes }) => (uploadBytes <= SMALL_UPLOAD_BYTES ? uploadBytes : 0)),
     );
@@ -180,8 +188,8 @@ export class RightOfWay {
     if (upload > 0 || !this.mayShare(now)) return false;
     // A thread alone never fills the link, so only a page can show how wide it is.
     if (!gauge.isWide(now)) return queue.answers >= SHORT_QUEUE;
-    // Pages leave just behind the queue's requests. They then come while the next of those are on their way up.
-    return queue.askedAt > queue.answeredAt && now - queue.askedAt > HEAD_START_MS;
+    // Pages leave behind the queue's requests, so that the server answers those first.
+    return queue.inFlight > 0 && queue.quietSamples >= HEAD_START_SAMPLES;
   }
 
   private mentionsLeaveRoom(now: number): boolean {

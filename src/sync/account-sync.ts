@@ -77,7 +77,9 @@ export class AccountSync {
       const session = await openSession(outbox, settings, report, this.context);
       this.session = session;
       session.link.rightOfWay = this.rightOfWay;
-      this.rightOfWay.isBrief ||= store.current.lastSync?.exitCode === EXIT.tryLater;
+      const { window, lastSync } = store.current;
+      const isQueueAtRisk = lastSync?.exitCode === EXIT.tryLater && outbox.queue.entries.length > 0;
+      this.rightOfWay.isBrief ||= window?.wasLost === true || isQueueAtRisk;
       session.progress("connecting");
       // The work has to wait for the server's profile only if there is none yet. An old one will do meanwhile.
       if (session.knowsServer) {

@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { pngOfSize } from "../bench/pictures.ts";
-import { HOME, newServer, POST, setUpSynced, syncUntil } from "../support/index.ts";
+import { HOME, idsOf, newServer, POST, setUpSynced, syncUntil } from "../support/index.ts";
 import { Relay } from "../support/relay.ts";
 
 const UPLOAD = /^POST \/api\/v2\/media/;
@@ -63,9 +63,10 @@ describe("the order of a sync", () => {
 
   test("puts one account's queue before another's reading", async () => {
     const { server, user } = await setUpSynced();
-    await failASync({ server, user });
     const other = await newServer();
     user.addAccount(other.origin, other.world.issueToken("me"), { name: "me@other.test" });
+    await failASync({ server: other, user });
+    server.requests.length = 0;
     await user.post("one", "One", "", "-a", "me@other.test");
     let readBefore;
     other.fail(POST, () => {
@@ -123,6 +124,18 @@ describe("on a link that lasts for 100 kB", () => {
     for (const allowance of [100_000, 30_000, 100_000]) await syncWith(allowance);
     expect(textsOf(world)).toEqual(["gull"]);
   });
+});
+
+test("over a wide link with a long round trip, a backlog is listed whole and in order beside the queue", async () => {
+  const { server, world, user, first } = await setUpSynced();
+  const relay = await Relay.start(server.port, { roundTripMs: 120 });
+  onTestFinished(() => relay.close());
+  user.addAccount(`http://127.0.0.1:${relay.port}`, world.issueToken("me"));
+  const backlog = world.backlog("new", 400);
+  await user.ok(["queue", "fav", ...idsOf(backlog.slice(0, 20))]);
+  await user.ok("sync");
+  expect(user.queue).toEqual([]);
+  expect(user.ids()).toEqual(idsOf([first, ...backlog]));
 });
 
 test("an upload counts as failed if the sync is killed during it", async () => {

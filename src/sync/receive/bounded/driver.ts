@@ -7,13 +7,15 @@
 //     oldest ... floor | up lane -->     not yet read     <-- down lane | segment ... newest
 //
 // `knowledge.ts` holds what the walk knows, as plain data. `next-step.ts` and `lanes.ts` say what to do next,
-// given that knowledge and the pacing. They are all pure: only this file makes requests and changes files.
+// given that knowledge and the pacing. They are all pure: this file makes the requests and changes files.
+// Where the link has room, `scouts.ts` fetches ahead of the up lane, and takes the place of the down lane.
 
 import { walkDown } from "../down/driver.ts";
 import { noteUnreachedCursor, stopShort, type Walk, writeSegment } from "../walk.ts";
 import { afterAnswer, afterStep, isAboveFloor, type Stored, startingKnowledge } from "./knowledge.ts";
 import { nextStep } from "./next-step.ts";
-import type { Answer, Ending, Request } from "./steps.ts";
+import { Scouts, startingPoints } from "./scouts.ts";
+import type { Answer, Ending, ReceivedPage, Request } from "./steps.ts";
 
 export async function walkBounded(walk: Walk): Promise<void> {
   const { ledger, segment, allowance, newestFirst, dropsOld } = walk;
@@ -23,42 +25,57 @@ export async function walkBounded(walk: Walk): Promise<void> {
     allowance.pages,
   );
   let wake = (): void => {};
-  for (;;) {
-    const step = nextStep(known, walk.pacing());
-    switch (step.kind) {
-      case "wait":
-        await new Promise<void>((resolve) => {
-          wake = resolve;
-        });
-        continue;
-      case "ask":
-        send(walk, step.request, (answer) => {
-          known = afterAnswer(known, step.request, answer);
-          wake();
-        });
-        break;
-      case "write":
-        if (step.followsGap) noteUnreachedCursor(walk);
-        ledger.write(step.entries);
-        break;
-      case "park":
-        if (step.belowFloor !== undefined) ledger.note({ belowCursor: step.belowFloor });
-        segment.add(step.page);
-        break;
-      case "distrust":
-        ledger.note({ distrustBounds: true });
-        break;
-      case "discard":
-        break;
-      case "fail":
-        throw step.error;
-      case "end":
-        // Requests that are still out are not waited for. Nothing in their answers is needed any more.
-        return finish(walk, step.ending);
+  let scouts: Scouts | undefined;
+  try {
+    for (;;) {
+      const step = nextStep(known, { ...walk.pacing(), onlyGoesUp: scouts !== undefined });
+      switch (step.kind) {
+        case "wait":
+          await new Promise<void>((resolve) => {
+            wake = resolve;
+          });
+          continue;
+        case "ask":
+          send(scouts ? { ...walk, fetch: scouts.fetch } : walk, step.request, (answer) => {
+            known = afterAnswer(known, step.request, answer);
+            wake();
+          });
+          break;
+        case "write":
+          if (step.followsGap) noteUnreachedCursor(walk);
+          ledger.write(step.entries);
+          break;
+        case "park":
+          if (step.belowFloor !== undefined) ledger.note({ belowCursor: step.belowFloor });
+          segment.add(step.page);
+          if (step.purpose === "top") scouts = sendScouts(walk, step.page);
+          break;
+        case "distrust":
+          scouts?.stop();
+          ledger.note({ distrustBounds: true });
+          break;
+        case "discard":
+          break;
+        case "fail":
+          throw step.error;
+        case "end":
+          // Requests that are still out are not waited for. Nothing in their answers is needed any more.
+          return finish(walk, step.ending);
+      }
+      known = afterStep(known, step, storedBy(walk));
+      allowance.pages = known.pagesLeft;
     }
-    known = afterStep(known, step, storedBy(walk));
-    allowance.pages = known.pagesLeft;
+  } finally {
+    scouts?.stop();
   }
+}
+
+function sendScouts(walk: Walk, top: ReceivedPage): Scouts | undefined {
+  const { floor, bottom } = storedBy(walk);
+  if (!top.isFull || walk.newestFirst || bottom === undefined) return undefined;
+  const ids = top.items.flatMap(({ id }) => id ?? []);
+  const points = startingPoints(floor, ids, walk.pacing().scouts ?? 0);
+  return points.length > 0 ? new Scouts(walk.fetch, points, bottom) : undefined;
 }
 
 function storedBy({ ledger, segment }: Walk): Stored {

@@ -11,7 +11,7 @@ export function nextStep(known: Knowledge, pacing: Pacing): Step {
   const { setting, stored } = known;
   const canGoUp = known.upLane !== "ended";
   // A rationed sync starts with the up lane, because those pages are written at once and so are never wasted.
-  const goesUpFirst = pacing.isRationed && !setting.newestFirst && canGoUp;
+  const goesUpFirst = (pacing.isRationed || pacing.onlyGoesUp) && !setting.newestFirst && canGoUp;
   if (goesUpFirst && known.pagesLeft <= 0) return end("paused");
   if (known.hasMet) return end("complete");
   if (goesUpFirst) return stepUp(known, pacing);

@@ -3,6 +3,12 @@ const timers = require("node:timers/promises");
 
 const speed = Number(process.env.SPEED);
 const [realNow, pause] = [Date.now, timers.setTimeout];
-const start = realNow();
-Date.now = () => start + (realNow() - start) * speed;
+let [now, lastLook] = [realNow(), realNow()];
+Date.now = () => {
+  const passed = realNow() - lastLook;
+  lastLook += passed;
+  // A machine that stalls for a second would otherwise seem to have slept.
+  now += Math.min(passed, 200) * speed;
+  return now;
+};
 timers.setTimeout = (ms, ...rest) => pause(ms / speed, ...rest);

@@ -27,6 +27,8 @@ function whileFollowing(command, { hasStream = true, speed }, work) {
     const context = await addServer();
     const streaming = new Streaming(context.server);
     context.world.quirks.streamingUrl = hasStream ? `wss://127.0.0.1:${context.relay.port}` : undefined;
+    // The simulated Mastodon names a stream there too.
+    if (!hasStream) context.world.quirks.missingEndpoints = ["v1/instance"];
     await user.ok("sync");
     const fastClock = `--require ${JSON.stringify(path.join(import.meta.dirname, "fast-clock.cjs"))}`;
     const env = { ...user.env, ...(speed && { NODE_OPTIONS: fastClock, SPEED: speed }) };
@@ -77,11 +79,14 @@ async function delayOfSending({ user, world }) {
 async function idleHour({ relay, server, streaming, rounds }) {
   const before = { bytes: relay.bytes, requests: server.requests.length, rounds: rounds.length };
   const pings = setInterval(() => streaming.ping(), PING_EVERY_MS / SPEED);
-  // A little more, so that the round at the full hour is counted whole.
-  await sleep(3_660_000 / SPEED);
+  const lastTime = () => Date.parse(rounds.at(-1).time);
+  // By the program's clock, up to the round at the full hour.
+  for (const end = lastTime() + 59 * 60_000; lastTime() < end; ) {
+    const { length } = rounds;
+    await until(() => rounds.length > length);
+  }
   clearInterval(pings);
   const added = rounds.slice(before.rounds);
-  // If the machine stalls for a second, the fast clock makes a sleep of it.
   check("rounds that were no poll", added.filter(({ reasons }) => reasons.join() !== "poll").length, 0);
   return {
     kB: (relay.bytes - before.bytes) / 1000,

@@ -33,6 +33,9 @@ const CHANGES = {
   sensitive: maybeFlag,
   language: maybeText,
   format: v.optional(v.picklist(["markdown", "plain"])),
+  photoSize: v.optional(
+    v.union([v.pipe(v.number(), v.integer(), v.minValue(16)), v.picklist(["auto", "original"])]),
+  ),
   force: maybeFlag,
 };
 const changesSchema = fields(CHANGES);
@@ -68,12 +71,20 @@ export function queueOf(account: Account): Queue {
     post: (given) =>
       guarded(() => {
         const post = checked("post", postSchema, given);
-        return queueDraft(account, asReply(account, draftOf(post)), { force: post.force, split: post.split });
+        return queueDraft(account, asReply(account, draftOf(post)), {
+          force: post.force,
+          photoSize: post.photoSize,
+          split: post.split,
+        });
       }),
     edit: (post, given) =>
       guarded(() => {
         const changes = checked("changes", changesSchema, given);
-        return queueDraft(account, draftOf(changes), { force: changes.force, edits: postOf(post) });
+        return queueDraft(account, draftOf(changes), {
+          force: changes.force,
+          photoSize: changes.photoSize,
+          edits: postOf(post),
+        });
       }),
     fav: action("fav"),
     boost: action("boost"),

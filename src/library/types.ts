@@ -83,6 +83,8 @@ export interface PostChanges {
   sensitive?: boolean;
   language?: string;
   format?: "markdown" | "plain";
+  /** The longest side of a photo, in pixels. The default is the setting `photo_size`. */
+  photoSize?: number | "auto" | "original";
   /** Queue it although it is over the server's limits. */
   force?: boolean;
 }

@@ -90,7 +90,9 @@ test("the library treats a photo alike, and prints nothing", async () => {
   const user = offlineUser({ photo_size: 300 });
   user.save("a.jpg", photo);
   const script = `import { openAccount } from "${path.dirname(MSYNC)}/library/index.js";
-    await openAccount().queue.post({ text: "Look", attachments: [{ path: "a.jpg", description: "A pier" }] });`;
+    const post = { text: "Look", attachments: [{ path: "a.jpg", description: "A pier" }] };
+    await openAccount().queue.post(post);
+    await openAccount().queue.post({ ...post, photoSize: 150 });`;
   expect(await user.exec([process.execPath, user.save("bot.mjs", script)])).toEqual({
     code: 0,
     stdout: "",
@@ -98,6 +100,7 @@ test("the library treats a photo alike, and prints nothing", async () => {
   });
   const [copy] = queuedCopies(user, user.queue[0].replace("POST ", ""));
   expect([await sizeOf(copy), hasSecret(copy)]).toEqual(["300x200", false]);
+  expect(await sizeOf(queuedCopies(user, user.queue[1].replace("POST ", ""))[0])).toBe("150x100");
 });
 
 test("a video's position is told of", async () => {

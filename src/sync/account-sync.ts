@@ -99,6 +99,10 @@ export class AccountSync {
     await this.step(() => this.sender?.sendAll(claim));
   }
 
+  async sendPostponed(): Promise<void> {
+    await this.step(() => this.sender?.sendPostponed());
+  }
+
   async sendWaitingReplies(): Promise<boolean> {
     return (await this.step(() => this.sender?.sendWaitingReplies())) ?? false;
   }

@@ -62,6 +62,7 @@ export async function syncAccounts(
         sync.askForMarkers(),
       ]);
       await Promise.all([received.then(() => sync.shareMarkers()), sent]);
+      await sync.sendPostponed();
       await sync.lookAgain();
       await sync.fetchExtras();
       await sync.download();
@@ -82,6 +83,7 @@ async function inOrderOfImportance(syncs: AccountSync[], rightOfWay: RightOfWay)
   for (const sync of syncs) {
     const claim = rightOfWay.claim("queue");
     await sync.send(claim).finally(claim.release);
+    await sync.sendPostponed();
   }
   await sendWaitingReplies(syncs);
   for (const sync of syncs) {

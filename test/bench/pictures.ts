@@ -26,6 +26,6 @@ export async function phonePhoto(sharp) {
     for (let index = 0; index < sums.length; index++) sums[index] += (layer[index] - 128) * strength;
   }
   return sharp(new Uint8ClampedArray(sums), { raw: { width, height, channels } })
-    .jpeg({ quality: 90 })
+    .jpeg({ quality: 93 })
     .toBuffer();
 }

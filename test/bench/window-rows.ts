@@ -27,7 +27,7 @@ function syncInWindows(command, { allowance, photoBytes, hasText }) {
       if (world.postsBy("me").length > 0) outIn ??= sync;
     }
     const sending = outIn
-      ? { [`sync(s) until the ${hasText ? "text" : "photo"} is out`]: outIn }
+      ? { [`syncs until the ${hasText ? "text" : "photo"} is out`]: outIn }
       : { [`posts out after ${SYNCS} syncs`]: 0 };
     return { ...(photoBytes && sending), [`posts kept after ${SYNCS} syncs`]: user.ids().length - known };
   });

@@ -117,6 +117,21 @@ describe("on a link that lasts for 100 kB", () => {
     expect(textsOf(world)).toEqual(["text", "gull", "later", "pier", "reply", "sibling"]);
   });
 
+  test("a photo that has failed in three syncs goes after the reading, with its thread", async () => {
+    const { server, world, user, syncWith, postPhoto } = await onABriefLink();
+    await postPhoto("pier", 300_000);
+    await user.post("reply", "reply", "reply_to=pier");
+    const hasRead = [];
+    for (let sync = 0; sync < 4; sync++) {
+      await syncWith(100_000);
+      hasRead.push(server.seen(HOME).length > 0);
+    }
+    expect(hasRead).toEqual([false, false, false, true]);
+    expect((await syncWith(Infinity)).code).toBe(0);
+    expect(textsOf(world)).toEqual(["pier", "reply"]);
+    expect(user.bodies().slice(-2)).toEqual(["pier", "reply"]);
+  });
+
   test("a photo that was only unlucky goes ahead of a larger one that has failed", async () => {
     const { world, syncWith, postPhoto } = await onABriefLink();
     await postPhoto("pier", 300_000);
@@ -147,18 +162,4 @@ test("an upload counts as failed if the sync is killed during it", async () => {
   await (await syncUntil(context, UPLOAD)).kill();
   await user.ok("sync");
   expect(textsOf(world)).toEqual(["text", "photo"]);
-});
-
-test("an upload that has failed in three syncs no longer holds reading back", async () => {
-  const { server, user } = await setUpSynced();
-  user.save("pier.png", pngOfSize(1000));
-  await user.post("photo", "photo", "attach=pier.png");
-  server.fail(UPLOAD, 502, { times: Infinity });
-  const readsFirst = [];
-  for (let sync = 0; sync < 4; sync++) {
-    server.requests.length = 0;
-    await user.run("sync");
-    readsFirst.push(UPLOAD.test(server.seen(/media|notifications/).at(-1)));
-  }
-  expect(readsFirst).toEqual([false, false, false, true]);
 });

@@ -14,10 +14,10 @@ const SIDE_BY_SIDE = 4;
  * `deliver` resolves to whether the entry has left the queue. An entry that stays does not block its lanes.
  * It holds back only later entries of its own kind and target, such as its undo.
  */
-export async function deliverInOrder(
+export async function deliverInOrder<Entry extends QueueEntry>(
   outbox: Outbox,
-  entries: QueueEntry[],
-  deliver: (entry: QueueEntry) => Promise<boolean>,
+  entries: Entry[],
+  deliver: (entry: Entry) => Promise<boolean>,
 ): Promise<void> {
   const slots = pLimit(SIDE_BY_SIDE);
   const lastInLane = new Map<string, Promise<boolean>>();
@@ -28,7 +28,7 @@ export async function deliverInOrder(
     entries.filter(({ undo, kind }) => !undo && undone.has(kind)).map(({ kind }) => kind),
   );
 
-  const schedule = (entry: QueueEntry): Promise<boolean> => {
+  const schedule = (entry: Entry): Promise<boolean> => {
     const { kind, target, undo } = entry;
     const isOrdered = kind === "post" ? !undo : kindRow(kind).ordered || mixed.has(kind);
     const lanes = [`about ${subjectOf(outbox, entry)}`, ...(isOrdered ? [`kind ${kind}`] : [])];

@@ -52,8 +52,8 @@ const SENDERS: Record<QueueKind, (session: Session, ticket: Ticket) => Promise<v
   block: sendRelationship,
 };
 
-/** An upload that has failed in this many syncs may never fit, so reading no longer waits for it. */
-const FAILURES_BEFORE_SHARING = 3;
+/** An upload that has failed in this many syncs may never fit, and must not use up every window. */
+const FAILURES_BEFORE_LAST = 3;
 
 /** Sends one account's queue, and records what becomes of each entry. */
 export class Sender {
@@ -67,13 +67,14 @@ export class Sender {
    */
   private readonly undelivered = { done: [] as QueueEntry[], undone: [] as QueueEntry[] };
   private waiting: Ticket[] = [];
+  private postponed: Ticket[] = [];
 
   constructor(private readonly session: Session) {
     this.sending = { session, search: new PostSearch(session), published: new Map() };
     this.stoppage = new Stoppage(session);
   }
 
-  /** `claim` keeps reading out of the way. It is released early if what is left does not need that. */
+  /** `claim` keeps reading out of the way. It is told what the queue needs. */
   async sendAll(claim: Claim): Promise<void> {
     const { outbox, report } = this.session;
     refresh(outbox);
@@ -88,15 +89,25 @@ export class Sender {
     const tickets = new Map(
       entries.filter(({ file }) => file).map((entry) => [entry, outbox.ticketFor(entry)]),
     );
-    const deliver = (entry: QueueEntry): Promise<boolean> =>
-      this.deliver(tickets.get(entry) ?? outbox.ticketFor(entry));
+    const ticketFor = (entry: QueueEntry): Ticket => tickets.get(entry) ?? outbox.ticketFor(entry);
     claim.isOneFlight = leaveAtOnce(entries);
     for (const batch of batchesOf(outbox, entries)) {
-      if (batch.failures >= FAILURES_BEFORE_SHARING) claim.release();
-      claim.uploadBytes = nextUploadBytes(outbox, batch.entries);
-      await deliverInOrder(outbox, batch.entries, deliver);
+      // The batches after a postponed one may hold its replies.
+      if (batch.failures >= FAILURES_BEFORE_LAST || this.postponed.length > 0) {
+        this.postponed.push(...batch.entries.map(ticketFor));
+      } else {
+        claim.uploadBytes = nextUploadBytes(outbox, batch.entries);
+        await deliverInOrder(outbox, batch.entries, (entry) => this.deliver(ticketFor(entry)));
+      }
     }
     claim.uploadBytes = 0;
+  }
+
+  /** Tries the uploads that keep failing, and what waits for them. This comes after the reading. */
+  async sendPostponed(): Promise<void> {
+    const postponed = this.postponed.splice(0);
+    await deliverInOrder(this.session.outbox, postponed, (ticket) => this.deliver(ticket));
+    for (let moved = postponed.length > 0; moved; ) moved = await this.sendWaitingReplies();
   }
 
   /**

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
-import { DAY, FLAVOURS, interfering, PNG, POST, setUpSynced, syncUntil } from "../support/index.ts";
+import { DAY, FLAVOURS, interfering, MINUTE, PNG, POST, setUpSynced, syncUntil } from "../support/index.ts";
 
 const TRICKY =
   "@zoe@far.test Fish & <chips> at https://example.com/a/rather/long/address?x=1&y=2 #tea\n\nOK?";
@@ -47,7 +47,8 @@ test.each(Object.keys(FLAVOURS))(
   "on %s, every answer lost: text, a direct message, media alone and the same words twice",
   async (flavour) => {
     const { user, server, world } = await setUpSynced({ flavour });
-    world.post("me", "Same words");
+    // snac dates a post to the second, and one from the second of queueing would be a doubtful twin.
+    world.post("me", "Same words", { at: world.now() - MINUTE });
     user.save("a.png", PNG);
     await user.post("tricky", TRICKY);
     await user.post("direct", "@wren psst", "visibility=direct");

@@ -1,11 +1,12 @@
 // npm run bench -- [--peer PATH]
-//   [link] [tcp] [windows] [photo] [backlog] [start] [queues] [upload] [search] [export] [reader]
+//   [link] [tcp] [windows] [photo] [follow] [backlog] [start] [queues] [upload] [search] [export] [reader]
 
 import os from "node:os";
 import path from "node:path";
 import { parseArgs } from "node:util";
 import { buildSync } from "esbuild";
 import { MSYNC, PROJECT } from "../support/user.ts";
+import { followRows } from "./follow-rows.ts";
 import { linkRows } from "./link-rows.ts";
 import { backlogRows, exportRows, searchRows, startUpRows, uploadRow } from "./local-rows.ts";
 import { photoRows } from "./photo-rows.ts";
@@ -19,6 +20,7 @@ const GROUPS = {
   tcp: tcpRows,
   windows: windowRows,
   photo: photoRows,
+  follow: followRows,
   backlog: backlogRows,
   start: startUpRows,
   queues: queueRows,

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import type { Account } from "../app/accounts.ts";
-import { parseTarget, queueActions } from "../app/queue/actions.ts";
-import { kindRow, type QueueKind } from "../model/queue.ts";
+import { parseActions, queueActions } from "../app/queue/actions.ts";
+import { isAboutPost, type QueueKind } from "../model/queue.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 
@@ -15,15 +15,19 @@ export function withPastedLines(words: string[]): string[] {
 
 /** The words that name the targets of this kind of entry. Only a post is ever named by a pasted line. */
 export function targetWords(kind: QueueKind, words: string[]): string[] {
-  return kindRow(kind).takes === "account" ? words : withPastedLines(words);
+  return isAboutPost(kind) ? withPastedLines(words) : words;
 }
 
 export async function runAction(call: Call): Promise<void> {
   const kind = call.command.name as QueueKind;
-  const targets = targetWords(kind, call.words).map((word) => parseTarget(kind, word));
+  const entries = parseActions(kind, targetWords(kind, call.words), call.text("for"));
   const account = accountOf(call);
-  queueActions(account, kind, targets);
-  await noticeUnlisted(account, kind, targets);
+  queueActions(account, entries);
+  await noticeUnlisted(
+    account,
+    kind,
+    entries.map(({ target }) => target),
+  );
 }
 
 /** Tells someone at a terminal of ids that may be mistyped. Scripts and editors are spared the search. */
@@ -31,6 +35,6 @@ export async function noticeUnlisted(account: Account, kind: QueueKind, targets:
   // Loading `node:tty` takes milliseconds, so pipes and files are ruled out first.
   const isTerminal = (fd: number): boolean =>
     fs.fstatSync(fd).isCharacterDevice() && process.getBuiltinModule("node:tty").isatty(fd);
-  if (kindRow(kind).takes === "account" || !isTerminal(1) || !isTerminal(2)) return;
+  if (!isAboutPost(kind) || !isTerminal(1) || !isTerminal(2)) return;
   (await import("./queue-notices.ts")).doubtIds(account, targets);
 }

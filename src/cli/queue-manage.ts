@@ -1,4 +1,4 @@
-import { parseTarget, queueLinesOf } from "../app/queue/actions.ts";
+import { byKind, parseTarget, queueLinesOf, wordPerTarget } from "../app/queue/actions.ts";
 import {
   checkAllRemoved,
   clearEntries,
@@ -34,10 +34,23 @@ export async function remove(call: Call): Promise<void> {
   const [kindWord = "", ...words] = call.words;
   const undone = kindUndoneBy(kindWord);
   if (!undone) return takeBack(call, parseKind(kindWord), words);
-  const targets = targetWords(undone, words).map((word) => parseTarget(undone, word));
-  const removals = removeUndos(accountOf(call), undone, targets);
-  tellRemovals(undone, removals);
-  checkAllRemoved(kindWord, removals);
+  for (const [kind, targets] of targetsByKind(undone, words, parseTarget)) {
+    const removals = removeUndos(accountOf(call), kind, targets);
+    tellRemovals(kind, removals);
+    checkAllRemoved(kindWord, removals);
+  }
+}
+
+/** All the words are checked before anything is removed. */
+function targetsByKind(
+  typedKind: QueueKind,
+  words: string[],
+  parse: typeof parseTarget,
+): [QueueKind, string[]][] {
+  return byKind(typedKind, wordPerTarget(typedKind, targetWords(typedKind, words))).map(([kind, typed]) => [
+    kind,
+    typed.map((word) => parse(kind, word)),
+  ]);
 }
 
 /** `queue unfav` and its like. */
@@ -45,8 +58,12 @@ export function undo(call: Call): Promise<void> {
   return takeBack(call, kindUndoneBy(call.command.name) as QueueKind, call.words);
 }
 
-async function takeBack(call: Call, kind: QueueKind, words: string[]): Promise<void> {
-  const targets = targetWords(kind, words).map((word) => parseRemovable(kind, word));
+async function takeBack(call: Call, typedKind: QueueKind, words: string[]): Promise<void> {
+  for (const [kind, targets] of targetsByKind(typedKind, words, parseRemovable))
+    await takeBackAll(call, kind, targets);
+}
+
+async function takeBackAll(call: Call, kind: QueueKind, targets: string[]): Promise<void> {
   const account = accountOf(call);
   const removals = removeEntries(account, kind, targets);
   tellRemovals(kind, removals);

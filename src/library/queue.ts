@@ -3,7 +3,7 @@ import path from "node:path";
 import * as v from "valibot";
 import type { Account } from "../app/accounts.ts";
 import { fillInReply } from "../app/drafts.ts";
-import { parseTarget, queueActions } from "../app/queue/actions.ts";
+import { byKind, parseActions, queueActions, wordPerTarget } from "../app/queue/actions.ts";
 import {
   checkAllRemoved,
   clearEntries,
@@ -57,16 +57,17 @@ export function queueOf(account: Account): Queue {
   const warnOf = (withdrawals: Withdrawal[]): void => {
     for (const warning of withdrawals.map(withdrawalWarning)) if (warning) account.warn(warning);
   };
+  const act = (kind: QueueKind, targets: unknown, duration?: unknown): Promise<void> =>
+    guarded(() =>
+      queueActions(
+        account,
+        parseActions(kind, words(kind, targets), checked("duration", maybeText, duration)),
+      ),
+    );
   const action =
     (kind: QueueKind) =>
     (...targets: string[]): Promise<void> =>
-      guarded(() =>
-        queueActions(
-          account,
-          kind,
-          words(kind, targets).map((word) => parseTarget(kind, word)),
-        ),
-      );
+      act(kind, targets);
   return {
     post: (given) =>
       guarded(() => {
@@ -93,7 +94,15 @@ export function queueOf(account: Account): Queue {
     media: action("media"),
     follow: action("follow"),
     mute: action("mute"),
+    muteFor: (duration, ...accounts) => act("mute", accounts, duration ?? ""),
     block: action("block"),
+    pin: action("pin"),
+    muteThread: action("mute-thread"),
+    accept: action("accept"),
+    reject: action("reject"),
+    addToList: action("list"),
+    whois: action("whois"),
+    search: action("search"),
     vote: (post, ...choices) =>
       guarded(() => {
         const schema = v.pipe(v.array(v.union([filled, v.number()])), v.nonEmpty("give at least one"));
@@ -101,14 +110,16 @@ export function queueOf(account: Account): Queue {
       }),
     remove: (typedKind, ...given) =>
       guarded(() => {
-        const kind = kindOf(typedKind);
-        const removals = removeEntries(
-          account,
-          kind,
-          words("targets", given).map((word) => parseRemovable(kind, word)),
-        );
-        warnOf(removals.flatMap(({ withdrawals }) => withdrawals));
-        checkAllRemoved(kind, removals);
+        const named = kindOf(typedKind);
+        for (const [kind, typed] of byKind(named, wordPerTarget(named, words("targets", given)))) {
+          const removals = removeEntries(
+            account,
+            kind,
+            typed.map((word) => parseRemovable(kind, word)),
+          );
+          warnOf(removals.flatMap(({ withdrawals }) => withdrawals));
+          checkAllRemoved(kind, removals);
+        }
       }),
     clear: (kind) => guarded(() => warnOf(clearEntries(account, kindOf(kind)))),
     retry: (...names) => guarded(() => retryEntries(account, words("names", names)).released),

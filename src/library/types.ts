@@ -63,7 +63,19 @@ export interface Queue {
   /** Takes `user@host`, or `#tag`. */
   follow(...accounts: string[]): Promise<void>;
   mute(...accounts: string[]): Promise<void>;
+  /** `duration` is a length of time, such as `7d`. */
+  muteFor(duration: string, ...accounts: string[]): Promise<void>;
+  /** Also takes domains. */
   block(...accounts: string[]): Promise<void>;
+  pin(...posts: string[]): Promise<void>;
+  muteThread(...posts: string[]): Promise<void>;
+  /** Each answers a follow request, or a request to notify. */
+  accept(...accounts: string[]): Promise<void>;
+  reject(...accounts: string[]): Promise<void>;
+  addToList(title: string, ...accounts: string[]): Promise<void>;
+  /** These two have the next sync fetch into `fetched/`, where `search` finds the results. */
+  whois(...accounts: string[]): Promise<void>;
+  search(words: string): Promise<void>;
   /** Takes entries out, or else queues their undo. For `post`, an id deletes the published post. */
   remove(kind: QueueKind, ...targets: string[]): Promise<void>;
   clear(kind: QueueKind): Promise<void>;

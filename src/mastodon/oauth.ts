@@ -15,18 +15,27 @@ const COMMON_SCOPES = [
     "search",
     "follows",
     "filters",
+    "mutes",
+    "blocks",
   ].map((scope) => `read:${scope}`),
-  ...["statuses", "media", "favourites", "bookmarks", "follows", "mutes", "blocks"].map(
-    (scope) => `write:${scope}`,
-  ),
+  ...[
+    "statuses",
+    "media",
+    "favourites",
+    "bookmarks",
+    "follows",
+    "mutes",
+    "blocks",
+    "accounts",
+    "lists",
+    "notifications",
+  ].map((scope) => `write:${scope}`),
 ];
 /** Mastodon refuses a scope that it does not know, so these are asked only of the servers that want them. */
 const EXTRA_SCOPES: Partial<Record<Software, string[]>> = {
   // These two need it to tell whether an upload is still there.
   pleroma: ["read:media"],
   akkoma: ["read:media"],
-  // Hollo needs it to block an account.
-  hollo: ["read:blocks"],
 };
 
 export function scopesFor(software: Software): string[] {

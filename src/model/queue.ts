@@ -2,7 +2,7 @@ export interface QueueKindRow {
   verb: string;
   undo?: string;
   /** What follows the verb in `sync.queue`. */
-  takes: "status" | "account" | "file" | "vote" | "edit";
+  takes: "status" | "account" | "file" | "vote" | "edit" | "domain" | "member" | "text";
   /** Whether the order of such entries shows on the server, so that they have to be sent in order. */
   ordered?: boolean;
 }
@@ -19,6 +19,16 @@ export const QUEUE_KINDS = {
   follow: { verb: "FOLLOW", undo: "UNFOLLOW", takes: "account" },
   mute: { verb: "MUTE", undo: "UNMUTE", takes: "account" },
   block: { verb: "BLOCK", undo: "UNBLOCK", takes: "account" },
+  pin: { verb: "PIN", undo: "UNPIN", takes: "status", ordered: true },
+  "mute-thread": { verb: "MUTE-THREAD", undo: "UNMUTE-THREAD", takes: "status" },
+  "block-domain": { verb: "BLOCK-DOMAIN", undo: "UNBLOCK-DOMAIN", takes: "domain" },
+  accept: { verb: "ACCEPT", takes: "account" },
+  reject: { verb: "REJECT", takes: "account" },
+  // In order, or two entries could each make the list.
+  list: { verb: "LIST", undo: "UNLIST", takes: "member", ordered: true },
+  profile: { verb: "PROFILE", takes: "text", ordered: true },
+  whois: { verb: "WHOIS", takes: "account" },
+  search: { verb: "SEARCH", takes: "text" },
 } as const satisfies Record<string, QueueKindRow>;
 
 export type QueueKind = keyof typeof QUEUE_KINDS;
@@ -26,6 +36,10 @@ export const QUEUE_KIND_NAMES = Object.keys(QUEUE_KINDS) as QueueKind[];
 
 export function kindRow(kind: QueueKind): QueueKindRow {
   return QUEUE_KINDS[kind];
+}
+
+export function isAboutPost(kind: QueueKind): boolean {
+  return ["status", "file", "vote", "edit"].includes(kindRow(kind).takes);
 }
 
 export interface QueueEntry {
@@ -38,6 +52,8 @@ export interface QueueEntry {
   /** The name in `queuedposts/`, for a post or an edit. */
   file?: string;
   choices?: string[];
+  /** How long a mute lasts, as it was typed, such as `7d`. */
+  duration?: string;
 }
 
 export type FileEntry = QueueEntry & { file: string };

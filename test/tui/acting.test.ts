@@ -2,7 +2,7 @@ import fs from "node:fs";
 import sharp from "sharp";
 import { expect, test } from "vitest";
 import { describeWith, HOME, makePoll, offlineUser, POST, setUp } from "../support/index.ts";
-import { append, boostOf, entry, eventually, numbered, openReader } from "./support.ts";
+import { append, boostOf, entry, eventually, notification, numbered, openReader } from "./support.ts";
 
 /** An editor that keeps a copy of each file that it is shown, and then runs the nth of the commands on it. */
 function scriptEditor(user, ...commands) {
@@ -104,6 +104,27 @@ describeWith(["tmux"], "the reader's keys", () => {
     expect(user.queue).toEqual(["UNPOST 2"]);
     await reader.after("d", /Taken out/);
     expect(user.queue).toEqual([]);
+  });
+
+  test("keys for people, threads, requests and the server's search", async () => {
+    const user = offlineUser();
+    append(user, "home.list", entry(1, "Theirs."), entry(2, "Mine.", { author: "Me (@me)" }));
+    append(user, "notifications.list", notification(1, "Tern", "asked to follow you"));
+    const reader = await openReader(user);
+    await reader.after("i", /own posts can be pinned/);
+    await reader.after("A", /no request/);
+    await reader.after("Zsoon\r", /no length of time/);
+    await reader.after("TWZ7d\rLOld crew\rBnByji2A/leek soup\rs", /Queued: SEARCH/);
+    expect(user.queue).toEqual([
+      "MUTE-THREAD 1",
+      "WHOIS wren",
+      "MUTE wren 7d",
+      'LIST "Old crew" wren',
+      "BLOCK wren",
+      "PIN 2",
+      "ACCEPT tern",
+      "SEARCH leek soup",
+    ]);
   });
 
   test("a reply is written with the parent in view, comes back when refused, and is sent without the parent", async () => {

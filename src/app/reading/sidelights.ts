@@ -1,13 +1,13 @@
 import { parentOf, postIdentityOf } from "../../formats/list/grouping.ts";
 import { type ListEntry, postIdOf } from "../../formats/list/parse.ts";
-import { kindRow, QUEUE_KIND_NAMES } from "../../model/queue.ts";
+import { isAboutPost, QUEUE_KIND_NAMES } from "../../model/queue.ts";
 import type { Account } from "../../store/account/account.ts";
 import { PostIndex } from "../../store/lists/post-index.ts";
 import { QueueMarks } from "../queue/marks.ts";
 
 /** At most 4 MB from the ends of the lists, however long they are. */
 const INDEXED_BLOCKS = 16;
-const KINDS_ON_POSTS = QUEUE_KIND_NAMES.filter((kind) => kindRow(kind).takes !== "account");
+const KINDS_ON_POSTS = QUEUE_KIND_NAMES.filter(isAboutPost);
 
 /** What is shown beside a post but is not in its entry: its parent, and what is queued for it. */
 export class Sidelights {

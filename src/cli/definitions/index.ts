@@ -1,9 +1,11 @@
 import { showHelp, showLicense, showLocation, showVersion, yeehaw } from "../about.ts";
 import { complete, printCompletion, SHELLS } from "../completion.ts";
 import type { Command } from "../support/command.ts";
+import { ACCOUNTS } from "./accounts.ts";
 import { CONFIG } from "./config.ts";
 import { FOR_EDITORS } from "./editors.ts";
 import { EXPORT } from "./export.ts";
+import { IMPORT } from "./import.ts";
 import { NEW, SYNC } from "./online.ts";
 import { QUEUE } from "./queue.ts";
 import { READING } from "./reading.ts";
@@ -124,7 +126,20 @@ export const ROOT: Command = {
     "echo 'Hello from the boat.' | msync queue post -",
     "msync sync && msync read",
   ],
-  subcommands: [NEW, SYNC, ...WRITING, QUEUE, TUI, ...READING, ...FOR_EDITORS, CONFIG, EXPORT, ...ABOUT],
+  subcommands: [
+    NEW,
+    SYNC,
+    ...WRITING,
+    QUEUE,
+    TUI,
+    ...READING,
+    ...FOR_EDITORS,
+    CONFIG,
+    ...ACCOUNTS,
+    EXPORT,
+    ...IMPORT,
+    ...ABOUT,
+  ],
 };
 
 export const ENVIRONMENT: [name: string, meaning: string][] = [

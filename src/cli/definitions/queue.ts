@@ -1,6 +1,8 @@
 import { kindRow, QUEUE_KIND_NAMES, type QueueKind } from "../../model/queue.ts";
 import { runAction } from "../queue-actions.ts";
 import type { Call, Command, Outcome } from "../support/command.ts";
+import { PROFILE } from "./profile.ts";
+import { ABOUT_PEOPLE } from "./queue-people.ts";
 import { CHECK_OPTIONS, JSON_OPTION, SPLIT_OPTION } from "./shared.ts";
 
 const ID = "117812948729011152";
@@ -77,15 +79,23 @@ export const QUEUE: Command = {
       examples: [`msync queue edit ${ID} corrected.txt`],
       run: async (call) => (await import("../queue-post.ts")).edit(call),
     },
-    action("follow", "Follow accounts or hashtags", "ACCOUNT", "wren@example.social", "'#tides'"),
-    action("mute", "Mute accounts", "ACCOUNT", "wren@example.social"),
-    action("block", "Block accounts", "ACCOUNT", "wren@example.social"),
+    action("pin", "Pin your posts to your profile", "ID", ID),
+    action("mute-thread", "Get no more notifications from threads", "ID", ID),
+    ...ABOUT_PEOPLE,
+    ...PROFILE,
     opposite("fav", "Take back favs"),
     opposite("boost", "Take back boosts"),
     opposite("bookmark", "Take back bookmarks"),
     opposite("follow", "Unfollow accounts or hashtags"),
     opposite("mute", "Unmute accounts"),
-    opposite("block", "Unblock accounts"),
+    opposite("block", "Unblock accounts or domains"),
+    opposite("pin", "Unpin posts"),
+    opposite("mute-thread", "Get notifications from threads again"),
+    {
+      ...opposite("list", "Take accounts out of a list"),
+      arguments: [{ name: "TITLE" }, { name: "ACCOUNT", many: true }],
+      examples: ["msync queue unlist Crew wren@example.social"],
+    },
     {
       name: "remove",
       aliases: ["r", "-r", "--remove"],

@@ -6,6 +6,8 @@ import { isWebUrl, looksLikeId } from "../../model/ids.ts";
 import { kindRow, QUEUE_KIND_NAMES, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { unquote } from "../text/text.ts";
 import { withoutFieldName } from "../values/address.ts";
+import { parseDuration } from "../values/quantities.ts";
+import { domainIn, memberIn, memberTarget } from "./targets.ts";
 
 const VERBS = new Map<string, { kind: QueueKind; undo: boolean }>();
 for (const kind of QUEUE_KIND_NAMES) {
@@ -16,11 +18,15 @@ for (const kind of QUEUE_KIND_NAMES) {
 
 export function makeEntry(parts: Omit<QueueEntry, "line">): QueueEntry {
   const row = kindRow(parts.kind);
-  const { kind, undo, target, file, choices } = parts;
+  const { kind, undo, target, file, choices, duration } = parts;
   const spaced = (word: string | undefined): string => (word ? ` ${word}` : "");
   const line =
-    (undo ? row.undo : row.verb) + spaced(target) + spaced(file) + spaced(choices && JSON.stringify(choices));
-  return { line, kind, undo, target, file, choices };
+    (undo ? row.undo : row.verb) +
+    spaced(target) +
+    spaced(file) +
+    spaced(choices && JSON.stringify(choices)) +
+    spaced(duration);
+  return { line, kind, undo, target, file, choices, duration };
 }
 
 export function isQueueComment(line: string): boolean {
@@ -40,8 +46,16 @@ function parseArgument(
   kind: QueueKind,
   undo: boolean,
   typed: string,
-): Pick<QueueEntry, "target" | "file" | "choices"> | undefined {
+): Pick<QueueEntry, "target" | "file" | "choices" | "duration"> | undefined {
   const { takes } = kindRow(kind);
+  if (takes === "text") return { target: typed };
+  if (takes === "domain" || takes === "member") {
+    const member = takes === "member" ? memberIn(typed) : undefined;
+    const target = takes === "domain" ? domainIn(unquote(typed)) : member && memberTarget(member);
+    return target ? { target } : undefined;
+  }
+  const [, muted, duration = ""] = (kind === "mute" && !undo && /^@?(\S+)\s+(\S+)$/.exec(typed)) || [];
+  if (muted && parseDuration(duration)) return { target: unquote(muted), duration };
   if (takes === "account") {
     return /^\S+$/.test(typed) ? { target: unquote(typed).replace(/^@/, "") } : undefined;
   }

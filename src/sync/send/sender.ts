@@ -27,9 +27,11 @@ import { sendEdit } from "./edits.ts";
 import { requestMedia } from "./media-request.ts";
 import { deliverInOrder, leaveAtOnce } from "./order.ts";
 import { DropError, HoldError, hold, NotNow, ParentQueued } from "./outcome.ts";
+import { PEOPLE_SENDERS } from "./people.ts";
 import { PostSearch } from "./post-search.ts";
 import { sendPost } from "./posts.ts";
 import type { Sending } from "./prepare.ts";
+import { PROFILE_SENDERS } from "./profiles.ts";
 import { Stoppage } from "./stoppage.ts";
 import { batchesOf, nextUploadBytes } from "./stuck-uploads.ts";
 import { sendToggle, TOGGLES, wouldOvertake } from "./toggles.ts";
@@ -50,6 +52,8 @@ const SENDERS: Record<QueueKind, (session: Session, ticket: Ticket) => Promise<v
   follow: sendRelationship,
   mute: sendRelationship,
   block: sendRelationship,
+  ...PEOPLE_SENDERS,
+  ...PROFILE_SENDERS,
 };
 
 /** An upload that has failed in this many syncs may never fit, and must not use up every window. */

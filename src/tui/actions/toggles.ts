@@ -20,6 +20,15 @@ const WORDS: Record<QueueKind, { action: string; undo?: string; done?: string }>
   follow: { action: "follow", undo: "unfollow" },
   mute: { action: "mute", undo: "unmute", done: "muted" },
   block: { action: "block", undo: "unblock", done: "blocked" },
+  pin: { action: "pin", undo: "unpin", done: "pinned" },
+  "mute-thread": { action: "mute of the thread", undo: "unmute of the thread", done: "thread muted" },
+  "block-domain": { action: "block of the domain", undo: "unblock of the domain" },
+  accept: { action: "accept", done: "accepted" },
+  reject: { action: "reject", done: "rejected" },
+  list: { action: "list", undo: "unlist" },
+  profile: { action: "profile" },
+  whois: { action: "whois" },
+  search: { action: "search" },
 };
 /** All that stands in these timelines has had the action done to it, perhaps in another app. */
 const DONE_IN: Partial<Record<QueueKind, string>> = { fav: "favourites", bookmark: "bookmarks" };
@@ -33,7 +42,7 @@ export function namesOfPost(entry: ListEntry): [string, ...string[]] {
 }
 
 /** The author, or for a fav, a follow and the like whoever did that. */
-function personOf(entry: ListEntry): string {
+export function personOf(entry: ListEntry): string {
   const label = isReaction(entry) ? undefined : entry.fields.author;
   return parseLabel(label ?? entry.notification?.headline).handle;
 }

@@ -33,10 +33,21 @@ export const KEYS: [heading: string, keys: [keys: string, meaning: string][]][] 
       ["p", "View the pictures, or queue their download"],
       ["D", "Queue the download of all attachments in full"],
       ["P", "Show or hide pictures among the posts"],
-      ["F M", "Follow or mute the author; again to undo"],
-      ["e d", "Edit or delete your own post"],
+      ["T", "Mute the thread; again to undo"],
+      ["e d i", "Edit, delete or pin your own post"],
     ],
   ],
+  [
+    "Its author",
+    [
+      ["F M B", "Follow, mute, block; again to undo"],
+      ["Z", "Mute for a while"],
+      ["L", "Add to a list"],
+      ["W", "Fetch the profile and recent posts"],
+      ["A X", "Accept or reject a request"],
+    ],
+  ],
+  ["A search", [["s", "Have the next sync ask the server too"]]],
   ["The outbox", [["e d r", "Edit, remove, retry"]]],
   ["Online", [["S", "Sync this account; again to stop"]]],
 ];

@@ -1,0 +1,3 @@
+import type { Command } from "../support/command.ts";
+
+export const PROFILE: Command[] = [];

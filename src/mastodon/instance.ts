@@ -75,18 +75,21 @@ export const instanceSchema: v.GenericSchema<unknown, KnownServer> = entity(inst
     (types) => types?.length,
   );
   const access = instance.configuration?.timelines_access;
-  const closed = (["local", "remote"] as const).filter(
-    (origin) => access?.hashtag_feeds?.[origin] === "disabled",
-  );
   return {
     software,
     version,
     limits: { ...DEFAULT_LIMITS, ...known },
     contentTypes,
     localFeedAccess: access?.live_feeds?.local,
-    closedTagFeeds: closed.length > 0 ? closed : undefined,
+    closedTagFeeds: closedAmong(access?.hashtag_feeds),
+    closedLiveFeeds: closedAmong(access?.live_feeds),
   };
 });
+
+function closedAmong(access: { local?: string; remote?: string } | undefined): KnownServer["closedTagFeeds"] {
+  const closed = (["local", "remote"] as const).filter((origin) => access?.[origin] === "disabled");
+  return closed.length > 0 ? closed : undefined;
+}
 
 /**
  * Works out which software a server runs. Most servers give a Mastodon version as theirs, and add their own

@@ -41,6 +41,8 @@ export interface ArchiveState {
 export interface KnownServer extends ServerProfile {
   /** Whose posts the admin has turned off in hashtag timelines. */
   closedTagFeeds?: ("local" | "remote")[];
+  /** The same for the federated timeline. */
+  closedLiveFeeds?: ("local" | "remote")[];
 }
 
 /** A thread to ask for again, since the server was still collecting its replies. */

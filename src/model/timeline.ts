@@ -10,10 +10,16 @@ export interface TimelineRow {
   items: "statuses" | "notifications" | "conversations";
   /**
    * `id`: pages are asked for by item id. `link`: items are ordered by when the user bookmarked or faved
-   * them, so only the `Link` header leads to the next page.
+   * them, so only the `Link` header leads to the next page. `rank`: the server ranks the items anew all the
+   * time, so there is no place to go on from, and each sync reads the first page.
    */
-  paging: "id" | "link";
+  paging: "id" | "link" | "rank";
   pageSize: number;
+  /**
+   * The feed can bring posts faster than a slow link carries them. So a sync takes only this many of its newest
+   * pages, unless `--max-requests` gives another number, and a `gap:` entry stands for the rest.
+   */
+  usualPages?: number;
   /**
    * The server drops old entries, so if the feed ends before the cursor is reached, entries have been missed.
    */
@@ -73,6 +79,14 @@ export const TIMELINES = {
     filterContext: "account",
     archivable: true,
   },
+  trending: {
+    ...PUBLIC_FEED,
+    endpoint: "trends/statuses",
+    file: "trending.list",
+    paging: "rank",
+    pageSize: 20,
+  },
+  federated: { ...PUBLIC_FEED, endpoint: "timelines/public", file: "federated.list", usualPages: 2 },
 } as const satisfies Record<string, TimelineRow>;
 
 export type TimelineKind = keyof typeof TIMELINES;

@@ -17,6 +17,17 @@ async function loggedIn(...names) {
 }
 
 describeWith(["snac"], "against a real snac2 server", () => {
+  test("the federated timeline has another account's post, and trending is empty", async () => {
+    const { users } = await loggedIn("alice", "bob");
+    await users[1].post("hello", "Hello, world");
+    await users[1].ok("sync --send-only");
+    await vi.waitFor(async () => {
+      const { accounts } = await users[0].json("sync --json --only federated trending");
+      expect(users[0].bodies("federated.list")).toEqual(["Hello, world"]);
+      expect(accounts[0]).toMatchObject({ exit_code: 0, received: { trending: 0 } });
+    }, PATIENCE_MS);
+  });
+
   test("the main job, then threads, direct messages, edits and media", async () => {
     const {
       users: [alice, bob],

@@ -40,8 +40,9 @@ export const CONFIG: Command = {
       name: "sync",
       summary: "Choose whether and how a timeline is fetched",
       details:
-        "TIMELINE is home, notifications, bookmarks, dms, favourites, posts, local, list:TITLE, tag:NAME or user:ACCOUNT.\n" +
-        "ORDER is oldest, newest or off. A list always gets its entries oldest first; the order says which end of a backlog --max-requests keeps.",
+        "TIMELINE is home, notifications, bookmarks, dms, favourites, posts, local, federated, trending, list:TITLE, tag:NAME or user:ACCOUNT.\n" +
+        "ORDER is oldest, newest or off. A list always gets its entries oldest first; the order says which end of a backlog --max-requests keeps.\n" +
+        "A sync takes at most the newest 80 posts of federated, and the top 20 of trending.",
       arguments: [
         { name: "TIMELINE", complete: "timelines" },
         { name: "ORDER", complete: ["oldest", "newest", "off"] },

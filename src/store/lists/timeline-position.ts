@@ -13,6 +13,7 @@ import { idsFromEnd, SEARCH_DEPTH } from "./listed-ids.ts";
  */
 export function startingPosition(store: StateFile, settings: Settings, timeline: Timeline): TimelineState {
   const stored = store.current.timelines[timeline.name];
+  if (timeline.row.paging === "rank") return stored ?? { ahead: [], recent: [] };
   const configured = configuredCursor(settings, timeline);
   const isStarted = stored && (stored.cursor !== undefined || stored.startedEmpty);
   if (isStarted && (configured === undefined || configured === stored.mirrored)) return stored;

@@ -20,7 +20,7 @@ export async function noteFeedAccess(
   ledger: Ledger,
   wasEmpty: boolean,
 ): Promise<void> {
-  if (!session.quirks.closesFeeds || (timeline.kind !== "local" && timeline.kind !== "tag")) return;
+  if (!session.quirks.closesFeeds || !["local", "federated", "tag"].includes(timeline.kind)) return;
   // A feed that is on shows at least the entry at the cursor. If this one showed nothing, it may have been turned
   // off since the profile was last fetched.
   if (wasEmpty && !closureOf(session.server, timeline)?.isWhole) await session.refreshProfile({ now: true });
@@ -35,15 +35,15 @@ export async function noteFeedAccess(
 }
 
 function closureOf(server: KnownServer, { kind, name }: Timeline): Closure | undefined {
-  const closed = server.closedTagFeeds ?? [];
+  const closed = (kind === "tag" ? server.closedTagFeeds : server.closedLiveFeeds) ?? [];
+  const feed = kind === "tag" ? "hashtag timelines" : `${kind} timeline`;
   if (kind === "local" ? server.localFeedAccess === "disabled" : closed.length === 2) {
-    const feed = kind === "local" ? "its local timeline" : "its hashtag timelines";
-    return { isWhole: true, message: `This server has disabled ${feed}, so ${name} gets no posts.` };
+    return { isWhole: true, message: `This server has disabled its ${feed}, so ${name} gets no posts.` };
   }
   if (kind === "local" || closed.length === 0) return undefined;
   const posts = closed[0] === "local" ? "its own posts" : "other servers' posts";
   return {
     isWhole: false,
-    message: `This server has disabled hashtag timelines for ${posts}, so ${name} lacks them unless you are a moderator.`,
+    message: `This server has disabled ${kind === "tag" ? feed : `its ${feed}`} for ${posts}, so ${name} lacks them unless you are a moderator.`,
   };
 }

@@ -22,7 +22,7 @@ import { Archiver } from "../archive/archiver.ts";
 import { updateArchive } from "../archive/update.ts";
 import type { Session } from "../session.ts";
 import { walkBounded } from "./bounded/driver.ts";
-import { checkGuessedCursor, walkCollection, walkDown, walkFirstRun } from "./down/driver.ts";
+import { checkGuessedCursor, walkCollection, walkDown, walkFirstRun, walkRanking } from "./down/driver.ts";
 import { endpointOf, resolveSubject } from "./endpoints.ts";
 import { EntryMaker } from "./entries.ts";
 import { noteFeedAccess } from "./feed-access.ts";
@@ -50,7 +50,7 @@ export class Feed {
     private readonly session: Session,
     readonly timeline: Timeline,
   ) {
-    this.allowance = { pages: session.options.maxPages ?? Infinity };
+    this.allowance = { pages: session.options.maxPages ?? timeline.row.usualPages ?? Infinity };
   }
 
   /** Writes what is new. If it is called again in the same sync, it reads only what has come since. */
@@ -143,7 +143,8 @@ export class Feed {
     const segment = new Segment(session.account, timeline.name, () => ledger.state.cursor);
     const source = new PageSource(session, timeline, endpoint, ledger, segment);
     const window = windowOf(session);
-    const prefersNewest = settings.pullOrder(timeline) === "newest_first";
+    // Read from its old end, a feed that is faster than the syncs would only ever show older and older posts.
+    const prefersNewest = settings.pullOrder(timeline) === "newest_first" || row.usualPages !== undefined;
     const walk: Walk = {
       fetch: async (cursor, limit = Infinity, onLinks) => {
         const page = await source.fetch(cursor, limit, onLinks);
@@ -159,12 +160,14 @@ export class Feed {
       pageSize: source.fullSize,
       // Only `--max-requests` skips entries. Without it, the newest could not be written before all the others.
       newestFirst: prefersNewest && (Number.isFinite(allowance.pages) || !source.isScarce),
+      pageLimit: session.options.maxPages ? "--max-requests" : `the limit of ${row.usualPages} pages`,
       // One lost link may be bad luck. After a second, the user has waited long enough for something to read.
       settlesForLess: (error) =>
         endsWindow(error) && window.received > 0 && (prefersNewest || segment.isResumed || window.isBrief),
       dropsOld: row.capped === true || (row.items === "notifications" && quirks.capsNotifications === true),
       isReordered: row.paging === "link",
     };
+    if (row.paging === "rank") return walkRanking(walk);
     if (ledger.state.guessed) await checkGuessedCursor(walk);
     const isFirstRun = ledger.floor === undefined && !ledger.state.startedEmpty;
     const isBounded =

@@ -52,7 +52,8 @@ export class Ledger {
     this.list = new ListCheck(session.account.path(this.file), timeline, this.state);
     this.recent = new Set(this.state.recent);
     const minutes = Number(session.settings.get("overlap") ?? DEFAULT_OVERLAP_MINUTES);
-    this.overlapMs = timeline.row.paging === "id" ? minutes * MINUTE : 0;
+    // Where a sync skips posts anyway, late ones are not worth reading anything twice.
+    this.overlapMs = timeline.row.paging === "id" && !timeline.row.usualPages ? minutes * MINUTE : 0;
   }
 
   get state(): Readonly<TimelineState> {

@@ -50,10 +50,11 @@ export class ListCheck {
     return last !== undefined && !this.start.recent.includes(identityOf(last));
   }
 
-  /** Bookmarking a post again brings it back to the top, perhaps long after the state has forgotten it. */
+  /** A post that is bookmarked again, or trends again, may be one that the state has long forgotten. */
   private mayRepeatForgotten(): boolean {
     const { recent, adopted, collection } = this.start;
     const hasForgotten = adopted || recent.length >= rememberedCount(this.timeline);
+    if (this.timeline.row.paging === "rank") return true;
     return this.timeline.row.paging === "link" && (hasForgotten || collection?.isWhole === false);
   }
 }

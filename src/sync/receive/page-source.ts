@@ -39,7 +39,8 @@ export class PageSource {
   pacing(): Pacing {
     const { session, window } = this;
     const pageSize = Math.min(this.endpoint.pageSize, window.pageSize(this.timeline));
-    const pacing = pacingFor(session.options, pageSize, session.link.options.bytesLeft());
+    const maxPages = session.options.maxPages ?? this.timeline.row.usualPages;
+    const pacing = pacingFor({ ...session.options, maxPages }, pageSize, session.link.options.bytesLeft());
     if (!window.isBrief) return pacing;
     // The newest page is all that a timeline with little news needs. Only if more is missing does the walk turn to
     // the old end, whose pages can be written at once.

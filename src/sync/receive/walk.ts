@@ -27,6 +27,8 @@ export interface Walk {
   /** The size of a full page, as the server or `--posts` sets it. */
   readonly pageSize: number;
   readonly newestFirst: boolean;
+  /** What has set the `allowance`, in words for a `gap:` entry. */
+  readonly pageLimit: string;
   /** Whether a first run that this error has stopped should make do with what it has. */
   settlesForLess(error: unknown): boolean;
   /** The server drops old entries from this feed. */
@@ -60,7 +62,7 @@ export function stopShort(walk: Walk, entries: readonly Parked[]): void {
     return;
   }
   ledger.noteGap(
-    `--max-requests stopped this sync before it got back to ${ledger.floor}, so entries may be missing here`,
+    `${walk.pageLimit} stopped this sync before it got back to ${ledger.floor}, so entries may be missing here`,
   );
   writeSegment(walk, entries);
   ledger.caughtUp();

@@ -120,3 +120,11 @@ export function listPage(request, { members }) {
     (status) => members.includes(status.author.name) && isInFeeds(request, status),
   );
 }
+
+/** `world.trending` is in order of rank. Mastodon pages it by `offset`, and knows no bounds by id. */
+export function trendingPage(request) {
+  const { query, world } = request;
+  const ranked = (world.trending ?? []).slice(Number(query.get("offset") ?? 0));
+  const limit = Math.min(Number(query.get("limit") ?? 20), 40);
+  return { json: ranked.slice(0, limit).map((status) => presentStatus(request, status)) };
+}

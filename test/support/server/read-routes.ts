@@ -6,6 +6,7 @@ import {
   listPage,
   notifications,
   publicPage,
+  trendingPage,
 } from "./feeds.ts";
 import { mastodonFields } from "./mastodon-fields.ts";
 import { overridden } from "./overrides.ts";
@@ -142,6 +143,7 @@ export const READ_ROUTES = [
     (request, tag) =>
       publicPage(request, "tag", "hashtag_feeds", ({ text }) => text.toLowerCase().includes(`#${tag}`)),
   ],
+  ["GET /api/v1/trends/statuses", undefined, trendingPage],
   ["GET /api/v1/timelines/list/:id", "read:lists", listTimeline],
   [
     "GET /api/v1/lists",

@@ -40,6 +40,13 @@ export async function walkFirstRun(walk: Walk): Promise<void> {
   ledger.caughtUp();
 }
 
+/** Lists those of the top-ranked posts that are new to the list, oldest first. No cursor rests on them. */
+export async function walkRanking({ fetch, ledger }: Walk): Promise<void> {
+  const { items } = await fetch({});
+  const byAge = items.toSorted((one, other) => (one.time ?? 0) - (other.time ?? 0));
+  ledger.write(byAge.map(({ parts }) => ({ parts })));
+}
+
 /**
  * Checks a cursor that was only guessed from the last entry of the list. If the list was brought over from
  * another server, that id can be higher than any on this one, and then nothing would ever count as new.

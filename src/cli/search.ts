@@ -20,7 +20,10 @@ export async function search(call: Call): Promise<ExitCode> {
     until: parseBound(until, "until"),
   };
   const account = accountOf(call);
-  const results = searchEntries(account, query, call.list("in"));
+  const find = call.flag("archive")
+    ? (await import("../app/reading/archive-search.ts")).searchWithArchive
+    : searchEntries;
+  const results = find(account, query, call.list("in"));
   if (isTerminal(1) && !call.flag("raw") && !call.flag("json")) {
     // Loaded only here, so that a script does not wait for the code that measures text.
     const { printFound } = await import("./support/cards.ts");

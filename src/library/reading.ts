@@ -1,4 +1,5 @@
 import type { Account } from "../app/accounts.ts";
+import { searchWithArchive } from "../app/reading/archive-search.ts";
 import { fetchedThread, lookUpPost } from "../app/reading/posts.ts";
 import { searchEntries } from "../app/reading/search.ts";
 import { allEntries, chooseTimeline, Reading } from "../app/reading/timelines.ts";
@@ -12,6 +13,7 @@ import {
   fields,
   guarded,
   guardedItems,
+  maybeFlag,
   maybeMoment,
   maybeText,
   maybeTexts,
@@ -23,6 +25,7 @@ const querySchema = fields({
   words: maybeTexts,
   from: maybeText,
   in: maybeTexts,
+  archive: maybeFlag,
   since: maybeMoment,
   until: maybeMoment,
 });
@@ -56,9 +59,17 @@ export function readingOf(
     search: (given) =>
       guardedItems(function* () {
         const typed = typeof given === "string" ? { words: given.split(/\s+/).filter(Boolean) } : given;
-        const { words = [], from, since, until, in: timelines = [] } = checked("query", querySchema, typed);
+        const {
+          words = [],
+          from,
+          since,
+          until,
+          archive,
+          in: timelines = [],
+        } = checked("query", querySchema, typed);
         const query = { words, from, since: parseBound(since, "since"), until: parseBound(until, "until") };
-        for (const { file, texts } of searchEntries(account, query, timelines)) {
+        const find = archive ? searchWithArchive : searchEntries;
+        for (const { file, texts } of find(account, query, timelines)) {
           for (const entry of texts) yield entryJsonIn(file, parseListEntry(entry));
         }
       }),

@@ -128,6 +128,8 @@ export interface SearchQuery {
   from?: string;
   /** Timelines. The default is every list. */
   in?: string[];
+  /** Also looks through the archive. */
+  archive?: boolean;
   /** A date such as `2027-01-05`, or an age such as `3d`. */
   since?: Date | string;
   until?: Date | string;

@@ -96,3 +96,23 @@ test("bookmarks, a tag and an account can be archived and exported", async () =>
   expect((await user.run("export out")).stderr).toContain("msync config archive posts on");
   expect((await user.run("config archive home on")).code).toBe(2);
 });
+
+test("search --archive finds posts and replies that no list holds, and none twice", async () => {
+  const { user, world } = await setUp({ settings: { archive_posts: "true", pull_posts: "oldest_first" } });
+  const old = world.post("me", "The old lighthouse", { at: world.now() - 400 * DAY });
+  const fresh = world.post("me", "The new Lighthouse");
+  const reply = world.post("zoe@far.test", "What a lighthouse", { parent: fresh });
+  await user.ok("sync --only posts");
+  user.save(user.path("posts.list"), user.read("posts.list").replace(/^.*?-{14}\n/s, ""));
+  const found = async (flags) =>
+    (await user.ok(`search lighthouse --json ${flags}`)).trim().split("\n").map(JSON.parse);
+  expect(idsOf(await found(""))).toEqual([fresh.id]);
+  expect(await found("--archive")).toMatchObject([
+    { id: fresh.id, file: "posts.list" },
+    { id: old.id, file: expect.stringMatching(/^archive\/posts\//) },
+    { id: reply.id },
+  ]);
+  expect(idsOf(await found("--archive --until 30d"))).toEqual([old.id]);
+  expect(idsOf(await found("--archive --from zoe --in posts"))).toEqual([reply.id]);
+  expect((await user.run("search lighthouse --archive --in home")).code).toBe(1);
+});

@@ -36,6 +36,7 @@ export const READING: Command[] = [
         complete: "timelines",
       },
       ...DATE_OPTIONS,
+      { name: "archive", summary: "Also look through the archive" },
       { name: "json", summary: "Print JSON, one entry to a line" },
       UNFOLD,
       RAW,

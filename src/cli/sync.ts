@@ -1,7 +1,7 @@
 import os from "node:os";
 import { type Account, allAccounts } from "../app/accounts.ts";
 import { factsOf, follow, hasMoved, type Round } from "../app/online/follow.ts";
-import { type Report, sync, syncUntilDone } from "../app/online/sync.ts";
+import { type Report, sync, syncUntilDone, withoutLoggedOut } from "../app/online/sync.ts";
 import type { SyncOptions } from "../app/sync-options.ts";
 import { EXIT, type ExitCode, worstExitCode } from "../model/errors.ts";
 import { accountsOf, WARNING_ON_STDERR } from "./support/account.ts";
@@ -26,7 +26,7 @@ async function syncOnce(call: Call, options: SyncOptions): Promise<ExitCode> {
     output.troubles(report);
     output.summary(report);
   };
-  const reports = await sync(accountsOf(call), options, {
+  const reports = await sync(withoutLoggedOut(accountsOf(call)), options, {
     ...output.observer,
     signal: stopOnSignals(),
     onFinished,
@@ -38,11 +38,16 @@ async function syncOnce(call: Call, options: SyncOptions): Promise<ExitCode> {
 async function keepTrying(call: Call, options: SyncOptions, seconds: number): Promise<ExitCode> {
   const [output, news] = [new SyncOutput(call), new RoundNews()];
   const tell = (report: Report): void => output.troubles(news.of(report, false));
-  const { reports, ended, rounds, exitCode } = await syncUntilDone(accountsOf(call), seconds, options, {
-    ...output.observer,
-    signal: stopOnSignals(),
-    onFinished: tell,
-  });
+  const { reports, ended, rounds, exitCode } = await syncUntilDone(
+    withoutLoggedOut(accountsOf(call)),
+    seconds,
+    options,
+    {
+      ...output.observer,
+      signal: stopOnSignals(),
+      onFinished: tell,
+    },
+  );
   for (const report of reports) {
     tell(report);
     output.summary(report);
@@ -58,7 +63,7 @@ async function followAccounts(call: Call, options: SyncOptions): Promise<ExitCod
   const [output, news, stop] = [new SyncOutput(call), new RoundNews(), new AbortController()];
   const chosen = accountsOf(call);
   const findAccounts = (): Account[] =>
-    call.account === undefined ? allAccounts(WARNING_ON_STDERR) : chosen;
+    call.account === undefined ? withoutLoggedOut(allAccounts(WARNING_ON_STDERR)) : chosen;
   const onRound = (round: Round): void => {
     const { report, reasons, isFull } = round;
     output.troubles(news.of(report, isFull));

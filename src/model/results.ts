@@ -55,6 +55,17 @@ export interface UnsentView {
   reason: string | null;
 }
 
+export interface AccountFacts {
+  account: string;
+  server: string | null;
+  /** Where the token is. */
+  token: "file" | "keyring" | "command" | "none";
+  default: boolean;
+  /** The folder only keeps an imported history. */
+  archive_only: boolean;
+  folder: string;
+}
+
 export interface AccountStatus {
   account: string;
   last_sync: { at: string; exit_code: number; problems: string[] } | null;

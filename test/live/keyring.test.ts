@@ -27,6 +27,14 @@ describeWith(["dbus-run-session", "gnome-keyring-daemon"], "with gnome-keyring",
     expect(await user.ok("config access_token")).toBe(`${token}\n`);
   });
 
+  test("logout takes the token out of it", async () => {
+    const { user } = await loggedInWithKeyring();
+    const loggedIn = user.read("user.config");
+    expect(await user.run("logout")).toMatchObject({ code: 0, stderr: "" });
+    user.save(user.path("user.config"), loggedIn);
+    expect((await user.run("config access_token")).stderr).toContain("no longer holds the token");
+  });
+
   test("cron's bare environment finds the session's bus", async () => {
     const { user, server } = await loggedInWithKeyring();
     server.world.backlog("news", 1);

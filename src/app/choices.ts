@@ -1,4 +1,5 @@
 // The words that a user can choose from, for help texts and completion.
+import { changeIn, partsOf } from "../formats/account/profile-change.ts";
 import type { Account } from "../store/account/account.ts";
 import { Settings } from "../store/account/settings.ts";
 import { readQueue } from "../store/outbox/add-actions.ts";
@@ -16,9 +17,10 @@ export function timelineNames(account: Account): string[] {
 
 /** What the queued actions of one kind, such as `fav`, are aimed at. */
 export function queuedTargets(account: Account, wanted: string): string[] {
-  return readQueue(account).entries.flatMap(({ kind, undo, target }) =>
+  const targets = readQueue(account).entries.flatMap(({ kind, undo, target }) =>
     kind === wanted && !undo ? target : [],
   );
+  return wanted === "profile" ? targets.flatMap((target) => partsOf(changeIn(target) ?? {})) : targets;
 }
 
 export function queuedPostNames(account: Account): string[] {

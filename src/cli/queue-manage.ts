@@ -14,6 +14,7 @@ import {
   withdrawalWarning,
 } from "../app/queue/changes.ts";
 import { plural, shellWord } from "../formats/text/text.ts";
+import { UsageError } from "../model/errors.ts";
 import type { QueueKind } from "../model/queue.ts";
 import { noticeUnlisted, targetWords } from "./queue-actions.ts";
 import { accountOf } from "./support/account.ts";
@@ -32,6 +33,9 @@ function tellFates(withdrawals: Withdrawal[]): void {
 
 export async function remove(call: Call): Promise<void> {
   const [kindWord = "", ...words] = call.words;
+  if (words.length === 0 && kindWord.toLowerCase() !== "profile") {
+    throw new UsageError('WHAT is missing. See "msync queue remove --help".');
+  }
   const undone = kindUndoneBy(kindWord);
   if (!undone) return takeBack(call, parseKind(kindWord), words);
   for (const [kind, targets] of targetsByKind(undone, words, parseTarget)) {

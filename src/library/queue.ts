@@ -4,6 +4,7 @@ import * as v from "valibot";
 import type { Account } from "../app/accounts.ts";
 import { fillInReply } from "../app/drafts.ts";
 import { byKind, parseActions, queueActions, wordPerTarget } from "../app/queue/actions.ts";
+import { prepareAvatar } from "../app/queue/avatar.ts";
 import {
   checkAllRemoved,
   clearEntries,
@@ -16,6 +17,7 @@ import {
   withdrawalWarning,
 } from "../app/queue/changes.ts";
 import { type QueueingOptions, queuePosts } from "../app/queue/posts.ts";
+import { queueProfile } from "../app/queue/profile.ts";
 import { queueVote } from "../app/queue/vote.ts";
 import { formatPostFile } from "../formats/post/post-file.ts";
 import { parseStatusReference } from "../formats/values/address.ts";
@@ -48,6 +50,12 @@ const postSchema = fields({
   quote: v.optional(filled),
   at: maybeMoment,
   split: maybeFlag,
+});
+const profileSchema = fields({
+  name: maybeText,
+  bio: maybeText,
+  fields: v.optional(v.record(text, text)),
+  avatar: v.optional(filled),
 });
 
 export function queueOf(account: Account): Queue {
@@ -101,6 +109,16 @@ export function queueOf(account: Account): Queue {
     accept: action("accept"),
     reject: action("reject"),
     addToList: action("list"),
+    profile: (given) =>
+      guarded(async () => {
+        const { avatar, fields: values = {}, ...texts } = checked("profile", profileSchema, given);
+        const change = { ...texts, fields: Object.entries(values).map(([name, value]) => ({ name, value })) };
+        queueProfile(
+          account,
+          change,
+          avatar === undefined ? undefined : await prepareAvatar(account, avatar),
+        );
+      }),
     whois: action("whois"),
     search: action("search"),
     vote: (post, ...choices) =>

@@ -73,6 +73,13 @@ export interface Queue {
   accept(...accounts: string[]): Promise<void>;
   reject(...accounts: string[]): Promise<void>;
   addToList(title: string, ...accounts: string[]): Promise<void>;
+  /** Changes only what is named. A field with an empty value is removed, and `avatar` is a path. */
+  profile(change: {
+    name?: string;
+    bio?: string;
+    fields?: Record<string, string>;
+    avatar?: string;
+  }): Promise<void>;
   /** These two have the next sync fetch into `fetched/`, where `search` finds the results. */
   whois(...accounts: string[]): Promise<void>;
   search(words: string): Promise<void>;

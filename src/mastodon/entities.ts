@@ -19,6 +19,12 @@ export const authorSchema: Schema<Author> = entity(
     bot: flag,
     emojis: emojisSchema,
     moved: maybe(v.object({ acct: v.string() })),
+    note: text,
+    fields: listOf(entity({ name: v.string(), value: text }, ({ name, value }) => ({ name, html: value }))),
+    locked: flag,
+    statuses_count: count,
+    followers_count: count,
+    following_count: count,
   },
   (account) => ({
     id: account.id,
@@ -28,6 +34,18 @@ export const authorSchema: Schema<Author> = entity(
     bot: account.bot,
     emojis: account.emojis,
     movedTo: account.moved?.acct,
+    bioHtml: account.note,
+    fields: account.fields,
+    // A server that does not count, or an account that hides its numbers, gives zeros.
+    counts:
+      account.statuses_count + account.followers_count + account.following_count > 0
+        ? {
+            posts: account.statuses_count,
+            followers: account.followers_count,
+            follows: account.following_count,
+          }
+        : undefined,
+    isLocked: account.locked,
   }),
 );
 

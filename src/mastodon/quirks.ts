@@ -55,6 +55,8 @@ export interface Quirks {
   numbersConversations?: boolean;
   /** Home is in the order in which posts arrived, which their ids do not tell. */
   homeInArrivalOrder?: boolean;
+  /** A profile field's name and value are cut to this many characters, without an error. */
+  cutsFieldsAt?: number;
 }
 
 const STANDARD: Quirks = {
@@ -83,8 +85,8 @@ const PLEROMA: Quirks = {
 };
 
 export const QUIRKS: Record<Software, Quirks> = {
-  mastodon: { ...STANDARD, ...MASTODON_HABITS },
-  gotosocial: { ...STANDARD, repeatsBoosts: true },
+  mastodon: { ...STANDARD, ...MASTODON_HABITS, cutsFieldsAt: 255 },
+  gotosocial: { ...STANDARD, repeatsBoosts: true, cutsFieldsAt: 255 },
   pleroma: PLEROMA,
   akkoma: PLEROMA,
   snac: {

@@ -49,6 +49,18 @@ export interface Author {
   emojis?: CustomEmoji[];
   /** The handle of the account that this one has moved to. */
   movedTo?: string;
+  bioHtml?: string;
+  /** `fieldsOf` gives them as plain text. */
+  fields?: { name: string; html: string }[];
+  counts?: { posts: number; followers: number; follows: number };
+  /** They approve each follower. */
+  isLocked?: boolean;
+}
+
+/** A row of a profile's table, in plain text. */
+export interface ProfileField {
+  name: string;
+  value: string;
 }
 
 export interface CustomEmoji {
@@ -117,6 +129,9 @@ export interface Notification {
    */
   isHeldBack: boolean;
 }
+
+/** As much of a post as it takes to turn its HTML into text. */
+export type Markup = Pick<Status, "html" | "uri" | "url" | "author" | "mentions" | "tags" | "quote">;
 
 /** The post itself, or the post that a boost stands for. */
 export function originalOf(status: Status): Status {

@@ -20,6 +20,7 @@ import type { Outbox } from "../../store/outbox/outbox.ts";
 import { viewQueue, viewUnsent } from "../../store/outbox/view.ts";
 import { openOutbox } from "../open.ts";
 import { parseTarget } from "./actions.ts";
+import { removeProfileParts } from "./profile.ts";
 
 export type { Withdrawal };
 
@@ -69,6 +70,7 @@ export function removeLine(account: Account, line: string): Withdrawal[] {
 
 /** For each target, takes its entry out of the queue, or queues the undo if there is no entry. */
 export function removeEntries(account: Account, kind: QueueKind, targets: string[]): Removal[] {
+  if (kind === "profile") return removeProfileParts(account, targets);
   const outbox = openOutbox(account);
   const remove = kind === "post" || kind === "edit" ? removeText : removeAction;
   return targets.map((target) => remove(outbox, kind, target));
@@ -136,7 +138,11 @@ export function clearEntries(account: Account, kind: QueueKind): Withdrawal[] {
 /** Releases the held entries with these names, targets or lines, or all that are safe to release. */
 export function retryEntries(account: Account, names: string[]): Retrial {
   const outbox = openOutbox(account);
-  const namesOf = ({ file, target, line }: QueueEntry): string[] => [file ?? target, target, line];
+  const namesOf = ({ kind, file, target, line }: QueueEntry): string[] => [
+    kind === "profile" ? kind : (file ?? target),
+    target,
+    line,
+  ];
   const { entries } = outbox.queue;
   const unknown = names.filter((name) => !entries.some((entry) => namesOf(entry).includes(name)));
   if (unknown.length > 0) {

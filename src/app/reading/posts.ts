@@ -71,7 +71,7 @@ function threadFileWith(account: Account, id: string): string | undefined {
   const identity = identityOf(id);
   const found = findEntries(
     account,
-    listFiles(account, "fetched"),
+    listFiles(account, "fetched").filter((file) => !/^fetched\/(whois|search)\//.test(file)),
     identity,
     (entry) => identityOfPost(entry) === identity,
   );

@@ -41,6 +41,7 @@ const FILES: Topic = {
     ["unsent/", "Texts that left the queue without being sent."],
     ["*.list, lists/, tags/, users/", "The timelines as plain text, oldest entry first."],
     ["fetched/ID.list", "A fetched thread."],
+    ["fetched/whois/, fetched/search/", "Fetched profiles, and what the server's search has found."],
     ["media/", "Downloaded attachments."],
     ["archive/", "The server's JSON for archived timelines, from which export works."],
     ["hooks/", "Your programs for sync to run."],

@@ -101,10 +101,10 @@ export const QUEUE: Command = {
       aliases: ["r", "-r", "--remove"],
       summary: "Take an entry out, or else queue its undo",
       details:
-        "For a post, a name takes it out of the queue or cancels its scheduling, and its text is kept in unsent/. An id deletes the published post. A kind such as unfav or unpost takes a queued undo out again.",
+        "For a post, a name takes it out of the queue or cancels its scheduling, and its text is kept in unsent/. An id deletes the published post. A kind such as unfav or unpost takes a queued undo out again. Only a profile change needs no WHAT.",
       arguments: [
         { name: "KIND", complete: QUEUE_KIND_NAMES },
-        { name: "WHAT", many: true, complete: "removable" },
+        { name: "WHAT", optional: true, many: true, complete: "removable" },
       ],
       examples: [`msync queue remove boost ${ID}`, "msync queue remove post new_post"],
       run: managing("remove"),

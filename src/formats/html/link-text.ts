@@ -1,4 +1,4 @@
-import type { Status } from "../../model/status.ts";
+import type { Markup } from "../../model/status.ts";
 import { foldText } from "../text/text.ts";
 import { asciiHost } from "../values/address.ts";
 import { type HtmlElement, hasClass } from "./tree.ts";
@@ -11,7 +11,7 @@ const PROFILE_PAGE = /^(?:\/ap)?\/(?:@|(?:users?|u|profile|channel|author|accoun
  * A link as plain text. The label is shown alone only if it truthfully says where the link leads, as for a
  * real mention or hashtag. Otherwise the address is shown, so that a label cannot disguise it.
  */
-export function linkText(link: HtmlElement, label: string, status: Status): string {
+export function linkText(link: HtmlElement, label: string, status: Markup): string {
   const { href = "" } = link.attributes;
   const isMention = hasClass(link, "mention") && !hasClass(link, "hashtag") && !label.startsWith("#");
   const mention = status.mentions.find(({ url }) => url === href);
@@ -50,7 +50,7 @@ function hostOf(url: string | undefined): string | undefined {
  * author controls them. The URL must name the tag, and either the post lists that tag or the URL is on the
  * post's own server.
  */
-function isTagPage(url: URL, label: string, status: Status): boolean {
+function isTagPage(url: URL, label: string, status: Markup): boolean {
   const name = bareName(label);
   const named = [TAG_PAGE.exec(url.pathname)?.[1], ...TAG_PARAMETERS.map((key) => url.searchParams.get(key))];
   return (
@@ -61,7 +61,7 @@ function isTagPage(url: URL, label: string, status: Status): boolean {
 }
 
 /** The whole handle, if the address is the profile of the account that the label names. */
-function handleAt(url: URL, label: string, { mentions }: Status): string | undefined {
+function handleAt(url: URL, label: string, { mentions }: Markup): string | undefined {
   const [, user = "", host] = label.split("@");
   const page = PROFILE_PAGE.exec(url.pathname)?.[1];
   if (page === undefined) return undefined;

@@ -1,4 +1,4 @@
-import type { Status } from "../../model/status.ts";
+import type { Markup } from "../../model/status.ts";
 import { layOut } from "./layout.ts";
 import { linkText } from "./link-text.ts";
 import { readHtml, shiftedText } from "./meaning.ts";
@@ -10,7 +10,7 @@ const MARKS: ReadonlyMap<string, string> = new Map([
 ]);
 
 /** A post's text, with mentions expanded and links whole. It is not yet safe for a terminal. */
-export function statusText(status: Status): string {
+export function statusText(status: Markup): string {
   return layOut(readHtml(status.html), {
     lineBreak: "\n",
     hideQuoteLink: status.quote?.status !== undefined,

@@ -163,6 +163,7 @@ export function listEntryJson(entry: ListEntry): Omit<EntryJson, "file"> {
     posted_on: value("posted on"),
     edited_on: value("edited on"),
     counts: counts ?? null,
+    ...(fields.detail && !notification && { detail: fields.detail }),
     notification: notification
       ? { id: value("notification id"), ...notification, held_back: fields["held back"] !== undefined }
       : null,

@@ -24,6 +24,8 @@ export interface EntryOptions {
   /** The same for the quoted post, or "hidden" if a filter hides it. */
   quoteFiltered?: string[] | "hidden";
   savedAs?: (attachment: Attachment) => string | undefined;
+  /** Why the post is in this list. */
+  detail?: string;
 }
 
 const NOTIFICATION_PHRASES: ReadonlyMap<string, string> = new Map([
@@ -87,21 +89,24 @@ export function readableText(status: Status): string {
   }
 }
 
-function authorLabel({ name, acct, bot }: Author): string {
+export function authorLabel({ name, acct, bot }: Author): string {
   return `${name} (@${acct})${bot ? " [bot]" : ""}`;
 }
 
-function field(name: ListField, value: string | undefined): string {
+export function field(name: ListField, value: string | undefined): string {
   return value ? `${name}: ${safeLine(value)}\n` : "";
 }
 
-function longField(name: ListField, value: string): string {
+export function longField(name: ListField, value: string): string {
   if (value === "") return "";
   const [first, ...rest] = safeText(value).split("\n");
   return `${name}: ${[first, ...rest.map(guardLine)].join("\n")}\n`;
 }
 
-function statusLines(status: Status, { filtered = [], quoteFiltered = [], savedAs }: EntryOptions): string {
+function statusLines(
+  status: Status,
+  { filtered = [], quoteFiltered = [], savedAs, detail }: EntryOptions,
+): string {
   const post = originalOf(status);
   const { favs, boosts, replies } = post.counts;
   return [
@@ -113,6 +118,7 @@ function statusLines(status: Status, { filtered = [], quoteFiltered = [], savedA
         field("boost of", post.uri) +
         field("original id", post.id)
       : "",
+    field("detail", detail),
     field("reply to", post.replyToId),
     field("filtered", filtered.join(", ")),
     field("cw", post.warning),

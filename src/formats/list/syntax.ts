@@ -66,10 +66,13 @@ export function unguardLine(line: string): string {
   return line.startsWith(" ") && readsAsStructure(line) ? line.slice(1) : line;
 }
 
+/** What precedes the user's words in the `detail` of something that the server's search has found. */
+export const FOUND_BY = "found by searching for";
+
 const WRITTEN_BY_PEOPLE =
   "author|boosted by|cw|body|quote author|quote cw|quote body|quote description|quote option|link|description|detail";
 const SYNTAX = new RegExp(
-  `^(?:(?:${WRITTEN_BY_PEOPLE}):|(?:${LIST_FIELDS.join("|")}):.*|\\d+ favs \\|.*|at \\d\\S+,|${SEPARATOR})`,
+  `^(?:detail: ${FOUND_BY}|(?:${WRITTEN_BY_PEOPLE}):|(?:${LIST_FIELDS.join("|")}):.*|\\d+ favs \\|.*|at \\d\\S+,|${SEPARATOR})`,
   "gm",
 );
 

@@ -18,6 +18,7 @@ import type { AccountState } from "../../model/state.ts";
 import type { Account } from "../account/account.ts";
 import { isLogged, type LogLine, log } from "../account/log.ts";
 import type { StateFile } from "../account/state-file.ts";
+import { sweepAvatars } from "./avatars.ts";
 import { forgetOldDeliveries, newDeliveryId } from "./history.ts";
 import {
   deleteQueuedPost,
@@ -137,6 +138,7 @@ export class Outbox {
         alongside?.(state);
       });
       if (moves.some(({ delivery }) => this.find(delivery.id)?.isUntidy)) this.tidyUp();
+      if (moves.some(({ delivery }) => delivery.line.startsWith("PROFILE "))) sweepAvatars(this.account);
     });
   }
 

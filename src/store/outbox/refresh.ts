@@ -3,6 +3,7 @@
 
 import { attemptOf, type Delivery, hasLine } from "../../model/delivery.ts";
 import { type FileEntry, hasFile, isNewPost } from "../../model/queue.ts";
+import { sweepAvatars } from "./avatars.ts";
 import { removalOf, returnOf } from "./departure.ts";
 import { distrustActions, type Past, putInOrder, readPast, strayPosts } from "./first-sight.ts";
 import { latestFirst, newDeliveryId } from "./history.ts";
@@ -37,6 +38,7 @@ export function refreshOwn(outbox: Outbox): void {
     takeInNewLines(outbox, past);
     if (origin) putInOrder(outbox, past);
     letGoOfMissingLines(outbox);
+    sweepAvatars(outbox.account);
     if (origin) {
       outbox.move(origin === "damaged" ? distrustActions(outbox) : [], (state) => {
         state.outbox.origin = undefined;

@@ -44,6 +44,9 @@ export function remedyFor(account: Account, entry: QueueEntry, { cause }: Hold):
   if (cause === "orphan") {
     return `Queue that post again from ${account.path("unsent")}, or change reply_to= in ${file}, or run ${remove}.`;
   }
+  if (entry.kind === "profile") {
+    return `Amend it with "msync queue profile", or run "msync queue retry profile ${suffix}" or "msync queue remove profile ${suffix}".`;
+  }
   if (entry.file) return `Edit ${file}, or run ${retry} or ${remove}.`;
   return entry.undo
     ? `Run ${retry}, or delete its line from ${account.path("sync.queue")}.`

@@ -1,52 +1,29 @@
 import fs from "node:fs";
 import { escapeFileName } from "../../formats/account/file-name.ts";
-import { renderStatus } from "../../formats/list/render.ts";
 import { depthFirst } from "../../formats/list/thread-order.ts";
 import { getOriginal } from "../../mastodon/statuses.ts";
 import { getThread } from "../../mastodon/thread.ts";
 import { identityOf } from "../../model/ids.ts";
 import type { Status } from "../../model/status.ts";
-import { wantDownloads } from "../../store/archive/media-files.ts";
-import { replaceFile } from "../../store/disk/files.ts";
-import { Addressing } from "../../store/drafts/addressing.ts";
-import { mentionRecordFor, recordMentions } from "../../store/lists/mention-records.ts";
 import type { Session } from "../session.ts";
-import { planMedia } from "./media-plan.ts";
-import { Noise } from "./noise.ts";
+import { writeFetched } from "./fetched.ts";
 
 const AUTO_THREADS_PER_SYNC = 5;
 
 /** Fetches the whole tree around a post into `fetched/NAME.list`. */
 export async function writeThread(session: Session, post: Status, name: string): Promise<void> {
   const { posts, isUnfinished } = await getThread(session.api, session.quirks, post);
-  const noise = new Noise(
-    session.settings,
-    { filterContext: "thread" },
-    session.store.current.server?.filters,
-    (status) => session.owns(status),
-  );
   const ordered = depthFirst(posts, ({ id, replyToId }) => ({
     id: identityOf(id),
     parentId: replyToId && identityOf(replyToId),
   }));
-  const addressing = new Addressing(session.store);
-  const shown = ordered.flatMap(({ post: status }) => {
-    const filtered =
-      noise.judge(status, session.link.serverNow()) ?? (status.id === post.id ? [] : undefined);
-    if (!filtered) return [];
-    const { downloads, savedAs } = planMedia(session, status);
-    const quoteFiltered = noise.judgeQuote(status, session.link.serverNow());
-    const text = renderStatus(status, { filtered, quoteFiltered, savedAs });
-    return [{ text, downloads, mentions: mentionRecordFor(status, text, addressing) }];
-  });
-  recordMentions(session.account, shown);
-  wantDownloads(
-    session.account,
-    shown.flatMap(({ downloads }) => downloads),
-  );
   const file = fileFor(name);
-  replaceFile(session.account.path(file), shown.map(({ text }) => text).join(""));
-  session.noteWritten(file);
+  writeFetched(
+    session,
+    file,
+    ordered.map((place) => place.post),
+    { filterContext: "thread", askedId: post.id },
+  );
   if (session.unfinishedThreads.note({ purpose: "fetched", id: post.id, name }, isUnfinished)) {
     session.report.warn(`The server is still collecting replies for ${file}; the next sync asks again.`, {
       notable: false,

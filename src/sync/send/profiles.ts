@@ -1,7 +1,52 @@
+// The entries that ask the server about people and words, and the one that changes the user's own profile.
+import { lookupFile, renderHashtag, renderProfile, searchDetail } from "../../formats/list/lookups.ts";
+import { plural } from "../../formats/text/text.ts";
+import { findAccount } from "../../mastodon/accounts.ts";
+import { unlessMissing } from "../../mastodon/api.ts";
+import { getRecentPosts, getTies, searchServer } from "../../mastodon/lookups.ts";
+import { isWebUrl } from "../../model/ids.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
+import { writeFetched } from "../receive/fetched.ts";
 import type { Session } from "../session.ts";
+import { sendProfile } from "./own-profile.ts";
+import { notFound } from "./resolve.ts";
 
-export const PROFILE_SENDERS = {} as Record<
-  "profile" | "whois" | "search",
-  (session: Session, ticket: Ticket) => Promise<void>
->;
+async function fetchWhois(session: Session, ticket: Ticket): Promise<void> {
+  const { api } = session;
+  const person = await findAccount(api, ticket.target, session.localHosts);
+  if (!person) throw notFound(session, ticket, ticket.target);
+  // Both are waited for, so that neither is still under way when the other has failed.
+  const requests = [getTies(api, person.id), unlessMissing(getRecentPosts(api, person.id))] as const;
+  await Promise.allSettled(requests);
+  const [ties, posts = []] = await Promise.all(requests);
+  const handle = person.acct.includes("@") ? person.acct : `${person.acct}@${session.account.host}`;
+  const file = lookupFile("whois", handle.toLowerCase());
+  const askedAs = isWebUrl(ticket.target) ? ticket.target : `@${handle}`;
+  const count = writeFetched(session, file, posts.toReversed(), {
+    filterContext: "account",
+    heading: renderProfile(person, `profile of ${askedAs}`, ties ?? "unknown"),
+  });
+  tell(session, file, `the profile of @${person.acct} and ${plural(count, "post")}`);
+}
+
+async function fetchSearch(session: Session, { target: words }: Ticket): Promise<void> {
+  const { accounts, hashtags, statuses } = await searchServer(session.api, words);
+  const detail = searchDetail(words);
+  const file = lookupFile("search", words);
+  const count = writeFetched(session, file, statuses, {
+    filterContext: "public",
+    detail,
+    heading: [
+      ...accounts.map((person) => renderProfile(person, detail)),
+      ...hashtags.map((tag) => renderHashtag(tag, detail)),
+    ].join(""),
+  });
+  const counts = `${plural(count, "post")}, ${plural(accounts.length, "account")} and ${plural(hashtags.length, "hashtag")}`;
+  tell(session, file, `${counts} for "${words}"`);
+}
+
+function tell({ account, report }: Session, file: string, content: string): void {
+  report.warn(`Wrote ${content} to ${account.path(file)}`, { notable: false });
+}
+
+export const PROFILE_SENDERS = { profile: sendProfile, whois: fetchWhois, search: fetchSearch };

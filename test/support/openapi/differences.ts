@@ -36,6 +36,15 @@ export const DIFFERENCES = [
     },
   },
   {
+    what: "A profile can be changed with a multipart form",
+    source: "app/controllers/api/v1/accounts/credentials_controller.rb",
+    why: "`account_params` permits the avatar, which is an uploaded file.",
+    correct({ paths }) {
+      const { content } = paths["/api/v1/accounts/update_credentials"].patch.requestBody;
+      content["multipart/form-data"] = content["application/json"];
+    },
+  },
+  {
     what: "An app's `redirect_uris` can be one string",
     source: "app/controllers/api/v1/apps_controller.rb",
     why: "`app_params` permits both a string and a list.",

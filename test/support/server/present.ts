@@ -33,6 +33,9 @@ function renderText({ origin, world }, { text, asked }) {
   return { content: text === "" ? "" : content, mentions, tags };
 }
 
+const presentFields = ({ fields = [] }, render) =>
+  fields.map(([name, value]) => ({ name, value: render(value), verified_at: null }));
+
 export function presentAccount(request, user) {
   const { origin } = request;
   const username = user.name.replace(/@.*/, "");
@@ -40,10 +43,13 @@ export function presentAccount(request, user) {
     id: user.id,
     username,
     acct: user.name,
-    display_name: username[0].toUpperCase() + username.slice(1),
+    display_name: user.displayName ?? username[0].toUpperCase() + username.slice(1),
     bot: false,
     url: `${origin}/@${user.name}`,
     ...mastodonFields(request, "account", user),
+    ...(user.bio !== undefined && { note: renderText(request, { text: user.bio }).content }),
+    ...(user.fields && { fields: presentFields(user, escapeHtml) }),
+    ...(user.avatar && { avatar: `${origin}/avatars/${user.avatar.name}` }),
     ...(user.movedTo && { moved: presentAccount(request, user.movedTo) }),
   };
   return overridden(account, user.json);
@@ -51,7 +57,12 @@ export function presentAccount(request, user) {
 
 export function presentOwnAccount(request) {
   const { world, user } = request;
-  const source = { privacy: user.privacy, ...mastodonFields(request, "accountSource") };
+  const source = {
+    privacy: user.privacy,
+    ...mastodonFields(request, "accountSource"),
+    note: user.bio ?? "",
+    fields: presentFields(user, String),
+  };
   const account = { ...presentAccount(request, user), ...mastodonFields(request, "ownAccount"), source };
   return overridden(account, world.quirks.hidesPrivacy && { source: undefined });
 }

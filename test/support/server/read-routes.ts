@@ -60,15 +60,30 @@ function context(request, status) {
 function search(request) {
   const { world, query } = request;
   const q = query.get("q").replace(/^@/, "");
+  // A search for everything also goes through the text, where a word matches in the singular too.
+  const stems = query.has("type")
+    ? []
+    : q
+        .toLowerCase()
+        .split(" ")
+        .map((word) => word.replace(/s$/, ""));
+  const holdsStems = (text) => stems.length > 0 && stems.every((stem) => text.toLowerCase().includes(stem));
   const statuses = world.statuses.filter(
-    (status) => !status.deleted && presentStatus(request, status).url === q,
+    (status) =>
+      !status.deleted &&
+      (presentStatus(request, status).url === q ||
+        (holdsStems(status.text) && world.isVisible(status, request.user))),
   );
+  const tags = new Set(statuses.flatMap(({ text }) => text.match(/(?<=#)\w+/g) ?? []).filter(holdsStems));
   // Only a search that resolves asks WebFinger, so a lookup never finds an alias.
   const aliased = query.get("resolve") === "true" && world.aliases.get(q.toLowerCase());
   const accounts = [...world.users.values()].filter(({ name }) => name === aliased || name.startsWith(q));
   return {
     json: {
       ...mastodonFields(request, "search"),
+      ...(tags.size > 0 && {
+        hashtags: [...tags].map((name) => ({ name, ...mastodonFields(request, "tag", name) })),
+      }),
       accounts: accounts.map((user) => presentAccount(request, user)),
       statuses: statuses.map((status) => presentStatus(request, status)),
     },

@@ -1,5 +1,6 @@
 import { LOGIN_ROUTES } from "./login-routes.ts";
 import { MARKER_ROUTES } from "./marker-routes.ts";
+import { PROFILE_ROUTES } from "./profile-routes.ts";
 import { NOT_FOUND, READ_ROUTES, refuse } from "./read-routes.ts";
 import { WRITE_ROUTES } from "./write-routes.ts";
 
@@ -25,6 +26,7 @@ const ROUTES = [
   ...WRITE_ROUTES,
   ...MARKER_ROUTES,
   ...LOGIN_ROUTES,
+  ...PROFILE_ROUTES,
   ["GET /files/:name", null, serveFile],
 ].map(([pattern, scope, handle]) => ({
   pattern: new RegExp(`^${pattern.replace(/:\w+/g, "([^/]+)")}$`),
@@ -37,9 +39,10 @@ export async function parseBody(bytes, type = "") {
   if (bytes.length === 0) return { body: {} };
   const body = {};
   for (const [name, value] of await new Response(bytes, { headers: { "content-type": type } }).formData()) {
-    const [, outer, inner, isList] = /^(\w+)(?:\[(\w+)\])?(\[\])?$/.exec(name);
-    if (inner) body[outer] ??= {};
-    const [holder, key] = inner ? [body[outer], inner] : [body, outer];
+    const [keys, isList] = [name.match(/\w+/g), name.endsWith("[]")];
+    const key = keys.pop();
+    let holder = body;
+    for (const outer of keys) holder = holder[outer] ??= {};
     const plain =
       typeof value === "string"
         ? value

@@ -71,8 +71,8 @@ export async function startSnac(names) {
   };
 
   /** Posts through the web page, which can do what the API of this version cannot. */
-  const postOnTheWeb = (name, fields) =>
-    fetch(`http://${host}/${name}/admin/note`, {
+  const postOnTheWeb = (name, fields, page = "note") =>
+    fetch(`http://${host}/${name}/admin/${page}`, {
       method: "POST",
       headers: {
         authorization: `Basic ${btoa(`${name}:${passwords[name]}`)}`,

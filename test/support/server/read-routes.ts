@@ -82,7 +82,7 @@ function search(request) {
     json: {
       ...mastodonFields(request, "search"),
       ...(tags.size > 0 && {
-        hashtags: [...tags].map((name) => ({ name, ...mastodonFields(request, "tag", name) })),
+        hashtags: [...tags].map((name) => ({ id: name, name, ...mastodonFields(request, "tag", name) })),
       }),
       accounts: accounts.map((user) => presentAccount(request, user)),
       statuses: statuses.map((status) => presentStatus(request, status)),

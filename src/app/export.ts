@@ -1,5 +1,6 @@
 import path from "node:path";
 import { Info, type Zone } from "luxon";
+import { runCsvExport } from "../export/csv/run-csv.ts";
 import { FORMAT_NAMES } from "../export/formats.ts";
 import { type ExportJob, runExport } from "../export/run.ts";
 import type { Selection } from "../export/selection.ts";
@@ -16,14 +17,21 @@ import { matchTimeline } from "../store/lists/timeline-choice.ts";
 /** Pleroma has two visibilities of its own. */
 const NAMEABLE = [...VISIBILITIES, "local", "list"];
 
-export type ExportPlan = Omit<ExportJob, "account" | "timeline"> & { from: string };
+const ALL_FORMATS = [...FORMAT_NAMES, "csv" as const];
+
+export type ExportPlan =
+  (Omit<ExportJob, "account" | "timeline"> & { from: string }) | { format: "csv"; folder: string };
 
 /** Checks the options and fills in the defaults. */
 export function planExport(folder: string, options: ExportOptions): ExportPlan {
   const { format: typedFormat = "markdown", filename, media, mediaUrl } = options;
-  const format = FORMAT_NAMES.find((name) => name === typedFormat.toLowerCase());
+  const format = ALL_FORMATS.find((name) => name === typedFormat.toLowerCase());
   if (!format)
-    throw new UsageError(`There is no format "${typedFormat}"; ${suggestion(typedFormat, FORMAT_NAMES)}`);
+    throw new UsageError(`There is no format "${typedFormat}"; ${suggestion(typedFormat, ALL_FORMATS)}`);
+  if (format === "csv") {
+    refuseOptionsForPosts(options);
+    return { format, folder: path.resolve(folder) };
+  }
   const zone = zoneNamed(options.timezone);
   return {
     from: options.from ?? "posts",
@@ -40,8 +48,21 @@ export function planExport(folder: string, options: ExportOptions): ExportPlan {
   };
 }
 
-export function exportArchive(account: Account, { from, ...job }: ExportPlan): Promise<ExportResult> {
+export async function exportArchive(account: Account, plan: ExportPlan): Promise<ExportResult> {
+  if (plan.format === "csv") return runCsvExport(account, plan.folder);
+  const { from, ...job } = plan;
   return runExport({ ...job, account, timeline: matchTimeline(from, Settings.read(account).timelines()) });
+}
+
+/** Every option but the format chooses or shapes posts. To ignore one would suggest that it had been applied. */
+function refuseOptionsForPosts({ format: _, ...options }: ExportOptions): void {
+  const given = Object.entries(options)
+    .filter(([, value]) => (Array.isArray(value) ? value.length > 0 : value !== undefined && value !== false))
+    .map(([name]) => `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`);
+  if (given.length === 0) return;
+  throw new UsageError(
+    `${given.join(", ")} cannot be used with --format csv, which always writes all your people and bookmarks.`,
+  );
 }
 
 function zoneNamed(name: string | undefined): Zone | undefined {

@@ -13,6 +13,7 @@ import {
   type TokenStore,
   tokenStoreOf,
 } from "../store/account/token.ts";
+import { PEOPLE_SETTING } from "../store/archive/people.ts";
 
 export { PULL_ORDERS } from "../store/account/settings.ts";
 export type { TokenStore };
@@ -117,8 +118,12 @@ export function setPullOrder(account: Account, timeline: Timeline, order: PullOr
 export function checkArchivable({ name, row }: Timeline): void {
   if (row.archivable) return;
   throw new UsageError(
-    `${name} cannot be archived; use posts, bookmarks, favourites, user:ACCOUNT or tag:NAME.`,
+    `${name} cannot be archived; use people, posts, bookmarks, favourites, user:ACCOUNT or tag:NAME.`,
   );
+}
+
+export function setArchivingOfPeople(account: Account, isOn: boolean): void {
+  Settings.change(account, { [PEOPLE_SETTING]: String(isOn) });
 }
 
 /** Archiving a timeline also turns it on, since only what is synced can be archived. */

@@ -6,12 +6,13 @@ import {
   PULL_ORDERS,
   readSetting,
   setArchiving,
+  setArchivingOfPeople,
   setPullOrder,
   settingKey,
   type TokenStore,
 } from "../app/settings.ts";
 import { parseTimelineName } from "../formats/list/timeline-name.ts";
-import { suggestion } from "../formats/text/suggest.ts";
+import { closestWord, suggestion } from "../formats/text/suggest.ts";
 import { parseYesNo } from "../formats/values/quantities.ts";
 import { UsageError } from "../model/errors.ts";
 import { accountOf } from "./support/account.ts";
@@ -86,9 +87,22 @@ export function setSync(call: Call): void {
 
 export function setArchive(call: Call): void {
   const [name = "", word = ""] = call.words;
+  const subject = name.trim().toLowerCase();
+  if (subject === "people") {
+    const isOn = parseSwitch(word);
+    return void setArchivingOfPeople(accountOf(call), isOn);
+  }
+  if (closestWord(subject, ["people"]) || /^(follow(s|ers|ing)|lists|mutes|blocks)$/.test(subject)) {
+    throw new UsageError(`There is no archive "${name}"; did you mean people?`);
+  }
   const timeline = parseTimelineName(name);
   checkArchivable(timeline);
+  const isOn = parseSwitch(word);
+  setArchiving(accountOf(call), timeline, isOn);
+}
+
+function parseSwitch(word: string): boolean {
   const isOn = parseYesNo(word);
   if (isOn === undefined) throw new UsageError(`Write on or off, not "${word}".`);
-  setArchiving(accountOf(call), timeline, isOn);
+  return isOn;
 }

@@ -13,7 +13,9 @@ export async function runExport(call: Call): Promise<ExitCode> {
   const result = await exportArchive(accountOf(call), plan);
   for (const message of [...result.notices, ...result.problems]) printError(`msync: ${message}`);
   const removed = result.removed > 0 ? `, ${result.removed} removed` : "";
-  const summary = `${plural(result.posts, "post")} in ${plan.folder}: ${plural(result.written, "file")} written, ${result.unchanged} unchanged${removed}.`;
+  const rows = result.rows && Object.values(result.rows).reduce((sum, count) => sum + count, 0);
+  const content = rows === undefined ? plural(result.posts, "post") : plural(rows, "row");
+  const summary = `${content} in ${plan.folder}: ${plural(result.written, "file")} written, ${result.unchanged} unchanged${removed}.`;
   print(call.flag("porcelain") ? String(result.written) : summary);
   return result.problems.length > 0 ? EXIT.needsUser : EXIT.done;
 }

@@ -5,6 +5,7 @@ import { hashOf } from "../formats/account/file-name.ts";
 import { MsyncError } from "../model/errors.ts";
 import {
   copyContent,
+  FILE_MODE,
   ifPresent,
   readJson,
   readRange,
@@ -21,6 +22,22 @@ const FORMAT_VERSION = 1;
  * belongs to), and the layout of the export that wrote it.
  */
 type Written = [hash: string, owner: string, layout: string];
+
+/** How the exports of posts and of tables differ. */
+interface Manner {
+  /** Whether only the user may read the files. Posts are exported to be published. */
+  isPrivate: boolean;
+  /** What to do when two owners want one file name. */
+  clashAdvice: string;
+  /** What an edited file misses. */
+  changes: string;
+}
+
+const FOR_POSTS: Manner = {
+  isPrivate: false,
+  clashAdvice: "Put {{ post.id }} into --filename.",
+  changes: "the post's changes",
+};
 
 /**
  * The folder that an export writes to. A manifest in it records the hash of every file that export wrote, so
@@ -47,8 +64,9 @@ export class Output {
      * folder without removing each other's files.
      */
     private readonly layout: string,
+    private readonly manner: Manner = FOR_POSTS,
   ) {
-    fs.mkdirSync(folder, { recursive: true });
+    fs.mkdirSync(folder, { recursive: true, mode: manner.isPrivate ? 0o700 : undefined });
     const stored = readJson(path.join(folder, MANIFEST)) as
       | { format_version?: number; files?: Record<string, Written> }
       | undefined;
@@ -72,14 +90,17 @@ export class Output {
       this.claims.set(key, owner);
     } else {
       this.problems.push(
-        `${file} would be the name of both ${rival} and ${owner}, so ${owner} is left out. Put {{ post.id }} into --filename.`,
+        `${file} would be the name of both ${rival} and ${owner}, so ${owner} is left out. ${this.manner.clashAdvice}`,
       );
     }
     return rival === owner;
   }
 
   write(file: string, owner: string, text: string): void {
-    this.put(file, owner, hashOf(text), (temporary) => fs.writeFileSync(temporary, text, { flag: "wx" }));
+    const mode = this.manner.isPrivate ? FILE_MODE : undefined;
+    this.put(file, owner, hashOf(text), (temporary) =>
+      fs.writeFileSync(temporary, text, { flag: "wx", mode }),
+    );
   }
 
   /** A media file never changes, so one that has been copied is not read again. */
@@ -133,7 +154,7 @@ export class Output {
       if (recorded === undefined) {
         this.problems.push(`${file} is there already and is not from export, so it is left alone.`);
       } else if (recorded !== hash) {
-        this.notices.push(`${file} has been edited, so the post's changes are not written to it.`);
+        this.notices.push(`${file} has been edited, so ${this.manner.changes} are not written to it.`);
       } else {
         this.counts.unchanged++;
       }

@@ -1,3 +1,4 @@
+import type { PeoplePart } from "../model/people.ts";
 import type { Software } from "../model/server.ts";
 
 /**
@@ -57,6 +58,8 @@ export interface Quirks {
   homeInArrivalOrder?: boolean;
   /** A profile field's name and value are cut to this many characters, without an error. */
   cutsFieldsAt?: number;
+  /** The server answers for these with an empty list, whoever belongs in it. */
+  alwaysEmpty?: PeoplePart[];
 }
 
 const STANDARD: Quirks = {
@@ -101,6 +104,7 @@ export const QUIRKS: Record<Software, Quirks> = {
     closesConnections: true,
     htmlErrors: true,
     homeInArrivalOrder: true,
+    alwaysEmpty: ["followers", "mutes", "blocks"],
   },
   // Hollo ignores `since_id` on an account's posts, and its notification ids contain the notification's type,
   // so they do not sort by age. A second boost fails with a 500, so `repeatsBoosts` is set to make msync

@@ -1,6 +1,6 @@
 /** The options of `msync export`, under the same names. docs/export.md explains them. */
 export interface ExportOptions {
-  /** `markdown` (the default), `obsidian`, `json` or `html`. */
+  /** `markdown` (the default), `obsidian`, `json`, `html`, or `csv`, which takes no other option. */
   format?: string;
   /** The archived timeline. The default is `posts`. */
   from?: string;

@@ -131,7 +131,10 @@ export interface RoundFacts {
 }
 
 export interface ExportResult {
+  /** For `csv`, the bookmarks. */
   posts: number;
+  /** For `csv`: the number of rows for each file, by its name. */
+  rows?: Record<string, number>;
   /** This and the next two count files. */
   written: number;
   unchanged: number;

@@ -13,6 +13,7 @@ import type { Claim, RightOfWay } from "../net/right-of-way.ts";
 import type { Account } from "../store/account/account.ts";
 import { Settings } from "../store/account/settings.ts";
 import { StateFile } from "../store/account/state-file.ts";
+import { PEOPLE_SETTING } from "../store/archive/people.ts";
 import type { Release } from "../store/disk/lock.ts";
 import { finishAppends } from "../store/lists/append.ts";
 import { timelinesToSync } from "../store/lists/timeline-choice.ts";
@@ -23,6 +24,7 @@ import { MarkerSharing } from "./markers/sharing.ts";
 import { rememberConnections } from "./open-link.ts";
 import { openSession } from "./open-session.ts";
 import type { RunContext } from "./options.ts";
+import { PeopleRefresh } from "./people/refresh-people.ts";
 import { Reading } from "./reading.ts";
 import { downloadMedia } from "./receive/downloads.ts";
 import { Feed } from "./receive/feed.ts";
@@ -131,7 +133,7 @@ export class AccountSync {
     await this.step(() => this.markers?.share(isCaughtUp));
   }
 
-  /** Fetches what matters less than the lists: threads, the archive, and missing direct messages. */
+  /** Fetches what matters less than the lists: threads, the archive, missing direct messages, and last people. */
   async fetchExtras(): Promise<void> {
     const { session } = this;
     if (!session || !this.isReady || !this.context.options.receive) return;
@@ -141,6 +143,9 @@ export class AccountSync {
       ...this.feeds.map((feed) => feed.updateArchive()),
       ...this.feeds.map((feed) => feed.finishConversations()),
     ]);
+    if (session.settings.flag(PEOPLE_SETTING) && !session.options.only && !this.report.isOffline) {
+      await this.step(() => new PeopleRefresh(session, this.context.bytesLeft).run());
+    }
   }
 
   async download(): Promise<void> {

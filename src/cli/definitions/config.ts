@@ -52,13 +52,15 @@ export const CONFIG: Command = {
     },
     {
       name: "archive",
-      summary: "Keep a timeline's whole history for export",
-      details: "TIMELINE is posts, bookmarks, favourites, user:ACCOUNT or tag:NAME. SWITCH is on or off.",
+      summary: "Keep a timeline's whole history, or your people, for export",
+      details:
+        "TIMELINE is posts, bookmarks, favourites, user:ACCOUNT or tag:NAME. SWITCH is on or off. " +
+        "With people in its place, sync keeps your follows, followers, lists, mutes, blocks and blocked domains, and refreshes them weekly.",
       arguments: [
-        { name: "TIMELINE", complete: ["posts", "bookmarks", "favourites", "user:", "tag:"] },
+        { name: "TIMELINE", complete: ["posts", "bookmarks", "favourites", "user:", "tag:", "people"] },
         { name: "SWITCH", complete: ["on", "off"] },
       ],
-      examples: ["msync config archive posts on"],
+      examples: ["msync config archive posts on", "msync config archive people on"],
       run: configuring("setArchive"),
     },
   ],

@@ -4,18 +4,19 @@ import { DATE_OPTIONS } from "./shared.ts";
 
 export const EXPORT: Command = {
   name: "export",
-  summary: "Write the archive as Markdown, JSON or a web site",
+  summary: "Write the archive as Markdown, JSON, a web site or CSV",
   details:
     'It works offline, from what "msync config archive TIMELINE on" and sync have kept. ' +
-    "It rewrites only what changed, and never touches a file that you edited or that it did not write.",
+    "It rewrites only what changed, and never touches a file that you edited or that it did not write. " +
+    '--format csv writes your bookmarks, and what "msync config archive people on" keeps, as the files that Mastodon imports.',
   arguments: [{ name: "DIR", complete: "folders" }],
   options: [
     { name: "from", value: "TIMELINE", summary: "The archive to export (posts)", complete: "timelines" },
     {
       name: "format",
       value: "FORMAT",
-      summary: "markdown (the default), obsidian, json or html",
-      complete: ["markdown", "obsidian", "json", "html"],
+      summary: "markdown (the default), obsidian, json, html or csv",
+      complete: ["markdown", "obsidian", "json", "html", "csv"],
     },
     { name: "threaded", summary: "Join chains of self-replies into their top post" },
     { name: "with-replies", summary: "Add public replies as comments" },
@@ -57,6 +58,7 @@ export const EXPORT: Command = {
     "msync export site/content/posts --threaded --media bundle",
     "msync export ~/notes/saved --from bookmarks --format obsidian",
     "msync export public --format html --with-replies",
+    "msync export moving --format csv",
   ],
   run: async (call) => (await import("../export.ts")).runExport(call),
 };

@@ -110,6 +110,20 @@ export const DIFFERENCES = [
     },
   },
   {
+    what: "Follows and followers need `read:accounts` of a token, and mutes and blocked domains do not need `follow`",
+    source:
+      "app/controllers/api/v1/accounts/following_accounts_controller.rb, mutes_controller.rb and the like",
+    why: "The first two use `authorize_if_got_token!`. The others are content with any one of their scopes.",
+    correct({ paths }) {
+      for (const side of ["following", "followers"]) {
+        paths[`/api/v1/accounts/{id}/${side}`].get.security = [{}, { OAuth2: ["read:accounts"] }];
+      }
+      for (const { get } of [paths["/api/v1/mutes"], paths["/api/v1/domain_blocks"]]) {
+        get.security = get.security[0].OAuth2.map((scope) => ({ OAuth2: [scope] }));
+      }
+    },
+  },
+  {
     what: "One's own account needs `profile` or `read:accounts`, not both",
     source: "app/controllers/api/v1/accounts/credentials_controller.rb",
     why: "`doorkeeper_authorize!` is content with any one of the scopes that it is given.",

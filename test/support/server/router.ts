@@ -1,5 +1,6 @@
 import { LOGIN_ROUTES } from "./login-routes.ts";
 import { MARKER_ROUTES } from "./marker-routes.ts";
+import { PEOPLE_ROUTES } from "./people-routes.ts";
 import { PROFILE_ROUTES } from "./profile-routes.ts";
 import { NOT_FOUND, READ_ROUTES, refuse } from "./read-routes.ts";
 import { WRITE_ROUTES } from "./write-routes.ts";
@@ -22,6 +23,7 @@ function serveFile({ world, headers }, name) {
 }
 
 const ROUTES = [
+  ...PEOPLE_ROUTES,
   ...READ_ROUTES,
   ...WRITE_ROUTES,
   ...MARKER_ROUTES,

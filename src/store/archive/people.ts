@@ -1,0 +1,121 @@
+import fs from "node:fs";
+import type { PeopleItems, PeoplePart } from "../../model/people.ts";
+import type { PageQuery } from "../../model/state.ts";
+import { isoTime } from "../../model/time.ts";
+import type { Account } from "../account/account.ts";
+import {
+  appendJsonLines,
+  makeFolder,
+  readJson,
+  readJsonLines,
+  refuseNewerFormat,
+  replaceFile,
+} from "../disk/files.ts";
+
+const FORMAT_VERSION = 1;
+export const PEOPLE_SETTING = "archive_people";
+
+/** A part as it was when it was last read to its end. */
+export interface WholeCopy<Part extends PeoplePart> {
+  /** When the reading began. */
+  fetched_at: string;
+  items: PeopleItems[Part][];
+}
+
+/** One answer of an unfinished refresh. */
+export interface SavedPage {
+  at: string;
+  /** What was being read, such as one list's members. */
+  source: string;
+  items: unknown[];
+  /** Absent on the source's last page. */
+  next?: PageQuery;
+}
+
+/** Why a part could not be read, or not in full. */
+export interface Obstacle {
+  /** The end of a sentence, with the remedy. */
+  reason: string;
+  /** Whether a new login would help. */
+  is_token?: boolean;
+}
+
+export interface PeopleProgress {
+  /** The parts that are left of the refresh under way, in order. */
+  due: PeoplePart[];
+  /** For each part, when it was last read or refused, and what the user was told about it. */
+  checked: Partial<Record<PeoplePart, { at: number; scopes?: string; obstacle?: Obstacle }>>;
+  /** These two last only as long as the refresh. */
+  local_domain?: string;
+  page_size?: number;
+}
+
+/**
+ * `archive/people/`. A refresh gathers a part's pages in a file of their own, and the whole copy is replaced
+ * only once the last has come.
+ */
+export class PeopleArchive {
+  constructor(private readonly account: Account) {}
+
+  fileOf(part: PeoplePart): string {
+    return this.path(`${part}.json`);
+  }
+
+  /** Undefined when the file is missing or damaged. */
+  read<Part extends PeoplePart>(part: Part): WholeCopy<Part> | undefined {
+    const copy = this.load<WholeCopy<Part>>(this.fileOf(part));
+    return Array.isArray(copy?.items) ? (copy as WholeCopy<Part>) : undefined;
+  }
+
+  replace<Part extends PeoplePart>(part: Part, items: PeopleItems[Part][]): void {
+    const fetched_at = this.pages(part)[0]?.at ?? isoTime(Date.now());
+    this.save(this.fileOf(part), { fetched_at, items });
+  }
+
+  pages(part: PeoplePart): SavedPage[] {
+    const file = this.pagesFile(part);
+    const pages = readJsonLines<SavedPage & { format_version?: number }>(file);
+    for (const page of pages) refuseNewerFormat(file, page.format_version, FORMAT_VERSION);
+    return pages.filter(({ items }) => Array.isArray(items));
+  }
+
+  /** The items and the place to go on from are one line, so a crash keeps both or neither. */
+  addPage(part: PeoplePart, page: Omit<SavedPage, "at">): void {
+    makeFolder(this.path());
+    const line = { format_version: FORMAT_VERSION, at: isoTime(Date.now()), ...page };
+    this.account.locked(() => appendJsonLines(this.pagesFile(part), [line], { durable: true }));
+  }
+
+  dropPages(part: PeoplePart): void {
+    fs.rmSync(this.pagesFile(part), { force: true });
+  }
+
+  progress(): PeopleProgress {
+    const { due, checked, local_domain, page_size } =
+      this.load<PeopleProgress>(this.path("progress.json")) ?? {};
+    return { due: Array.isArray(due) ? due : [], checked: { ...checked }, local_domain, page_size };
+  }
+
+  saveProgress(progress: PeopleProgress): void {
+    this.save(this.path("progress.json"), progress);
+  }
+
+  private load<Content>(file: string): Partial<Content> | undefined {
+    const stored = readJson(file) as (Partial<Content> & { format_version?: number }) | undefined;
+    refuseNewerFormat(file, stored?.format_version, FORMAT_VERSION);
+    return stored;
+  }
+
+  private save(file: string, content: object): void {
+    const text = `${JSON.stringify({ format_version: FORMAT_VERSION, ...content })}\n`;
+    this.account.locked(() => replaceFile(file, text));
+  }
+
+  private pagesFile(part: PeoplePart): string {
+    return this.path(`${part}.partial.jsonl`);
+  }
+
+  private path(...names: string[]): string {
+    return this.account.path("archive", "people", ...names);
+  }
+}

@@ -1,5 +1,6 @@
 // The words that a user can choose from, for help texts and completion.
 import { changeIn, partsOf } from "../formats/account/profile-change.ts";
+import { isTypedAs } from "../model/queue.ts";
 import type { Account } from "../store/account/account.ts";
 import { Settings } from "../store/account/settings.ts";
 import { readQueue } from "../store/outbox/add-actions.ts";
@@ -18,7 +19,7 @@ export function timelineNames(account: Account): string[] {
 /** What the queued actions of one kind, such as `fav`, are aimed at. */
 export function queuedTargets(account: Account, wanted: string): string[] {
   const targets = readQueue(account).entries.flatMap(({ kind, undo, target }) =>
-    kind === wanted && !undo ? target : [],
+    isTypedAs(kind, wanted) && !undo ? target : [],
   );
   return wanted === "profile" ? targets.flatMap((target) => partsOf(changeIn(target) ?? {})) : targets;
 }

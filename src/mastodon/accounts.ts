@@ -116,11 +116,17 @@ function budgetOf(action: string): Budget {
 }
 
 /** `action` is follow, mute or block, or one of them after "un". All are safe to repeat. */
-export async function changeRelationship(api: Api, accountId: string, action: string): Promise<void> {
+export async function changeRelationship(
+  api: Api,
+  accountId: string,
+  action: string,
+  body?: object,
+): Promise<void> {
   const path = `accounts/${encodeURIComponent(accountId)}/${action}`;
   await api.repeating({
     method: "POST",
     path,
+    body,
     schema: v.object({ id }),
     budget: budgetOf(action),
   });

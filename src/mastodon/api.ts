@@ -3,6 +3,7 @@
 // and the like hold the endpoints, and `paging.ts` reads those that come in pages. `entities.ts` turns a
 // server's JSON into our own types, forgivingly, and `quirks.ts` lists how the kinds of server differ.
 
+import { createHash } from "node:crypto";
 import { FormData } from "undici";
 import * as v from "valibot";
 import { excerpt } from "../formats/text/text.ts";
@@ -87,6 +88,14 @@ export class Api {
     this.origin = new URL(baseUrl).origin;
   }
 
+  /** Tells one token from another without giving it away. */
+  get tokenHash(): string {
+    return createHash("sha256")
+      .update(this.credentials?.token ?? "")
+      .digest("hex")
+      .slice(0, 12);
+  }
+
   get<Output>(path: string, schema: Call<Output>["schema"], query?: Query): Promise<Output> {
     return this.repeating({ path, schema, query });
   }
@@ -132,6 +141,7 @@ export class Api {
     throw new LinkError(isPage ? "intercepted" : "failed", `${host} answered with ${what}.`, {
       sent: true,
       status,
+      isEmpty: answer.text === "",
     });
   }
 
@@ -190,12 +200,14 @@ export class Api {
       status === 403 &&
       /scope|insufficient permissions|login is (currently|missing)/i.test(reason)
     ) {
-      const advice = this.newTokenHelps(reason)
+      const helps = this.newTokenHelps(reason);
+      const advice = helps
         ? `run "${remedy}".`
         : "logging in again would not help, so do this on the server's web pages, or ask its admin.";
       return new TokenError(
         `The token is not allowed to do this (${reason}). The queue is kept; ${advice}`,
         true,
+        helps,
       );
     }
     return new RefusedError(

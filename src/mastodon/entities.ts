@@ -187,6 +187,7 @@ function statusAround(inner: Schema<Status>): Schema<Status> {
     reblogged: flag,
     bookmarked: flag,
     pinned: flag,
+    muted: flag,
   };
   return entity(fields, (status) => ({
     id: status.id,
@@ -221,6 +222,7 @@ function statusAround(inner: Schema<Status>): Schema<Status> {
     boostedByMe: status.reblogged,
     bookmarked: status.bookmarked,
     pinned: status.pinned,
+    threadMuted: status.muted || undefined,
   }));
 }
 

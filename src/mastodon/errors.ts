@@ -17,6 +17,8 @@ export class TokenError extends MsyncError {
   constructor(
     message: string,
     readonly isScope: boolean,
+    /** The missing scope is one that a new login would bring. */
+    readonly newLoginHelps = false,
   ) {
     super(message);
   }

@@ -60,6 +60,10 @@ export interface Quirks {
   cutsFieldsAt?: number;
   /** The server answers for these with an empty list, whoever belongs in it. */
   alwaysEmpty?: PeoplePart[];
+  /** The parameter that gives a mute's length in seconds. Absent where that may be ignored. */
+  timedMutes?: { parameter: string; underHours?: number };
+  /** The accounts to take out of a list are read from the query, and not from the body. */
+  unlistsByQuery?: boolean;
 }
 
 const STANDARD: Quirks = {
@@ -69,6 +73,7 @@ const STANDARD: Quirks = {
   keepsMediaIds: true,
   showsUploads: true,
   ownPostsIn: ["account"],
+  timedMutes: { parameter: "duration" },
 };
 const CAUTIOUS: Quirks = {
   pagesForward: false,
@@ -85,6 +90,8 @@ const PLEROMA: Quirks = {
   replaysErrors: true,
   leavesFiltersToClient: true,
   numbersConversations: true,
+  timedMutes: { parameter: "expires_in" },
+  unlistsByQuery: true,
 };
 
 export const QUIRKS: Record<Software, Quirks> = {
@@ -108,7 +115,12 @@ export const QUIRKS: Record<Software, Quirks> = {
   },
   // Hollo ignores `since_id` on an account's posts, and its notification ids contain the notification's type,
   // so they do not sort by age. A second boost fails with a 500, so `repeatsBoosts` is set to make msync
-  // check the post before boosting it.
-  hollo: { ...STANDARD, pagesForward: false, repeatsBoosts: true },
+  // check the post before boosting it. It keeps a mute's length as a time of day, so whole days are lost.
+  hollo: {
+    ...STANDARD,
+    pagesForward: false,
+    repeatsBoosts: true,
+    timedMutes: { parameter: "duration", underHours: 24 },
+  },
   other: { ...CAUTIOUS, ...MASTODON_HABITS },
 };

@@ -11,7 +11,7 @@ import { maybe, optionalText, text, tryParse } from "./lenient.ts";
 import { pagesDown } from "./paging.ts";
 import { QUIRKS } from "./quirks.ts";
 
-export type StatusAction = "favourite" | "unfavourite" | "reblog" | "unreblog" | "bookmark" | "unbookmark";
+export type StatusAction = `${"" | "un"}${"favourite" | "reblog" | "bookmark" | "pin" | "mute"}`;
 
 const BUDGETS: Record<StatusAction, Budget> = {
   favourite: "favs",
@@ -20,6 +20,10 @@ const BUDGETS: Record<StatusAction, Budget> = {
   unreblog: "deletes",
   bookmark: "bookmarks",
   unbookmark: "bookmarks",
+  pin: "general",
+  unpin: "general",
+  mute: "mutes",
+  unmute: "mutes",
 };
 
 export function statusPath(id: string, suffix = ""): string {

@@ -41,9 +41,10 @@ export type Stage =
   | { is: "queued" }
   /**
    * It cannot be sent as it is. The hold ends when its file no longer has this fingerprint. An orphan, which
-   * is a reply whose parent is missing, is also released once it has a parent.
+   * is a reply whose parent is missing, is also released once it has a parent. `narrowToken` is the hash of
+   * a token that lacks a scope for it, and any other token releases it.
    */
-  | { is: "held"; reason: string; fingerprint?: string; isOrphan?: boolean }
+  | { is: "held"; reason: string; fingerprint?: string; isOrphan?: boolean; narrowToken?: string }
   /** A request was sent and no answer came. `isReleased`: the user said to send it although it may be out. */
   | { is: "unsettled"; attempt?: Attempt; isReleased?: boolean }
   /** It may be on the server already, so it is not sent until the user runs `queue retry NAME`. */

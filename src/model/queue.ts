@@ -42,6 +42,11 @@ export function isAboutPost(kind: QueueKind): boolean {
   return ["status", "file", "vote", "edit"].includes(kindRow(kind).takes);
 }
 
+/** Whether `word` names this kind in a command. `block` is also the word for blocking a domain. */
+export function isTypedAs(kind: QueueKind, word: string): boolean {
+  return kind === word || (kind === "block-domain" && word === "block");
+}
+
 export interface QueueEntry {
   /** The entry's line in its standard spelling, by which the state and the log refer to it. */
   line: string;

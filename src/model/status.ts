@@ -38,6 +38,7 @@ export interface Status {
   boostedByMe: boolean;
   bookmarked: boolean;
   pinned: boolean;
+  threadMuted?: boolean;
 }
 
 export interface Author {

@@ -13,6 +13,8 @@ export class LinkError extends TryLaterError {
   readonly status?: number;
   /** The server's own words for a 5xx. */
   readonly reason?: string;
+  /** The answer came whole, and had no body. */
+  readonly isEmpty?: boolean;
   /** The server had closed a kept-alive connection. */
   readonly stale: boolean;
   /** What had come of an answer with the status 200 when the connection broke. */
@@ -21,12 +23,20 @@ export class LinkError extends TryLaterError {
   constructor(
     readonly failure: LinkFailure,
     message: string,
-    details: { sent: boolean; status?: number; reason?: string; stale?: boolean; cause?: unknown },
+    details: {
+      sent: boolean;
+      status?: number;
+      reason?: string;
+      isEmpty?: boolean;
+      stale?: boolean;
+      cause?: unknown;
+    },
   ) {
     super(message, { cause: details.cause });
     this.sent = details.sent;
     this.status = details.status;
     this.reason = details.reason;
+    this.isEmpty = details.isEmpty;
     this.stale = details.stale ?? false;
   }
 

@@ -1,9 +1,10 @@
 import path from "node:path";
+import { memberIn } from "../../formats/account/targets.ts";
 import { suggestion } from "../../formats/text/suggest.ts";
 import { withoutFieldName } from "../../formats/values/address.ts";
 import { MsyncError, UsageError } from "../../model/errors.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
-import { kindRow, QUEUE_KIND_NAMES, type QueueEntry, type QueueKind } from "../../model/queue.ts";
+import { isTypedAs, kindRow, QUEUE_KIND_NAMES, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import type { EntryView, UnsentView } from "../../model/results.ts";
 import type { Account } from "../../store/account/account.ts";
 import { findPoll } from "../../store/lists/list-files.ts";
@@ -79,7 +80,15 @@ export function removeEntries(account: Account, kind: QueueKind, targets: string
 function takeBack(outbox: Outbox, kind: QueueKind, target: string): Removal {
   const { withdrawals, undo } = removeOrUndo(outbox, kind, target);
   const actions = withdrawals.map(({ line }) => line);
-  return { target, isDone: actions.length > 0 || undo !== undefined, withdrawals: [], actions, undo };
+  // Where nothing can undo it, the user has to hear that it may have arrived.
+  const beyondRecall = undo ? [] : withdrawals.filter(({ fate }) => fate === "unsettled");
+  return {
+    target,
+    isDone: actions.length > 0 || undo !== undefined,
+    withdrawals: beyondRecall,
+    actions,
+    undo,
+  };
 }
 
 /** The kind that a word such as `unfav` is the opposite of. */
@@ -132,17 +141,16 @@ export function checkAllRemoved(kind: string, removals: Removal[]): void {
 
 /** Takes out all entries of a kind, and its undos. */
 export function clearEntries(account: Account, kind: QueueKind): Withdrawal[] {
-  return withdraw(openOutbox(account), (entry) => entry.kind === kind);
+  return withdraw(openOutbox(account), (entry) => isTypedAs(entry.kind, kind));
 }
 
 /** Releases the held entries with these names, targets or lines, or all that are safe to release. */
 export function retryEntries(account: Account, names: string[]): Retrial {
   const outbox = openOutbox(account);
-  const namesOf = ({ kind, file, target, line }: QueueEntry): string[] => [
-    kind === "profile" ? kind : (file ?? target),
-    target,
-    line,
-  ];
+  const namesOf = ({ kind, file, target, line }: QueueEntry): string[] => {
+    const member = kind === "list" ? memberIn(target) : undefined;
+    return [kind === "profile" ? kind : (file ?? target), target, line, ...(member ? [member.title, member.account] : [])];
+  };
   const { entries } = outbox.queue;
   const unknown = names.filter((name) => !entries.some((entry) => namesOf(entry).includes(name)));
   if (unknown.length > 0) {

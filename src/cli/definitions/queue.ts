@@ -88,7 +88,10 @@ export const QUEUE: Command = {
     opposite("bookmark", "Take back bookmarks"),
     opposite("follow", "Unfollow accounts or hashtags"),
     opposite("mute", "Unmute accounts"),
-    opposite("block", "Unblock accounts or domains"),
+    {
+      ...opposite("block", "Unblock accounts or domains"),
+      arguments: [{ name: "ACCOUNT|DOMAIN", many: true, complete: "removable" }],
+    },
     opposite("pin", "Unpin posts"),
     opposite("mute-thread", "Get notifications from threads again"),
     {

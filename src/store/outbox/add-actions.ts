@@ -1,27 +1,35 @@
 // Queues actions: entries without a file, such as favs and follows. This is separate from the rest of the
 // outbox so that `queue fav` can start without loading that code or reading `state.json`.
 
-import type { QueueEntry } from "../../model/queue.ts";
+import { comparableTarget } from "../../formats/account/targets.ts";
+import type { QueueEntry, QueueKind } from "../../model/queue.ts";
 import type { Account } from "../account/account.ts";
 import { log } from "../account/log.ts";
 import { stampOf } from "../disk/files.ts";
 import { QueueFile } from "./queue-file.ts";
 import { TRANSITIONS } from "./transitions.ts";
 
+/** Of these only the newest counts: a vote in a poll, the length of a mute, the answer to a request. */
+const REPLACING: QueueKind[] = ["vote", "mute", "accept", "reject"];
+
+function subjectOf(entry: QueueEntry): string {
+  return `${entry.kind === "reject" ? "accept" : entry.kind} ${comparableTarget(entry)}`;
+}
+
 /**
  * Appends the entries, skipping any that only repeats the last queued entry of its kind for the same target.
- * A new vote replaces a queued vote on the same poll.
  */
 export function enqueue(account: Account, entries: QueueEntry[]): void {
-  const subjectOf = ({ kind, target }: QueueEntry): string => `${kind} ${target}`;
   account.locked(() => {
     const queue = new QueueFile(account);
-    const targets = new Set(entries.map(({ target }) => target));
-    const related = queue.entries.filter(({ target }) => targets.has(target));
+    const targets = new Set(entries.map(comparableTarget));
+    const related = queue.entries.filter((entry) => targets.has(comparableTarget(entry)));
     const lastWords = new Map(related.map((entry) => [subjectOf(entry), entry.line]));
     const added = entries.filter((entry) => {
       if (lastWords.get(subjectOf(entry)) === entry.line) return false;
-      if (entry.kind === "vote") queue.removeWhere((other) => subjectOf(other) === subjectOf(entry));
+      if (REPLACING.includes(entry.kind) && !entry.undo && lastWords.has(subjectOf(entry))) {
+        queue.removeWhere((other) => !other.undo && subjectOf(other) === subjectOf(entry));
+      }
       queue.append(entry);
       lastWords.set(subjectOf(entry), entry.line);
       return true;

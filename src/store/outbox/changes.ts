@@ -1,7 +1,7 @@
 // What the user can do to entries that are queued.
 
 import { makeEntry } from "../../formats/account/queue-line.ts";
-import { comparableHandle } from "../../formats/values/address.ts";
+import { comparableTarget } from "../../formats/account/targets.ts";
 import { attemptOf, type Delivery } from "../../model/delivery.ts";
 import { kindRow, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { enqueue } from "./add-actions.ts";
@@ -39,9 +39,10 @@ export function removeOrUndo(
   const matches = matcherFor(kind, target, false);
   return outbox.account.locked(() => {
     const queued = queuedWhere(outbox, matches);
-    // If the request may have arrived, taking the entry out is not enough.
-    const needsUndo =
-      kindRow(kind).undo !== undefined && (queued.length === 0 || queued.some(mayHaveArrived));
+    // If the request may have arrived, taking the entry out is not enough. That request may be of a line that a
+    // newer one has replaced, as with a mute of another length.
+    const wasTried = outbox.deliveries.some((one) => mayHaveArrived(one) && matches(ticketOf(one)));
+    const needsUndo = kindRow(kind).undo !== undefined && (queued.length === 0 || wasTried);
     const undo = needsUndo ? makeEntry({ kind, undo: true, target }) : undefined;
     if (undo) enqueue(outbox.account, [undo]);
     return { withdrawals: queued.length > 0 ? withdraw(outbox, matches) : [], undo: undo?.line };
@@ -50,8 +51,8 @@ export function removeOrUndo(
 
 /** Recognises an action, or with `undo` its opposite, however an account's name is spelt. */
 export function matcherFor(kind: QueueKind, target: string, undo: boolean): (entry: QueueEntry) => boolean {
-  const formOf = kindRow(kind).takes === "account" ? comparableHandle : String;
-  return (entry) => entry.kind === kind && formOf(entry.target) === formOf(target) && entry.undo === undo;
+  const wanted = comparableTarget({ kind, target });
+  return (entry) => entry.kind === kind && entry.undo === undo && comparableTarget(entry) === wanted;
 }
 
 /** Takes entries out of the queue. Posts that are scheduled on the server are cancelled by the next sync. */
@@ -102,6 +103,15 @@ export function retryHeld(outbox: Outbox, matches: (entry: QueueEntry) => boolea
     );
     return held.map(({ line }) => line);
   });
+}
+
+/** Releases what was held because a token other than this one lacked a scope. */
+export function releaseForToken(outbox: Outbox, tokenHash: string): void {
+  const freed = outbox.deliveries.filter(
+    ({ stage }) => stage.is === "held" && stage.narrowToken !== undefined && stage.narrowToken !== tokenHash,
+  );
+  const lines = new Set(freed.map(({ line }) => line));
+  if (lines.size > 0) retryHeld(outbox, ({ line }) => lines.has(line));
 }
 
 /** Takes one line out. If its request may have arrived, the opposite action is queued, where there is one. */

@@ -139,18 +139,25 @@ export interface Hold {
    * no post has the label that it replies to. The last two holds end once the post has a parent.
    */
   cause?: "doubt" | "orphan" | "no parent";
+  /** The hash of the token that lacks a scope for the entry. */
+  narrowToken?: string;
 }
 
 /** Holds an entry back. Returns false if it has been removed in the meantime. */
 export function recordHold(outbox: Outbox, ticket: Ticket, hold: Hold, alongside: Alongside): boolean {
-  const { reason, fingerprint, cause } = hold;
+  const { reason, fingerprint, cause, narrowToken } = hold;
   const wasHeld = ifQueued(outbox, ticket, (delivery) => {
     const attempt = attemptOf(delivery.stage);
     const changes = attempt && withNewKey(delivery);
     const move =
       cause === "doubt"
         ? moveOf(delivery, "doubt", { reason, attempt })
-        : moveOf(delivery, "hold", { reason, fingerprint, isOrphan: cause && true }, { changes });
+        : moveOf(
+            delivery,
+            "hold",
+            { reason, fingerprint, isOrphan: cause && true, narrowToken },
+            { changes },
+          );
     outbox.move([move], alongside);
     return true;
   });

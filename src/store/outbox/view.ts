@@ -1,4 +1,5 @@
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
+import { domainIn, memberIn } from "../../formats/account/targets.ts";
 import { excerpt, shellWord } from "../../formats/text/text.ts";
 import { attemptOf, type Delivery, hasEnded, hasLine } from "../../model/delivery.ts";
 import { systemCode } from "../../model/errors.ts";
@@ -6,6 +7,7 @@ import { isNewPost, type QueueEntry } from "../../model/queue.ts";
 import type { EntryView, UnsentView } from "../../model/results.ts";
 import type { Account } from "../account/account.ts";
 import { hasLog } from "../account/log.ts";
+import { reauthorizeCommand } from "../account/token.ts";
 import { latestFirst } from "./history.ts";
 import type { Outbox } from "./outbox.ts";
 import { keptPostPath, queuedPostPath, readQueuedPost, textsIn } from "./post-files.ts";
@@ -27,17 +29,18 @@ export function activeHold(
   const { stage } = delivery;
   if (stage.is === "doubtful") return { reason: stage.reason, cause: "doubt" };
   if (stage.is !== "held" || stage.fingerprint !== fingerprint) return undefined;
-  if (!stage.isOrphan) return { reason: stage.reason };
+  if (!stage.isOrphan) return { reason: stage.reason, narrowToken: stage.narrowToken };
   const fate = fateOfParent(outbox, delivery);
   if (!fate || !("reason" in fate)) return undefined;
   return { reason: fate.reason, cause: fate.is === "gone" ? "orphan" : "no parent" };
 }
 
-export function remedyFor(account: Account, entry: QueueEntry, { cause }: Hold): string {
+export function remedyFor(account: Account, entry: QueueEntry, { cause, narrowToken }: Hold): string {
+  if (narrowToken) return `Run "${reauthorizeCommand(account)}", and the next sync sends it.`;
   const name = shellWord(entry.file ?? entry.target);
   const suffix = `-a ${shellWord(account.name)}`;
   const retry = `"msync queue retry ${name} ${suffix}"`;
-  const remove = `"msync queue remove ${entry.kind} ${name} ${suffix}"`;
+  const remove = `"msync queue remove ${entry.kind} ${entry.file ? name : typedTarget(entry)} ${suffix}"`;
   const file = queuedPostPath(account, entry.file ?? "");
   if (cause === "doubt")
     return `Look at your profile. If it is there, run ${remove}; if not, ${retry} sends it.`;
@@ -51,6 +54,15 @@ export function remedyFor(account: Account, entry: QueueEntry, { cause }: Hold):
   return entry.undo
     ? `Run ${retry}, or delete its line from ${account.path("sync.queue")}.`
     : `Run ${retry} or ${remove}.`;
+}
+
+/** The target as `queue remove` takes it. */
+function typedTarget({ kind, target }: QueueEntry): string {
+  const member = kind === "list" ? memberIn(target) : undefined;
+  if (member && !member.title.startsWith("-"))
+    return `${shellWord(member.title)} ${shellWord(member.account)}`;
+  // Without its @, a local name with a dot would be taken for a domain.
+  return shellWord(kind === "block" && domainIn(target) ? `@${target}` : target);
 }
 
 export function viewQueue(outbox: Outbox): EntryView[] {

@@ -1,16 +1,18 @@
 import { resolveChoices } from "../../formats/post/poll-choices.ts";
-import { changeRelationship, changeTagFollow, findAccount } from "../../mastodon/accounts.ts";
+import { parseDuration } from "../../formats/values/quantities.ts";
+import { changeRelationship, changeTagFollow } from "../../mastodon/accounts.ts";
 import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
 import { castVote, deleteStatus, getOriginal, getPoll } from "../../mastodon/statuses.ts";
 import { messageOf } from "../../model/errors.ts";
 import { isWebUrl } from "../../model/ids.ts";
+import { versionAtLeast } from "../../model/server.ts";
 import type { Poll, Status } from "../../model/status.ts";
 import { isUnanswered } from "../../net/errors.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import { writeThread } from "../receive/threads.ts";
 import type { Session } from "../session.ts";
 import { DropError, HoldError, wasTried, whileTried } from "./outcome.ts";
-import { findPost, notFound } from "./resolve.ts";
+import { existingAccount, findPost } from "./resolve.ts";
 
 export async function existingPost(session: Session, ticket: Ticket): Promise<Status> {
   const post = await findPost(session, ticket, ticket.target);
@@ -38,10 +40,10 @@ export async function sendRelationship(session: Session, ticket: Ticket): Promis
   if (ticket.target.startsWith("#")) {
     return whileTried(session, ticket, () => changeTagFollow(api, ticket.target.slice(1), action));
   }
-  const account = await findAccount(api, ticket.target, session.localHosts);
-  if (!account) throw notFound(session, ticket, ticket.target);
+  const body = ticket.duration ? await muteLength(session, ticket.duration) : undefined;
+  const account = await existingAccount(session, ticket, ticket.target);
   try {
-    await whileTried(session, ticket, () => changeRelationship(api, account.id, action));
+    await whileTried(session, ticket, () => changeRelationship(api, account.id, action, body));
   } catch (error) {
     if (action !== "follow" || !isApiRefusal(error, 403)) throw error;
     // The server answers the same 403 whether the account has moved or a block is in the way, so say which.
@@ -51,6 +53,28 @@ export async function sendRelationship(session: Session, ticket: Ticket): Promis
         : `${error.message}; one of you may have blocked the other, or their server`,
     );
   }
+}
+
+/**
+ * The parameter that ends a mute after `duration`. A server that does not know it would mute for good, and most
+ * answers do not show which happened, so it goes only to servers that are known to obey it.
+ */
+async function muteLength(session: Session, duration: string): Promise<Record<string, number>> {
+  await session.refreshProfile();
+  const { server, quirks } = session;
+  const seconds = parseDuration(duration) ?? 0;
+  if (!quirks.timedMutes || (server.software === "mastodon" && !versionAtLeast(server, 3, 3))) {
+    throw new HoldError(
+      "this server is not known to end a mute by itself; queue the mute without --for instead",
+    );
+  }
+  const { parameter, underHours = Infinity } = quirks.timedMutes;
+  if (seconds >= underHours * 3600) {
+    throw new HoldError(
+      `this server can time a mute only for under ${underHours} hours; queue a shorter one instead`,
+    );
+  }
+  return { [parameter]: seconds };
 }
 
 /**

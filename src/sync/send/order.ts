@@ -2,17 +2,19 @@ import pLimit from "p-limit";
 import { isWebUrl } from "../../model/ids.ts";
 import { isNewPost, kindRow, type QueueEntry } from "../../model/queue.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
+import { actionOf, followsBeforeLists, personIn, prerequisitesOf } from "./people-order.ts";
 
 /** Entries whose order does not matter go this many at a time, which leaves room for the rest of the sync. */
 const SIDE_BY_SIDE = 4;
 
 /**
  * Runs `deliver` for each entry. Two entries go one after the other, in queue order, if they concern the same
- * post, or if they are of the same kind and order matters for it, as for posts and boosts. All others go side
+ * post or account, or if they are of the same kind and order matters for it, as for posts and boosts. All others go side
  * by side. A "lane" is one such sequence of entries that wait for each other.
  *
  * `deliver` resolves to whether the entry has left the queue. An entry that stays does not block its lanes.
- * It holds back only later entries of its own kind and target, such as its undo.
+ * It holds back only later entries of its own kind and target, such as its undo, and those that
+ * people-order.ts names.
  */
 export async function deliverInOrder<Entry extends QueueEntry>(
   outbox: Outbox,
@@ -27,21 +29,25 @@ export async function deliverInOrder<Entry extends QueueEntry>(
   const mixed = new Set(
     entries.filter(({ undo, kind }) => !undo && undone.has(kind)).map(({ kind }) => kind),
   );
+  const domains = new Set(entries.filter(({ kind }) => kind === "block-domain").map(({ target }) => target));
 
   const schedule = (entry: Entry): Promise<boolean> => {
     const { kind, target, undo } = entry;
     const isOrdered = kind === "post" ? !undo : kindRow(kind).ordered || mixed.has(kind);
     const lanes = [`about ${subjectOf(outbox, entry)}`, ...(isOrdered ? [`kind ${kind}`] : [])];
-    const actionLane = `${kind} ${target}`;
-    const earlierAction = target ? lastInLane.get(actionLane) : undefined;
+    const domain = personIn(outbox, entry)?.split("@")[1] ?? "";
+    if (domains.has(domain)) lanes.push(`about ${domain}`);
+    const actionLane = actionOf(outbox, entry);
+    const needed = target ? [actionLane, ...prerequisitesOf(outbox, entry)] : [];
+    const earlierActions = needed.map((lane) => lastInLane.get(lane));
     const delivery = Promise.all(lanes.map((lane) => lastInLane.get(lane))).then(async () => {
-      if ((await earlierAction) === false) return false;
+      if ((await Promise.all(earlierActions)).includes(false)) return false;
       return isOrdered ? deliver(entry) : slots(() => deliver(entry));
     });
     for (const lane of [...lanes, actionLane]) lastInLane.set(lane, delivery);
     return delivery;
   };
-  await Promise.all(entries.map(schedule));
+  await Promise.all(followsBeforeLists(outbox, entries).map(schedule));
 }
 
 /** Whether these entries are a few favs and the like that take one request each, none of which waits for another. */
@@ -55,6 +61,6 @@ export function leaveAtOnce(entries: QueueEntry[]): boolean {
 }
 
 export function subjectOf(outbox: Outbox, entry: QueueEntry): string {
-  if (!isNewPost(entry)) return entry.target;
+  if (!isNewPost(entry)) return personIn(outbox, entry) ?? entry.target;
   return outbox.onLine(entry.line)?.parent?.written ?? entry.line;
 }

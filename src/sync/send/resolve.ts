@@ -1,8 +1,8 @@
-import { findStatusByUrl } from "../../mastodon/accounts.ts";
+import { findAccount, findStatusByUrl } from "../../mastodon/accounts.ts";
 import { getOriginal } from "../../mastodon/statuses.ts";
 import { TryLaterError } from "../../model/errors.ts";
 import { isWebUrl } from "../../model/ids.ts";
-import { originalOf, type Status } from "../../model/status.ts";
+import { type Author, originalOf, type Status } from "../../model/status.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import { takeNote } from "../../store/outbox/progress.ts";
 import type { Session } from "../session.ts";
@@ -14,10 +14,14 @@ const MAX_MISSES = 3;
  * Counts a failed search for a URL or an account, and returns the error to throw. The server that has it may
  * only be down for a while, so several syncs try before the entry is held.
  */
-export function notFound({ outbox }: Session, ticket: Ticket, reference: string): Error {
+export function notFound(session: Session, ticket: Ticket, reference: string): Error {
+  return notYet(session, ticket, `the server cannot find ${reference}`);
+}
+
+/** The same for any `problem` that may pass by itself. */
+export function notYet({ outbox }: Session, ticket: Ticket, problem: string): Error {
   const misses = (outbox.find(ticket.id)?.misses ?? 0) + 1;
   takeNote(outbox, ticket, () => ({ misses }));
-  const problem = `the server cannot find ${reference}`;
   return misses >= MAX_MISSES
     ? new HoldError(problem)
     : new TryLaterError(`${problem}; the next sync tries again.`);
@@ -33,4 +37,10 @@ export async function findPost(
   const found = await findStatusByUrl(session.api, reference);
   if (!found) throw notFound(session, ticket, reference);
   return originalOf(found);
+}
+
+export async function existingAccount(session: Session, ticket: Ticket, reference: string): Promise<Author> {
+  const account = await findAccount(session.api, reference, session.localHosts);
+  if (!account) throw notFound(session, ticket, reference);
+  return account;
 }

@@ -9,12 +9,14 @@
 // - If the answer is lost, post-search.ts finds out whether the post arrived. It reads the user's posts with
 //   own-posts.ts, and compares them with post-match.ts.
 // - departed.ts follows up posts that have left the queue but are not finished, such as scheduled ones.
-// - toggles.ts, edits.ts, actions.ts and media-request.ts send the other kinds of entry.
+// - toggles.ts, edits.ts, actions.ts, people.ts, profiles.ts and media-request.ts send the other kinds of entry.
 
 import { isApiRefusal } from "../../mastodon/api.ts";
+import { TokenError } from "../../mastodon/errors.ts";
 import { isNewPost, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { BudgetSpentError } from "../../net/errors.ts";
 import type { Claim } from "../../net/right-of-way.ts";
+import { releaseForToken } from "../../store/outbox/changes.ts";
 import type { FileTicket, Ticket } from "../../store/outbox/outbox.ts";
 import { readQueuedPost } from "../../store/outbox/post-files.ts";
 import { dropOverriddenFavs, recordDone } from "../../store/outbox/progress.ts";
@@ -26,7 +28,7 @@ import { settleDeparted } from "./departed.ts";
 import { sendEdit } from "./edits.ts";
 import { requestMedia } from "./media-request.ts";
 import { deliverInOrder, leaveAtOnce } from "./order.ts";
-import { DropError, HoldError, hold, NotNow, ParentQueued } from "./outcome.ts";
+import { DropError, HoldError, hold, NotNow, ParentQueued, wasTried } from "./outcome.ts";
 import { PEOPLE_SENDERS } from "./people.ts";
 import { PostSearch } from "./post-search.ts";
 import { sendPost } from "./posts.ts";
@@ -66,7 +68,7 @@ export class Sender {
   sentCount = 0;
   private readonly stoppage: Stoppage;
   /**
-   * The favs, boosts and bookmarks that this sync could not deliver (`done`), and the undos of such actions
+   * The favs, boosts and the like that this sync could not deliver (`done`), and the undos of such actions
    * that it could not deliver (`undone`). A later entry must not overtake its opposite among these.
    */
   private readonly undelivered = { done: [] as QueueEntry[], undone: [] as QueueEntry[] };
@@ -82,6 +84,7 @@ export class Sender {
   async sendAll(claim: Claim): Promise<void> {
     const { outbox, report } = this.session;
     refresh(outbox);
+    releaseForToken(outbox, this.session.api.tokenHash);
     await settleDeparted(this.sending);
     dropOverriddenFavs(outbox);
     const { entries, unknownLines } = outbox.queue;
@@ -165,6 +168,7 @@ export class Sender {
       });
     }
     if (held || isStopped) return false;
+    const wasUnsettled = wasTried(session, ticket);
     try {
       await this.send(ticket);
       stoppage.noteSuccess();
@@ -175,12 +179,18 @@ export class Sender {
         report.warn(`${ticket.line} is dropped: ${error.message}.`, { notable: true });
         return true;
       }
+      // A hold would forget that an unanswered request may have arrived.
+      const mayBeOut = wasUnsettled || (ticket.file !== undefined && wasTried(session, ticket));
       if (error instanceof ParentQueued) {
         this.waiting.push(ticket);
       } else if (error instanceof HoldError) {
         hold(session, ticket, { reason: error.message, fingerprint, cause: error.holdCause });
       } else if (isApiRefusal(error)) {
         hold(session, ticket, { reason: error.message, fingerprint });
+      } else if (error instanceof TokenError && error.newLoginHelps && !mayBeOut) {
+        stoppage.noteMissingScope(ticket, error);
+        const reason = "your login does not have the permission (scope) for this";
+        hold(session, ticket, { reason, fingerprint, narrowToken: session.api.tokenHash });
       } else if (error instanceof BudgetSpentError) {
         stoppage.noteBudgetSpent();
         report.tryLater("The data budget does not cover the whole queue; the rest stays queued.");
@@ -194,6 +204,8 @@ export class Sender {
 
   private async send(ticket: Ticket): Promise<void> {
     const { session } = this;
+    const foreseen = this.stoppage.missingScope(ticket);
+    if (foreseen) throw foreseen;
     if (isNewPost(ticket)) {
       await sendPost(this.sending, ticket);
     } else {

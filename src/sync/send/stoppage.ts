@@ -2,7 +2,8 @@ import { verifyCredentials } from "../../mastodon/accounts.ts";
 import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
 import { TokenError } from "../../mastodon/errors.ts";
 import { TryLaterError } from "../../model/errors.ts";
-import type { QueueEntry } from "../../model/queue.ts";
+import { isWebUrl } from "../../model/ids.ts";
+import { kindRow, type QueueEntry } from "../../model/queue.ts";
 import { RateLimitedError } from "../../net/errors.ts";
 import type { Session } from "../session.ts";
 
@@ -15,6 +16,7 @@ const FAILURES_BEFORE_PROBE = 3;
 export class Stoppage {
   private isTotal = false;
   private readonly stoppedVerbs = new Set<string>();
+  private readonly scopeErrors = new Map<string, TokenError>();
   private failuresInARow = 0;
 
   constructor(private readonly session: Session) {}
@@ -42,6 +44,16 @@ export class Stoppage {
     this.isTotal ||= this.session.link.options.bytesLeft() < 1;
   }
 
+  /** Remembers a missing scope for the entries that are sure to need the same: a long run of favs, say. */
+  noteMissingScope(entry: QueueEntry, error: TokenError): void {
+    if (kindRow(entry.kind).takes === "status") this.scopeErrors.set(needsOf(entry), error);
+  }
+
+  /** The error that this entry would meet, so that it need not ask. */
+  missingScope(entry: QueueEntry): TokenError | undefined {
+    return this.scopeErrors.get(needsOf(entry));
+  }
+
   noteSuccess(): void {
     this.failuresInARow = 0;
   }
@@ -52,8 +64,8 @@ export class Stoppage {
       // A limit on uploads does not stop all posts, since the next one may have no attachments.
       if (error.subject !== "uploads") this.stoppedVerbs.add(verbOf(entry));
     } else if (isTokenError && error.isScope) {
-      // A missing scope stops all entries of this kind, except posts and edits. The scopes that they need
-      // vary, for example with attachments, so the next one may succeed.
+      // This refusal has not led to a hold, as when a new login would not help. It stops all entries of this
+      // kind, except posts and edits. What those need varies, for example with attachments.
       if (!entry.file) this.stoppedVerbs.add(verbOf(entry));
     } else if (isTokenError) {
       this.isTotal = true;
@@ -80,4 +92,9 @@ export class Stoppage {
 
 function verbOf({ kind, undo }: QueueEntry): string {
   return `${kind} ${undo}`;
+}
+
+/** A URL also takes the scope for searching. */
+function needsOf(entry: QueueEntry): string {
+  return `${verbOf(entry)} ${isWebUrl(entry.target)}`;
 }

@@ -7,19 +7,23 @@ import type { Status } from "../../model/status.ts";
 import { isUnanswered } from "../../net/errors.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import type { Session } from "../session.ts";
-import { DropError, wasTried, whileTried } from "./outcome.ts";
+import { DropError, HoldError, wasTried, whileTried } from "./outcome.ts";
 import { findPost } from "./resolve.ts";
 
 interface Toggle {
   on: StatusAction;
   off: StatusAction;
   isOn(post: Status): boolean;
+  /** Not every server has it, so it counts as done only if the answer shows that. */
+  isOptional?: boolean;
 }
 
 export const TOGGLES = {
   fav: { on: "favourite", off: "unfavourite", isOn: (post) => post.faved },
   boost: { on: "reblog", off: "unreblog", isOn: (post) => post.boostedByMe },
   bookmark: { on: "bookmark", off: "unbookmark", isOn: (post) => post.bookmarked },
+  pin: { on: "pin", off: "unpin", isOn: (post) => post.pinned, isOptional: true },
+  "mute-thread": { on: "mute", off: "unmute", isOn: (post) => post.threadMuted === true, isOptional: true },
 } satisfies Record<string, Toggle>;
 
 /**
@@ -41,7 +45,7 @@ export async function wouldOvertake(
 }
 
 /**
- * Sends a fav, boost or bookmark, or its undo. After a refusal or a lost answer the post is read again, and
+ * Sends a fav, boost or the like, or its undo. After a refusal or a lost answer the post is read again, and
  * if it is in the wanted state, the entry counts as delivered whatever the error was.
  */
 export async function sendToggle(session: Session, entry: Ticket, toggle: Toggle): Promise<void> {
@@ -59,7 +63,9 @@ export async function sendToggle(session: Session, entry: Ticket, toggle: Toggle
   }
   for (const tries = link.newTries(); ; ) {
     try {
-      return await whileTried(session, entry, () => applyToggle(session, entry, toggle, id));
+      const post = await whileTried(session, entry, () => applyToggle(session, entry, toggle, id));
+      if (!toggle.isOptional || entry.undo || toggle.isOn(post)) return;
+      throw new HoldError("the server took the request, but did not carry it out");
     } catch (error) {
       const isUnknown = isUnanswered(error);
       if (!isUnknown && !isRefusal(error)) throw error;
@@ -79,15 +85,15 @@ async function applyToggle(
   entry: QueueEntry,
   toggle: Toggle,
   id: string,
-): Promise<void> {
+): Promise<Status> {
   const action = entry.undo ? toggle.off : toggle.on;
   const answer = await actOnStatus(api, id, action);
   const original = answer.id === id ? answer.boosted : undefined;
-  if (!original || identityOf(original.id) === identityOf(id) || action === "reblog") return;
+  if (!original || identityOf(original.id) === identityOf(id) || action === "reblog") return answer;
   // The id belongs to a boost, not to the post itself. Mastodon applies a fav or bookmark to the boosted
   // post, but answers 200 to an undo without undoing anything. Other servers act on the boost itself. In
   // those cases the action is repeated on the boosted post, and a bookmark on the boost is taken off.
-  if (!entry.undo && server.software === "mastodon") return;
+  if (["favourite", "bookmark"].includes(action) && server.software === "mastodon") return answer;
   if (action === "bookmark") await actOnStatus(api, id, toggle.off);
-  await actOnStatus(api, original.id, action);
+  return actOnStatus(api, original.id, action);
 }

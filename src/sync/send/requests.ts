@@ -1,0 +1,47 @@
+import {
+  answerFollowRequest,
+  answerNotifyRequest,
+  findNotifyRequest,
+  getTies,
+  hasFollowRequest,
+} from "../../mastodon/people.ts";
+import type { Ticket } from "../../store/outbox/outbox.ts";
+import type { Session } from "../session.ts";
+import { bringAbout, DropError, HoldError, wasTried } from "./outcome.ts";
+import { existingAccount } from "./resolve.ts";
+
+/**
+ * Accepts or rejects an account's follow request and its request to notify, whichever are waiting. They are read
+ * first, since on Akkoma rejecting someone who is a follower by now would remove them.
+ */
+export async function sendAnswer(session: Session, ticket: Ticket): Promise<void> {
+  const { api } = session;
+  const accepts = ticket.kind === "accept";
+  const [{ id, acct }] = await Promise.all([
+    existingAccount(session, ticket, ticket.target),
+    session.refreshProfile(),
+  ]);
+  const [ties, notifyRequest] = await Promise.all([
+    getTies(api, id),
+    session.quirks.holdsNotificationsBack ? findNotifyRequest(api, id) : undefined,
+  ]);
+  const asksToFollow = ties.requested_by ?? (await hasFollowRequest(api, id));
+  if (asksToFollow) {
+    await bringAbout(session, ticket, {
+      request: () => answerFollowRequest(api, id, accepts),
+      isDone: async () => !((await getTies(api, id)).requested_by ?? (await hasFollowRequest(api, id))),
+    });
+  }
+  if (notifyRequest !== undefined) {
+    await bringAbout(session, ticket, {
+      request: () => answerNotifyRequest(api, notifyRequest, accepts),
+      isDone: async () => (await findNotifyRequest(api, id)) !== notifyRequest,
+    });
+  }
+  // An answer removes the request, so after an earlier try its absence is the sign of success.
+  if (asksToFollow || notifyRequest !== undefined || wasTried(session, ticket)) return;
+  if (ties.followed_by) throw new DropError(`@${acct} follows you already, and no request is waiting`);
+  if (ties.requested_by === false) throw new DropError(`no request from @${acct} is waiting`);
+  // snac 2.75 lists no follow requests, however many are waiting.
+  throw new HoldError(`the server shows no request from @${acct}, but may do so on its web pages`);
+}

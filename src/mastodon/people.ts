@@ -1,4 +1,4 @@
-// The endpoints for requests to follow or to notify, the members of lists, timed mutes and domain blocks.
+// The endpoints for requests to follow or to notify, the members of lists, and domain blocks.
 import * as v from "valibot";
 import { LinkError } from "../net/errors.ts";
 import { type Api, isRefusal } from "./api.ts";

@@ -1,22 +1,16 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { QUEUE_KINDS } from "../../src/model/queue.ts";
 import { interfering, POST } from "../support/index.ts";
 import { Scenario } from "./sweep/scenario.ts";
-import { EVERY_VERB } from "./sweep/scenarios.ts";
+import { EVERYDAY_VERBS } from "./sweep/scenarios.ts";
 import { runUndisturbed, sweepRequests, sweepWrites } from "./sweep/sweeps.ts";
 
 let scenario;
 let undisturbed;
 beforeAll(async () => {
-  scenario = await Scenario.prepare(EVERY_VERB);
+  scenario = await Scenario.prepare(EVERYDAY_VERBS);
   undisturbed = await runUndisturbed(scenario);
 });
 afterAll(() => scenario.remove());
-
-test("the scenario queues every verb", () => {
-  const verbs = Object.values(QUEUE_KINDS).flatMap(({ verb, undo }) => (undo ? [verb, undo] : [verb]));
-  expect(new Set(scenario.prepared.queue.map((line) => line.split(" ")[0]))).toEqual(new Set(verbs));
-});
 
 test("undisturbed, it does all that it queues", () => {
   expect(undisturbed.code).toBe(0);

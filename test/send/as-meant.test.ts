@@ -80,8 +80,8 @@ async function loggedIn(options) {
 }
 
 test.each([
-  ["mastodon", []],
-  ["akkoma", ["read:media"]],
+  ["mastodon", ["read:blocks"]],
+  ["akkoma", ["read:blocks", "read:media"]],
   ["hollo", ["read:blocks"]],
 ])("a login to %s also asks for %j, and is not advised again for the same scopes", async (flavour, extra) => {
   const { server, user, scopes } = await loggedIn({ flavour });

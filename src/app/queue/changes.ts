@@ -149,7 +149,12 @@ export function retryEntries(account: Account, names: string[]): Retrial {
   const outbox = openOutbox(account);
   const namesOf = ({ kind, file, target, line }: QueueEntry): string[] => {
     const member = kind === "list" ? memberIn(target) : undefined;
-    return [kind === "profile" ? kind : (file ?? target), target, line, ...(member ? [member.title, member.account] : [])];
+    return [
+      kind === "profile" ? kind : (file ?? target),
+      target,
+      line,
+      ...(member ? [member.title, member.account] : []),
+    ];
   };
   const { entries } = outbox.queue;
   const unknown = names.filter((name) => !entries.some((entry) => namesOf(entry).includes(name)));

@@ -6,11 +6,11 @@ import { User } from "../../support/user.ts";
 const START = Date.now() - 86_400_000;
 
 /**
- * Every run gets a server of its own with the same posts and ids. It gives no help: it ignores idempotency
+ * Every run gets a server of its own with the same posts and ids. By default it gives no help: it ignores idempotency
  * keys, and boosts twice if asked twice.
  */
-async function startServer(quirks) {
-  const server = await SimulatedServer.start({ flavour: "gotosocial 0.20", quirks });
+async function startServer({ flavour = "gotosocial 0.20", quirks, seed }) {
+  const server = await SimulatedServer.start({ flavour, quirks });
   const { world } = server;
   world.backlogTime = START;
   const past = (name, text, details) => world.post(name, text, { at: ++world.backlogTime, ...details });
@@ -29,6 +29,7 @@ async function startServer(quirks) {
   world.bookmark(old.c);
   world.user("otter");
   world.user("me", { relations: new Set(["follow otter", "mute otter", "block otter", "follow #fog"]) });
+  seed?.(world, old);
   past("wren", "last before the cursor");
   const token = world.issueToken("me");
   const addNews = () => {
@@ -49,7 +50,7 @@ async function startServer(quirks) {
  */
 export class Scenario {
   static async prepare(plan) {
-    const { server, ids, token } = await startServer(plan.quirks);
+    const { server, ids, token } = await startServer(plan);
     const user = new User({ isWarm: true });
     try {
       user.addAccount(server.origin, token, { settings: plan.settings });
@@ -69,7 +70,7 @@ export class Scenario {
   /** `interfere` gets the server, the user and a function that kills the command. It may give an environment. */
   async run(interfere = () => {}, { resumeEnv } = {}) {
     const { plan, prepared } = this;
-    const { server, addNews } = await startServer(plan.quirks);
+    const { server, addNews } = await startServer(plan);
     const user = new User({ isWarm: true });
     try {
       if (plan.hasNews) addNews();

@@ -23,7 +23,7 @@ async function queueThread(user, headers = "") {
   await user.post("below", "Below it", "reply_to=top");
 }
 
-export const EVERY_VERB = {
+export const EVERYDAY_VERBS = {
   settings: { media: "all", pull_dms: "oldest_first", archive_bookmarks: "true" },
   hasNews: true,
   async prepare(user, { a, b, c, photo, typo, regret, poll }) {

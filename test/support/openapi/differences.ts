@@ -133,6 +133,20 @@ export const DIFFERENCES = [
     },
   },
   {
+    what: "Blocking a domain and answering a follow request do not need `follow` as well",
+    source: "app/controllers/api/v1/domain_blocks_controller.rb and follow_requests_controller.rb",
+    why: "`doorkeeper_authorize!` is content with any one of the scopes that it is given.",
+    correct({ paths }) {
+      const { post, delete: remove } = paths["/api/v1/domain_blocks"];
+      const answers = ["authorize", "reject"].map(
+        (verb) => paths[`/api/v1/follow_requests/{account_id}/${verb}`].post,
+      );
+      for (const operation of [post, remove, ...answers, paths["/api/v1/follow_requests"].get]) {
+        operation.security = operation.security[0].OAuth2.map((scope) => ({ OAuth2: [scope] }));
+      }
+    },
+  },
+  {
     what: "Any request can be refused with any error status, and a 422 need not have `details`",
     source: "app/controllers/concerns/api/error_handling.rb",
     why: "It turns exceptions from every endpoint into a status and `{ error }`.",

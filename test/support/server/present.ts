@@ -141,6 +141,7 @@ function usualStatus(request, status) {
     reblogged: alive(status.boosts).some((boost) => boost.author === user),
     bookmarked: user?.bookmarks.has(status) ?? false,
     pinned: status.pinned ?? false,
+    ...(status.muted && { muted: true }),
     ...renderText(request, status),
     filtered: [],
     reblog: boostOf ? presentStatus(request, boostOf) : null,

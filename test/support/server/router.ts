@@ -3,6 +3,7 @@ import { MARKER_ROUTES } from "./marker-routes.ts";
 import { PEOPLE_ROUTES } from "./people-routes.ts";
 import { PROFILE_ROUTES } from "./profile-routes.ts";
 import { NOT_FOUND, READ_ROUTES, refuse } from "./read-routes.ts";
+import { RELATION_ROUTES } from "./relation-routes.ts";
 import { WRITE_ROUTES } from "./write-routes.ts";
 
 export const PNG = Buffer.from(
@@ -28,6 +29,7 @@ const ROUTES = [
   ...WRITE_ROUTES,
   ...MARKER_ROUTES,
   ...LOGIN_ROUTES,
+  ...RELATION_ROUTES,
   ...PROFILE_ROUTES,
   ["GET /files/:name", null, serveFile],
 ].map(([pattern, scope, handle]) => ({

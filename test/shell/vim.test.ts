@@ -79,6 +79,17 @@ describeWith(Object.keys(EDITORS), "the vim package", () => {
       ]);
     });
 
+    test("a fetched profile is a list, also when piped, in which only the posts can be faved", async () => {
+      const { user, warned } = await withList();
+      await user.ok("queue whois zoe -a me");
+      await user.ok("sync -s -a me");
+      const file = "fetched/whois/zoe@example.test.list";
+      const lines = ["Note &filetype", "silent! MsyncFav", "normal ]]", "MsyncFav"];
+      expect(await edit(user, editor, user.path(file), lines)).toEqual(["msynclist"]);
+      expect(user.queue).toEqual([`FAV ${warned.id}`]);
+      expect(await edit(user, editor, "-", ["Note &filetype"], user.read(file))).toEqual(["msynclist"]);
+    });
+
     test("acting on an entry, replying, and a sync in the background that reloads the list", async () => {
       const { user, world, list, warned, boosted } = await withList();
       const notes = await edit(user, editor, list, [

@@ -166,6 +166,20 @@ describeWith(["tmux"], "the reader", () => {
     await reader.after("qq?", /Fav, boost, bookmark/);
   });
 
+  test("finds a fetched profile, whose owner can be followed", async () => {
+    const user = offlineUser();
+    append(user, "home.list", numbered(1));
+    user.save(
+      user.path("fetched/whois/moss@far.example.list"),
+      "author: Moss (@moss@far.example)\ndetail: profile of @moss@far.example; they follow you\nbody: Lichens\n--------------\n",
+    );
+    const reader = await openReader(user);
+    await reader.after("/lichens\r", /they follow you[\s\S]*Lichens/);
+    await reader.after("f", /There is no post here/);
+    await reader.type("F");
+    await eventually(() => expect(user.queue).toEqual(["FOLLOW moss@far.example"]));
+  });
+
   test("switches account, and passes over one that is broken", async () => {
     const user = offlineUser();
     append(user, "home.list", numbered(1));

@@ -17,7 +17,9 @@ function! s:MayBeOurs(path) abort
 endfunction
 
 function! s:LooksLikeList() abort
-  return getline(1) =~# '^\(status id\|notification id\|gap\|unreadable\): ' && search('^-\{14,}\r\?$', 'nw')
+  " A fetched profile or hashtag has no id.
+  let isLookup = match(getline(1, 3), '\C^detail: \(profile of\|found by searching for\) ') >= 0
+  return (isLookup || getline(1) =~# '^\(status id\|notification id\|gap\|unreadable\): ') && search('^-\{14,}\r\?$', 'nw')
 endfunction
 
 command! -nargs=* MsyncRead call msync#words#Pass('msync#position#Read', <q-args>)

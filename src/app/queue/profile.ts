@@ -32,7 +32,7 @@ export function queueProfileField(account: Account, name: string, value: string)
 export function removeProfileParts(
   account: Account,
   parts: string[],
-): { target: string; isDone: boolean; withdrawals: Withdrawal[] }[] {
+): { target: string; isDone: boolean; withdrawals: Withdrawal[]; actions?: string[] }[] {
   const outbox = openOutbox(account);
   if (parts.length === 0) {
     const withdrawals = withdraw(outbox, ({ kind }) => kind === "profile");
@@ -48,6 +48,7 @@ export function removeProfileParts(
       return rest;
     });
     // While other parts stay, the entry is not out of the queue. That it may have arrived is still worth telling.
-    return { target: part, isDone, withdrawals: replaced.filter(({ fate }) => isLast || fate !== "gone") };
+    const withdrawals = replaced.filter(({ fate }) => isLast || fate !== "gone");
+    return { target: part, isDone, withdrawals, actions: isDone && !isLast ? [`the profile's ${part}`] : [] };
   });
 }

@@ -48,9 +48,11 @@ function joinThreads(
   mayContinue: (card: Card) => boolean,
 ): Chain[] {
   const authors = new Map(cards.map(({ id, authorId }) => [identityOf(id), authorId]));
-  const places = depthFirst(cards, ({ id, parent, authorId }) => ({
+  const places = depthFirst(cards, ({ id, parent = "", authorId, isReplyToOther }) => ({
     id: identityOf(id),
-    parentId: authors.get(parent ?? "") === authorId ? parent : undefined,
+    // An imported post does not know its author's id on the server, but it does know that it is a self-reply.
+    parentId:
+      authors.get(parent) === authorId || (authors.has(parent) && !isReplyToOther) ? parent : undefined,
   }));
   const chains: Chain[] = [];
   const chainAtDepth: (Chain | undefined)[] = [];

@@ -11,6 +11,7 @@ import {
   allAccounts,
   chooseAccount,
   isDefaultAccount,
+  preferLive,
 } from "../store/account/accounts.ts";
 import { Settings } from "../store/account/settings.ts";
 
@@ -21,7 +22,10 @@ export {
   allAccounts,
   chooseAccount,
   chooseAccounts,
+  chooseAccountsToSync,
+  isArchiveOnly,
   isDefaultAccount,
+  preferLive,
 } from "../store/account/accounts.ts";
 
 /** Makes one account the default, or with `undefined` none. */
@@ -37,5 +41,5 @@ export function chosenOrAllAccounts(typed: string | undefined, source?: AccountS
   const accounts = allAccounts(source);
   const isChosen =
     accounts.length > 0 && (typed || process.env.MSYNC_ACCOUNT || accounts.some(isDefaultAccount));
-  return isChosen ? [chooseAccount(typed, source)] : accounts;
+  return isChosen ? [chooseAccount(typed, source)] : preferLive(accounts);
 }

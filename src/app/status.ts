@@ -3,6 +3,7 @@ import { shellWord } from "../formats/text/text.ts";
 import type { AccountStatus, SyncPlan } from "../model/results.ts";
 import { isoTime } from "../model/time.ts";
 import type { Account } from "../store/account/account.ts";
+import { isArchiveOnly } from "../store/account/accounts.ts";
 import { Settings } from "../store/account/settings.ts";
 import { hasToken } from "../store/account/token.ts";
 import { countUnread } from "../store/lists/read-marks.ts";
@@ -25,7 +26,9 @@ export function accountStatus(account: Account): AccountStatus {
     queue: viewQueue(outbox),
     unsent: viewUnsent(outbox),
     drafts: keptDrafts(account),
-    unfinished_login: stepsToLogIn(account),
+    ...(isArchiveOnly(account)
+      ? { unfinished_login: null, archive_only: true }
+      : { unfinished_login: stepsToLogIn(account) }),
     unread: Object.fromEntries(
       timelinesOnDisk(account).map((timeline) => [timeline.name, countUnread(account, listFileOf(timeline))]),
     ),

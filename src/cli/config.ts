@@ -1,4 +1,10 @@
-import { type Account, allAccounts, isDefaultAccount, setDefaultAccount } from "../app/accounts.ts";
+import {
+  type Account,
+  allAccounts,
+  isDefaultAccount,
+  preferLive,
+  setDefaultAccount,
+} from "../app/accounts.ts";
 import {
   changeSetting,
   checkArchivable,
@@ -40,7 +46,8 @@ export function describeTokenStore(account: Account, store: TokenStore): string 
 export function showAll(call: Call): void {
   const accounts = allAccounts();
   print(["Accounts registered:", ...accounts.map(({ name }) => name)].join("\n"));
-  const hasChoice = call.account !== undefined || accounts.length === 1 || accounts.some(isDefaultAccount);
+  const hasChoice =
+    call.account !== undefined || preferLive(accounts).length === 1 || accounts.some(isDefaultAccount);
   if (hasChoice) {
     printSettings(accountOf(call));
   } else {

@@ -3,7 +3,7 @@ import { accountStatus, planSync } from "../app/status.ts";
 import { plural } from "../formats/text/text.ts";
 import { EXIT, type ExitCode, messageOf } from "../model/errors.ts";
 import type { AccountStatus, EntryView, SyncPlan, UnsentView } from "../model/results.ts";
-import { accountsOf } from "./support/account.ts";
+import { accountsOf, accountsToSync } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { print, printError, printJson } from "./support/print.ts";
 import { queueLines } from "./support/queue-lines.ts";
@@ -15,25 +15,27 @@ const OUTCOMES: Record<number, string> = {
   [EXIT.needsUser]: "needed you",
   [EXIT.tryLater]: "incomplete",
 };
+const ARCHIVE_ONLY = "only an archive: sync skips it";
 
 export function showStatus(call: Call): ExitCode {
-  return describeAccounts(call, accountStatus, statusLines);
+  return describeAccounts(call, accountsOf(call), accountStatus, statusLines);
 }
 
 /** `sync --dry-run`. */
 export function showPlan(call: Call): ExitCode {
   const options = syncOptionsFrom(call);
-  return describeAccounts(call, (account) => planSync(account, options), planLines);
+  return describeAccounts(call, accountsToSync(call), (account) => planSync(account, options), planLines);
 }
 
 /** A broken account is reported, and the others are still described. */
 function describeAccounts<Facts>(
   call: Call,
+  chosen: Account[],
   factsOf: (account: Account) => Facts,
   linesOf: (facts: Facts) => string[],
 ): ExitCode {
   let exitCode: ExitCode = EXIT.done;
-  const accounts = accountsOf(call).map((account) => {
+  const accounts = chosen.map((account) => {
     try {
       const facts = factsOf(account);
       if (!call.flag("json")) print([account.name, ...linesOf(facts).map((line) => `  ${line}`)].join("\n"));
@@ -56,9 +58,12 @@ function statusLines({
   unfinished_login,
   unread,
   rate_limited_until,
+  archive_only,
 }: AccountStatus): string[] {
+  if (archive_only && queue.length + unsent.length + drafts.length === 0) return [ARCHIVE_ONLY];
   const counts = Object.entries(unread).flatMap(([name, count]) => (count > 0 ? `${name} ${count}` : []));
   return [
+    ...(archive_only ? [ARCHIVE_ONLY] : []),
     ...(unfinished_login ? [`login: unfinished; run: ${unfinished_login}`] : []),
     `last sync: ${last ? `${withShownTimes(last.at.replace(/\.\d+/, ""))} (${OUTCOMES[last.exit_code]})` : "never"}`,
     ...(last?.problems ?? []).map((problem) => `  ${withShownTimes(problem)}`),

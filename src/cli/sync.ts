@@ -1,10 +1,10 @@
 import os from "node:os";
-import { type Account, allAccounts } from "../app/accounts.ts";
+import { type Account, allAccounts, isArchiveOnly } from "../app/accounts.ts";
 import { factsOf, follow, hasMoved, type Round } from "../app/online/follow.ts";
 import { type Report, sync, syncUntilDone, withoutLoggedOut } from "../app/online/sync.ts";
 import type { SyncOptions } from "../app/sync-options.ts";
 import { EXIT, type ExitCode, worstExitCode } from "../model/errors.ts";
-import { accountsOf, WARNING_ON_STDERR } from "./support/account.ts";
+import { accountsToSync, WARNING_ON_STDERR } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { keepMemoryLow, keepMemoryLowest } from "./support/memory.ts";
 import { printJson } from "./support/print.ts";
@@ -26,7 +26,7 @@ async function syncOnce(call: Call, options: SyncOptions): Promise<ExitCode> {
     output.troubles(report);
     output.summary(report);
   };
-  const reports = await sync(withoutLoggedOut(accountsOf(call)), options, {
+  const reports = await sync(withoutLoggedOut(accountsToSync(call)), options, {
     ...output.observer,
     signal: stopOnSignals(),
     onFinished,
@@ -39,7 +39,7 @@ async function keepTrying(call: Call, options: SyncOptions, seconds: number): Pr
   const [output, news] = [new SyncOutput(call), new RoundNews()];
   const tell = (report: Report): void => output.troubles(news.of(report, false));
   const { reports, ended, rounds, exitCode } = await syncUntilDone(
-    withoutLoggedOut(accountsOf(call)),
+    withoutLoggedOut(accountsToSync(call)),
     seconds,
     options,
     {
@@ -61,9 +61,11 @@ async function followAccounts(call: Call, options: SyncOptions): Promise<ExitCod
   keepMemoryLowest();
   const pollSeconds = secondsFrom(call, "poll");
   const [output, news, stop] = [new SyncOutput(call), new RoundNews(), new AbortController()];
-  const chosen = accountsOf(call);
+  const chosen = accountsToSync(call);
   const findAccounts = (): Account[] =>
-    call.account === undefined ? withoutLoggedOut(allAccounts(WARNING_ON_STDERR)) : chosen;
+    call.account === undefined
+      ? withoutLoggedOut(allAccounts(WARNING_ON_STDERR).filter((account) => !isArchiveOnly(account)))
+      : chosen;
   const onRound = (round: Round): void => {
     const { report, reasons, isFull } = round;
     output.troubles(news.of(report, isFull));

@@ -77,6 +77,8 @@ export interface AccountStatus {
   drafts: UnsentView[];
   /** The commands that finish the account's login, or null if it has a token. */
   unfinished_login: string | null;
+  /** Present for a folder that only keeps an archive, and that sync skips. */
+  archive_only?: true;
   /** The number of unread entries, by timeline. */
   unread: Record<string, number>;
   /** By kind of request, the time from which the server takes more. */

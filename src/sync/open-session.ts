@@ -1,4 +1,5 @@
 import { Api } from "../mastodon/api.ts";
+import { refuseArchiveOnly } from "../store/account/accounts.ts";
 import type { Settings } from "../store/account/settings.ts";
 import { readToken, reauthorizeCommand } from "../store/account/token.ts";
 import type { Outbox } from "../store/outbox/outbox.ts";
@@ -16,6 +17,7 @@ export async function openSession(
   { options, observer, signal, bytesLeft }: RunContext,
 ): Promise<Session> {
   const { account, store } = outbox;
+  refuseArchiveOnly(account);
   const [serverUrl, proxy] = [settings.serverUrl(), settings.get("proxy")];
   const credentials = {
     token: await readToken(account, settings),

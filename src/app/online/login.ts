@@ -94,10 +94,12 @@ export async function logIn(
       savedCode: isLoggedIn ? undefined : settings.get("auth_code"),
       authorizationUrl: (options) => login.begin(options),
       redeem: (code) => login.redeem(code),
-      finish: async (token) => ({
-        ...(await login.finish(token, tokenStore ?? (isInFile ? "file" : undefined))),
-        isOverriddenByCommand: settings.values.has("token_command"),
-      }),
+      finish: async (token) => {
+        const stored = await login.finish(token, tokenStore ?? (isInFile ? "file" : undefined));
+        // An account that can log in is not gone after all.
+        Settings.change(account, { archive_only: undefined });
+        return { ...stored, isOverriddenByCommand: settings.values.has("token_command") };
+      },
     });
   } finally {
     link.transport.close();

@@ -6,6 +6,7 @@ import { MsyncError, messageOf, UsageError } from "../../model/errors.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
 import type { Draft } from "../../model/post.ts";
 import type { Account, Warn } from "../../store/account/account.ts";
+import { refuseArchiveOnly } from "../../store/account/accounts.ts";
 import { Settings } from "../../store/account/settings.ts";
 import { draftsAmong, originOf, removeQueuedDraft } from "../../store/drafts/draft-files.ts";
 import {
@@ -72,6 +73,7 @@ export async function queuePosts(
       `${revision} is a new wording of another post, and would become a second one. Go on with: msync qpost -a ${shellWord(account.name)} --edit ${shellWord(revision)}`,
     );
   }
+  refuseArchiveOnly(account);
   const outbox = openOutbox(account);
   const stored = addPosts(outbox, await checkPosts(outbox, sources, options), slotFiller(outbox));
   // Or `status` would go on offering a draft that has been queued.

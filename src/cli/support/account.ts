@@ -1,4 +1,10 @@
-import { type Account, type AccountSource, chooseAccount, chooseAccounts } from "../../app/accounts.ts";
+import {
+  type Account,
+  type AccountSource,
+  chooseAccount,
+  chooseAccounts,
+  chooseAccountsToSync,
+} from "../../app/accounts.ts";
 import type { Call } from "./command.ts";
 import { printError } from "./print.ts";
 
@@ -12,4 +18,9 @@ export function accountOf(call: Call): Account {
 /** The accounts for a command that works on all unless `-a` names one. */
 export function accountsOf(call: Call): Account[] {
   return chooseAccounts(call.account, WARNING_ON_STDERR);
+}
+
+/** The same, without the folders that are only archives. */
+export function accountsToSync(call: Call): Account[] {
+  return chooseAccountsToSync(call.account, WARNING_ON_STDERR);
 }

@@ -43,8 +43,31 @@ export function folderNameOf(handle: string): string {
 }
 
 export function isDefaultAccount(account: Account): boolean {
+  return hasFlag(account, "is_default");
+}
+
+/** A folder that only keeps the history of an account that is gone, as `msync import --as` makes one. */
+export function isArchiveOnly(account: Account): boolean {
+  return hasFlag(account, "archive_only");
+}
+
+export function refuseArchiveOnly(account: Account): void {
+  if (isArchiveOnly(account)) {
+    throw new MsyncError(
+      `${account.name} is only an archive (archive_only=true), so nothing is queued or synced for it. Choose another account with -a.`,
+    );
+  }
+}
+
+/** Leaves out the folders that are only archives, unless there is nothing else. */
+export function preferLive(accounts: Account[]): Account[] {
+  const live = accounts.length > 1 ? accounts.filter((account) => !isArchiveOnly(account)) : accounts;
+  return live.length > 0 ? live : accounts;
+}
+
+function hasFlag(account: Account, key: string): boolean {
   try {
-    return Settings.read(account).flag("is_default");
+    return Settings.read(account).flag(key);
   } catch {
     // One broken account must not keep the others from being chosen.
     return false;
@@ -60,14 +83,25 @@ export function chooseAccounts(typed: string | undefined, source?: AccountSource
   return typed === undefined ? accounts : [matchAccount(accounts, typed)];
 }
 
+/** The named account, or every one that is more than an archive. */
+export function chooseAccountsToSync(typed: string | undefined, source?: AccountSource): Account[] {
+  const accounts = chooseAccounts(typed, source);
+  if (typed !== undefined) accounts.forEach(refuseArchiveOnly);
+  const live = accounts.filter((account) => !isArchiveOnly(account));
+  if (live.length === 0)
+    source?.warn?.(`There is nothing to sync, only the archive of ${namesOf(accounts)}.`);
+  return live;
+}
+
 /** The account whose name starts with `typed`. Without that: `MSYNC_ACCOUNT`, the default, or the only one. */
 export function chooseAccount(
   typed: string | undefined = process.env.MSYNC_ACCOUNT || undefined,
   source?: AccountSource,
 ): Account {
   const accounts = chooseAccounts(typed, source);
-  const chosen = accounts.length === 1 ? accounts[0] : accounts.find(isDefaultAccount);
-  if (chosen) return chosen;
+  const usual = accounts.length === 1 ? accounts[0] : accounts.find(isDefaultAccount);
+  const [chosen, ...others] = usual ? [usual] : preferLive(accounts);
+  if (chosen && others.length === 0) return chosen;
   throw new UsageError(
     `Choose an account with -a, or set one with "msync config default -a NAME": ${namesOf(accounts)}`,
   );
@@ -81,7 +115,7 @@ function matchAccount(accounts: Account[], typed: string): Account {
   const exact = accounts.find(({ name }) => forms.includes(name.toLowerCase()));
   const [match, ...others] = exact
     ? [exact]
-    : accounts.filter(({ name }) => name.toLowerCase().startsWith(forms[0] ?? ""));
+    : preferLive(accounts.filter(({ name }) => name.toLowerCase().startsWith(forms[0] ?? "")));
   if (!match) throw new UsageError(`No account starts with "${typed}". There are: ${namesOf(accounts)}`);
   if (others.length > 0) {
     throw new UsageError(`"${typed}" fits several accounts: ${namesOf([match, ...others])}`);

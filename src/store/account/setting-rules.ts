@@ -81,6 +81,7 @@ export const SETTING_RULES = {
     summary: "The longest side of a queued photo in pixels, auto or original (auto)",
     check: parsePhotoSize,
   },
+  archive_only: flag("Keep the folder only as an archive: sync skips it, and nothing can be queued"),
   hook_timeout: amountOf("seconds", "Seconds that a hook may run (30)"),
 } satisfies Record<string, SettingRule>;
 

@@ -4,6 +4,7 @@
 import { comparableTarget } from "../../formats/account/targets.ts";
 import type { QueueEntry, QueueKind } from "../../model/queue.ts";
 import type { Account } from "../account/account.ts";
+import { refuseArchiveOnly } from "../account/accounts.ts";
 import { log } from "../account/log.ts";
 import { stampOf } from "../disk/files.ts";
 import { QueueFile } from "./queue-file.ts";
@@ -20,6 +21,7 @@ function subjectOf(entry: QueueEntry): string {
  * Appends the entries, skipping any that only repeats the last queued entry of its kind for the same target.
  */
 export function enqueue(account: Account, entries: QueueEntry[]): void {
+  refuseArchiveOnly(account);
   account.locked(() => {
     const queue = new QueueFile(account);
     const targets = new Set(entries.map(comparableTarget));

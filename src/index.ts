@@ -8,6 +8,13 @@ export type * from "./library/types.ts";
 export { MsyncError, TryLaterError, UsageError } from "./model/errors.ts";
 export type { ExportOptions } from "./model/export-options.ts";
 export type { Visibility } from "./model/post.ts";
-export type { AccountStatus, EntryJson, EntryView, ExportResult, SyncReport } from "./model/results.ts";
+export type {
+  AccountStatus,
+  EntryJson,
+  EntryView,
+  ExportResult,
+  ImportResult,
+  SyncReport,
+} from "./model/results.ts";
 export type { ServerFacts } from "./model/server.ts";
 export type { Author, Notification, Poll, Status } from "./model/status.ts";

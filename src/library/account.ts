@@ -1,6 +1,6 @@
 import { type Account, type AccountSource, allAccounts, chooseAccount } from "../app/accounts.ts";
 import { accountStatus } from "../app/status.ts";
-import type { ExportResult } from "../model/results.ts";
+import type { ExportResult, ImportResult } from "../model/results.ts";
 import { clientOf } from "./client.ts";
 import {
   checked,
@@ -69,6 +69,7 @@ export function openAccount(name?: string, options: OpenOptions = {}): PublicAcc
     sync: (given = {}) => guarded(() => syncAccount(account, given)),
     stream: (given = {}) => guardedItems(() => streamAccount(account, given)),
     export: (folder, given = {}) => guarded(() => exportTo(account, folder, given)),
+    import: (file) => guarded(() => importFrom(account, file)),
     client: (given = {}) => clientOf(account, checked("options", fields(LINK_FIELDS), given)),
   };
 }
@@ -84,4 +85,9 @@ async function exportTo(account: Account, folder: unknown, given: unknown): Prom
     account,
     planExport(checked("folder", text, folder), checked("options", exportSchema, given)),
   );
+}
+
+async function importFrom(account: Account, file: unknown): Promise<ImportResult> {
+  const { importInto } = await import("../app/import-archive.ts");
+  return importInto(account, checked("file", text, file), () => {});
 }

@@ -6,6 +6,7 @@ import type {
   EntryJson,
   EntryView,
   ExportResult,
+  ImportResult,
   RoundFacts,
   SyncReport,
 } from "../model/results.ts";
@@ -43,6 +44,8 @@ export interface Account {
   /** A thread that `queue.context` has fetched. Each post is followed by its replies. */
   thread(post: string): Promise<(EntryJson & { depth: number })[]>;
   export(folder: string, options?: ExportOptions): Promise<ExportResult>;
+  /** Adds Mastodon's archive of this account, as a .zip, a .tar.gz or a folder, to the account's own. */
+  import(file: string): Promise<ImportResult>;
   client(options?: LinkOptions): Client;
 }
 

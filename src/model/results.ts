@@ -132,6 +132,21 @@ export interface RoundFacts {
   streaming: boolean;
 }
 
+export interface ImportResult {
+  account: string;
+  /** This and the next three count posts. */
+  added: number;
+  /** Imported before, and edited since. */
+  updated: number;
+  known: number;
+  unreadable: number;
+  /** The files that were copied. */
+  attachments: number;
+  /** The attachments that neither the archive nor the account has. */
+  missing: number;
+  notices: string[];
+}
+
 export interface ExportResult {
   /** For `csv`, the bookmarks. */
   posts: number;

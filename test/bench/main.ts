@@ -1,5 +1,5 @@
 // npm run bench -- [--peer PATH]
-//   [link] [tcp] [windows] [photo] [follow] [backlog] [start] [queues] [upload] [search] [export] [reader]
+//   [link] [tcp] [windows] [photo] [follow] [backlog] [start] [queues] [upload] [search] [export] [import] [reader]
 
 import os from "node:os";
 import path from "node:path";
@@ -7,6 +7,7 @@ import { parseArgs } from "node:util";
 import { buildSync } from "esbuild";
 import { MSYNC, PROJECT } from "../support/user.ts";
 import { followRows } from "./follow-rows.ts";
+import { importRows } from "./import-rows.ts";
 import { linkRows } from "./link-rows.ts";
 import { backlogRows, exportRows, searchRows, startUpRows, uploadRow } from "./local-rows.ts";
 import { photoRows } from "./photo-rows.ts";
@@ -27,6 +28,7 @@ const GROUPS = {
   upload: uploadRow,
   search: searchRows,
   export: exportRows,
+  import: importRows,
   reader: readerRows,
 };
 const { values, positionals } = parseArgs({ options: { peer: { type: "string" } }, allowPositionals: true });

@@ -1,7 +1,7 @@
 // `store/archive` keeps the server's own JSON for each post of an archived timeline, from which `export`
 // works, and the downloaded media. This file reads and writes the posts. `media-files` names media files and
 // lists those still to be downloaded, and `media-ending` corrects a file's extension once its content is
-// known.
+// known. `imported-media` ties the files of `msync import` to their addresses on the server.
 
 import fs from "node:fs";
 import path from "node:path";
@@ -11,9 +11,21 @@ import { identityOf } from "../../model/ids.ts";
 import type { Status } from "../../model/status.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import type { Account } from "../account/account.ts";
-import { ifPresent, namesIn, parseJson, readJson, refuseNewerFormat, replaceFile } from "../disk/files.ts";
+import {
+  ifPresent,
+  makeFolder,
+  namesIn,
+  parseJson,
+  readJson,
+  refuseNewerFormat,
+  rename,
+  replaceFile,
+  syncFolder,
+  withFile,
+} from "../disk/files.ts";
 
 const FORMAT_VERSION = 1;
+const FLUSHES_AT_ONCE = 8;
 
 /** One file of the archive. `status` and `replies` are the server's JSON, untouched. */
 export interface ArchiveRecord {
@@ -23,6 +35,16 @@ export interface ArchiveRecord {
   status: unknown;
   replies?: unknown[];
   deleted_at?: string;
+  /** `status` was made from Mastodon's archive, and is poorer than the server's. A sync replaces it. */
+  imported?: true;
+}
+
+/** What `msync import` has put into an archive. */
+export interface ImportMark {
+  /** The address of the account whose posts they are. */
+  actor: string;
+  /** The archive has every post up to this one, so a sync need not look for older ones. */
+  newest_id?: string;
 }
 
 /** The archive of one timeline: a file for each post, in a folder for each month. */
@@ -44,9 +66,7 @@ export class Archive {
 
   /** The files of the months from `firstMonth` to `lastMonth`, each given as `2027-01`. */
   files(firstMonth = "0000-00", lastMonth = "9999-99"): string[] {
-    const months = namesIn(this.folder).filter(
-      (name) => /^\d{4}-\d\d$/.test(name) && name >= firstMonth && name <= lastMonth,
-    );
+    const months = this.months().filter((name) => name >= firstMonth && name <= lastMonth);
     return months.flatMap((month) => {
       const folder = path.join(this.folder, month);
       return namesIn(folder)
@@ -72,6 +92,55 @@ export class Archive {
     return before === undefined ? "added" : "known";
   }
 
+  /**
+   * Writes a post that has no record yet. A kill cannot leave half of it, but it is safe from a power cut only
+   * after `flush`: waiting for the disk after each of 100,000 posts would take far longer than all the rest.
+   */
+  addImported(status: Status, json: unknown): void {
+    const file = this.fileFor(status);
+    const temporary = path.join(this.folder, ".import.tmp");
+    const record: ArchiveRecord = {
+      format_version: FORMAT_VERSION,
+      id: status.id,
+      status: json,
+      imported: true,
+    };
+    makeFolder(path.dirname(file));
+    withFile(temporary, "w", (fd) => fs.writeFileSync(fd, `${JSON.stringify(record)}\n`));
+    rename(temporary, file);
+  }
+
+  /** Waits until all posts are on disk. Most are by now, and the others go out together. */
+  async flush(onMonth: (month: string) => void): Promise<void> {
+    for (const month of this.months()) {
+      onMonth(month);
+      const files = this.files(month, month).values();
+      const flushSome = async (): Promise<void> => {
+        for (const file of files) {
+          const handle = await fs.promises.open(file, "r+");
+          await handle.sync().finally(() => handle.close());
+        }
+      };
+      await Promise.all(Array.from({ length: FLUSHES_AT_ONCE }, flushSome));
+      syncFolder(path.join(this.folder, month));
+    }
+    syncFolder(this.folder);
+  }
+
+  imported(): ImportMark | undefined {
+    const file = path.join(this.folder, "imported.json");
+    const mark = readJson(file) as (ImportMark & { format_version?: number }) | undefined;
+    refuseNewerFormat(file, mark?.format_version, FORMAT_VERSION);
+    return typeof mark?.actor === "string" ? mark : undefined;
+  }
+
+  saveImported(mark: ImportMark): void {
+    replaceFile(
+      path.join(this.folder, "imported.json"),
+      `${JSON.stringify({ format_version: FORMAT_VERSION, ...mark })}\n`,
+    );
+  }
+
   /** The identities of the pinned posts, once a sync has asked for them. */
   pinned(): string[] | undefined {
     return (readJson(path.join(this.folder, "pinned.json")) as { ids?: string[] } | undefined)?.ids;
@@ -82,6 +151,10 @@ export class Archive {
       path.join(this.folder, "pinned.json"),
       `${JSON.stringify({ format_version: FORMAT_VERSION, ids })}\n`,
     );
+  }
+
+  private months(): string[] {
+    return namesIn(this.folder).filter((name) => /^\d{4}-\d\d$/.test(name));
   }
 
   private parse(file: string, text: string | undefined): ArchiveRecord | undefined {

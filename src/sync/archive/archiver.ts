@@ -1,9 +1,11 @@
+import fs from "node:fs";
 import { type Sourced, sourcedSchema, statusSchema } from "../../mastodon/entities.ts";
 import { tryParse } from "../../mastodon/lenient.ts";
 import type { ArchiveState, PageQuery } from "../../model/state.ts";
 import type { Status } from "../../model/status.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { Archive } from "../../store/archive/archive.ts";
+import { adoptImportedMedia } from "../../store/archive/imported-media.ts";
 import { type Download, wantDownloads } from "../../store/archive/media-files.ts";
 import type { Session } from "../session.ts";
 import { mediaOfPost, mediaOfReplies } from "./wanted-media.ts";
@@ -44,16 +46,26 @@ export class Archiver {
   /** Saves a page's posts. Call it before a cursor moves over them, so that a crash cannot make it miss any. */
   keep(items: unknown[]): Sourced[] {
     const posts = items.flatMap((item) => tryParse(sourcedSchema, item) ?? []);
+    const oldNames = this.archive.imported() ? posts.flatMap(({ status }) => this.adoptMedia(status)) : [];
     wantDownloads(
       this.session.account,
       posts.flatMap(({ status }) => this.newMediaOf(status)),
     );
     for (const { status, json } of posts) {
-      if (this.archive.save(status, { status: json, deleted_at: undefined }) === "added") {
+      if (
+        this.archive.save(status, { status: json, deleted_at: undefined, imported: undefined }) === "added"
+      ) {
         this.session.report.archived++;
       }
     }
+    for (const file of oldNames) fs.rmSync(file, { force: true });
     return posts;
+  }
+
+  private adoptMedia(status: Status): string[] {
+    const record = this.archive.read(this.archive.fileFor(status));
+    const imported = record?.imported && tryParse(statusSchema, record.status);
+    return imported ? adoptImportedMedia(this.session.account, imported, status) : [];
   }
 
   private newMediaOf(status: Status): Download[] {
@@ -65,7 +77,8 @@ export class Archiver {
     // time that its post is seen. `--refresh` does try them all.
     const record = this.session.options.refresh ? undefined : this.archive.read(file);
     if (hasComments) this.commented.set(file, mediaOfReplies(record));
-    const before = tryParse(statusSchema, record?.status);
+    // No download has been tried yet for an imported post.
+    const before = record?.imported ? undefined : tryParse(statusSchema, record?.status);
     return without(wanted, before ? mediaOfPost(this.session, before) : []);
   }
 

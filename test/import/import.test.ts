@@ -125,7 +125,10 @@ test.each([ME, "https://example.test/ap/users/1159"])("export has all that a pos
     { ...announce(4, `${ZOE}/statuses/9`), id: `${by}/statuses/4/activity` },
   ];
   await user.ok(["import", await asZip(user, filesOf(items, { [tailOf("a.png")]: PNG }, actorJson(by)))]);
-  await user.ok("export json --format json --threaded --exclude-replies --media json/media");
+  user.save("whole.liquid", "{{ post | json }}");
+  await user.ok(
+    "export json --format json --template whole.liquid --threaded --exclude-replies --media json/media",
+  );
   const written = Object.entries(treeOf(`${user.home}/json`)).filter(([name]) => /^[^.].*\.json$/.test(name));
   const [thread, boost, ...others] = written.map(([, text]) => JSON.parse(text));
   expect(others).toEqual([]);

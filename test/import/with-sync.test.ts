@@ -36,13 +36,15 @@ const history = (world, count) =>
 
 test("sync fills the stretch since the archive was made, and does not page through the rest", async () => {
   const { user, server, world } = await setUp(ARCHIVING);
-  const posts = history(world, 400);
-  await user.ok(["import", archiveOf(user, posts.slice(0, 300))]);
-  await user.ok("sync -m 1");
-  for (let more = 0; more < 3; more++) await user.ok("sync -m 1");
+  const posts = history(world, 200);
+  await user.ok(["import", archiveOf(user, posts.slice(0, 100))]);
+  // One page each time, so that the stretch is also taken up again.
+  for (let round = 0; round < 3; round++) await user.ok("sync -m 1");
   expect(idsOf(recordsOf(user))).toEqual(idsOf(posts));
-  expect(recordsOf(user).filter(({ imported }) => imported)).toHaveLength(280);
-  expect(server.seen(OWN).length).toBeLessThan(10);
+  expect(recordsOf(user).filter(({ imported }) => imported)).toHaveLength(80);
+  server.requests.length = 0;
+  await user.ok("sync");
+  expect(server.seen(OWN)).toHaveLength(1);
 });
 
 test("an import into a deleted archive does not leave a hole", async () => {

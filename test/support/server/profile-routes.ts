@@ -1,5 +1,5 @@
-// Changing one's own profile, and what `queue whois` and `queue search` ask.
-import { isMastodon, mastodonFields } from "./mastodon-fields.ts";
+// Changing one's own profile, and reading anybody's.
+import { isMastodon } from "./mastodon-fields.ts";
 import { presentAccount, presentOwnAccount } from "./present.ts";
 import { NOT_FOUND, refuse } from "./read-routes.ts";
 
@@ -31,23 +31,8 @@ function account(request, id) {
   return user ? { json: presentAccount(request, user) } : NOT_FOUND;
 }
 
-function relationships(request) {
-  const { world, query, user } = request;
-  const others = query.getAll("id[]").flatMap((id) => userWithId(world, id) ?? []);
-  const json = others.map((other) => ({
-    id: other.id,
-    ...mastodonFields(request, "relationship"),
-    following: user.relations.has(`follow ${other.name}`),
-    followed_by: other.relations.has(`follow ${user.name}`),
-    muting: user.relations.has(`mute ${other.name}`),
-    blocking: user.relations.has(`block ${other.name}`),
-  }));
-  return { json };
-}
-
 /** These come last, since `:id` fits the names of other endpoints too. */
 export const PROFILE_ROUTES = [
   ["PATCH /api/v1/accounts/update_credentials", "write:accounts", updateCredentials],
-  ["GET /api/v1/accounts/relationships", "read:follows", relationships],
   ["GET /api/v1/accounts/:id", "read:accounts", account],
 ];

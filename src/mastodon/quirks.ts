@@ -61,7 +61,7 @@ export interface Quirks {
   /** The server answers for these with an empty list, whoever belongs in it. */
   alwaysEmpty?: PeoplePart[];
   /** The parameter that gives a mute's length in seconds. Absent where that may be ignored. */
-  timedMutes?: { parameter: string; underHours?: number };
+  timedMutes?: { parameter: string; since?: [major: number, minor: number]; underHours?: number };
   /** The accounts to take out of a list are read from the query, and not from the body. */
   unlistsByQuery?: boolean;
 }
@@ -90,12 +90,17 @@ const PLEROMA: Quirks = {
   replaysErrors: true,
   leavesFiltersToClient: true,
   numbersConversations: true,
-  timedMutes: { parameter: "expires_in" },
+  timedMutes: { parameter: "expires_in", since: [2, 3] },
   unlistsByQuery: true,
 };
 
 export const QUIRKS: Record<Software, Quirks> = {
-  mastodon: { ...STANDARD, ...MASTODON_HABITS, cutsFieldsAt: 255 },
+  mastodon: {
+    ...STANDARD,
+    ...MASTODON_HABITS,
+    timedMutes: { parameter: "duration", since: [3, 3] },
+    cutsFieldsAt: 255,
+  },
   gotosocial: { ...STANDARD, repeatsBoosts: true, cutsFieldsAt: 255 },
   pleroma: PLEROMA,
   akkoma: PLEROMA,

@@ -228,3 +228,26 @@ test("a reply finds its parent in another account of the same folder", async () 
   for (const account of [me, moss]) await account.sync();
   expect(world.postsBy("moss").map(({ parent }) => parent.text)).toEqual(["Ahoy."]);
 });
+
+test("the methods for people, lists and pins queue what the commands do, and can be taken back", async () => {
+  const { user } = await setUp();
+  const { queue } = open(user).me;
+  await queue.pin("1");
+  await queue.muteThread("2");
+  await queue.accept("wren");
+  await queue.reject("otter");
+  await queue.muteFor("7d", "zoe");
+  await queue.addToList("Old crew", "wren", "otter");
+  await queue.remove("list", "old crew", "otter");
+  await queue.remove("block", "spam.example");
+  await expect(queue.muteFor(undefined, "zoe")).rejects.toThrow(UsageError);
+  expect(user.queue).toEqual([
+    "PIN 1",
+    "MUTE-THREAD 2",
+    "ACCEPT wren",
+    "REJECT otter",
+    "MUTE zoe 7d",
+    'LIST "Old crew" wren',
+    "UNBLOCK-DOMAIN spam.example",
+  ]);
+});

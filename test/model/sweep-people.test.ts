@@ -3,7 +3,7 @@ import { QUEUE_KINDS } from "../../src/model/queue.ts";
 import { REST_OF_THE_ACCOUNT } from "./sweep/people.ts";
 import { Scenario } from "./sweep/scenario.ts";
 import { EVERYDAY_VERBS } from "./sweep/scenarios.ts";
-import { runUndisturbed, sweepRequests, sweepWrites } from "./sweep/sweeps.ts";
+import { runUndisturbed, testEveryKill } from "./sweep/sweeps.ts";
 
 let scenario;
 let undisturbed;
@@ -36,14 +36,4 @@ test("undisturbed, it does all that it queues", () => {
   });
 });
 
-test("killed at every request before the server acts, it ends the same", async () => {
-  console.log(`Killed before ${await sweepRequests(scenario, undisturbed, { after: false })} requests.`);
-});
-
-test("killed after every change on the server, it ends the same", async () => {
-  console.log(`Killed after ${await sweepRequests(scenario, undisturbed, { after: true })} requests.`);
-});
-
-test("killed after every write, it ends the same", async () => {
-  console.log(`Killed after ${await sweepWrites(scenario, undisturbed)} writes.`);
-});
+testEveryKill(() => [scenario, undisturbed]);

@@ -2,7 +2,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { interfering, POST } from "../support/index.ts";
 import { Scenario } from "./sweep/scenario.ts";
 import { EVERYDAY_VERBS } from "./sweep/scenarios.ts";
-import { runUndisturbed, sweepRequests, sweepWrites } from "./sweep/sweeps.ts";
+import { runUndisturbed, testEveryKill } from "./sweep/sweeps.ts";
 
 let scenario;
 let undisturbed;
@@ -32,17 +32,7 @@ test("undisturbed, it does all that it queues", () => {
   );
 });
 
-test("killed at every request before the server acts, it ends the same", async () => {
-  console.log(`Killed before ${await sweepRequests(scenario, undisturbed, { after: false })} requests.`);
-});
-
-test("killed after every change on the server, it ends the same", async () => {
-  console.log(`Killed after ${await sweepRequests(scenario, undisturbed, { after: true })} requests.`);
-});
-
-test("killed after every write, it ends the same", async () => {
-  console.log(`Killed after ${await sweepWrites(scenario, undisturbed)} writes.`);
-});
+testEveryKill(() => [scenario, undisturbed]);
 
 test("without the search among own posts, the comparison finds a duplicate", async () => {
   const blind = interfering({

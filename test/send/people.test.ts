@@ -122,6 +122,7 @@ test.each([
     ["UNBLOCK wren", "FOLLOW Wren", "ACCEPT wren"],
   ],
   [["follow wren", "block wren"], /follow$/, ["FOLLOW wren"]],
+  [["follow wren", "unblock wren"], /follow$/, ["FOLLOW wren"]],
   [
     ["unblock far.example", "follow zoe@far.example"],
     /domain_blocks/,
@@ -146,6 +147,12 @@ describe("a timed mute", () => {
     await queue("mute wren", "mute wren --for 3h", `mute wren --for ${length}`);
     expect((await send()).held).toEqual(bodies.length > 0 ? [] : [`MUTE wren ${length}`]);
     expect(server.requests.filter(({ line }) => /mute$/.test(line)).map(({ body }) => body)).toEqual(bodies);
+  });
+
+  test.each(["3.2.1", "2.7.2 (compatible; Pleroma 2.2.0)"])("is held on version %s", async (version) => {
+    const { server, queue, send } = await withPeople({ quirks: { version } });
+    await queue("mute wren --for 2h");
+    expect([(await send()).held, server.seen(/^POST/)]).toEqual([["MUTE wren 2h"], []]);
   });
 
   test("is undone if the one that it replaced may have arrived", async () => {

@@ -63,7 +63,7 @@ async function muteLength(session: Session, duration: string): Promise<Record<st
   await session.refreshProfile();
   const { server, quirks } = session;
   const seconds = parseDuration(duration) ?? 0;
-  if (!quirks.timedMutes || (server.software === "mastodon" && !versionAtLeast(server, 3, 3))) {
+  if (!quirks.timedMutes || !versionAtLeast(server, ...(quirks.timedMutes.since ?? [0, 0]))) {
     throw new HoldError(
       "this server is not known to end a mute by itself; queue the mute without --for instead",
     );

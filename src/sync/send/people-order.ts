@@ -8,14 +8,13 @@ const PROFILE_URL = /^https?:\/\/([^/]+)\/(?:@|users\/)([^/@]+)(?:@([^/]+))?\/?$
 
 /**
  * The kinds of earlier entry about the same account that have to be delivered first. Blocking, muting and
- * rejecting protect the user, and so wait for no other kind.
+ * rejecting protect the user, and so wait for no other kind. Nor does an unblock, which may be just what a
+ * held follow needs.
  */
 const PREREQUISITES: Record<string, QueueKind[]> = {
   FOLLOW: ["block", "block-domain"],
   ACCEPT: ["block", "block-domain"],
   LIST: ["follow"],
-  // The block was to end these. Sent after the unblock, they would stand.
-  UNBLOCK: ["follow", "accept"],
 };
 
 /** The account that an entry is about, as `user@host` however it was typed. */

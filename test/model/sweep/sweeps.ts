@@ -2,7 +2,7 @@
 // request or write and a number within that kind. Each run is killed at the first point at which no run has
 // been killed yet, and the sweep is over when a run finds none and ends by itself.
 import fs from "node:fs";
-import { expect } from "vitest";
+import { expect, test } from "vitest";
 import { interfering, newUser } from "../../support/index.ts";
 
 /** Much of a run is waiting. */
@@ -80,5 +80,20 @@ export function sweepWrites(scenario, undisturbed) {
       interfering({ sweep: { trace: user.path("trace"), claims } }),
     );
     return { ...run, points: run.writes, killedAt: run.code === "SIGKILL" ? run.writes.at(-1) : undefined };
+  });
+}
+
+/** Declares a test for each of the three sweeps. `prepared` gives the scenario and its undisturbed run. */
+export function testEveryKill(prepared) {
+  test("killed at every request before the server acts, it ends the same", async () => {
+    console.log(`Killed before ${await sweepRequests(...prepared(), { after: false })} requests.`);
+  });
+
+  test("killed after every change on the server, it ends the same", async () => {
+    console.log(`Killed after ${await sweepRequests(...prepared(), { after: true })} requests.`);
+  });
+
+  test("killed after every write, it ends the same", async () => {
+    console.log(`Killed after ${await sweepWrites(...prepared())} writes.`);
   });
 }

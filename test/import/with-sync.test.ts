@@ -1,6 +1,7 @@
+import { once } from "node:events";
 import fs from "node:fs";
 import { expect, test } from "vitest";
-import { DAY, idsOf, newUser, PNG, setUp } from "../support/index.ts";
+import { DAY, idsOf, newServer, newUser, PNG, setUp } from "../support/index.ts";
 import {
   actorJson,
   asFolder,
@@ -109,6 +110,10 @@ test("--as makes a folder that is exported and shown, but not synced, queued to 
   for (const words of ["sync --json", "sync --dry-run --json"]) {
     expect((await user.json(words)).accounts.map(({ account }) => account)).toEqual([user.account]);
   }
+  const follow = user.run("sync --follow --json", { executable: true });
+  await Promise.race([once(follow.child.stdout, "data"), follow]);
+  follow.child.kill("SIGTERM");
+  expect(await follow).toMatchObject({ code: 0, stderr: expect.not.stringContaining("dead") });
   user.save("text", "Hello");
   for (const words of ["queue fav 1", "queue post text", "sync", "sync --follow"]) {
     expect(await user.run(`${words} -a me@dead`)).toMatchObject({
@@ -140,4 +145,13 @@ test("without any account, --as is offered and is enough", async () => {
       stderr: expect.stringContaining("nothing to sync"),
     });
   }
+});
+
+test("logging in makes an --as folder an ordinary account", async () => {
+  const [server, user] = [await newServer(), newUser()];
+  await user.ok(["import", asFolder(user, filesOf([create(1, "then")])), "--as", user.account]);
+  await user.ok(`new -a ${user.account} --server ${server.origin} --token-store file --token-stdin`, {
+    input: `${server.world.issueToken("me")}\n`,
+  });
+  expect((await user.json("sync --json")).accounts).toMatchObject([{ account: user.account }]);
 });

@@ -94,6 +94,7 @@ test.each(["bücher.example", "xn--bcher-kva.example"])(
     world.post("wren", "coo #ア・イ", { json: { account } });
     server.fail(/accounts\/lookup/, { status: 404, json: {} }, { times: 9 });
     server.fail(/v2\/search/, { json: { accounts: [account], statuses: [] } }, { times: 9 });
+    server.fail(/77\/block/, { json: { id: "77" } }, { times: 2 });
     const handles = ["taube@bücher.example", "taube@xn--bcher-kva.example"];
     await user.ok(["queue", "block", ...handles]);
     await user.ok(["config", "sync", "tag:می\u200cخواهم", "oldest"]);

@@ -1,7 +1,7 @@
 import { defineConfig } from "vitest/config";
 
 /** What `npm run test:full` runs. `npm test` runs all the rest. */
-const LONG = ["test/model/sweep-*.test.ts", "test/model/schedules.test.ts"];
+const LONG = ["test/model/sweep-*.test.ts", "test/model/schedules.test.ts", "test/live/*.test.ts"];
 
 const common = {
   setupFiles: process.env.MSYNC_OPENAPI ? ["test/support/openapi/setup.ts"] : [],

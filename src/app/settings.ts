@@ -14,6 +14,7 @@ import {
   tokenStoreOf,
 } from "../store/account/token.ts";
 import { PEOPLE_SETTING } from "../store/archive/people.ts";
+import { moveOwnKeys } from "../store/keys/own-keys.ts";
 
 export { PULL_ORDERS } from "../store/account/settings.ts";
 export type { TokenStore };
@@ -81,6 +82,7 @@ export async function changeSetting(
   if (key === "token_store") {
     const store = value.toLowerCase() === "keyring" ? "keyring" : "file";
     await moveToken(account, store);
+    await moveOwnKeys(account, store);
     return { tokenMovedTo: store };
   }
   if (key === "access_token" && value) {

@@ -53,7 +53,8 @@ function draftFromFlags(call: Call): Draft {
       files.length > 0
         ? files.map((path, index) => ({ path, description: descriptions[index] ?? "" }))
         : undefined,
-    visibility: isVisibility(visibility) ? visibility : undefined,
+    visibility: isVisibility(visibility) ? visibility : call.flag("encrypt") ? "direct" : undefined,
+    encrypt: call.flag("encrypt") || undefined,
     localOnly: call.flag("local-only") || undefined,
     language: header("language", "language"),
     format: header("format", "format") as PostFormat | undefined,

@@ -45,6 +45,7 @@ const postSchema = fields({
   ...CHANGES,
   visibility: v.optional(v.picklist(VISIBILITIES)),
   localOnly: maybeFlag,
+  encrypt: maybeFlag,
   // An empty parent must not turn a reply into a post for everyone.
   replyTo: v.optional(filled),
   quote: v.optional(filled),
@@ -146,7 +147,7 @@ export function queueOf(account: Account): Queue {
 }
 
 function draftOf(post: v.InferOutput<typeof postSchema>): Draft {
-  const { poll, visibility, localOnly, replyTo, quote, at, sensitive, language, format } = post;
+  const { poll, visibility, localOnly, encrypt, replyTo, quote, at, sensitive, language, format } = post;
   return {
     body: post.text,
     warning: post.cw,
@@ -159,6 +160,7 @@ function draftOf(post: v.InferOutput<typeof postSchema>): Draft {
     pollMultiple: poll?.multiple,
     visibility,
     localOnly,
+    encrypt,
     replyTo,
     quote,
     at,

@@ -115,6 +115,8 @@ export interface NewPost extends PostChanges {
   /** The default is the account's, and for a reply never wider than its parent. */
   visibility?: Visibility;
   localOnly?: boolean;
+  /** Encrypts it to the accounts that it mentions. A reply to an encrypted message is, unless this is false. */
+  encrypt?: boolean;
   /** A status id, a URL, or the `replyId` of a queued post. A parent in the lists gives its mentions and warning. */
   replyTo?: string;
   quote?: string;

@@ -52,6 +52,8 @@ export interface Draft {
   format?: PostFormat;
   visibility?: Visibility;
   localOnly?: boolean;
+  /** If absent, a post is encrypted if it replies to an encrypted one. */
+  encrypt?: boolean;
   language?: string;
   sensitive?: boolean;
   quote?: string;

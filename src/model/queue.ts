@@ -31,6 +31,9 @@ export const QUEUE_KINDS = {
   search: { verb: "SEARCH", takes: "text" },
 } as const satisfies Record<string, QueueKindRow>;
 
+/** The verb of a new post that is to be encrypted. A program that does not know it cannot send the file. */
+export const ENCRYPT_VERB = "ENCRYPT";
+
 export type QueueKind = keyof typeof QUEUE_KINDS;
 export const QUEUE_KIND_NAMES = Object.keys(QUEUE_KINDS) as QueueKind[];
 
@@ -56,6 +59,8 @@ export interface QueueEntry {
   target: string;
   /** The name in `queuedposts/`, for a post or an edit. */
   file?: string;
+  /** It is a new post, and its line has `ENCRYPT_VERB`. */
+  isEncrypted?: boolean;
   choices?: string[];
   /** How long a mute lasts, as it was typed, such as `7d`. */
   duration?: string;

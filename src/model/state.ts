@@ -1,6 +1,7 @@
 import type { ClockReading, OutboxState } from "./delivery.ts";
 import type { MarkersState } from "./markers.ts";
 import type { Identity, PhraseFilter, ServerProfile } from "./server.ts";
+import type { Notification } from "./status.ts";
 import type { TimelineState } from "./timeline-state.ts";
 
 export const STATE_VERSION = 2;
@@ -69,6 +70,12 @@ export interface WindowState {
   served?: string[];
 }
 
+/** What one list still owes the user for an encrypted message of which it has had a part. */
+export type SealedDebt =
+  | { is: "listed" }
+  /** `notification` is the one that brought the part, without its post. */
+  | { is: "waiting"; notification?: Notification; isToldIncomplete?: boolean };
+
 export interface AccountState {
   format_version: number;
   server?: KnownServer & { fetchedAt: number; filters?: PhraseFilter[] };
@@ -86,6 +93,8 @@ export interface AccountState {
   wantedThreads: string[];
   unfinishedThreads?: UnfinishedThread[];
   markers?: MarkersState;
+  /** By encrypted message, and then by timeline. */
+  sealed?: Record<string, Record<string, SealedDebt>>;
   events: HookEvent[];
   lastSync?: { at: string; exitCode: number; problems: string[] };
 }

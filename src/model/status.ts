@@ -39,6 +39,10 @@ export interface Status {
   bookmarked: boolean;
   pinned: boolean;
   threadMuted?: boolean;
+  /** What msync has found out about an encrypted message. It never comes from a server. */
+  encrypted?: string;
+  /** The text of a decrypted message, which stands in place of `html`. */
+  plainText?: string;
 }
 
 export interface Author {

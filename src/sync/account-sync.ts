@@ -30,6 +30,7 @@ import { downloadMedia } from "./receive/downloads.ts";
 import { Feed } from "./receive/feed.ts";
 import { fetchWantedThreads, finishThreads } from "./receive/threads.ts";
 import { Report } from "./report.ts";
+import { tidyInbox } from "./sealed/listing.ts";
 import { Sender } from "./send/sender.ts";
 import type { Session } from "./session.ts";
 
@@ -143,6 +144,9 @@ export class AccountSync {
       ...this.feeds.map((feed) => feed.updateArchive()),
       ...this.feeds.map((feed) => feed.finishConversations()),
     ]);
+    // The parts that are missing may only be waiting in a timeline that this sync could not read.
+    if (this.feeds.some((feed) => feed.isCaughtUp)) await this.step(() => tidyInbox(session));
+    for (const feed of this.feeds) await feed.finishMessages();
     if (session.settings.flag(PEOPLE_SETTING) && !session.options.only && !this.report.isOffline) {
       await this.step(() => new PeopleRefresh(session, this.context.bytesLeft).run());
     }

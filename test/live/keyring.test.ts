@@ -27,6 +27,19 @@ describeWith(["dbus-run-session", "gnome-keyring-daemon"], "with gnome-keyring",
     expect(await user.ok("config access_token")).toBe(`${token}\n`);
   });
 
+  test("a key for messages is kept and moved as the token is, and outlasts a logout", async () => {
+    const { user } = await loggedInWithKeyring();
+    expect(await user.ok("key new")).toContain("system keyring");
+    const exported = await user.ok("key export");
+    const [secret] = /AGE-SECRET\S+/.exec(exported);
+    expect(user.read("keys.json")).not.toContain(secret);
+    await user.ok("config token_store file");
+    expect(user.read("keys.json")).toContain(secret);
+    await user.ok("config token_store keyring");
+    await user.ok("logout");
+    expect([user.read("keys.json").includes(secret), await user.ok("key export")]).toEqual([false, exported]);
+  });
+
   test("logout takes the token out of it", async () => {
     const { user } = await loggedInWithKeyring();
     const loggedIn = user.read("user.config");

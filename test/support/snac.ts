@@ -37,9 +37,10 @@ export async function startSnac(names) {
   const host = `127.0.0.1:${port}`;
   execFileSync("snac", ["init", folder], { input: `127.0.0.1\n${port}\n${host}\n\n\n`, stdio: "pipe" });
   const settings = path.join(folder, "server.json");
+  // snac delivers to its own users over HTTP. With its default of four threads, all can end up waiting for itself.
   fs.writeFileSync(
     settings,
-    JSON.stringify({ ...JSON.parse(fs.readFileSync(settings, "utf8")), protocol: "http" }),
+    JSON.stringify({ ...JSON.parse(fs.readFileSync(settings, "utf8")), protocol: "http", num_threads: 16 }),
   );
   const addUser = (name) =>
     /password is (\S+)/.exec(
@@ -81,19 +82,18 @@ export async function startSnac(names) {
       body: new URLSearchParams(fields),
       redirect: "manual",
     });
-  return { host, logIn, postOnTheWeb };
+  return { host, folder, logIn, postOnTheWeb };
 }
 
 /** Stands in front of a server, and swallows its answer to the requests for which `loses` is true. */
 export async function startLossyFront(host, loses) {
   const front = http.createServer(async (incoming, outgoing) => {
     const { method, url, headers } = incoming;
-    const request = http
-      .request(`http://${host}${url}`, { method, headers, agent: false })
-      .end(await buffer(incoming));
+    const sent = await buffer(incoming);
+    const request = http.request(`http://${host}${url}`, { method, headers, agent: false }).end(sent);
     const [answer] = await once(request, "response");
     const body = await buffer(answer);
-    if (loses(`${method} ${url}`)) {
+    if (loses(`${method} ${url}`, sent)) {
       incoming.socket.destroy();
     } else {
       outgoing.writeHead(answer.statusCode, answer.headers).end(body);

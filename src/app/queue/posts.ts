@@ -9,6 +9,7 @@ import type { Account, Warn } from "../../store/account/account.ts";
 import { refuseArchiveOnly } from "../../store/account/accounts.ts";
 import { Settings } from "../../store/account/settings.ts";
 import { draftsAmong, originOf, removeQueuedDraft } from "../../store/drafts/draft-files.ts";
+import { EncryptionRules } from "../../store/drafts/encryption.ts";
 import {
   type IntakeOptions,
   nameOfSource,
@@ -82,14 +83,15 @@ export async function queuePosts(
 }
 
 export function checkPosts(
-  { account, store }: Outbox,
+  outbox: Outbox,
   sources: PostSource[],
   { force = false, split = false, ...options }: QueueingOptions & Pick<IntakeOptions, "keptTime">,
 ): Promise<NewPost[]> {
-  const settings = Settings.read(account);
+  const settings = Settings.read(outbox.account);
   return takeInAll(sources, {
     ...options,
-    server: store.current.server,
+    server: outbox.store.current.server,
+    encryption: new EncryptionRules(outbox),
     force,
     split,
     requiresDescriptions: settings.flag("require_descriptions"),

@@ -6,6 +6,7 @@ import { CONFIG } from "./config.ts";
 import { FOR_EDITORS } from "./editors.ts";
 import { EXPORT } from "./export.ts";
 import { IMPORT } from "./import.ts";
+import { KEY } from "./keys.ts";
 import { NEW, SYNC } from "./online.ts";
 import { QUEUE } from "./queue.ts";
 import { READING } from "./reading.ts";
@@ -136,6 +137,7 @@ export const ROOT: Command = {
     ...FOR_EDITORS,
     CONFIG,
     ...ACCOUNTS,
+    KEY,
     EXPORT,
     ...IMPORT,
     ...ABOUT,

@@ -19,6 +19,7 @@ const HEADERS: Record<HeaderKey, string> = {
   poll_multiple: "true or false.",
   at: "When to publish: 2027-01-05 09:00, +2h or slot.",
   local_only: "true keeps the post on your own server.",
+  encrypt: "true encrypts a direct message to the accounts that it mentions. See msync key.",
   visibility:
     "default, public, unlisted, private or direct. At default, a reply is never wider than its parent.",
 };
@@ -45,6 +46,7 @@ const FILES: Topic = {
     ["media/", "Downloaded attachments."],
     ["archive/", "The server's JSON for archived timelines, from which export works."],
     ["hooks/", "Your programs for sync to run."],
+    ["keys.json", "Your keys for encrypted messages, and those of your contacts."],
     ["read.json", "Where you stopped reading."],
     ["state.json, log.jsonl", "What has been sent and received. Leave these to msync."],
   ],

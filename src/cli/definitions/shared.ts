@@ -49,6 +49,7 @@ export const DRAFT_OPTIONS: Option[] = [
     complete: [...VISIBILITY_NAMES.keys()],
   },
   { name: "local-only", summary: "Keep the post on your own server" },
+  { name: "encrypt", summary: "Encrypt it to the accounts that it mentions, as a direct message" },
   { name: "language", value: "CODE", summary: "The language, such as en" },
   {
     name: "format",

@@ -3,13 +3,21 @@
 // files too. `file-name` makes safe file names from ids and titles.
 
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
-import { kindRow, QUEUE_KIND_NAMES, type QueueEntry, type QueueKind } from "../../model/queue.ts";
+import {
+  ENCRYPT_VERB,
+  kindRow,
+  QUEUE_KIND_NAMES,
+  type QueueEntry,
+  type QueueKind,
+} from "../../model/queue.ts";
 import { unquote } from "../text/text.ts";
 import { withoutFieldName } from "../values/address.ts";
 import { parseDuration } from "../values/quantities.ts";
 import { domainIn, memberIn, memberTarget } from "./targets.ts";
 
-const VERBS = new Map<string, { kind: QueueKind; undo: boolean }>();
+const VERBS = new Map<string, Pick<QueueEntry, "kind" | "undo" | "isEncrypted">>([
+  [ENCRYPT_VERB, { kind: "post", undo: false, isEncrypted: true }],
+]);
 for (const kind of QUEUE_KIND_NAMES) {
   const { verb, undo } = kindRow(kind);
   VERBS.set(verb, { kind, undo: false });
@@ -18,15 +26,15 @@ for (const kind of QUEUE_KIND_NAMES) {
 
 export function makeEntry(parts: Omit<QueueEntry, "line">): QueueEntry {
   const row = kindRow(parts.kind);
-  const { kind, undo, target, file, choices, duration } = parts;
+  const { kind, undo, target, file, choices, duration, isEncrypted } = parts;
   const spaced = (word: string | undefined): string => (word ? ` ${word}` : "");
   const line =
-    (undo ? row.undo : row.verb) +
+    (isEncrypted ? ENCRYPT_VERB : undo ? row.undo : row.verb) +
     spaced(target) +
     spaced(file) +
     spaced(choices && JSON.stringify(choices)) +
     spaced(duration);
-  return { line, kind, undo, target, file, choices, duration };
+  return { line, kind, undo, target, file, choices, duration, isEncrypted };
 }
 
 export function isQueueComment(line: string): boolean {
@@ -39,7 +47,7 @@ export function parseQueueLine(line: string): QueueEntry | undefined {
   const verb = VERBS.get(word.toUpperCase());
   if (!verb) return undefined;
   const parts = parseArgument(verb.kind, verb.undo, typed);
-  return parts && makeEntry({ kind: verb.kind, undo: verb.undo, ...parts });
+  return parts && makeEntry({ ...verb, ...parts });
 }
 
 function parseArgument(

@@ -122,6 +122,11 @@ function footPieces({ entry, others }: Group, { showsId, marks = [] }: CardOptio
   ];
   return [
     [isOpen ? "dim" : "yellow", fields.visibility],
+    // The mark stands in the card's last line, where no text of the post can get.
+    [
+      fields.encrypted?.startsWith("signature fits") ? "green" : "yellow",
+      fields.encrypted && `encrypted: ${fields.encrypted}`,
+    ],
     ["yellow", fields["local only"] && "local only"],
     ["yellow", fields["held back"] && "held back"],
     count(counts?.favs, "fav"),

@@ -41,7 +41,9 @@ export function parseListEntry(text: string): ListEntry {
     .replace(/\n-{14,}\s*$/, "")
     .split("\n")) {
     const name = FIELD_LINE.exec(line)?.[1] as ListField | undefined;
-    if (name && !(open && continuesText(name, open[0]))) {
+    // In an entry that was written before there was such a field, a text or a warning can imitate it.
+    const isFalseMark = name === "encrypted" && (open !== undefined || values.at(-1)?.[0] !== "url");
+    if (name && !isFalseMark && !(open && continuesText(name, open[0]))) {
       values.push([name, line.slice(name.length + 2)]);
       open = LONG_FIELDS.includes(name) ? values.at(-1) : undefined;
     } else if (COUNTS_LINE.test(line)) {
@@ -163,6 +165,7 @@ export function listEntryJson(entry: ListEntry): Omit<EntryJson, "file"> {
     posted_on: value("posted on"),
     edited_on: value("edited on"),
     counts: counts ?? null,
+    ...(fields.encrypted && { encrypted: fields.encrypted }),
     ...(fields.detail && !notification && { detail: fields.detail }),
     notification: notification
       ? { id: value("notification id"), ...notification, held_back: fields["held back"] !== undefined }

@@ -83,7 +83,7 @@ export function renderGap(explanation: string): string {
 /** A post's text, or a note on why there is none. */
 export function readableText(status: Status): string {
   try {
-    return statusText(status);
+    return status.plainText ?? statusText(status);
   } catch (error) {
     return `[This post cannot be shown: ${messageOf(error)}.]`;
   }
@@ -112,6 +112,7 @@ function statusLines(
   return [
     field("status id", status.id),
     field("url", status.uri),
+    field("encrypted", status.encrypted),
     field("author", authorLabel(post.author)),
     status.boosted
       ? field("boosted by", authorLabel(status.author)) +

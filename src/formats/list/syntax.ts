@@ -4,6 +4,7 @@ export const LIST_FIELDS = [
   "status id",
   "notification id",
   "url",
+  "encrypted",
   "author",
   "boosted by",
   "boost of",

@@ -18,6 +18,7 @@ export const HEADER_KEYS = [
   "poll_multiple",
   "at",
   "local_only",
+  "encrypt",
   "visibility",
 ] as const;
 export type HeaderKey = (typeof HEADER_KEYS)[number];
@@ -36,6 +37,10 @@ const OTHER_NAMES: ReadonlyMap<string, HeaderKey> = new Map([
   ["audience", "visibility"],
   ["do_not_federate", "local_only"],
   ["unfederated", "local_only"],
+  ["encrypted", "encrypt"],
+  ["encryption", "encrypt"],
+  ["e2e", "encrypt"],
+  ["e2ee", "encrypt"],
   ["content_warning", "cw"],
   ["spoiler", "cw"],
   ["spoiler_text", "cw"],
@@ -81,13 +86,14 @@ export function visibilityWord(value: string): string {
 
 /** Whether a line, wherever it stands, tries to set the audience. */
 export function setsAudience(line: string): boolean {
-  const header = splitHeaderLine(line.replace(/^\s*(visibility|local_only)\s+(?=\w+\s*$)/i, "$1="));
+  const header = splitHeaderLine(line.replace(/^\s*(visibility|local_only|encrypt)\s+(?=\w+\s*$)/i, "$1="));
   if (header?.meant === "local_only" || header?.typedKey.toLowerCase() === "local") {
     // "Local: yes" may well be a line of a questionnaire.
     return (
       (header.meant !== undefined || header.sign !== ":") && parseYesNo(unquote(header.value)) !== undefined
     );
   }
+  if (header?.meant === "encrypt") return parseYesNo(unquote(header.value)) !== undefined;
   if (header?.meant !== "visibility") return false;
   const word = visibilityWord(header.value);
   return closestWord(word, [...VISIBILITY_NAMES.keys(), "followers"]) !== undefined;

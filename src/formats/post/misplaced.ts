@@ -20,7 +20,7 @@ export interface Misplaced {
   problem: string;
 }
 
-const AUDIENCE = `(?:visibility *= *["']?(?:${[...VISIBILITY_NAMES.keys()].join("|")})|local[_-]?only *= *(?:true|yes))`;
+const AUDIENCE = `(?:visibility *= *["']?(?:${[...VISIBILITY_NAMES.keys()].join("|")})|(?:local[_-]?only|encrypt) *= *(?:true|yes))`;
 /**
  * Headers whose key is not the end of an ordinary word. `at` is not among them, since `format=json` contains
  * `at=json`.
@@ -77,7 +77,7 @@ export function mayBeginBody(line: string): boolean {
   return (
     !setsAudience(line) &&
     splitHeaderLine(line)?.meant === undefined &&
-    !/^(visibility|local_only\s|local\s*=|[-–—\s]+post\s+body)/i.test(line)
+    !/^(visibility|local_only\s|encrypt\s|local\s*=|[-–—\s]+post\s+body)/i.test(line)
   );
 }
 

@@ -139,8 +139,9 @@ export function cleanHeaderValue(key: HeaderKey, typed: string): string {
       VISIBILITY_NAMES.get(visibilityWord(value)) ?? refuse(suggestion(value, [...VISIBILITY_NAMES.keys()]))
     );
   }
-  if (value === "") return value;
-  if (key === "sensitive" || key === "local_only" || key === "poll_multiple") {
+  // An empty `encrypt=` may be a lost "true".
+  if (value === "" && key !== "encrypt") return value;
+  if (key === "encrypt" || key === "sensitive" || key === "local_only" || key === "poll_multiple") {
     return String(parseYesNo(value) ?? refuse("write true or false."));
   }
   if (key === "format") {
@@ -184,6 +185,7 @@ function toDraft(values: Map<HeaderKey, string[]>, body: string): Draft {
     format: (one("format") || undefined) as PostFormat | undefined,
     visibility: visibility === "default" ? undefined : visibility,
     localOnly: flag("local_only"),
+    encrypt: flag("encrypt"),
     language: one("language") || undefined,
     sensitive: flag("sensitive"),
     quote: one("quote") || undefined,
@@ -221,6 +223,7 @@ export function formatPostFile(draft: Draft): string {
     ["poll_multiple", draft.pollMultiple],
     ["at", draft.at],
     ["local_only", draft.localOnly],
+    ["encrypt", draft.encrypt],
     ["visibility", draft.visibility ?? "default"],
   ];
   const lines = headers.flatMap(([key, value]) =>

@@ -4,6 +4,7 @@ import type { Draft } from "../../model/post.ts";
 const FIXED = {
   visibility: "visibility",
   localOnly: "local_only",
+  encrypt: "encrypt",
   replyTo: "reply_to",
   quote: "quote",
   at: "at",
@@ -41,6 +42,6 @@ export function editBetween(before: Draft | undefined, after: Draft): Draft {
       pollMultiple: after.pollMultiple,
     }),
     // A server holds an edit whose audience is not the post's, which is the only check without `before`.
-    ...(!before && { visibility: after.visibility, localOnly: after.localOnly }),
+    ...(!before && { visibility: after.visibility, localOnly: after.localOnly, encrypt: after.encrypt }),
   };
 }

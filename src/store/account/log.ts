@@ -47,7 +47,7 @@ export function log(account: Account, records: LogLine[]): void {
     const time = isoTime(Date.now());
     // If the state is ever lost, only this record shows that the post may be published, so it is flushed to
     // disk.
-    const durable = records.some(({ kind, entry }) => kind === "sending" && entry.startsWith("POST "));
+    const durable = records.some(({ kind, entry }) => kind === "sending" && /^(POST|ENCRYPT) /.test(entry));
     appendJsonLines(
       file,
       records.map((record) => ({ time, ...record })),

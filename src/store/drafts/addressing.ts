@@ -44,6 +44,12 @@ export class Addressing {
       : `${user}@${asciiHost(host)}`;
   }
 
+  /** The same with the host, also for an account on the user's own server. Keys are pinned under this. */
+  handleOf(acct: string): string {
+    const key = this.keyOf(acct);
+    return key.includes("@") ? key : `${key}@${this.localHosts[0]}`;
+  }
+
   /** The accounts that are neither the user nor one of `known`, each once. */
   others(accts: string[], known: string[]): string[] {
     const seen = new Set([...this.ownNames, ...known.map((acct) => this.keyOf(acct))]);
@@ -60,7 +66,9 @@ export class Addressing {
    * API, since that is the host under which Hollo keeps its own accounts.
    */
   spell(acct: string): string {
-    return this.resolves(acct) ? acct : `${acct}@${this.handleHost}`;
+    // snac does not read a port as part of a mention, so there the bare name is the only one that can work.
+    const hasUnreadablePort = this.software === "snac" && /:\d+$/.test(this.handleHost);
+    return this.resolves(acct) || hasUnreadablePort ? acct : `${acct}@${this.handleHost}`;
   }
 
   /**

@@ -16,6 +16,7 @@ import { DEFAULT_LIMITS, type ServerProfile } from "../../model/server.ts";
 import type { NewPost } from "../outbox/add-posts.ts";
 import { keptAttachment } from "../outbox/post-files.ts";
 import { inspectAttachment } from "./attachments.ts";
+import type { EncryptionRules } from "./encryption.ts";
 import { type PhotoOptions, type Prepared, prepareAttachment } from "./photos/prepare.ts";
 import { decodePost, expandHome, readPostBytes } from "./source.ts";
 
@@ -25,6 +26,7 @@ export interface IntakeOptions extends PhotoOptions {
   force: boolean;
   split: boolean;
   requiresDescriptions: boolean;
+  encryption: EncryptionRules;
   encoding?: string;
   /** The published post that the file replaces. */
   edits?: string;
@@ -65,6 +67,9 @@ export async function takeInPost(given: PostSource, options: IntakeOptions): Pro
     }
   };
   if (edits) refuseUneditable(parsed);
+  parsed.draft = await at(parsed.placeOf("encrypt"), () =>
+    options.encryption.apply(parsed.draft, path.basename(source), edits),
+  );
   const attachments = await at(parsed.placeOf("attach"), () => inspectAll(parsed.draft, source, options));
   for (const { path: file, warnings } of attachments) {
     for (const warning of warnings) notify(`${name}: ${path.basename(file)} ${warning}.`);
@@ -89,6 +94,9 @@ export async function takeInPost(given: PostSource, options: IntakeOptions): Pro
   }
   const [fault] = draftFaults(draft);
   if (fault) throw new MsyncError(`${parsed.placeOf("poll")}: ${fault}.`);
+  const replaces = typeof given === "string" ? undefined : given.replaces;
+  // The server never sees this text, so its limits apply only to the encrypted parts, which have been measured.
+  if (draft.encrypt) return [{ source, replaces, draft }];
   const limits = server?.limits ?? DEFAULT_LIMITS;
   const drafts = options.split
     ? threadOf(draft, await at(name, () => splitText(draft.body, draft.warning ?? "", limits)))
@@ -104,7 +112,6 @@ export async function takeInPost(given: PostSource, options: IntakeOptions): Pro
   if (breaches.length > 0) notify(`${name}: ${breaches.join("; ")}.${caveat}`);
   const unsupported = server && unsupportedPart(draft, server);
   if (unsupported) notify(`${name} will be held: ${unsupported}.`);
-  const replaces = typeof given === "string" ? undefined : given.replaces;
   for (const { path: file, outcome } of attachments)
     if (outcome) notify(`${path.basename(file)}: ${outcome}.`);
   const contents = new Map(attachments.map(({ path, content }) => [path, content]));

@@ -1,5 +1,6 @@
 import { accountInLabel, type ListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { parseTimelineName } from "../../formats/list/timeline-name.ts";
+import { NOT_EDITABLE } from "../../formats/sealed/checks.ts";
 import { escapeRegExp } from "../../formats/text/text.ts";
 import { mentionsIn } from "../../formats/values/address.ts";
 import { MsyncError } from "../../model/errors.ts";
@@ -35,6 +36,7 @@ export function publishedText(store: StateFile, entry: ListEntry): PublishedText
   if (addressing.others([author], []).length > 0) {
     throw new MsyncError(`${id} is a post by @${author}. You can edit only your own.`);
   }
+  if (fields.encrypted) throw new MsyncError(`${id}: ${NOT_EDITABLE}.`);
   const typed = typedText(store.account, id, entry);
   const asOf = typed?.editedAt ?? fields["edited on"] ?? fields["posted on"] ?? "";
   const caveats = [

@@ -35,15 +35,19 @@ export function withReplyDefaults(
   const mentioned = recordedMentions(store.account, entry) ?? (isOpen(entry) ? named : undefined);
   const recipients = addressing.others([accountInLabel(fields.author) ?? [], mentioned ?? []].flat(), typed);
   const mentions = recipients.filter(isMentionable).map((acct) => `@${addressing.spell(acct)} `);
+  const encrypt = draft.encrypt ?? (fields.encrypted ? true : undefined);
   return {
     draft: {
       ...draft,
       replyTo: postIdOf(entry),
       body: mentions.join("") + draft.body,
-      warning: draft.warning ?? fields.cw,
-      visibility: keepsVisibility
-        ? draft.visibility
-        : visibilityUnder(fields.visibility, store.current.me?.defaultVisibility),
+      // The warning of an encrypted message is as secret as its text.
+      warning: draft.warning ?? (fields.encrypted && !encrypt ? undefined : fields.cw),
+      encrypt,
+      visibility:
+        keepsVisibility || draft.encrypt
+          ? draft.visibility
+          : visibilityUnder(fields.visibility, store.current.me?.defaultVisibility),
       localOnly: fields["local only"] ? true : draft.localOnly,
     },
     parent: entry,

@@ -124,7 +124,13 @@ function storeAll(
       );
       const draft = draftNamed(name);
       const kind = post.edits ? "edit" : "post";
-      const entry = makeEntry({ kind, undo: false, target: post.edits ?? "", file: name }) as FileEntry;
+      const entry = makeEntry({
+        kind,
+        undo: false,
+        target: post.edits ?? "",
+        file: name,
+        isEncrypted: draft.encrypt,
+      }) as FileEntry;
       stored.push({ ...post, draft, name, entry });
       deleteQueuedPost(account, name);
       if (draft.attachments?.length) {

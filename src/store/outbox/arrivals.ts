@@ -38,13 +38,40 @@ export function recordPublished(
     const { keptAs } = delivery;
     const isKeptAsSent = keptAs && readPostAt(keptPostPath(account, keptAs)).fingerprint === fingerprint;
     const details = { post, fingerprint, wasRemoved: wasRemoved || undefined };
-    const changes = { parent: undefined, clock: undefined, keptAs: isKeptAsSent ? undefined : keptAs };
+    const changes = {
+      parent: undefined,
+      clock: undefined,
+      sealed: undefined,
+      keptAs: isKeptAsSent ? undefined : keptAs,
+    };
     outbox.move([moveOf(delivery, "publish", details, { changes })], (state) => {
       state.outbox.application = application ?? state.outbox.application;
       alongside(state);
     });
     if (isKeptAsSent) deleteKeptPost(account, keptAs);
     return { wasRemoved, edited: keptPath(outbox, ticket) };
+  });
+}
+
+/**
+ * Records that the server has published a part of an encrypted message other than the last. Returns whether the
+ * message is still queued. If it is not and is queued again unchanged, it goes on with the next part.
+ */
+export function recordPart(outbox: Outbox, ticket: FileTicket, text: string, id: string): boolean {
+  return outbox.account.locked(() => {
+    const delivery = mayArrive(outbox, ticket);
+    const { sealed, stage } = delivery;
+    const isNext = sealed?.texts[sealed.sent.length] === text;
+    const changes = { sealed: sealed && isNext ? { ...sealed, sent: [...sealed.sent, id] } : sealed };
+    if (hasLine(stage)) {
+      const reason = `part ${changes.sealed?.sent.length} of ${sealed?.texts.length}`;
+      outbox.move([moveOf(delivery, "advance", {}, { changes, reason })]);
+      return true;
+    }
+    outbox.amend([[delivery, changes]]);
+    if (stage.is === "withdrawn")
+      recordUnsent(outbox, ticket, "it was removed before its last part had gone");
+    return false;
   });
 }
 
@@ -65,7 +92,14 @@ export function recordScheduled(
 
 export function recordRetracting(outbox: Outbox, ticket: FileTicket, post: Published, fault: string): void {
   outbox.account.locked(() =>
-    outbox.move([moveOf(mayArrive(outbox, ticket), "retract", { post, fault }, { reason: fault })]),
+    outbox.move([
+      moveOf(
+        mayArrive(outbox, ticket),
+        "retract",
+        { post, fault },
+        { reason: fault, changes: { sealed: undefined } },
+      ),
+    ]),
   );
 }
 

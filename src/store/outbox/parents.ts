@@ -5,7 +5,7 @@
 import { type Delivery, hasLine, type Parent } from "../../model/delivery.ts";
 import { isNewPost } from "../../model/queue.ts";
 import type { Outbox } from "./outbox.ts";
-import { MISSING, readQueuedPost, replyIdOf } from "./post-files.ts";
+import { MISSING, type QueuedPost, readQueuedPost, replyIdOf } from "./post-files.ts";
 
 export function parentIs(written: string, post: Delivery, account?: string): Parent {
   const { id, stage } = post;
@@ -24,8 +24,11 @@ export function byLabel(deliveries: Delivery[]): Map<string, Delivery[]> {
   return groups;
 }
 
-/** Reads each queued post's label and `reply_to`, and finds the parent where that is new or has changed. */
-export function bindToEarlierPosts(outbox: Outbox): void {
+/**
+ * Reads each queued post's label and `reply_to`, and finds the parent where that is new or has changed. Returns the
+ * posts, so that the files of a long queue need not be read twice.
+ */
+export function bindToEarlierPosts(outbox: Outbox): { delivery: Delivery; post: QueuedPost }[] {
   const posts = outbox.queue.entries.filter(isNewPost).flatMap(({ line, file }) => {
     const [delivery, post] = [outbox.onLine(line), readQueuedPost(outbox.account, file)];
     return delivery
@@ -55,6 +58,7 @@ export function bindToEarlierPosts(outbox: Outbox): void {
     nearestAbove.set(label, delivery);
   }
   outbox.amend(changes);
+  return posts;
 }
 
 /**

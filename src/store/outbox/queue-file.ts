@@ -69,6 +69,13 @@ export class QueueFile {
     this.isChanged = true;
   }
 
+  /** Gives a line another spelling, in its place. */
+  replace(line: string, entry: QueueEntry): void {
+    this.rows = this.rows.map((row) => (row.entry?.line === line ? { text: entry.line, entry } : row));
+    this.counts = undefined;
+    this.isChanged = true;
+  }
+
   removeFirst(line: string): void {
     const index = this.rows.findIndex(({ entry }) => entry?.line === line);
     if (index >= 0) this.forget(this.rows.splice(index, 1));

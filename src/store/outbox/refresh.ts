@@ -1,6 +1,7 @@
 // Updates the deliveries to match `sync.queue` and `queuedposts/`, which the user or the original C++ msync
 // may have changed.
 
+import { makeEntry } from "../../formats/account/queue-line.ts";
 import { attemptOf, type Delivery, hasLine } from "../../model/delivery.ts";
 import { type FileEntry, hasFile, isNewPost } from "../../model/queue.ts";
 import { sweepAvatars } from "./avatars.ts";
@@ -17,6 +18,7 @@ import {
   mediaCopiesFolder,
   modifiedAt,
   moveIfPresent,
+  type QueuedPost,
   queuedPostPath,
   readPostAt,
   readQueuedPost,
@@ -44,8 +46,25 @@ export function refreshOwn(outbox: Outbox): void {
         state.outbox.origin = undefined;
       });
     }
-    bindToEarlierPosts(outbox);
+    matchVerbs(outbox, bindToEarlierPosts(outbox));
   });
+}
+
+/**
+ * Changes POST to ENCRYPT where a file has been edited to say `encrypt=true`, so that no older program sends it in
+ * the clear, and back where it says `encrypt=false`. After a crash between the two writes, `followRename` does the second.
+ */
+function matchVerbs(outbox: Outbox, posts: { delivery: Delivery; post: QueuedPost }[]): void {
+  const { queue } = outbox;
+  const changes = posts.flatMap(({ delivery, post }): [Delivery, { line: string }][] => {
+    const isEncrypted = post.draft?.encrypt;
+    const entry = makeEntry({ kind: "post", undo: false, target: "", file: delivery.file, isEncrypted });
+    if (isEncrypted === undefined || entry.line === delivery.line) return [];
+    queue.replace(delivery.line, entry);
+    return [[delivery, { line: entry.line }]];
+  });
+  queue.save();
+  outbox.amend(changes);
 }
 
 /**
@@ -115,22 +134,24 @@ function takeInNewLines(outbox: Outbox, past: Past): void {
 }
 
 /**
- * If the user renamed a post's file and changed its line to match, points the old delivery at the new name
- * and returns true. `lineless` are the deliveries whose lines have vanished.
+ * If the user renamed a post's file and changed its line to match, or if only the line's verb has changed,
+ * points the old delivery at the new line and returns true. `lineless` are the deliveries whose lines have vanished.
  */
 function followRename(
   outbox: Outbox,
-  { line, file = "", fingerprint }: Delivery,
+  { line, file = "", fingerprint, label }: Delivery,
   lineless: Delivery[],
 ): boolean {
   const { account } = outbox;
-  const index = lineless.findIndex(
-    (old) =>
-      old.line.split(" ")[0] === line.split(" ")[0] &&
-      fingerprint !== MISSING &&
-      [old.fingerprint, attemptOf(old.stage)?.fingerprint].includes(fingerprint) &&
-      (old.file === file || modifiedAt(queuedPostPath(account, old.file ?? "")) === undefined),
-  );
+  const isRenamed = (old: Delivery): boolean =>
+    old.line.split(" ")[0] === line.split(" ")[0] &&
+    fingerprint !== MISSING &&
+    [old.fingerprint, attemptOf(old.stage)?.fingerprint].includes(fingerprint) &&
+    (old.file === file || modifiedAt(queuedPostPath(account, old.file ?? "")) === undefined);
+  // Only new posts have labels, so this is a change between POST and ENCRYPT.
+  const hasOtherVerb = (old: Delivery): boolean =>
+    old.file === file && old.label !== undefined && label !== undefined;
+  const index = lineless.findIndex((old) => isRenamed(old) || hasOtherVerb(old));
   const [old] = index < 0 ? [] : lineless.splice(index, 1);
   if (!old) return false;
   if (old.file !== file)

@@ -48,6 +48,12 @@ export const TRANSITIONS = {
   },
   discard: { from: SENDABLE, to: "done", log: "removed", when: "An entry without a text is removed" },
   publish: { from: MAY_ARRIVE, to: "published", log: "published", when: "The server has the post" },
+  advance: {
+    from: SENDABLE,
+    to: "queued",
+    log: "sent",
+    when: "The server has a part of an encrypted message, and more are to go",
+  },
   schedule: { from: SENDABLE, to: "scheduled", log: "scheduled", when: "The server keeps it for later" },
   scheduleTooLate: {
     from: ["withdrawn", "unsent"],

@@ -7,6 +7,7 @@ import {
   renderPlaceholder,
   renderStatus,
 } from "../../formats/list/render.ts";
+import { carrierOf, mayCarry } from "../../formats/sealed/carrier.ts";
 import { safeLine } from "../../formats/text/text.ts";
 import { lastStatusOf } from "../../mastodon/conversations.ts";
 import { statusSchema } from "../../mastodon/entities.ts";
@@ -15,12 +16,14 @@ import { notificationSchema } from "../../mastodon/notifications.ts";
 import { idOfJson } from "../../mastodon/paging.ts";
 import { getThread } from "../../mastodon/thread.ts";
 import { identityOf } from "../../model/ids.ts";
-import { originalOf, type Status } from "../../model/status.ts";
+import type { SealedDebt } from "../../model/state.ts";
+import { type Notification, originalOf, type Status } from "../../model/status.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import type { Download } from "../../store/archive/media-files.ts";
 import { Addressing } from "../../store/drafts/addressing.ts";
 import { type MentionRecord, mentionRecordFor } from "../../store/lists/mention-records.ts";
 import { hasHook } from "../hooks.ts";
+import { inboxOf } from "../sealed/inbox.ts";
 import type { Session } from "../session.ts";
 import { planMedia } from "./media-plan.ts";
 import { excludedTypes, Noise } from "./noise.ts";
@@ -37,6 +40,8 @@ export interface Part {
   event?: Record<string, unknown>;
   /** The id of a post whose thread is to be fetched, for `auto_context`. */
   wantsThread?: string;
+  /** For a part of an encrypted message: that message, and what the list owes for it once this is written. */
+  sealed?: { key: string; debt: SealedDebt; isLast?: boolean };
 }
 
 /** One item of a feed. It has one part, except that a conversation has a part for each of its messages. */
@@ -71,6 +76,7 @@ export class EntryMaker {
   /** If `isWritten` says that a conversation's last message is in the list, its thread is not fetched again. */
   async make(items: unknown[], isWritten: (id: string) => boolean): Promise<Entry[]> {
     const { items: kind } = this.timeline.row;
+    await this.collectParts(items.flatMap(possibleCarrierIn));
     if (kind === "statuses") return items.map((json) => this.statusEntry(json));
     if (kind === "notifications") return items.map((json) => this.notificationEntry(json));
     // A conversation whose messages are all deleted has no last status.
@@ -82,6 +88,34 @@ export class EntryMaker {
     );
   }
 
+  /** The part for a post that has been decrypted, or that says why it has not. */
+  partFor(post: Status, notification?: Notification): Part {
+    return notification
+      ? this.notificationPart({ ...notification, status: post })
+      : this.part(post.id, post, (options) => renderStatus(post, options));
+  }
+
+  private async collectParts(posts: Status[]): Promise<void> {
+    if (posts.some(carrierOf)) await inboxOf(this.session).takeIn(posts);
+  }
+
+  /** Undefined for an ordinary post. A part of an encrypted message has no text; `sealed/listing.ts` gives it one. */
+  private sealedPart(id: string, post: Status, notification?: Notification): Part | undefined {
+    const carrier = carrierOf(post);
+    const message = carrier && inboxOf(this.session).messageOf(post);
+    if (!message) return undefined;
+    const inbox = inboxOf(this.session);
+    // Somebody's fav, say, is news of its own, and does not bring the message.
+    if (notification && notification.type !== "mention")
+      return this.partFor(inbox.viewOf(message), notification);
+    const debt = {
+      is: "waiting",
+      notification: notification && { ...notification, status: undefined },
+    } as const;
+    const sealed = { key: message.key, debt, isLast: carrier.number === carrier.count };
+    return { key: identityOf(id), text: "", sealed };
+  }
+
   private statusEntry(json: unknown): Entry {
     const status = tryParse(statusSchema, json);
     // A boost of an unreadable post gets a placeholder too. Otherwise it would look like an empty post.
@@ -91,7 +125,7 @@ export class EntryMaker {
   }
 
   private statusPart(status: Status): Part {
-    return this.part(status.id, status, (options) => renderStatus(status, options));
+    return this.sealedPart(status.id, status) ?? this.partFor(status);
   }
 
   private part(
@@ -112,23 +146,30 @@ export class EntryMaker {
   private notificationEntry(json: unknown): Entry {
     const notification = tryParse(notificationSchema, json);
     if (!notification) return placeholder(json, "notification id");
-    const { id, type, status, createdAt, author, isHeldBack } = notification;
+    const { id, type, status, createdAt, isHeldBack } = notification;
     if (!status && hasObject(json, "status")) notification.detail = `its post: ${UNREADABLE}`;
     // Not every server honours exclude_types.
     const isExcluded =
       this.excluded.includes(type) || (isHeldBack && this.session.settings.flag("exclude_held_back"));
     const part = isExcluded
       ? { key: identityOf(id), text: "" }
-      : this.part(id, status, (options) => renderNotification(notification, options), !isHeldBack);
-    const entry = { id, time: Date.parse(createdAt), parts: [part] };
+      : ((status && this.sealedPart(id, status, notification)) ?? this.notificationPart(notification));
+    return { id, time: Date.parse(createdAt), parts: [part] };
+  }
+
+  private notificationPart(notification: Notification): Part {
+    const { id, type, status, createdAt, author, isHeldBack } = notification;
+    const part = this.part(id, status, (options) => renderNotification(notification, options), !isHeldBack);
     // The user has not accepted this sender, so their notification runs no hook and fetches no thread.
-    if (isHeldBack) return entry;
+    if (isHeldBack) return part;
     const post = status && originalOf(status);
     if (part.text && type === "mention" && post?.replyToId && this.session.settings.flag("auto_context")) {
       part.wantsThread = post.id;
     }
     if (part.text && this.wantsEvents) {
-      const shown = status ? listEntryJson(parseListEntry(part.text)) : null;
+      // A hook may well pass what it gets to a push service, so it gets no decrypted text.
+      const withheld = status?.encrypted && { body: "", cw: null };
+      const shown = status ? { ...listEntryJson(parseListEntry(part.text)), ...withheld } : null;
       part.event = {
         id,
         type,
@@ -138,7 +179,7 @@ export class EntryMaker {
         status: shown,
       };
     }
-    return entry;
+    return part;
   }
 
   /** The server lists only a conversation's last message; the others are in its thread. */
@@ -152,10 +193,19 @@ export class EntryMaker {
     const { api, quirks, unfinishedThreads } = this.session;
     const { posts, isUnfinished } = await getThread(api, quirks, last);
     unfinishedThreads.note({ purpose: "dms", id: last.id }, isUnfinished);
+    await this.collectParts(posts);
     return posts
       .filter(({ id, visibility }) => visibility === "direct" || id === last.id)
       .map((message) => this.statusPart(message));
   }
+}
+
+/** The post that may be a carrier in a feed's item. Other posts are not parsed here, which would take as long again. */
+function possibleCarrierIn(item: unknown): Status | [] {
+  type Holder = { visibility?: unknown; status?: Holder; last_status?: Holder } | null | undefined;
+  const holder = item as Holder;
+  const json = [holder, holder?.status, holder?.last_status].find((post) => mayCarry(post?.visibility));
+  return (json && tryParse(statusSchema, json)) || [];
 }
 
 function hasObject(json: unknown, key: string): boolean {

@@ -20,6 +20,7 @@ import type { Timeline } from "../../model/timeline.ts";
 import { BudgetSpentError } from "../../net/errors.ts";
 import { Archiver } from "../archive/archiver.ts";
 import { updateArchive } from "../archive/update.ts";
+import { partsDue } from "../sealed/listing.ts";
 import type { Session } from "../session.ts";
 import { walkBounded } from "./bounded/driver.ts";
 import { checkGuessedCursor, walkCollection, walkDown, walkFirstRun, walkRanking } from "./down/driver.ts";
@@ -106,6 +107,16 @@ export class Feed {
         if (last) ledger.write([{ parts: await new EntryMaker(session, timeline).messagesAround(last) }]);
         else session.unfinishedThreads.note(thread, false);
       }
+    });
+  }
+
+  /** Writes the entries of encrypted messages that were not whole when this list had their parts. */
+  async finishMessages(): Promise<void> {
+    const { session, timeline, ledger } = this;
+    if (!ledger || !this.isUsable) return;
+    await session.part(timeline.name, async () => {
+      const parts = await partsDue(session, timeline, (id) => ledger.isListed(id));
+      if (parts.length > 0) ledger.write([{ parts }]);
     });
   }
 

@@ -16,6 +16,7 @@ import { appendToList } from "../../store/lists/append.ts";
 import { recordMentions } from "../../store/lists/mention-records.ts";
 import { configuredCursor, startingPosition } from "../../store/lists/timeline-position.ts";
 import { addEvent } from "../hooks.ts";
+import { debtsAfter, withMessagesInPlace } from "../sealed/listing.ts";
 import type { Session } from "../session.ts";
 import type { Entry, Part } from "./entries.ts";
 import { ListCheck } from "./list-check.ts";
@@ -134,15 +135,20 @@ export class Ledger {
     this.position = { ...this.position, state: changed };
   }
 
-  /** Appends those of `entries` that the list lacks. They must follow on from the floor, oldest first. */
-  write(entries: Entry[]): void {
+  /** Appends those entries that the list lacks. They must follow on from the floor, oldest first. */
+  write(fetched: Entry[]): void {
+    const entries = withMessagesInPlace(this.session, this.timeline, fetched);
     const { position: moved, unknown } = afterWriting(this.position, entries, {
       remembered: rememberedCount(this.timeline),
       isInOverlap: (time) => this.isInOverlap(time),
     });
-    const fresh = unknown.filter(({ key }) => !this.list.holds(key));
+    const parts = entries.flatMap((entry) => entry.parts);
+    const debts = debtsAfter(this.session.store.current, this.timeline.name, parts, ({ key }) =>
+      this.recent.has(key),
+    );
+    const fresh = unknown.filter((part) => !debts.repeats.has(part) && !this.list.holds(part.key));
     // If the list already holds the oldest of these entries, it has no gap here. Only the state was behind.
-    if (unknown[0] !== fresh[0]) this.gap = "";
+    if (unknown[0] && this.list.holds(unknown[0].key)) this.gap = "";
     const position = {
       ...moved,
       state: {
@@ -157,7 +163,7 @@ export class Ledger {
       fresh.flatMap(({ downloads = [] }) => downloads),
     );
     const gap = this.hasNews(entries) ? this.gap : "";
-    this.save((gap && renderGap(gap)) + fresh.map(({ text }) => text).join(""), position, fresh, gap);
+    this.save(position, fresh, gap, debts.commit);
     this.recent = new Set(this.state.recent);
     if (gap) this.gap = "";
     this.count(fresh.length, gap);
@@ -213,11 +219,18 @@ export class Ledger {
   }
 
   /** The text, the new position and the work that the entries cause are all saved in one write of the state. */
-  private save(text: string, position: Position, parts: Part[], gap: string): void {
+  private save(
+    position: Position,
+    parts: Part[],
+    gap: string,
+    alongside: (state: AccountState) => void,
+  ): void {
+    const text = (gap && renderGap(gap)) + parts.map((part) => part.text).join("");
     const { account, store } = this.session;
     const { name } = this.timeline;
     const commit = (state: AccountState): void => {
       state.timelines[name] = position.state;
+      alongside(state);
       for (const { event } of parts) if (event) addEvent(account, state, "on-notification", event);
       state.wantedThreads = [
         ...state.wantedThreads,

@@ -5,6 +5,7 @@ import { getOriginal } from "../../mastodon/statuses.ts";
 import { getThread } from "../../mastodon/thread.ts";
 import { identityOf } from "../../model/ids.ts";
 import type { Status } from "../../model/status.ts";
+import { withMessagesOpened } from "../sealed/inbox.ts";
 import type { Session } from "../session.ts";
 import { writeFetched } from "./fetched.ts";
 
@@ -13,7 +14,7 @@ const AUTO_THREADS_PER_SYNC = 5;
 /** Fetches the whole tree around a post into `fetched/NAME.list`. */
 export async function writeThread(session: Session, post: Status, name: string): Promise<void> {
   const { posts, isUnfinished } = await getThread(session.api, session.quirks, post);
-  const ordered = depthFirst(posts, ({ id, replyToId }) => ({
+  const ordered = depthFirst(await withMessagesOpened(session, posts), ({ id, replyToId }) => ({
     id: identityOf(id),
     parentId: replyToId && identityOf(replyToId),
   }));

@@ -10,6 +10,7 @@ import type { Poll, Status } from "../../model/status.ts";
 import { isUnanswered } from "../../net/errors.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import { writeThread } from "../receive/threads.ts";
+import { correspondentsOf } from "../sealed/correspondents.ts";
 import type { Session } from "../session.ts";
 import { DropError, HoldError, wasTried, whileTried } from "./outcome.ts";
 import { existingAccount, findPost } from "./resolve.ts";
@@ -25,7 +26,12 @@ export async function sendDeletion(session: Session, ticket: Ticket): Promise<vo
   if (!post) return;
   // Deleting someone else's post gets a 404, which `deleteStatus` could take to mean that it is already gone.
   if (!session.owns(post)) throw new HoldError(`the post is @${post.author.acct}'s, not yours`);
-  const isDeleted = await whileTried(session, ticket, () => deleteStatus(session.api, post.id));
+  // An encrypted message goes with all its parts. The named one is last, so that a repeat still finds it.
+  const others = correspondentsOf(session).seen.beside(post.id);
+  const isDeleted = await whileTried(session, ticket, async () => {
+    for (const { id } of others) if (!(await deleteStatus(session.api, id))) return false;
+    return deleteStatus(session.api, post.id);
+  });
   if (!isDeleted) throw new HoldError("the server did not delete the post; use its web pages for that");
 }
 

@@ -1,4 +1,6 @@
+import { carrierIn, carrierOf } from "../../formats/sealed/carrier.ts";
 import { shellWord } from "../../formats/text/text.ts";
+import { mentionsIn } from "../../formats/values/address.ts";
 import { isApiRefusal } from "../../mastodon/api.ts";
 import type { ScheduledStatus } from "../../mastodon/entities.ts";
 import { TokenError } from "../../mastodon/errors.ts";
@@ -8,6 +10,7 @@ import type { Attempt } from "../../model/delivery.ts";
 import { messageOf } from "../../model/errors.ts";
 import type { Status } from "../../model/status.ts";
 import {
+  recordPart,
   recordPublished,
   recordRetracting,
   recordScheduled,
@@ -15,6 +18,7 @@ import {
 } from "../../store/outbox/arrivals.ts";
 import type { FileTicket } from "../../store/outbox/outbox.ts";
 import { addEvent } from "../hooks.ts";
+import { correspondentsOf } from "../sealed/correspondents.ts";
 import type { Session } from "../session.ts";
 import { droppedParts, misplacement } from "./post-match.ts";
 import type { Sending } from "./prepare.ts";
@@ -49,6 +53,14 @@ export async function recordArrival(
     recordRetracting(outbox, ticket, post, fault);
     return retract(session, ticket);
   }
+  const part = outbox.find(ticket.id)?.sealed && (carrierOf(arrived) ?? carrierIn(request.text));
+  if (part) correspondentsOf(session).notePart(arrived, part);
+  if (part && part.number < part.count) {
+    published.set(arrived.id, arrived);
+    if (recordPart(outbox, ticket, request.text, arrived.id)) return;
+    const news = `${line} was removed after ${part.number} of its ${part.count} parts had gone, so it shows as incomplete.`;
+    return report.warn(news, { notable: true });
+  }
   const { application, visibility } = arrived;
   const { wasRemoved, edited } = recordPublished(
     outbox,
@@ -64,9 +76,19 @@ export async function recordArrival(
     report.needsUser(
       `${line} was published before you removed it: ${post.url}. To delete it: msync queue remove post ${shellWord(post.id)} ${suffix}`,
     );
+  } else if (edited && part) {
+    report.needsUser(`${line} was sent before you edited it. Your changes are kept in ${edited}.`);
   } else if (edited) {
     report.needsUser(
       `${line} was published before you edited it: ${post.url}. To send your changes: msync queue edit ${shellWord(post.id)} ${shellWord(edited)} ${suffix}`,
+    );
+  }
+  if (
+    part &&
+    arrived.mentions.length < correspondentsOf(session).addressing.others(mentionsIn(request.text), []).length
+  ) {
+    report.needsUser(
+      `The server did not take all the names in ${line} for mentions, so not every recipient gets it: ${post.url}`,
     );
   }
   const dropped = droppedParts(request, arrived);

@@ -1,3 +1,5 @@
+import { carrierOf } from "../../formats/sealed/carrier.ts";
+import { NOT_EDITABLE } from "../../formats/sealed/checks.ts";
 import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
 import { describeMedia } from "../../mastodon/media.ts";
 import { getSource, hidesTotals, replaceStatus, type Source } from "../../mastodon/statuses.ts";
@@ -8,6 +10,7 @@ import { SECOND } from "../../model/time.ts";
 import { isUnanswered } from "../../net/errors.ts";
 import type { FileTicket } from "../../store/outbox/outbox.ts";
 import { readQueuedPost } from "../../store/outbox/post-files.ts";
+import { correspondentsOf } from "../sealed/correspondents.ts";
 import type { Session } from "../session.ts";
 import { HoldError, wasTried, whileTried } from "./outcome.ts";
 import { contentTypeOf, pollOf, refuseUnsendable } from "./prepare.ts";
@@ -27,6 +30,8 @@ export async function sendEdit(session: Session, ticket: FileTicket): Promise<vo
     if (!draft) throw new HoldError(problem);
     const post = await findPost(session, ticket, ticket.target);
     if (!post) throw new HoldError("the post to edit has been deleted");
+    if (draft.encrypt || carrierOf(post) || correspondentsOf(session).seen.find(post.id))
+      throw new HoldError(NOT_EDITABLE);
     const source = await getSource(api, post);
     refuseImpossible(session, draft, post, source);
     if (wasTried(session, ticket) && isApplied(session, ticket, draft, post, source)) return;

@@ -1,5 +1,6 @@
 // Decides whether a post on the server is the one that a request asked for. Servers rewrite texts and drop
 // parts, so the answer can be "unsure". The caller then holds the post rather than risk a duplicate.
+
 import { readableText } from "../../formats/list/render.ts";
 import {
   closest,
@@ -8,6 +9,7 @@ import {
   type Likeness,
   type Wording,
 } from "../../formats/post/likeness.ts";
+import { carrierIn } from "../../formats/sealed/carrier.ts";
 import { resolveHandle } from "../../mastodon/accounts.ts";
 import { APP_NAME } from "../../mastodon/oauth.ts";
 import { getFirstVersion, getSource } from "../../mastodon/statuses.ts";
@@ -62,6 +64,12 @@ export class PostMatcher {
     const { quirks } = this.session;
     const uploads = post.attachments.map(({ id }) => id);
     if (request.mediaIds.some((id) => uploads.includes(id))) return "same";
+    const part = carrierIn(request.text);
+    if (part && !part.flaw) {
+      const { messageId, number } = carrierIn(readableText(post)) ?? {};
+      if (messageId !== undefined)
+        return messageId === part.messageId && number === part.number ? "same" : "different";
+    }
     // A server may drop a post's parent, poll or upload, but never adds one. So a post that has one which the
     // request lacks is a different post.
     if (post.replyToId !== undefined && !isSamePost(post.replyToId, request.replyToId)) return "different";

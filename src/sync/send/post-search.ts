@@ -108,8 +108,7 @@ export class PostSearch {
     // backup, or if the post is a reply, where the same words under the same parent are hardly chance.
     const isCopyLikely =
       queued.isTrusted && (this.inUseUntil < delivery.queuedAt || request.replyToId !== undefined);
-    const posts = this.unclaimed(await this.ownPosts.since(queued.time));
-    return firstMatch(posts, async (post) => {
+    return firstMatch(await this.postsSinceQueueing(delivery), async (post) => {
       const time = this.timeOf(post);
       // Skip posts from before this one was queued. Some servers date a post to the second only, so such a
       // date is taken as the end of that second.
@@ -117,6 +116,11 @@ export class PostSearch {
       const match = await this.matcher.matchTwin(request, descriptions, post, isEdited);
       return match === "same" && (!isCopyLikely || time < queued.time) ? "unsure" : match;
     });
+  }
+
+  /** The user's posts since about when this one was queued, without those that are recorded for other entries. */
+  async postsSinceQueueing(delivery: Delivery): Promise<Status[]> {
+    return this.unclaimed(await this.ownPosts.since(this.serverTimeOfQueueing(delivery).time));
   }
 
   /** snac dates a post to the second, but its address holds the exact time. */

@@ -1,4 +1,5 @@
 import { hashOf } from "../../formats/account/file-name.ts";
+import { carrierIn, carrierOf } from "../../formats/sealed/carrier.ts";
 import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
 import type { RefusedError } from "../../mastodon/errors.ts";
 import { publish } from "../../mastodon/statuses.ts";
@@ -16,12 +17,14 @@ import {
   recordSending,
 } from "../../store/outbox/progress.ts";
 import { fateOfParent, refresh } from "../../store/outbox/threads.ts";
+import { correspondentsOf } from "../sealed/correspondents.ts";
+import { planPart, sealedTwinAmong } from "../sealed/sealing.ts";
 import type { Session } from "../session.ts";
 import { recordArrival } from "./arrival.ts";
 import { followUp } from "./departed.ts";
 import { HoldError, isDefiniteFailure, NotNow, ParentQueued, stillQueued } from "./outcome.ts";
-import { LONG_GRACE, SHORT_GRACE } from "./post-search.ts";
-import { planPost, QUOTE_FORBIDDEN, type Sending } from "./prepare.ts";
+import { LONG_GRACE, SHORT_GRACE, type Verdict } from "./post-search.ts";
+import { type PostPlan, planPost, QUOTE_FORBIDDEN, type Sending } from "./prepare.ts";
 import { forgetUploads } from "./uploads.ts";
 
 /**
@@ -29,10 +32,22 @@ import { forgetUploads } from "./uploads.ts";
  * comes, the server is searched for the post before it is sent again.
  */
 export async function sendPost(sending: Sending, ticket: FileTicket): Promise<void> {
+  const { outbox } = sending.session;
+  const stageNow = (): string | undefined => outbox.find(ticket.id)?.stage.is;
+  // An encrypted message is queued again after each part but its last.
+  do await sendNext(sending, ticket);
+  while (stageNow() === "queued" && outbox.find(ticket.id)?.sealed);
+  // If the server has scheduled the post, it may have to be cancelled at once: the user may have removed or
+  // edited it while the request was under way, or the server may have stored too wide an audience.
+  if (stageNow() === "scheduled" || stageNow() === "cancelling") await followUp(sending, ticket);
+}
+
+/** Returns once the server has the post, or the next part of an encrypted one. */
+async function sendNext(sending: Sending, ticket: FileTicket): Promise<void> {
   const { session, search } = sending;
   let failure: unknown;
   for (const tries = session.link.newTries(); ; ) {
-    if (await hasArrived(sending, ticket)) break;
+    if (await hasArrived(sending, ticket)) return;
     if (tries.areSpent) {
       throw new TryLaterError(`${ticket.line} has not arrived and stays queued: ${messageOf(failure)}`);
     }
@@ -42,35 +57,70 @@ export async function sendPost(sending: Sending, ticket: FileTicket): Promise<vo
     };
     if (!draft) throw new HoldError(problem);
     if (notice) session.report.warn(notice, { notable: false });
-    const plan = await planPost(sending, ticket, draft, parentOf(session, ticket, draft));
+    const { plan, isEncrypted } = await choosePlan(sending, ticket, { draft, fingerprint });
     const delivery = stillQueued(session, ticket);
-    const descriptions = (draft.attachments ?? []).map(({ description }) => description);
-    const twin = delivery.hasNoTwin
-      ? { absent: true }
-      : await search.findTwin(delivery, plan.request, descriptions, plan.dueAt);
+    const twin = await findTwin(sending, delivery, plan, isEncrypted ? undefined : draft);
     if ("doubt" in twin) {
       throw new HoldError(`it may be published already, from elsewhere: ${twin.doubt}`, "doubt");
     }
     if ("found" in twin) {
-      const request =
-        "scheduledAt" in twin.found ? { ...plan.request, scheduledAt: plan.dueAt } : plan.request;
-      const attempt = { key: delivery.id, request, fingerprint, anchor: await search.ownPosts.anchor() };
-      await recordArrival(sending, ticket, attempt, twin.found);
-      break;
+      const anchor = await search.ownPosts.anchor();
+      const attempt = { key: delivery.id, request: plan.request, fingerprint, anchor };
+      if ("scheduledAt" in twin.found) {
+        attempt.request = { ...plan.request, scheduledAt: plan.dueAt };
+      } else if (
+        isEncrypted &&
+        carrierOf(twin.found)?.messageId !== carrierIn(plan.request.text)?.messageId
+      ) {
+        // The copy has encrypted the message by itself, and knew nothing of any edit that was made here.
+        attempt.request = { ...plan.request, replyToId: twin.found.replyToId };
+        attempt.fingerprint = delivery.fingerprint ?? fingerprint;
+      }
+      return recordArrival(sending, ticket, attempt, twin.found);
     }
     const request = await plan.complete();
     try {
-      if (await attemptPost(sending, ticket, fingerprint, request)) break;
+      if (await attemptPost(sending, ticket, fingerprint, request)) return;
     } catch (error) {
       if (!isUnanswered(error)) throw error;
       failure = error;
       tries.count(error);
     }
   }
-  // If the server has scheduled the post, it may have to be cancelled at once: the user may have removed or
-  // edited it while the request was under way, or the server may have stored too wide an audience.
-  const stage = session.outbox.find(ticket.id)?.stage.is;
-  if (stage === "scheduled" || stage === "cancelling") await followUp(sending, ticket);
+}
+
+/** A post is encrypted if its file says so, or else if its line does, or if its parent is. */
+async function choosePlan(
+  sending: Sending,
+  ticket: FileTicket,
+  post: { draft: Draft; fingerprint: string },
+): Promise<{ plan: PostPlan; isEncrypted: boolean }> {
+  const { session } = sending;
+  const { draft } = post;
+  const parent = parentOf(session, ticket, draft);
+  const isParentKnown = (): boolean => parent !== undefined && !!correspondentsOf(session).seen.find(parent);
+  if (!(draft.encrypt ?? (ticket.isEncrypted || isParentKnown()))) {
+    const plan = await planPost(sending, ticket, draft, parent);
+    if (draft.encrypt === false || !plan.repliedTo || !carrierOf(plan.repliedTo))
+      return { plan, isEncrypted: false };
+  }
+  return { plan: await planPart(sending, ticket, post, parent), isEncrypted: true };
+}
+
+/** Looks for what a copy of the folder may have sent already. `draft` is absent for an encrypted message. */
+async function findTwin(
+  { search }: Sending,
+  delivery: Delivery,
+  plan: PostPlan,
+  draft?: Draft,
+): Promise<Verdict> {
+  if (delivery.hasNoTwin) return { absent: true };
+  if (draft) {
+    const descriptions = (draft.attachments ?? []).map(({ description }) => description);
+    return search.findTwin(delivery, plan.request, descriptions, plan.dueAt);
+  }
+  const found = sealedTwinAmong(await search.postsSinceQueueing(delivery), delivery, plan.request.text);
+  return found ? { found } : { absent: true };
 }
 
 /** The id or URL that the post replies to. */
@@ -107,12 +157,16 @@ async function hasArrived(sending: Sending, ticket: FileTicket): Promise<boolean
 
 /**
  * The idempotency key for a post. A server that honours keys answers a known one as it did before, without
- * comparing the text. So an edited post needs a new key, or its new words would never be published.
+ * comparing the text. So an edited post needs a new key, or its new words would never be published. So does
+ * each part of an encrypted message.
  */
-function keyFor({ id, fingerprint: asQueued, keyRound }: Delivery, fingerprint: string): string {
-  return fingerprint === asQueued && !keyRound
-    ? id
-    : `${id}-${hashOf(`${keyRound} ${fingerprint}`).slice(0, 8)}`;
+function keyFor(
+  { id, fingerprint: asQueued, keyRound, sealed }: Delivery,
+  fingerprint: string,
+  text: string,
+): string {
+  const version = sealed?.texts.includes(text) ? text : fingerprint;
+  return version === asQueued && !keyRound ? id : `${id}-${hashOf(`${keyRound} ${version}`).slice(0, 8)}`;
 }
 
 /**
@@ -130,8 +184,9 @@ async function attemptPost(
   const newAnchor = await search.ownPosts.anchor();
   const delivery = stillQueued(session, ticket);
   const { attempt: previous, isReleased } = delivery.stage.is === "unsettled" ? delivery.stage : {};
+  const isRepeat = previous?.fingerprint === fingerprint && previous.request.text === request.text;
   const attempt: Attempt = {
-    key: previous?.fingerprint === fingerprint ? previous.key : keyFor(delivery, fingerprint),
+    key: isRepeat ? previous.key : keyFor(delivery, fingerprint, request.text),
     request,
     fingerprint,
     // Keep the earlier attempt's anchor (see own-posts.ts), since that request may still turn into a post. If

@@ -58,6 +58,7 @@ export interface PostPlan {
   request: PostRequest;
   /** When the post is due, if it has a time and the server can schedule posts. */
   dueAt?: string;
+  repliedTo?: Status;
   /** Uploads the attachments, and gives the whole request. */
   complete(): Promise<PostRequest>;
 }
@@ -123,6 +124,7 @@ export async function planPost(
   };
   return {
     request,
+    repliedTo,
     dueAt: due !== undefined && schedulesCorrectly(server) ? isoTime(due) : undefined,
     complete: async () => {
       const mediaIds = await uploadCounted(session, ticket, draft.attachments ?? []);
@@ -185,7 +187,7 @@ function dueTime({ at }: Draft): number | undefined {
 }
 
 /**
- * Whether the post may be handed to the server to publish later. Parts of a thread may not: a scheduled post
+ * Whether the post may be handed to the server to publish later. Parts of a thread, also encrypted ones, may not: a scheduled post
  * cannot be replied to yet, and the server discards a scheduled reply if its parent is deleted.
  */
 function canHandOver(session: Session, ticket: FileTicket, draft: Draft): boolean {
@@ -193,6 +195,7 @@ function canHandOver(session: Session, ticket: FileTicket, draft: Draft): boolea
   return (
     schedulesCorrectly(session.server) &&
     !draft.replyTo &&
+    !draft.encrypt &&
     !isOnlyWarning(draft) &&
     !delivery.keepLocal &&
     !hasWaitingReplies(session.outbox, delivery)

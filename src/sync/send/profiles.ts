@@ -1,4 +1,5 @@
 // The entries that ask the server about people and words, and the one that changes the user's own profile.
+
 import { lookupFile, renderHashtag, renderProfile, searchDetail } from "../../formats/list/lookups.ts";
 import { plural } from "../../formats/text/text.ts";
 import { findAccount } from "../../mastodon/accounts.ts";
@@ -7,6 +8,7 @@ import { getRecentPosts, getTies, searchServer } from "../../mastodon/lookups.ts
 import { isWebUrl } from "../../model/ids.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import { writeFetched } from "../receive/fetched.ts";
+import { withMessagesOpened } from "../sealed/inbox.ts";
 import type { Session } from "../session.ts";
 import { sendProfile } from "./own-profile.ts";
 import { notFound } from "./resolve.ts";
@@ -22,7 +24,7 @@ async function fetchWhois(session: Session, ticket: Ticket): Promise<void> {
   const handle = person.acct.includes("@") ? person.acct : `${person.acct}@${session.account.host}`;
   const file = lookupFile("whois", handle.toLowerCase());
   const askedAs = isWebUrl(ticket.target) ? ticket.target : `@${handle}`;
-  const count = writeFetched(session, file, posts.toReversed(), {
+  const count = writeFetched(session, file, await withMessagesOpened(session, posts.toReversed()), {
     filterContext: "account",
     heading: renderProfile(person, `profile of ${askedAs}`, ties ?? "unknown"),
   });

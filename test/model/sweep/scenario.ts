@@ -74,6 +74,7 @@ export class Scenario {
     const user = new User({ isWarm: true });
     try {
       if (plan.hasNews) addNews();
+      plan.arrive?.(server.world);
       fs.cpSync(prepared.home, user.home, { recursive: true });
       user.save(
         user.path("user.config"),

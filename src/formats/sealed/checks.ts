@@ -1,0 +1,33 @@
+import type { Draft } from "../../model/post.ts";
+import type { Limits } from "../../model/server.ts";
+import { mentionsIn } from "../values/address.ts";
+import { capacityOf, MAX_PARTS } from "./carrier.ts";
+import { type Letter, signedSizeOf } from "./letter.ts";
+
+export const NOT_EDITABLE = "an encrypted message cannot be edited, since the edit would not be encrypted";
+
+/** Why this draft cannot be encrypted, on any server. */
+export function encryptionFault({ visibility, attachments, poll, quote, body }: Draft): string | undefined {
+  if (visibility && visibility !== "direct") {
+    return `an encrypted message is direct, and cannot have visibility=${visibility}`;
+  }
+  const extra = attachments?.length ? "an attachment" : poll?.length ? "a poll" : quote && "a quote";
+  if (extra) return `an encrypted message cannot have ${extra}, which the server could read`;
+  return mentionsIn(body).length === 0
+    ? "an encrypted message goes to the accounts that it mentions, and this one mentions nobody"
+    : undefined;
+}
+
+/** The size of an age file for X25519 keys: header, a stanza for each key, nonce, and a tag for each 64 KiB. */
+function encryptedSize(plainBytes: number, keys: number): number {
+  return 70 + 98 * keys + 16 + plainBytes + 16 * Math.ceil(plainBytes / 65_536);
+}
+
+/** Why the letter does not fit into the posts, if it does not. */
+export function sizeFault(letter: Letter, mentions: string[], limits: Limits): string | undefined {
+  const keys = new Set([letter.from, ...letter.to]).size;
+  const excess = encryptedSize(signedSizeOf(letter), keys) - capacityOf(mentions, limits);
+  return excess > 0
+    ? `encrypted, it needs more than ${MAX_PARTS} posts of ${limits.characters} characters; shorten it by ${excess} bytes`
+    : undefined;
+}

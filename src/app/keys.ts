@@ -141,6 +141,15 @@ export async function exportKeys(account: Account, file?: string): Promise<strin
   return text;
 }
 
+/** Keys are ASCII, so a comment in some unknown encoding does no harm. */
+function asciiIn(bytes: Buffer): string {
+  try {
+    return decodeText(bytes, "").text;
+  } catch {
+    return bytes.toString("latin1");
+  }
+}
+
 /**
  * Adds the keys of an exported file, or of standard input for `-`. Its first key is used from now on if the account
  * had none, or only one that the file has replaced, or with `force`.
@@ -151,7 +160,7 @@ export async function importKeys(
   { force }: { force: boolean },
 ): Promise<{ added: number; inUse: KeyView; isFirstInUse: boolean }> {
   const name = file === "-" ? "stdin" : file;
-  const { text } = decodeText(readPostBytes(file === "-" ? 0 : file, name), name);
+  const text = asciiIn(readPostBytes(file === "-" ? 0 : file, name));
   const keys: OwnKey[] = [];
   for (const secret of parseKeyFile(text, name)) {
     const whole = await withPublicKey(secret).catch(() => undefined);

@@ -42,7 +42,7 @@ test("an export brings all keys to a second machine, however it was saved, and d
   expect(await second.ok("key export")).toBe(text);
 
   const own = await third.ok("key show");
-  third.save("backup", text);
+  third.save("backup", Buffer.from(`# \xca\xeb\xfe\xf7\x81\n${text}`, "latin1"));
   expect((await third.run("key import backup")).stderr).toContain("--force");
   expect(await third.ok("key show")).toBe(own);
   await third.ok("key import backup --force");

@@ -11,20 +11,17 @@ import {
   type TimelineState,
 } from "../../model/timeline-state.ts";
 import { Settings } from "../../store/account/settings.ts";
-import { wantDownloads } from "../../store/archive/media-files.ts";
 import { appendToList } from "../../store/lists/append.ts";
-import { recordMentions } from "../../store/lists/mention-records.ts";
 import { configuredCursor, startingPosition } from "../../store/lists/timeline-position.ts";
-import { addEvent } from "../hooks.ts";
 import { debtsAfter, withMessagesInPlace } from "../sealed/listing.ts";
 import type { Session } from "../session.ts";
+import { noteLaterWork, prepareFor } from "./consequences.ts";
 import type { Entry, Part } from "./entries.ts";
 import { ListCheck } from "./list-check.ts";
 import { entriesAfterLulls, glanceFrom, isFullPassDue, type Occasion, overlapAt } from "./overlap.ts";
 import { afterWriting, belowFloorOf, floorOf, type Position, unconfirmedOf } from "./position.ts";
 
 const DEFAULT_OVERLAP_MINUTES = 10;
-const MAX_WANTED_THREADS = 50;
 
 /** Writes a timeline's entries to its list, each of them once, and moves the cursor over what is written. */
 export class Ledger {
@@ -157,11 +154,7 @@ export class Ledger {
         listMayBeAhead: this.list.mayBeAhead || undefined,
       },
     };
-    recordMentions(this.session.account, fresh);
-    wantDownloads(
-      this.session.account,
-      fresh.flatMap(({ downloads = [] }) => downloads),
-    );
+    prepareFor(this.session.account, fresh);
     const gap = this.hasNews(entries) ? this.gap : "";
     this.save(position, fresh, gap, debts.commit);
     this.recent = new Set(this.state.recent);
@@ -231,11 +224,7 @@ export class Ledger {
     const commit = (state: AccountState): void => {
       state.timelines[name] = position.state;
       alongside(state);
-      for (const { event } of parts) if (event) addEvent(account, state, "on-notification", event);
-      state.wantedThreads = [
-        ...state.wantedThreads,
-        ...parts.flatMap(({ wantsThread }) => wantsThread ?? []),
-      ].slice(-MAX_WANTED_THREADS);
+      noteLaterWork(account, state, parts);
       // The archive lacks the same posts as the list. It reads the history again from the top, to fill them in.
       if (gap && state.archives[name]) state.archives[name].backfill = {};
     };

@@ -1,0 +1,121 @@
+// One request that publishes a post: it is recorded first, and then whatever came of it.
+import { hashOf } from "../../formats/account/file-name.ts";
+import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
+import type { RefusedError } from "../../mastodon/errors.ts";
+import { publish } from "../../mastodon/statuses.ts";
+import type { Attempt, Delivery } from "../../model/delivery.ts";
+import { messageOf } from "../../model/errors.ts";
+import type { PostRequest } from "../../model/post.ts";
+import { SECOND } from "../../model/time.ts";
+import { LinkError } from "../../net/errors.ts";
+import type { FileTicket } from "../../store/outbox/outbox.ts";
+import {
+  recordKeptLocal,
+  recordNoAnswer,
+  recordNotSent,
+  recordSending,
+} from "../../store/outbox/progress.ts";
+import type { Session } from "../session.ts";
+import { recordArrival } from "./arrival.ts";
+import { HoldError, isDefiniteFailure, NotNow, stillQueued } from "./outcome.ts";
+import { LONG_GRACE, SHORT_GRACE } from "./post-search.ts";
+import { QUOTE_FORBIDDEN, type Sending } from "./prepare.ts";
+import { forgetUploads } from "./uploads.ts";
+
+/**
+ * The idempotency key for a post. A server that honours keys answers a known one as it did before, without
+ * comparing the text. So an edited post needs a new key, or its new words would never be published. So does
+ * each part of an encrypted message.
+ */
+function keyFor(
+  { id, fingerprint: asQueued, keyRound, sealed }: Delivery,
+  fingerprint: string,
+  text: string,
+): string {
+  const version = sealed?.texts.includes(text) ? text : fingerprint;
+  return version === asQueued && !keyRound ? id : `${id}-${hashOf(`${keyRound} ${version}`).slice(0, 8)}`;
+}
+
+/**
+ * Records an attempt and sends it. Returns false, with nothing sent, if the file was edited or the post
+ * removed while the request was being prepared.
+ */
+export async function attemptPost(
+  sending: Sending,
+  ticket: FileTicket,
+  fingerprint: string,
+  request: PostRequest,
+): Promise<boolean> {
+  const { session, search } = sending;
+  const { outbox } = session;
+  const newAnchor = await search.ownPosts.anchor();
+  const delivery = stillQueued(session, ticket);
+  const { attempt: previous, isReleased } = delivery.stage.is === "unsettled" ? delivery.stage : {};
+  const isRepeat = previous?.fingerprint === fingerprint && previous.request.text === request.text;
+  const attempt: Attempt = {
+    key: isRepeat ? previous.key : keyFor(delivery, fingerprint, request.text),
+    request,
+    fingerprint,
+    // Keep the earlier attempt's anchor (see own-posts.ts), since that request may still turn into a post. If
+    // the user has released the post, they have ruled out what is on the server, so take a new anchor.
+    anchor: (isReleased ? undefined : previous?.anchor) ?? newAnchor,
+  };
+  const before = recordSending(outbox, ticket, attempt);
+  if (!before) return false;
+
+  session.progress(`sending ${ticket.file}`);
+  let arrived: Awaited<ReturnType<typeof publish>>;
+  try {
+    arrived = await publish(session.api, session.server, request, attempt.key);
+    if (!("scheduledAt" in arrived)) search.ownPosts.notePublished(arrived);
+  } catch (error) {
+    // A second try can be refused precisely because the first got through, as when its uploads now belong to
+    // a post. So look for the first before believing the refusal.
+    const verdict = previous && isRefusal(error) ? await search.lookFor(previous) : undefined;
+    if (verdict && "found" in verdict) {
+      await recordArrival(sending, ticket, previous ?? attempt, verdict.found);
+      return true;
+    }
+    if (isApiRefusal(error)) throw explainRefusal(session, ticket, request, error);
+    if (isDefiniteFailure(error)) {
+      recordNotSent(outbox, ticket, before, messageOf(error));
+    } else {
+      recordNoAnswer(outbox, ticket, messageOf(error), afterNoAnswer(session, attempt, error));
+    }
+    throw error;
+  }
+  await recordArrival(sending, ticket, attempt, arrived);
+  return true;
+}
+
+function afterNoAnswer({ options, quirks }: Session, { key }: Attempt, error: unknown): Partial<Attempt> {
+  const { failure, status } = error instanceof LinkError ? error : {};
+  // After a timeout the server is more likely to be still at work than after a cut, so it gets longer to
+  // finish.
+  const grace = failure === "stalled" ? Math.min(LONG_GRACE, options.timeoutSeconds * SECOND) : 0;
+  return {
+    busyUntil: Date.now() + Math.max(SHORT_GRACE, grace),
+    key: quirks.replaysErrors && status === 500 ? hashOf(key) : key,
+  };
+}
+
+function explainRefusal(
+  session: Session,
+  ticket: FileTicket,
+  request: PostRequest,
+  refusal: RefusedError,
+): Error {
+  // Mastodon answers 404 if the quoted post may not be quoted. `planPost` has just read that post, so it
+  // exists.
+  if (request.quoteId && refusal.status === 404) return new HoldError(QUOTE_FORBIDDEN);
+  if (!request.scheduledAt) {
+    forgetUploads(session, ticket);
+    return new HoldError(refusal.message);
+  }
+  recordKeptLocal(session.outbox, ticket, refusal.message);
+  session.report.warn(
+    `${ticket.line} could not be scheduled: ${refusal.message}. It waits here for a sync after its time.`,
+    { notable: true },
+  );
+  return new NotNow();
+}

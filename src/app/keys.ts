@@ -1,5 +1,6 @@
 // The keys for encrypted messages: the account's own, and those of its contacts.
 import fs from "node:fs";
+import { WHY_ENCRYPTED } from "../formats/sealed/checks.ts";
 import { generateKey, withPublicKey } from "../formats/sealed/cipher.ts";
 import {
   fingerprintOf,
@@ -103,7 +104,10 @@ function releaseMessagesTo(account: Account, handle: string): string[] {
   const outbox = openOutbox(account);
   const addressing = new Addressing(outbox.store);
   return retryHeld(outbox, (entry) => {
-    if (!entry.isEncrypted || isDoubtful(outbox, entry)) return false;
+    if (entry.kind !== "post" || isDoubtful(outbox, entry)) return false;
+    // Only sync may have found out that a reply has to be encrypted, and then its line does not say so.
+    const stage = outbox.onLine(entry.line)?.stage;
+    if (!entry.isEncrypted && !(stage?.is === "held" && stage.reason.includes(WHY_ENCRYPTED))) return false;
     const { draft } = readQueuedPost(account, entry.file ?? "");
     return mentionsIn(draft?.body ?? "").some((acct) => addressing.handleOf(acct) === handle);
   });

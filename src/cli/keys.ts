@@ -8,7 +8,7 @@ import {
   publishKey,
   removeContactKey,
 } from "../app/keys.ts";
-import { plural } from "../formats/text/text.ts";
+import { plural, shellWord } from "../formats/text/text.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { print, printError, printJson, printRaw } from "./support/print.ts";
@@ -66,8 +66,9 @@ export function list(call: Call): void {
     print(
       `${offered.fingerprint}  ${"CHANGED".padEnd(12)}  ${handle} has this key in their profile now. Ask them which is right.`,
     );
-    print(`  To take the new one: msync key add ${handle} ${offered.key}`);
-    print(`  To keep the old one: msync key add ${handle} ${key}`);
+    const add = `msync key add -a ${shellWord(account.name)} ${shellWord(handle)}`;
+    print(`  To take the new one: ${add} ${offered.key}`);
+    print(`  To keep the old one: ${add} ${key}`);
   }
   if (keys.own.length + keys.contacts.length === 0)
     printError('There are no keys. Make yours with "msync key new".');

@@ -93,7 +93,12 @@ export function setsAudience(line: string): boolean {
       (header.meant !== undefined || header.sign !== ":") && parseYesNo(unquote(header.value)) !== undefined
     );
   }
-  if (header?.meant === "encrypt") return parseYesNo(unquote(header.value)) !== undefined;
+  if (header?.meant === "encrypt") {
+    // After "=", a mistyped or missing value is no reason to publish the line, and with it the text.
+    return (
+      parseYesNo(unquote(header.value)) !== undefined || (header.sign !== ":" && !/\s/.test(header.value))
+    );
+  }
   if (header?.meant !== "visibility") return false;
   const word = visibilityWord(header.value);
   return closestWord(word, [...VISIBILITY_NAMES.keys(), "followers"]) !== undefined;

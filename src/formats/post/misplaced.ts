@@ -41,6 +41,8 @@ const SPACED_AUDIENCE = pattern(String.raw`\s${AUDIENCE}["']?(?:$|\s+\w+=)`);
 const ENDS_IN_HEADER = pattern(String.raw`(?:${HEADER_KEYS.join("|")})=\S*\s*$`);
 const SEPARATOR_WORDS = /(?:-{2,9}|[–—]-?) ?post body below this line(?: ?[-–—]+)?/gi;
 const LINK = /https?:\/\/\S+/g;
+/** The flag's name in place of the header. */
+const BARE_ENCRYPT = /^\s*(--)?encrypt(ed)?\s*$/i;
 
 const QUOTE_IT = "If it is meant as text, put it in quotes.";
 
@@ -76,6 +78,7 @@ export function findMisplaced(lines: string[], separator: number): Misplaced | u
 export function mayBeginBody(line: string): boolean {
   return (
     !setsAudience(line) &&
+    !BARE_ENCRYPT.test(line) &&
     splitHeaderLine(line)?.meant === undefined &&
     !/^(visibility|local_only\s|encrypt\s|local\s*=|[-–—\s]+post\s+body)/i.test(line)
   );
@@ -89,8 +92,9 @@ function strayHeader(line: string, place: { isFirst: boolean; hasSeparator: bool
   const isStray = place.hasSeparator
     ? place.isFirst && (setsAudience(line) || /^\s*(cw|reply_to|attach)\s*=/i.test(line))
     : setsAudience(line) || (place.isFirst && opensHeader(line));
-  if (!isStray) return undefined;
-  const header = splitHeaderLine(line);
+  const isBare = place.isFirst && BARE_ENCRYPT.test(line);
+  if (!isStray && !isBare) return undefined;
+  const header = splitHeaderLine(isBare ? "encrypt=true" : line);
   const corrected = header
     ? `${header.meant ?? "local_only"}=${header.value}`
     : line.trim().replace(/\s+/, "=");

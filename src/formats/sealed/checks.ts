@@ -2,9 +2,10 @@ import type { Draft } from "../../model/post.ts";
 import type { Limits } from "../../model/server.ts";
 import { mentionsIn } from "../values/address.ts";
 import { capacityOf, MAX_PARTS } from "./carrier.ts";
-import { type Letter, signedSizeOf } from "./letter.ts";
+import { type Letter, MAX_RECIPIENTS, signedSizeOf } from "./letter.ts";
 
 export const NOT_EDITABLE = "an encrypted message cannot be edited, since the edit would not be encrypted";
+export const WHY_ENCRYPTED = "It replies to an encrypted message; encrypt=false sends it in the clear";
 
 /** Why this draft cannot be encrypted, on any server. */
 export function encryptionFault({ visibility, attachments, poll, quote, body }: Draft): string | undefined {
@@ -25,6 +26,8 @@ function encryptedSize(plainBytes: number, keys: number): number {
 
 /** Why the letter does not fit into the posts, if it does not. */
 export function sizeFault(letter: Letter, mentions: string[], limits: Limits): string | undefined {
+  if (letter.to.length > MAX_RECIPIENTS)
+    return `an encrypted message can go to at most ${MAX_RECIPIENTS} accounts`;
   const keys = new Set([letter.from, ...letter.to]).size;
   const excess = encryptedSize(signedSizeOf(letter), keys) - capacityOf(mentions, limits);
   return excess > 0

@@ -7,12 +7,15 @@ import { type SecretKey, signingKeyOf, verifyingKeyOf } from "./keys.ts";
 /** Signed along with the JSON, so that no signature made for another purpose can pass for one of a message. */
 const CONTEXT = Buffer.from(`${MARKER} v1\n`);
 const SIGNATURE_LINE_BYTES = 89;
+/** Each recipient costs every reader some work, and anyone can send a message. */
+export const MAX_RECIPIENTS = 100;
+const MAX_HANDLE_LENGTH = 400;
 
-const handle = v.pipe(v.string(), v.regex(/^[^\s@]+@[^\s@]+$/));
+const handle = v.pipe(v.string(), v.maxLength(MAX_HANDLE_LENGTH), v.regex(/^[^\s@]+@[^\s@]+$/));
 const letterSchema = v.object({
   id: v.string(),
   from: handle,
-  to: v.pipe(v.array(handle), v.nonEmpty()),
+  to: v.pipe(v.array(handle), v.nonEmpty(), v.maxLength(MAX_RECIPIENTS)),
   time: v.pipe(
     v.string(),
     v.check((time) => /^\d{4}-\d\d-\d\dT/.test(time) && !Number.isNaN(Date.parse(time))),

@@ -1,7 +1,8 @@
 // Decides, when a post is queued, whether it is to be encrypted, and refuses one that cannot be.
 import { MESSAGE_ID_LENGTH } from "../../formats/sealed/carrier.ts";
-import { encryptionFault, NOT_EDITABLE, sizeFault } from "../../formats/sealed/checks.ts";
+import { encryptionFault, NOT_EDITABLE, sizeFault, WHY_ENCRYPTED } from "../../formats/sealed/checks.ts";
 import { mentionsIn } from "../../formats/values/address.ts";
+import type { Delivery } from "../../model/delivery.ts";
 import { MsyncError } from "../../model/errors.ts";
 import type { Draft } from "../../model/post.ts";
 import { DEFAULT_LIMITS } from "../../model/server.ts";
@@ -10,7 +11,9 @@ import { noKeyYet, ownPublicKeys } from "../keys/own-keys.ts";
 import { SeenParts } from "../keys/seen-parts.ts";
 import { latestFirst } from "../outbox/history.ts";
 import { type Outbox, ticketOf } from "../outbox/outbox.ts";
+import { keptPostPath } from "../outbox/post-files.ts";
 import { Addressing } from "./addressing.ts";
+import { realPath } from "./draft-files.ts";
 
 export class EncryptionRules {
   /** Whether each label among the posts that are being queued together is that of an encrypted one. */
@@ -19,22 +22,29 @@ export class EncryptionRules {
 
   constructor(private readonly outbox: Outbox) {}
 
-  /** The draft as it is to be stored. `label` is the name by which the next posts may reply to it. */
-  apply(draft: Draft, label: string, edits: string | undefined): Draft {
+  /** The draft as it is to be stored. The next posts may reply to it by `label`. Its text is from the file `origin`. */
+  apply(draft: Draft, label: string, origin: string, edits: string | undefined): Draft {
     if (edits) {
       if (draft.encrypt || this.isEncrypted(edits)) throw new MsyncError(NOT_EDITABLE);
       return draft;
     }
-    const encrypt = draft.encrypt ?? (draft.replyTo !== undefined && this.isEncrypted(draft.replyTo));
+    const isAskedFor = draft.encrypt ?? this.wasEncrypted(origin);
+    const encrypt = isAskedFor ?? (draft.replyTo !== undefined && this.isEncrypted(draft.replyTo));
     const fault = encrypt && (encryptionFault(draft) ?? this.accountFault(draft));
     if (fault) {
-      const why = draft.encrypt
-        ? ""
-        : ". It replies to an encrypted message; encrypt=false sends it in the clear";
-      throw new MsyncError(fault + why);
+      throw new MsyncError(isAskedFor ? fault : `${fault}. ${WHY_ENCRYPTED}`);
     }
     this.labels.set(draft.replyId ?? label, encrypt);
     return encrypt ? { ...draft, encrypt, visibility: "direct" } : draft;
+  }
+
+  /** A text in `unsent/` may lack the header, if only its line in the queue had asked for encryption. */
+  private wasEncrypted(file: string): true | undefined {
+    const { account, deliveries } = this.outbox;
+    const isKeptHere = ({ keptAs }: Delivery): boolean =>
+      keptAs !== undefined && realPath(keptPostPath(account, keptAs)) === realPath(file);
+    const kept = latestFirst(deliveries.filter(isKeptHere))[0];
+    return (kept && ticketOf(kept).isEncrypted) || undefined;
   }
 
   /** As far as can be known offline. Sync looks at the post itself. */

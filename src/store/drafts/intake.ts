@@ -67,8 +67,9 @@ export async function takeInPost(given: PostSource, options: IntakeOptions): Pro
     }
   };
   if (edits) refuseUneditable(parsed);
+  const replaces = typeof given === "string" ? undefined : given.replaces;
   parsed.draft = await at(parsed.placeOf("encrypt"), () =>
-    options.encryption.apply(parsed.draft, path.basename(source), edits),
+    options.encryption.apply(parsed.draft, path.basename(source), replaces ?? source, edits),
   );
   const attachments = await at(parsed.placeOf("attach"), () => inspectAll(parsed.draft, source, options));
   for (const { path: file, warnings } of attachments) {
@@ -94,7 +95,6 @@ export async function takeInPost(given: PostSource, options: IntakeOptions): Pro
   }
   const [fault] = draftFaults(draft);
   if (fault) throw new MsyncError(`${parsed.placeOf("poll")}: ${fault}.`);
-  const replaces = typeof given === "string" ? undefined : given.replaces;
   // The server never sees this text, so its limits apply only to the encrypted parts, which have been measured.
   if (draft.encrypt) return [{ source, replaces, draft }];
   const limits = server?.limits ?? DEFAULT_LIMITS;

@@ -37,13 +37,24 @@ async function withSecret(account: Account, { key, secret }: StoredKey): Promise
   }
 }
 
-/** The key in use is first. With `count`, the older ones are not asked for. */
-export function ownSecretKeys(account: Account, count?: number): Promise<OwnKey[]> {
-  return Promise.all(
-    readKeyFile(account)
-      .own.slice(0, count)
-      .map((stored) => withSecret(account, stored)),
-  );
+/**
+ * The key in use is first. With `count`, the older ones are not asked for. An old key that the keyring has lost is
+ * left out with a warning, or it would keep all later messages from being read, and the other keys from a backup.
+ */
+export async function ownSecretKeys(account: Account, count?: number): Promise<OwnKey[]> {
+  const [inUse, ...older] = readKeyFile(account).own.slice(0, count);
+  if (!inUse) return [];
+  const keys = [await withSecret(account, inUse)];
+  for (const stored of older) {
+    try {
+      keys.push(await withSecret(account, stored));
+    } catch {
+      account.warn(
+        `Your old key ${fingerprintOf(stored.key)} cannot be read from the keyring, and is left out. "msync key import" can bring it back.`,
+      );
+    }
+  }
+  return keys;
 }
 
 /** A key is entrusted to the keyring only once the keyring has given it back. */

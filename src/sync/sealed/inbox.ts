@@ -4,7 +4,7 @@ import type { OwnKey } from "../../formats/sealed/keys.ts";
 import { incomplete, UNREADABLE } from "../../formats/sealed/verdict.ts";
 import { MsyncError } from "../../model/errors.ts";
 import { identityOf } from "../../model/ids.ts";
-import type { Status } from "../../model/status.ts";
+import type { Author, Status } from "../../model/status.ts";
 import { LinkError } from "../../net/errors.ts";
 import { ownSecretKeys } from "../../store/keys/own-keys.ts";
 import { isWhole, type StoredMessage, WaitingParts } from "../../store/keys/waiting-parts.ts";
@@ -27,6 +27,8 @@ export class Inbox {
   /** The key of the message that each post belongs to, by the post's identity. */
   private readonly keys = new Map<string, string>();
   private readonly opened = new Map<string, Status>();
+  /** The authors as this sync has seen them. The profile in a stored part may be two weeks old. */
+  private readonly profiles = new Map<string, Author>();
   private secrets?: Promise<OwnKey[]>;
   private hasToldOfKeys = false;
 
@@ -68,7 +70,8 @@ export class Inbox {
     else if (isWhole(message)) {
       try {
         this.secrets ??= ownSecretKeys(this.session.account);
-        this.opened.set(key, await openMessage(this.session, message, await this.secrets));
+        const profile = this.profiles.get(message.author);
+        this.opened.set(key, await openMessage(this.session, message, await this.secrets, profile));
       } catch (error) {
         if (error instanceof LinkError || !(error instanceof MsyncError)) throw error;
         if (!this.hasToldOfKeys)
@@ -85,6 +88,7 @@ export class Inbox {
     if (!carrier) return undefined;
     const people = correspondentsOf(this.session);
     const author = people.addressing.handleOf(post.author.acct);
+    this.profiles.set(author, post.author);
     const copy = people.notePart(post, carrier);
     const key = hashOf(`${author} ${carrier.messageId} ${copy}`);
     this.keys.set(identityOf(post.id), key);

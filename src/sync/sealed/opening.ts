@@ -14,6 +14,8 @@ import { correspondentsOf } from "./correspondents.ts";
  */
 export function standIn({ parts }: StoredMessage, encrypted: string): Status {
   const [first, last] = [parts[0], parts.at(-1)] as [(typeof parts)[number], (typeof parts)[number]];
+  // It may be an ordinary post that happens to begin like a marker, so it loses nothing.
+  if (last.carrier.flaw && parts.length === 1) return { ...last.post, encrypted };
   const { replyToId, replyToAuthorId } = first.post;
   const bare = { warning: "", attachments: [], mentions: [], tags: [], filters: [], editedAt: undefined };
   const withoutExtras = { poll: undefined, card: undefined, quote: undefined };
@@ -33,15 +35,14 @@ export async function openMessage(
   session: Session,
   message: StoredMessage,
   secrets: OwnKey[],
+  profile = message.parts.at(-1)?.post.author as Author,
 ): Promise<Status> {
   const signed = await letterIn(session, message, secrets);
   if (typeof signed === "string") return standIn(message, UNREADABLE[signed]);
   const { letter, isSignedBy } = signed;
   const people = correspondentsOf(session);
   const isOwn = message.author === people.ownHandle;
-  const contact = isOwn
-    ? undefined
-    : people.contactFor(message.author, message.parts.at(-1)?.post.author as Author);
+  const contact = isOwn ? undefined : people.contactFor(message.author, profile);
   const verdict = isOwn
     ? signatureVerdict(
         "checked",

@@ -39,7 +39,11 @@ export async function planPart(
   let sealed = stored?.fingerprint === fingerprint ? stored : undefined;
   const { at, localOnly, replyTo } = draft;
   const frame: Draft = { body: "encrypted", encrypt: true, visibility: "direct", at, localOnly, replyTo };
-  const plan = await planPost(sending, ticket, frame, sealed?.sent.at(-1) ?? parent);
+  const previous = sealed?.sent.at(-1);
+  const plan = await planPost(sending, ticket, frame, previous ?? parent).catch((error) => {
+    if (!previous || !(error instanceof HoldError)) throw error;
+    throw new HoldError(`its next part cannot go, since ${error.message}; change its text to send it anew`);
+  });
   if (!sealed?.sent.length) {
     const recipients = await keysFor(session, ticket, draft);
     const keys = [...recipients.values()];

@@ -1,4 +1,5 @@
 import { carrierIn, carrierOf } from "../../formats/sealed/carrier.ts";
+import { WHY_ENCRYPTED } from "../../formats/sealed/checks.ts";
 import type { Delivery } from "../../model/delivery.ts";
 import { messageOf, TryLaterError } from "../../model/errors.ts";
 import type { Draft } from "../../model/post.ts";
@@ -87,13 +88,23 @@ async function choosePlan(
   const { session } = sending;
   const { draft } = post;
   const parent = parentOf(session, ticket, draft);
-  const isParentKnown = (): boolean => parent !== undefined && !!correspondentsOf(session).seen.find(parent);
-  if (!(draft.encrypt ?? (ticket.isEncrypted || isParentKnown()))) {
+  const isAskedFor = draft.encrypt ?? ticket.isEncrypted;
+  const wasEncrypted = (): boolean =>
+    !!stillQueued(session, ticket).sealed ||
+    (parent !== undefined && !!correspondentsOf(session).seen.find(parent));
+  if (!(isAskedFor ?? wasEncrypted())) {
     const plan = await planPost(sending, ticket, draft, parent);
-    if (draft.encrypt === false || !plan.repliedTo || !carrierOf(plan.repliedTo))
-      return { plan, isEncrypted: false };
+    const carrier = isAskedFor === undefined && plan.repliedTo && carrierOf(plan.repliedTo);
+    if (!plan.repliedTo || !carrier) return { plan, isEncrypted: false };
+    // The server could show another text for the parent next time.
+    correspondentsOf(session).notePart(plan.repliedTo, carrier);
   }
-  return { plan: await planPart(sending, ticket, post, parent), isEncrypted: true };
+  const plan = await planPart(sending, ticket, post, parent).catch((error) => {
+    throw error instanceof HoldError && !isAskedFor
+      ? new HoldError(`${error.message}. ${WHY_ENCRYPTED}`)
+      : error;
+  });
+  return { plan, isEncrypted: true };
 }
 
 /** Looks for what a copy of the folder may have sent already. `draft` is absent for an encrypted message. */

@@ -1,3 +1,4 @@
+import fs from "node:fs";
 import { Encrypter, Stanza } from "age-encryption";
 import { expect, test } from "vitest";
 import { offlineUser, POST } from "../support/index.ts";
@@ -133,4 +134,13 @@ test("a message for more than a hundred keys or accounts is neither opened nor q
   expect(user.field("encrypted").map((mark) => mark.split(":")[0])).toEqual(["damaged", "damaged"]);
   user.save("crowd", `encrypt=true\n---\n@${to.join(" @")}`);
   expect((await user.run("queue post crowd")).stderr).toContain("at most 100 accounts");
+});
+
+test("when the state is lost half-way, the user is told to look for the last part", async () => {
+  const { user, server } = await withZoe();
+  await user.post("secret", "@zoe@far.test Rendezvous", "encrypt=true");
+  server.fail(POST, { status: 503, json: {} }, { skip: 1, times: Infinity });
+  await user.run("sync --send-only -r 1");
+  fs.rmSync(user.path("state.json"));
+  expect((await user.run("sync --send-only")).stderr).toContain("If its last part is there");
 });

@@ -42,6 +42,9 @@ export function remedyFor(account: Account, entry: QueueEntry, { cause, narrowTo
   const retry = `"msync queue retry ${name} ${suffix}"`;
   const remove = `"msync queue remove ${entry.kind} ${entry.file ? name : typedTarget(entry)} ${suffix}"`;
   const file = queuedPostPath(account, entry.file ?? "");
+  if (cause === "doubt" && entry.isEncrypted) {
+    return `Look at your direct messages. If its last part is there (such as 3/3), run ${remove}; if not, ${retry} sends it.`;
+  }
   if (cause === "doubt")
     return `Look at your profile. If it is there, run ${remove}; if not, ${retry} sends it.`;
   if (cause === "orphan") {

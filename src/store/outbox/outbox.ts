@@ -9,7 +9,7 @@
 // - `add-posts`, `add-actions`, `changes` and `revisions` are what the user can do, and `view` shows it.
 // - `progress` and `arrivals` are what a sync records. `transitions` lists the allowed changes of stage.
 // - `refresh` takes in changes made from outside. `parents` and `threads` tie each reply to its parent.
-// - `queue-file` and `post-files` read and write the files.
+// - `queue-file` and `post-files` read and write the files. `announced` keeps track of a blog's posts.
 import fs from "node:fs";
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import { type Delivery, hasEnded, hasLine, type OutboxState, ownsName } from "../../model/delivery.ts";
@@ -18,6 +18,7 @@ import type { AccountState } from "../../model/state.ts";
 import type { Account } from "../account/account.ts";
 import { isLogged, type LogLine, log } from "../account/log.ts";
 import type { StateFile } from "../account/state-file.ts";
+import { recordAnnouncementMoves } from "./announced.ts";
 import { sweepAvatars } from "./avatars.ts";
 import { forgetOldDeliveries, newDeliveryId } from "./history.ts";
 import {
@@ -121,6 +122,7 @@ export class Outbox {
         this.account,
         moves.flatMap((move) => this.logLineOf(move)),
       );
+      recordAnnouncementMoves(this.account, moves);
       const keptName = this.keptNameGiver();
       this.store.update((state) => {
         for (const { delivery, stage, changes } of moves) {

@@ -8,6 +8,7 @@ import { isWebUrl } from "../../model/ids.ts";
 import { versionAtLeast } from "../../model/server.ts";
 import type { Poll, Status } from "../../model/status.ts";
 import { isUnanswered } from "../../net/errors.ts";
+import { recordDeletedPost } from "../../store/blog/outcomes.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import { writeThread } from "../receive/threads.ts";
 import { correspondentsOf } from "../sealed/correspondents.ts";
@@ -23,7 +24,7 @@ export async function existingPost(session: Session, ticket: Ticket): Promise<St
 
 export async function sendDeletion(session: Session, ticket: Ticket): Promise<void> {
   const post = await findPost(session, ticket, ticket.target);
-  if (!post) return;
+  if (!post) return recordDeletedPost(session.account, ticket.target);
   // Deleting someone else's post gets a 404, which `deleteStatus` could take to mean that it is already gone.
   if (!session.owns(post)) throw new HoldError(`the post is @${post.author.acct}'s, not yours`);
   // An encrypted message goes with all its parts. The named one is last, so that a repeat still finds it.
@@ -33,6 +34,7 @@ export async function sendDeletion(session: Session, ticket: Ticket): Promise<vo
     return deleteStatus(session.api, post.id);
   });
   if (!isDeleted) throw new HoldError("the server did not delete the post; use its web pages for that");
+  recordDeletedPost(session.account, post.id);
 }
 
 export async function fetchContext(session: Session, ticket: Ticket): Promise<void> {

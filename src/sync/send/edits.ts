@@ -8,11 +8,12 @@ import { editsPolls, uneditablePart } from "../../model/post-support.ts";
 import type { Poll, Status } from "../../model/status.ts";
 import { SECOND } from "../../model/time.ts";
 import { isUnanswered } from "../../net/errors.ts";
+import { announcementKeyIn, recordDeletedPost } from "../../store/blog/outcomes.ts";
 import type { FileTicket } from "../../store/outbox/outbox.ts";
 import { readQueuedPost } from "../../store/outbox/post-files.ts";
 import { correspondentsOf } from "../sealed/correspondents.ts";
 import type { Session } from "../session.ts";
-import { HoldError, wasTried, whileTried } from "./outcome.ts";
+import { DropError, HoldError, wasTried, whileTried } from "./outcome.ts";
 import { contentTypeOf, pollOf, refuseUnsendable } from "./prepare.ts";
 import { findPost } from "./resolve.ts";
 import { uploadCounted } from "./stuck-uploads.ts";
@@ -29,7 +30,12 @@ export async function sendEdit(session: Session, ticket: FileTicket): Promise<vo
     const { draft, problem, fingerprint } = readQueuedPost(account, ticket.file);
     if (!draft) throw new HoldError(problem);
     const post = await findPost(session, ticket, ticket.target);
-    if (!post) throw new HoldError("the post to edit has been deleted");
+    if (!post) {
+      recordDeletedPost(account, ticket.target);
+      // Nobody typed the edit of an announcement, so there is nothing for the user to decide.
+      const Ending = announcementKeyIn(ticket.file) ? DropError : HoldError;
+      throw new Ending("the post to edit has been deleted");
+    }
     if (draft.encrypt || carrierOf(post) || correspondentsOf(session).seen.find(post.id))
       throw new HoldError(NOT_EDITABLE);
     const source = await getSource(api, post);

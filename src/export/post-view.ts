@@ -1,9 +1,11 @@
 import type { Zone } from "luxon";
-import { escapeHtml, safeUrl, sanitizeHtml } from "../formats/html/to-safe-html.ts";
+import { safeUrl } from "../formats/html/to-safe-html.ts";
 import { readableText } from "../formats/list/render.ts";
+import { safeContent } from "../formats/list/safe-content.ts";
 import { excerpt, safeLine, safeText } from "../formats/text/text.ts";
 import { statusSchema } from "../mastodon/entities.ts";
 import { tryParse } from "../mastodon/lenient.ts";
+import { mayBeShown } from "../model/audience.ts";
 import { identityOf } from "../model/ids.ts";
 import { type Author, type CustomEmoji, originalOf, type Status } from "../model/status.ts";
 import type { Loaded } from "./catalogue.ts";
@@ -105,12 +107,9 @@ export function viewPost([top, ...rest]: [Loaded, ...Loaded[]], audience: Audien
   };
 }
 
-function isVisibleTo({ id, visibility, localOnly }: Status, audience: Audience): boolean {
-  return (
-    (visibility === "public" || audience.visibilities.includes(visibility)) &&
-    (audience.includeLocalOnly || !localOnly) &&
-    !audience.deleted.has(identityOf(id))
-  );
+function isVisibleTo(post: Status, { visibilities, includeLocalOnly, deleted }: Audience): boolean {
+  const readers = { visibilities: ["public", ...visibilities], includeLocalOnly };
+  return mayBeShown(post, readers) && !deleted.has(identityOf(post.id));
 }
 
 /**
@@ -148,7 +147,7 @@ function viewPart(post: Status, audience: Audience): PartView {
     language: post.language ? safeLine(post.language) : null,
     warning: safeLine(post.warning),
     sensitive: post.sensitive,
-    content: contentOf(post, quoted !== undefined),
+    content: safeContent(post, quoted !== undefined),
     text: safeText(readableText(post)),
     tags: post.tags.map((tag) => tag.replace(/[^\p{L}\p{N}\p{M}_·・\u200c]/gu, "")).filter(Boolean),
     media: post.attachments.flatMap(({ type, url, description }) =>
@@ -167,19 +166,6 @@ function viewPart(post: Status, audience: Audience): PartView {
       post.poll?.options.map(({ title, votes }) => ({ title: safeLine(title), votes: votes ?? null })) ?? [],
     quote: quoted ? viewPart(quoted, audience) : null,
   };
-}
-
-function contentOf(post: Status, hideQuoteLink: boolean): string {
-  try {
-    const html = sanitizeHtml(post.html, { hideQuoteLink });
-    // snac does not wrap a post in `<p>`. Add it, or the posts of a thread would run together when they are
-    // joined.
-    return html === "" || /^<(p|pre|ul|ol|blockquote)>/.test(html)
-      ? html
-      : `<p>${html.replace(/(<br>)+$/, "")}</p>`;
-  } catch {
-    return `<p>${escapeHtml(readableText(post))}</p>`;
-  }
 }
 
 function viewAuthor({ name, acct, url, emojis = [] }: Author): PartView["author"] {

@@ -1,5 +1,6 @@
 import { depthFirst } from "../formats/list/thread-order.ts";
 import { foldText } from "../formats/text/text.ts";
+import { EVERYONE, mayBeShown } from "../model/audience.ts";
 import { compareIds, identityOf } from "../model/ids.ts";
 import type { Card } from "./catalogue.ts";
 
@@ -25,13 +26,15 @@ export type Chain = [top: Card, ...continuations: Card[]];
 
 /** Oldest first. */
 export function selectChains(cards: Card[], selection: Selection): Chain[] {
-  const isShown = (card: Card, allowed: string[]): boolean =>
+  const { includeLocalOnly } = selection;
+  const isShown = (card: Card, visibilities: string[]): boolean =>
     (selection.includeDeleted || !card.isDeleted) &&
-    (selection.includeLocalOnly || !card.isLocalOnly) &&
-    card.visibilities.every((visibility) => allowed.includes(visibility));
+    card.visibilities.every((visibility) =>
+      mayBeShown({ visibility, localOnly: card.isLocalOnly }, { visibilities, includeLocalOnly }),
+    );
   const mayStart = (card: Card): boolean => isShown(card, selection.visibilities);
   const mayContinue = (card: Card): boolean =>
-    isShown(card, [...selection.visibilities, "public", "unlisted"]);
+    isShown(card, [...selection.visibilities, ...EVERYONE.visibilities]);
   const chains = selection.threaded
     ? joinThreads(cards, mayStart, mayContinue)
     : cards.filter(mayStart).map((card): Chain => [card]);

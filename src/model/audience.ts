@@ -1,4 +1,5 @@
 // Decides who may see a post before it is sent, and checks afterwards that the server published it that way.
+// It also decides which published posts may be shown to others, as on a web site.
 import { type Draft, isVisibility, isWider, type PostRequest, type Visibility } from "./post.ts";
 import { appliesAccountDefault, keepsPostsLocal, visibilityAsShown } from "./post-support.ts";
 import type { ServerProfile } from "./server.ts";
@@ -83,4 +84,18 @@ export function compareAudience(
   const shown = post.visibility === "local" ? "unlisted" : post.visibility;
   if (isVisibility(shown) && isWider(shown, expected)) return "wider";
   return post.visibility === expected ? "same" : "other";
+}
+
+/** The posts that some readers, such as those of an export, may be shown. */
+export interface Readership {
+  visibilities: readonly string[];
+  includeLocalOnly: boolean;
+}
+
+/** Anybody on the web. */
+export const EVERYONE: Readership = { visibilities: ["public", "unlisted"], includeLocalOnly: false };
+
+/** A visibility that is missing or unknown is not among those allowed, so such a post is not shown. */
+export function mayBeShown({ visibility, localOnly }: Seen, readers: Readership): boolean {
+  return readers.visibilities.includes(visibility) && (readers.includeLocalOnly || !localOnly);
 }

@@ -60,6 +60,10 @@ const anyEntry = fc
     quoteOptions: [text],
   }));
 
+test("a stray accent after a full row does not push it over the edge", () => {
+  expect(wrapLine("tidetide \u0301 tide", 8, { keepsUrls: false }).map((row) => stringWidth(row))).toEqual([8, 4]);
+});
+
 test("no line of a card is too wide unless it is a kept URL, and only our own escapes get through", () => {
   const options = fc.record({
     width: fc.integer({ min: 12, max: 90 }),

@@ -6,6 +6,7 @@ import { graphemes, safeLine } from "./text.ts";
 const PLAIN = /^[ -~]*$/;
 /** With its opening bracket. Chinese and Japanese put no space after a URL, so their punctuation ends it too. */
 const URL_IN_TEXT = /([(<]?[a-z][a-z\d+.-]{1,20}:\/\/[^\s、。「-】！（），：；？]+)/i;
+const SPACE_BEFORE_NOTHING = / (?=[ \p{M}\p{Cf}]*$)/gu;
 
 export function widthOf(text: string): number {
   return PLAIN.test(text) ? text.length : stringWidth(text);
@@ -25,8 +26,10 @@ export function wrapLine(
   if (text.length * (PLAIN.test(text) ? 1 : 2) <= width) return [text];
   const indent = /^ */.exec(text)?.[0].slice(0, width / 2) ?? "";
   const room = Math.max(2, width - indent.length);
+  // wrap-ansi puts a word without width, such as a stray accent, on a row that is full, and with it its space.
+  const fitted = (row: string): string => (widthOf(row) > room ? row.replace(SPACE_BEFORE_NOTHING, "") : row);
   const wrap = (part: string): string[] =>
-    part.trim() === "" ? [] : wrapAnsi(part, room, { hard: !keepsWords }).split("\n");
+    part.trim() === "" ? [] : wrapAnsi(part, room, { hard: !keepsWords }).split("\n").map(fitted);
   const lines: string[] = [];
   let pending = "";
   const guardsUrls = keepsUrls && !keepsWords && text.includes("://");

@@ -3,7 +3,8 @@ import type { Author, Status } from "../model/status.ts";
 import { type Api, isApiRefusal } from "./api.ts";
 import { authorSchema, statusSchema } from "./entities.ts";
 import { TokenError } from "./errors.ts";
-import { id, listOf, optionalText, withKey } from "./lenient.ts";
+import { listOf, optionalText, withKey } from "./lenient.ts";
+import { getRelationships } from "./relationships.ts";
 
 const RECENT_POSTS = 20;
 /** The most that Mastodon gives of each kind. */
@@ -44,9 +45,7 @@ export async function getRecentPosts(api: Api, accountId: string): Promise<Statu
 /** The ties to an account that hold, such as `following`. Undefined if the server does not tell this token. */
 export async function getTies(api: Api, accountId: string): Promise<string[] | undefined> {
   try {
-    const all = await api.get("accounts/relationships", v.array(v.looseObject({ id })), {
-      "id[]": accountId,
-    });
+    const all = await getRelationships(api, [accountId]);
     const ties = all.find((one) => one.id === accountId);
     return ties && Object.keys(ties).filter((tie) => ties[tie] === true);
   } catch (error) {

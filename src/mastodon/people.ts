@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import { LinkError } from "../net/errors.ts";
 import { type Api, isRefusal } from "./api.ts";
-import { flag, id, maybe, tryParse } from "./lenient.ts";
+import { id, tryParse } from "./lenient.ts";
 import { pagesDown } from "./paging.ts";
 
 const withId = v.object({ id });
@@ -13,20 +13,6 @@ const noError = v.nullable(
     v.check((answer) => !("error" in answer)),
   ),
 );
-const tiesSchema = v.object({
-  following: flag,
-  followed_by: flag,
-  requested: flag,
-  requested_by: maybe(v.boolean()),
-});
-
-/** Who follows whom, or has asked to. snac and Mastodon before 4.1 do not tell `requested_by`. */
-export type Ties = Partial<v.InferOutput<typeof tiesSchema>>;
-
-export async function getTies(api: Api, accountId: string): Promise<Ties> {
-  const [ties = {}] = await api.get("accounts/relationships", v.array(tiesSchema), { "id[]": accountId });
-  return ties;
-}
 
 /**
  * Whether a request failed because the server does not have its endpoint. The caller has to know that what the

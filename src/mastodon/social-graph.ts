@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import type { Person, RelationDetails } from "../model/people.ts";
+import type { Person } from "../model/people.ts";
 import { type Api, isRefusal, isWrongAnswer } from "./api.ts";
 import { entity, id, maybe, optionalText, text } from "./lenient.ts";
 
@@ -22,23 +22,6 @@ export const personSchema: v.GenericSchema<unknown, Person> = entity(
     mute_expires_at,
   }),
 );
-
-export type Relationship = RelationDetails & { id: string };
-
-const relationshipsSchema = v.array(
-  v.object({
-    id,
-    showing_reblogs: maybe(v.boolean()),
-    notifying: maybe(v.boolean()),
-    languages: maybe(v.array(v.string())),
-    muting_notifications: maybe(v.boolean()),
-  }),
-);
-
-/** A server may leave some out: snac answers only for one. */
-export function getRelationships(api: Api, ids: string[]): Promise<Relationship[]> {
-  return api.get("accounts/relationships", relationshipsSchema, { "id[]": ids });
-}
 
 /** How many follows and followers the user's own profile claims. */
 export async function getOwnCounts(api: Api): Promise<{ follows?: number; followers?: number }> {

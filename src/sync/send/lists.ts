@@ -1,7 +1,8 @@
 import { comparableTitle, type Member, memberIn } from "../../formats/account/targets.ts";
 import { getLists } from "../../mastodon/accounts.ts";
 import { type Api, isApiRefusal } from "../../mastodon/api.ts";
-import { changeList, createList, getTies, isInList } from "../../mastodon/people.ts";
+import { changeList, createList, isInList } from "../../mastodon/people.ts";
+import { getRelationship } from "../../mastodon/relationships.ts";
 import type { Author } from "../../model/status.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import type { Session } from "../session.ts";
@@ -54,7 +55,7 @@ async function makeList(session: Session, ticket: Ticket, title: string): Promis
 
 /** Mastodon and GoToSocial list only accounts that the user follows, and their refusals do not always say so. */
 async function insistOnFollow(session: Session, ticket: Ticket, { id, acct }: Author): Promise<void> {
-  const { following, requested } = await getTies(session.api, id);
+  const { following, requested } = await getRelationship(session.api, id);
   if (following) return;
   // Even a follow that needs no approval is only a request until the other server has answered.
   if (requested)

@@ -2,9 +2,9 @@ import {
   answerFollowRequest,
   answerNotifyRequest,
   findNotifyRequest,
-  getTies,
   hasFollowRequest,
 } from "../../mastodon/people.ts";
+import { getRelationship } from "../../mastodon/relationships.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import type { Session } from "../session.ts";
 import { bringAbout, DropError, HoldError, wasTried } from "./outcome.ts";
@@ -22,14 +22,15 @@ export async function sendAnswer(session: Session, ticket: Ticket): Promise<void
     session.refreshProfile(),
   ]);
   const [ties, notifyRequest] = await Promise.all([
-    getTies(api, id),
+    getRelationship(api, id),
     session.quirks.holdsNotificationsBack ? findNotifyRequest(api, id) : undefined,
   ]);
   const asksToFollow = ties.requested_by ?? (await hasFollowRequest(api, id));
   if (asksToFollow) {
     await bringAbout(session, ticket, {
       request: () => answerFollowRequest(api, id, accepts),
-      isDone: async () => !((await getTies(api, id)).requested_by ?? (await hasFollowRequest(api, id))),
+      isDone: async () =>
+        !((await getRelationship(api, id)).requested_by ?? (await hasFollowRequest(api, id))),
     });
   }
   if (notifyRequest !== undefined) {

@@ -43,8 +43,8 @@ export class Report {
     this.add({ message, exitCode: EXIT.needsUser, notable: true });
   }
 
-  tryLater(message: string): void {
-    this.add({ message, exitCode: EXIT.tryLater, notable: false });
+  tryLater(message: string, cause?: unknown): void {
+    this.add({ message, exitCode: EXIT.tryLater, notable: false, cause });
   }
 
   /** `subject` is what was being done. It is left out where the failure is the whole link's. */

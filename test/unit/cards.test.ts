@@ -61,7 +61,9 @@ const anyEntry = fc
   }));
 
 test("a stray accent after a full row does not push it over the edge", () => {
-  expect(wrapLine("tidetide \u0301 tide", 8, { keepsUrls: false }).map((row) => stringWidth(row))).toEqual([8, 4]);
+  expect(wrapLine("tidetide \u0301 tide", 8, { keepsUrls: false }).map((row) => stringWidth(row))).toEqual([
+    8, 4,
+  ]);
 });
 
 test("no line of a card is too wide unless it is a kept URL, and only our own escapes get through", () => {

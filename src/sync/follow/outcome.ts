@@ -2,7 +2,7 @@
 import { TokenError } from "../../mastodon/errors.ts";
 import { EXIT } from "../../model/errors.ts";
 import { DAY } from "../../model/time.ts";
-import { InterruptedError } from "../../net/errors.ts";
+import { BudgetSpentError, InterruptedError } from "../../net/errors.ts";
 import type { Account } from "../../store/account/account.ts";
 import { StateFile } from "../../store/account/state-file.ts";
 import type { Problem, Report } from "../report.ts";
@@ -11,9 +11,8 @@ export function isTokenRefused({ problems }: Report): boolean {
   return problems.some(({ cause }) => cause instanceof TokenError && !cause.isScope);
 }
 
-/** Both reading and sending say so when `--max-bytes` has stopped them, and only reading with an error. */
-export function isAboutBudget({ message }: Problem): boolean {
-  return message.includes("The data budget ");
+export function isAboutBudget({ cause }: Problem): boolean {
+  return cause instanceof BudgetSpentError;
 }
 
 /** The exit code does not tell, since a held entry hides a dead link in it. */

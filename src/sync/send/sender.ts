@@ -193,7 +193,7 @@ export class Sender {
         hold(session, ticket, { reason, fingerprint, narrowToken: session.api.tokenHash });
       } else if (error instanceof BudgetSpentError) {
         stoppage.noteBudgetSpent();
-        report.tryLater("The data budget does not cover the whole queue; the rest stays queued.");
+        report.tryLater("The data budget does not cover the whole queue; the rest stays queued.", error);
       } else if (!(error instanceof NotNow)) {
         await stoppage.noteFailure(ticket, error);
         throw error;

@@ -3,7 +3,19 @@ import fs from "node:fs";
 import path from "node:path";
 
 /** From the top down. The files that lie directly in `src` start the faces, and count as one of them. */
-const LAYERS = ["faces", "app", "sync", "export", "import", "mastodon", "net", "store", "formats", "model"];
+const LAYERS = [
+  "faces",
+  "app",
+  "sync",
+  "blog",
+  "export",
+  "import",
+  "mastodon",
+  "net",
+  "store",
+  "formats",
+  "model",
+];
 const FACES = ["cli", "tui", "terminal", "library"];
 const OPEN_TO_FACES = ["faces", "app", "formats", "model"];
 const ONLINE_FILES = ["cli/new.ts", "cli/sync.ts"];

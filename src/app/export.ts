@@ -88,6 +88,7 @@ function selectionFrom(options: ExportOptions, zone: Zone | undefined): Selectio
     threaded: options.threaded ?? false,
     excludeReplies: options.excludeReplies ?? false,
     excludeBoosts: options.excludeReblogs ?? false,
+    excludeAnnouncements: options.excludeAnnouncements ?? false,
     onlyMedia: options.onlyMedia ?? false,
     onlyPinned: options.pinned ?? false,
     includeDeleted: options.includeDeleted ?? false,

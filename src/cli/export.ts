@@ -35,6 +35,7 @@ function optionsFrom(call: Call): ExportOptions {
     threaded: call.flag("threaded"),
     excludeReplies: call.flag("exclude-replies"),
     excludeReblogs: call.flag("exclude-reblogs"),
+    excludeAnnouncements: call.flag("exclude-announcements"),
     onlyMedia: call.flag("only-media"),
     pinned: call.flag("pinned"),
     includeDeleted: call.flag("include-deleted"),

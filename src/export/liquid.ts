@@ -4,6 +4,7 @@ import { escapeMarkdown, htmlToMarkdown } from "../formats/html/to-markdown.ts";
 import { escapeHtml } from "../formats/html/to-safe-html.ts";
 import { unicodeEscape } from "../formats/text/text.ts";
 import { MsyncError, messageOf } from "../model/errors.ts";
+import { readUserText } from "../store/disk/files.ts";
 import { withDirection } from "./direction.ts";
 import { emojifyHtml, emojifyMarkdown } from "./emoji.ts";
 import type { EmojiView } from "./post-view.ts";
@@ -20,6 +21,13 @@ function toYaml(value: unknown): string {
     /\{(?=[{%])|[<\u007f-\u009f\u2028\u2029\ufeff\ufffe\uffff]/g,
     unicodeEscape,
   );
+}
+
+export function readTemplate(file: string): string {
+  const text = readUserText(file);
+  if (text === undefined) throw new MsyncError(`The template ${file} does not exist.`);
+  if (text.trim() === "") throw new MsyncError(`The template ${file} is empty.`);
+  return text;
 }
 
 /** `name` is for error messages. With `escapesHtml`, every output is escaped unless it goes through `raw`. */

@@ -13,11 +13,11 @@ import type { ExportResult } from "../model/results.ts";
 import type { Timeline } from "../model/timeline.ts";
 import type { Account } from "../store/account/account.ts";
 import { Archive } from "../store/archive/archive.ts";
-import { readUserText } from "../store/disk/files.ts";
+import { announcedPostIds } from "../store/blog/outcomes.ts";
 import { type Loaded, load, readCatalogue } from "./catalogue.ts";
 import { fileNamer } from "./file-names.ts";
 import { FORMATS, type Format, type FormatName } from "./formats.ts";
-import { compileTemplate } from "./liquid.ts";
+import { compileTemplate, readTemplate } from "./liquid.ts";
 import { MediaPlacer } from "./media.ts";
 import { Output } from "./output.ts";
 import { viewPost } from "./post-view.ts";
@@ -52,7 +52,8 @@ export async function runExport(job: ExportJob): Promise<ExportResult> {
   const format: Format = FORMATS[job.format];
   const namer = fileNamer(job.filename ?? format.filename, format.extension, zone);
   const escapesHtml = job.format === "html" || /^\.(html?|xml)$/i.test(namer.extension);
-  const render = compileTemplate(templateOf(job), job.templateFile ?? job.format, {
+  const template = job.templateFile === undefined ? format.template : readTemplate(job.templateFile);
+  const render = compileTemplate(template, job.templateFile ?? job.format, {
     escapesHtml,
     zone,
     forObsidian: job.format === "obsidian",
@@ -79,9 +80,10 @@ export async function runExport(job: ExportJob): Promise<ExportResult> {
       ? new Site(output, siteName, safeUrl(`https://${account.host}`) ?? "", zone?.name ?? "UTC")
       : undefined;
   const media = new MediaPlacer(job, output);
+  const announcements = selection.excludeAnnouncements ? announcedPostIds(account) : new Set<string>();
   const exported = new Set<string>();
   try {
-    for (const chain of selectChains(cards, selection)) {
+    for (const chain of selectChains(cards, selection, announcements)) {
       const [top, ...rest] = chain.flatMap(({ file }): Loaded | [] => load(archive, file) ?? []);
       if (!top) continue;
       const post = viewPost([top, ...rest], audience);
@@ -118,11 +120,4 @@ export async function runExport(job: ExportJob): Promise<ExportResult> {
     notices: [...output.notices, ...media.notices()],
     problems: output.problems,
   };
-}
-
-function templateOf({ templateFile, format }: ExportJob): string {
-  const text = templateFile === undefined ? FORMATS[format].template : readUserText(templateFile);
-  if (text === undefined) throw new MsyncError(`The template ${templateFile} does not exist.`);
-  if (text.trim() === "") throw new MsyncError(`The template ${templateFile} is empty.`);
-  return text;
 }

@@ -9,6 +9,7 @@ export interface Selection {
   threaded: boolean;
   excludeReplies: boolean;
   excludeBoosts: boolean;
+  excludeAnnouncements: boolean;
   onlyMedia: boolean;
   onlyPinned: boolean;
   includeDeleted: boolean;
@@ -24,8 +25,8 @@ export interface Selection {
 /** What becomes one file: a post, and with `threaded` its author's continuations. */
 export type Chain = [top: Card, ...continuations: Card[]];
 
-/** Oldest first. */
-export function selectChains(cards: Card[], selection: Selection): Chain[] {
+/** Oldest first. A chain is left out if the identity of its top post is among `excluded`. */
+export function selectChains(cards: Card[], selection: Selection, excluded: ReadonlySet<string>): Chain[] {
   const { includeLocalOnly } = selection;
   const isShown = (card: Card, visibilities: string[]): boolean =>
     (selection.includeDeleted || !card.isDeleted) &&
@@ -39,7 +40,7 @@ export function selectChains(cards: Card[], selection: Selection): Chain[] {
     ? joinThreads(cards, mayStart, mayContinue)
     : cards.filter(mayStart).map((card): Chain => [card]);
   const selected = chains
-    .filter((chain) => isSelected(chain, selection))
+    .filter((chain) => !excluded.has(identityOf(chain[0].id)) && isSelected(chain, selection))
     .sort(([one], [other]) => one.time - other.time);
   return selection.limit === undefined ? selected : selected.slice(-selection.limit);
 }

@@ -37,6 +37,7 @@ const exportSchema = fields({
   threaded: maybeFlag,
   excludeReplies: maybeFlag,
   excludeReblogs: maybeFlag,
+  excludeAnnouncements: maybeFlag,
   onlyMedia: maybeFlag,
   pinned: maybeFlag,
   includeDeleted: maybeFlag,

@@ -18,6 +18,8 @@ export interface ExportOptions {
   threaded?: boolean;
   excludeReplies?: boolean;
   excludeReblogs?: boolean;
+  /** Leaves out the posts that `msync announce` made. */
+  excludeAnnouncements?: boolean;
   onlyMedia?: boolean;
   pinned?: boolean;
   includeDeleted?: boolean;

@@ -22,6 +22,7 @@ export const EXPORT: Command = {
     { name: "with-replies", summary: "Add public replies as comments" },
     { name: "exclude-replies", summary: "Leave out replies to other people" },
     { name: "exclude-reblogs", summary: "Leave out boosts" },
+    { name: "exclude-announcements", summary: "Leave out the posts that announce made" },
     { name: "only-media", summary: "Only posts with attachments" },
     { name: "pinned", summary: "Only pinned posts" },
     { name: "tagged", value: "TAG", summary: "Only posts with this hashtag", repeatable: true },

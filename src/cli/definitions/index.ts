@@ -2,6 +2,7 @@ import { showHelp, showLicense, showLocation, showVersion, yeehaw } from "../abo
 import { complete, printCompletion, SHELLS } from "../completion.ts";
 import type { Command } from "../support/command.ts";
 import { ACCOUNTS } from "./accounts.ts";
+import { ANNOUNCE } from "./announce.ts";
 import { CONFIG } from "./config.ts";
 import { FOR_EDITORS } from "./editors.ts";
 import { EXPORT } from "./export.ts";
@@ -138,6 +139,7 @@ export const ROOT: Command = {
     CONFIG,
     ...ACCOUNTS,
     KEY,
+    ANNOUNCE,
     EXPORT,
     ...IMPORT,
     ...ABOUT,

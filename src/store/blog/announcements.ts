@@ -6,6 +6,7 @@ import fs from "node:fs";
 import { MsyncError } from "../../model/errors.ts";
 import type { Account } from "../account/account.ts";
 import { ifPresent, parseJson, refuseNewerFormat, replaceFile } from "../disk/files.ts";
+import { type Release, waitForLock } from "../disk/lock.ts";
 import { readOutcomes } from "./outcomes.ts";
 
 const FILE = "announcements.json";
@@ -23,8 +24,7 @@ export interface Announcement {
   picture?: string;
   /** Its text was replaced in the queue, perhaps too late for a copy that was scheduled on the server. */
   wasReworded?: boolean;
-  /** `--delete` has taken it out of the queue, or has queued its deletion. */
-  ending?: "withdrawn" | "deleted";
+  isDeletionQueued?: boolean;
 }
 
 export interface KnownEntry {
@@ -40,12 +40,18 @@ export interface KnownFeed {
   /** Never changes, even if the blog moves. */
   name: string;
   address?: string;
+  home?: string;
   title: string;
   /** Where it was last read from. */
   source: string;
   /** The most entries that it has had at once. */
   longest: number;
   entries: KnownEntry[];
+}
+
+/** Held from reading the records until they are saved, so that two runs do not both find an entry new. */
+export function lockAnnouncements(account: Account): Release {
+  return waitForLock(account.path(".announce.lock"));
 }
 
 export function readKnownFeeds(account: Account): KnownFeed[] {

@@ -70,3 +70,9 @@ export function readOutcomes(account: Account): Map<string, Outcome> {
   }
   return byKey;
 }
+
+/** The identities of all announcements that were published, including deleted ones. */
+export function announcedPostIds(account: Account): Set<string> {
+  const outcomes = [...readOutcomes(account).values()];
+  return new Set(outcomes.flatMap(({ published }) => (published ? identityOf(published.post.id) : [])));
+}

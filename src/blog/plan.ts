@@ -1,0 +1,155 @@
+// Decides what each entry of a feed needs. It changes the records in memory, and nothing on disk.
+
+import { hashOf } from "../formats/account/file-name.ts";
+import type { Account } from "../store/account/account.ts";
+import type { Announcement, KnownEntry, KnownFeed } from "../store/blog/announcements.ts";
+import { ExportedPosts } from "./exported.ts";
+import { type Entry, type Feed, nameOfEntry } from "./feed.ts";
+import { sortMissing } from "./gone.ts";
+import { announcedIn, findKnownFeed, matchEntries } from "./recognition.ts";
+import type { Standing, Standings } from "./standing.ts";
+
+export interface Rules {
+  /** A file's full path, or `-`. */
+  source: string;
+  since?: number;
+  deletes: boolean;
+  force: boolean;
+  notify(message: string): void;
+}
+
+export interface Task {
+  record: KnownEntry;
+  announcement: Announcement;
+  standing: Standing;
+}
+
+export type EntryTask = Task & { entry: Entry };
+
+export interface Plan {
+  /** All the account's feeds, with this one's records brought up to date. */
+  feeds: KnownFeed[];
+  isFirstRun: boolean;
+  /** Oldest first. */
+  fresh: EntryTask[];
+  changed: EntryTask[];
+  gone: Task[];
+  noted: number;
+  waiting: number;
+}
+
+/** Only the entry counts, so that another template or a new limit does not edit every old post. */
+export function versionOf({ title, summary, link, tags, pictures }: Entry): string {
+  return hashOf(JSON.stringify([title, summary, link, tags, pictures]));
+}
+
+export function planAnnouncements(
+  account: Account,
+  feed: Feed,
+  known: KnownFeed[],
+  standings: Standings,
+  rules: Rules,
+): Plan {
+  const before = findKnownFeed(known, feed, rules.source);
+  const others = known.filter((one) => one !== before);
+  const own: KnownFeed = {
+    name: before?.name ?? freeName(feed, rules.source, others),
+    address: feed.address,
+    home: feed.home,
+    title: feed.title,
+    source: rules.source,
+    longest: Math.max(before?.longest ?? 0, feed.entries.length),
+    entries: [...(before?.entries ?? [])],
+  };
+  const feeds = before ? known.map((one) => (one === before ? own : one)) : [...known, own];
+  const plan: Plan = { feeds, isFirstRun: !before, fresh: [], changed: [], gone: [], noted: 0, waiting: 0 };
+  const matches = matchEntries(feed.entries, own.entries);
+  if (rules.deletes) plan.gone = goneEntries(own, new Set(matches.values()), feed, standings, rules);
+
+  const [isAnnouncedElsewhere, exported] = [announcedIn(others), new ExportedPosts(account)];
+  const keys = new Set(own.entries.map(({ announcement }) => announcement?.key));
+  const isWanted = (entry: Entry): boolean => {
+    const { since } = rules;
+    // An entry without a date is new if it was not there before.
+    const isRecent =
+      entry.date === undefined ? !!before : entry.date >= (since ?? (before ? -Infinity : Infinity));
+    return isRecent && !feed.isExport && !isAnnouncedElsewhere(entry) && !exported.has(entry);
+  };
+  for (const entry of oldestFirst(feed.entries)) {
+    const { id, link, title, date } = entry;
+    const isEarly = date !== undefined && date > Date.now();
+    let record = matches.get(entry);
+    if (!record) {
+      plan.waiting += Number(isEarly);
+      if (isEarly || (entry.isPage && before)) continue;
+      // The key is derived rather than random, so that a post is recognised even if the records were lost.
+      let key = hashOf([own.name, id, link].join("\n")).slice(0, 12);
+      while (keys.has(key)) key = hashOf(key).slice(0, 12);
+      keys.add(key);
+      const { is, text } = standings.of(key);
+      record = { id, title };
+      own.entries.push(record);
+      if (is !== "unqueued")
+        record.announcement = { key, version: versionOf(entry), texts: text ? [text] : [] };
+      else if (isWanted(entry)) record.announcement = { key, texts: [] };
+      else plan.noted++;
+    }
+    Object.assign(record, { id, link, title, date });
+    const { announcement } = record;
+    if (!announcement) continue;
+    const standing = standings.of(announcement.key);
+    const task = { entry, record, announcement, standing };
+    if (standing.is === "unqueued" && announcement.version === undefined) {
+      if (!isEarly) plan.fresh.push(task);
+    } else if (isOpenToChange(task) && (announcement.version !== versionOf(entry) || missedRewording(task))) {
+      plan.changed.push(task);
+    }
+  }
+  return plan;
+}
+
+function freeName({ address, home, title }: Feed, source: string, others: KnownFeed[]): string {
+  let name = address ?? home ?? (title || source);
+  while (others.some((other) => other.name === name)) name += "+";
+  return name;
+}
+
+/** Feeds begin with their newest entry, which decides among equal dates. Entries without a date come last. */
+function oldestFirst(entries: Entry[]): Entry[] {
+  const timeOf = ({ date }: Entry): number => date ?? Number.MAX_SAFE_INTEGER;
+  return entries.toReversed().sort((one, other) => timeOf(one) - timeOf(other));
+}
+
+function isOpenToChange({ announcement, standing: { is, wasRemoved } }: Task): boolean {
+  return is !== "ended" && is !== "unqueued" && !wasRemoved && !announcement.isDeletionQueued;
+}
+
+/** The server published its scheduled copy before a sync could replace it. */
+function missedRewording({ announcement: { wasReworded, texts }, standing }: Task): boolean {
+  return (
+    wasReworded === true && standing.is === "published" && texts.slice(0, -1).includes(standing.text ?? "")
+  );
+}
+
+function goneEntries(
+  own: KnownFeed,
+  present: Set<KnownEntry>,
+  feed: Feed,
+  standings: Standings,
+  { force, notify }: Rules,
+): Task[] {
+  const tasksOf = (records: KnownEntry[]): Task[] =>
+    records.flatMap((record) => {
+      const { announcement } = record;
+      if (!announcement || announcement.isDeletionQueued) return [];
+      const standing = standings.of(announcement.key);
+      return standing.post || standing.waiting ? { record, announcement, standing } : [];
+    });
+  const missing = own.entries.filter((record) => !present.has(record));
+  const { within, newer } = sortMissing(missing, feed, own.longest);
+  const latest = tasksOf(newer);
+  if (latest.length <= 1 || force) return [...tasksOf(within), ...latest];
+  const names = latest.map(({ record }) => nameOfEntry(record)).join(", ");
+  notify(`The newest entries are missing, as in an old build: ${names}. --force deletes their posts.`);
+  return tasksOf(within);
+}

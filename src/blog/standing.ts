@@ -1,0 +1,70 @@
+// Where an announcement's post stands, going by the outbox and by what the outbox has recorded for good.
+
+import { hashOf } from "../formats/account/file-name.ts";
+import { type Delivery, hasEnded, hasLine, ownsName, type Published } from "../model/delivery.ts";
+import { identityOf } from "../model/ids.ts";
+import type { Draft } from "../model/post.ts";
+import { type Outcome, readOutcomes } from "../store/blog/outcomes.ts";
+import { announcementKeyOf } from "../store/outbox/announced.ts";
+import { type Outbox, ticketOf } from "../store/outbox/outbox.ts";
+import { readQueuedPost } from "../store/outbox/post-files.ts";
+
+/** A queued post or edit, whose file can be replaced. */
+export interface Waiting {
+  delivery: Delivery;
+  fingerprint: string;
+  draft?: Draft;
+}
+
+export interface Standing {
+  /** `ended`: it was removed from the queue, or deleted. */
+  is: "unqueued" | "queued" | "in doubt" | "published" | "ended";
+  post?: Published;
+  /** The user took it out of the queue, too late. */
+  wasRemoved?: boolean;
+  waiting?: Waiting;
+  /** The hash of the text that the post has, or will have once the queue is sent. */
+  text?: string;
+}
+
+export function isInDoubt({ stage }: Delivery): boolean {
+  return stage.is === "unsettled" || stage.is === "doubtful";
+}
+
+export class Standings {
+  private readonly posts = new Map<string | undefined, Delivery>();
+  private readonly edits = new Map<string, Delivery>();
+  private readonly deletions: Set<string>;
+  private readonly outcomes: Map<string, Outcome>;
+
+  /** The outcomes are read last, since a sync writes them first. */
+  constructor(private readonly outbox: Outbox) {
+    for (const delivery of outbox.deliveries.toSorted((one, other) => one.order - other.order)) {
+      const key = announcementKeyOf(delivery);
+      if (!this.posts.has(key) || !hasEnded(delivery.stage)) this.posts.set(key, delivery);
+      const { kind, target } = ticketOf(delivery);
+      if (kind === "edit" && hasLine(delivery.stage)) this.edits.set(identityOf(target), delivery);
+    }
+    const deletions = outbox.queue.entries.filter(({ kind, undo }) => kind === "post" && undo);
+    this.deletions = new Set(deletions.map(({ target }) => identityOf(target)));
+    this.outcomes = readOutcomes(outbox.account);
+  }
+
+  of(key: string): Standing {
+    const [outcome, delivery] = [this.outcomes.get(key), this.posts.get(key)];
+    if (outcome?.published) {
+      const { post, wasRemoved } = outcome.published;
+      const names = [post.id, post.url].map(identityOf);
+      if (outcome.isDeleted || names.some((name) => this.deletions.has(name))) return { is: "ended" };
+      const [edit] = names.flatMap((name) => this.edits.get(name) ?? []);
+      return { is: "published", post, wasRemoved, text: outcome.text, ...(edit && this.waitingIn(edit)) };
+    }
+    if (!delivery || !ownsName(delivery.stage)) return { is: outcome || delivery ? "ended" : "unqueued" };
+    return { is: isInDoubt(delivery) ? "in doubt" : "queued", ...this.waitingIn(delivery) };
+  }
+
+  private waitingIn(delivery: Delivery): Pick<Standing, "waiting" | "text"> {
+    const { draft, fingerprint } = readQueuedPost(this.outbox.account, delivery.file ?? "");
+    return { waiting: { delivery, fingerprint, draft }, text: draft && hashOf(draft.body) };
+  }
+}

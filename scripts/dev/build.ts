@@ -84,9 +84,14 @@ for (const [name, prefix] of Object.entries({ msync: [], qpost: ["qpost"] })) {
 
 for (const [name, page] of Object.entries(manPages(version))) fs.writeFileSync(`dist/${name}`, page);
 
-const packages = new Set(
-  [...bundledFiles].flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []),
-);
+/** A package may ship code of others in a `node_modules` without manifests. That code counts as its own. */
+function packageOf(file: string): string[] {
+  const [folder, outer = ""] = /^(.*)node_modules\/(@[^/]+\/)?[^/]+/.exec(file) ?? [];
+  if (!folder) return [];
+  return fs.existsSync(`${folder}/package.json`) ? [folder] : packageOf(outer);
+}
+
+const packages = new Set([...bundledFiles].flatMap(packageOf));
 const licences = [...packages].sort().map((folder) => {
   const { name, license } = JSON.parse(fs.readFileSync(`${folder}/package.json`, "utf8"));
   const file = fs.readdirSync(folder).find((candidate) => /^licen[cs]e/i.test(candidate));

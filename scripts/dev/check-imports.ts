@@ -16,7 +16,7 @@ const LAYERS = [
   "formats",
   "model",
 ];
-const FACES = ["cli", "tui", "terminal", "library"];
+const FACES = ["cli", "tui", "mcp", "terminal", "library"];
 const OPEN_TO_FACES = ["faces", "app", "formats", "model"];
 const ONLINE_FILES = ["cli/new.ts", "cli/sync.ts"];
 /** It holds only error classes, which the library exports. */
@@ -25,7 +25,7 @@ const ANY_IMPORT = /(?:from|import)\s*\(?"(\.[^"]+)"/g;
 /** An import of types alone loads nothing, and a dynamic one only when it is reached. */
 const LOADING_IMPORT = /^(?:import|export) (?!type )[^;]*?from "(\.[^"]+)"/gm;
 const OUTBOX_INTERNALS =
-  /outbox\/queue-file|\bmoveOf\b|\.(move|amend)\(|\.queue\.(save|append|remove)|path\("(sync\.queue|queuedposts|queuedmedia|unsent)"/;
+  /outbox\/queue-file|\bmoveOf\b|\.(move|amend)\(|\.queue\.(save|append|remove)|path\("(sync\.queue|proposals|queuedposts|queuedmedia|unsent)"/;
 
 const source = path.resolve(process.argv[2] ?? "src");
 const files = fs

@@ -9,6 +9,7 @@ import { hasToken } from "../store/account/token.ts";
 import { countUnread } from "../store/lists/read-marks.ts";
 import { timelinesOnDisk, timelinesToSync } from "../store/lists/timeline-choice.ts";
 import { nextSyncAfter } from "../store/lists/timeline-position.ts";
+import { pendingIds } from "../store/outbox/proposals.ts";
 import { viewQueue, viewUnsent } from "../store/outbox/view.ts";
 import { keptDrafts } from "./drafts.ts";
 import { openOutbox } from "./open.ts";
@@ -24,6 +25,7 @@ export function accountStatus(account: Account): AccountStatus {
       ? { at: lastSync.at, exit_code: lastSync.exitCode, problems: lastSync.problems }
       : null,
     queue: viewQueue(outbox),
+    proposals: pendingIds(account).length,
     unsent: viewUnsent(outbox),
     drafts: keptDrafts(account),
     ...(isArchiveOnly(account)
@@ -36,7 +38,7 @@ export function accountStatus(account: Account): AccountStatus {
   };
 }
 
-function stepsToLogIn(account: Account): string | null {
+export function stepsToLogIn(account: Account): string | null {
   const settings = Settings.read(account);
   if (hasToken(settings)) return null;
   const choice = `-a ${shellWord(account.name)}`;

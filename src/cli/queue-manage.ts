@@ -13,8 +13,10 @@ import {
   type Withdrawal,
   withdrawalWarning,
 } from "../app/queue/changes.ts";
+import { discardProposals, isPending, pendingIds } from "../app/queue/proposals.ts";
 import { plural, shellWord } from "../formats/text/text.ts";
 import { UsageError } from "../model/errors.ts";
+import { isProposalId } from "../model/proposal.ts";
 import type { QueueKind } from "../model/queue.ts";
 import { noticeUnlisted, targetWords } from "./queue-actions.ts";
 import { accountOf } from "./support/account.ts";
@@ -33,9 +35,13 @@ function tellFates(withdrawals: Withdrawal[]): void {
 
 export async function remove(call: Call): Promise<void> {
   const [kindWord = "", ...words] = call.words;
+  if (isProposalId(kindWord)) return discard(call, call.words);
   if (words.length === 0 && kindWord.toLowerCase() !== "profile") {
     throw new UsageError('WHAT is missing. See "msync queue remove --help".');
   }
+  const isProposed = (word: string): boolean => isProposalId(word) && isPending(accountOf(call), word);
+  // Taken for a status id, a proposal's id would queue the undo of something that was never done.
+  if (namesProposals(kindWord) || words.some(isProposed)) return discard(call, words);
   const undone = kindUndoneBy(kindWord);
   if (!undone) return takeBack(call, parseKind(kindWord), words);
   for (const [kind, targets] of targetsByKind(undone, words, parseTarget)) {
@@ -43,6 +49,15 @@ export async function remove(call: Call): Promise<void> {
     tellRemovals(kind, removals);
     checkAllRemoved(kindWord, removals);
   }
+}
+
+function namesProposals(kindWord: string): boolean {
+  return /^proposals?$/i.test(kindWord);
+}
+
+function discard(call: Call, ids: string[]): void {
+  discardProposals(accountOf(call), ids);
+  if (isTerminal(2)) printError(`Discarded ${plural(ids.length, "proposal")}.`);
 }
 
 /** All the words are checked before anything is removed. */
@@ -100,6 +115,7 @@ function tellRemovals(kind: QueueKind, removals: Removal[]): void {
 }
 
 export function clear(call: Call): void {
+  if (namesProposals(call.words[0] ?? "")) return void discard(call, pendingIds(accountOf(call)));
   const kind = parseKind(call.words[0] ?? "");
   const withdrawals = clearEntries(accountOf(call), kind);
   if (isTerminal(2)) printError(`Took ${plural(withdrawals.length, "entry", "entries")} out of the queue.`);

@@ -53,6 +53,7 @@ function describeAccounts<Facts>(
 function statusLines({
   last_sync: last,
   queue,
+  proposals,
   unsent,
   drafts,
   unfinished_login,
@@ -73,6 +74,7 @@ function statusLines({
     `unread: ${counts.join(", ") || "none"}`,
     `queue: ${countByState(queue)}`,
     ...queueLines(queue.filter(({ state }) => state !== "queued")).map((line) => `  ${line}`),
+    ...(proposals > 0 ? [`proposals: ${proposals}, to look at with "msync queue approve"`] : []),
     ...keptLines(`unsent: ${plural(unsent.length, "text")}, to queue again or delete`, unsent),
     ...keptLines(`drafts: ${drafts.length} kept, to open with "qpost --edit FILE" or delete`, drafts),
   ];

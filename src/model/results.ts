@@ -74,6 +74,8 @@ export interface AccountStatus {
   account: string;
   last_sync: { at: string; exit_code: number; problems: string[] } | null;
   queue: EntryView[];
+  /** How many of an assistant's proposals wait for approval. */
+  proposals: number;
   unsent: UnsentView[];
   /** The drafts that were refused, or left in an editor. */
   drafts: UnsentView[];

@@ -25,12 +25,12 @@ export class Desk {
   }
 
   get tabs(): Tab[] {
-    const { feeds, marks } = this.shelf;
+    const { feeds, marks, proposalCount } = this.shelf;
     const timelines = feeds.map(({ name, position: { unread } }) => ({
       name,
       count: unread.isAtLeast ? `${unread.count}+` : String(unread.count || ""),
     }));
-    return [...timelines, { name: OUTBOX, count: String(marks.length || "") }];
+    return [...timelines, { name: OUTBOX, count: String(marks.length + proposalCount || "") }];
   }
 
   /** The view that lies over the tab, if any. */

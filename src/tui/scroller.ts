@@ -45,6 +45,11 @@ export class Scroller<Item> {
     return this.lastIndex;
   }
 
+  /** Whether the selected item goes on below the screen. */
+  get isCutOff(): boolean {
+    return this.row + this.heightOf(this.index) - 1 > this.height;
+  }
+
   /** Puts the item at the top, or the end in the middle, with the last items above it. */
   select(item: Item | undefined, row: number = item ? 0 : this.height >> 1): void {
     const items = this.content.items();

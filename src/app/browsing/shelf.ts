@@ -7,6 +7,7 @@ import { downloadedCopy, PICTURE_ENDINGS } from "../../store/archive/media-files
 import { stampOf } from "../../store/disk/files.ts";
 import { PostIndex } from "../../store/lists/post-index.ts";
 import { timelinesOnDisk } from "../../store/lists/timeline-choice.ts";
+import { pendingIds, proposalsStamp } from "../../store/outbox/proposals.ts";
 import { QueueMarks } from "../queue/marks.ts";
 import { Feed } from "./feed.ts";
 import { Parents } from "./parents.ts";
@@ -30,6 +31,7 @@ export class Shelf {
   readonly marks: QueueMarks;
   private readonly ownHandles: string[];
   private stateStamp = "";
+  private proposals = { stamp: "", count: 0 };
 
   constructor(readonly account: Account) {
     this.index = new PostIndex(account);
@@ -38,6 +40,10 @@ export class Shelf {
     const user = Settings.read(account).get("account_name") ?? account.user;
     this.ownHandles = [user, `${user}@${account.host}`].map(comparableHandle);
     this.refresh();
+  }
+
+  get proposalCount(): number {
+    return this.proposals.count;
   }
 
   isMe(handle: string): boolean {
@@ -70,7 +76,15 @@ export class Shelf {
       this.index.invalidate();
       this.parents.lookAgain();
     }
-    return { isChanged: this.marks.refresh() || areListsChanged, areListsChanged, reopened };
+    const changes = [this.marks.refresh(), this.refreshProposals(), areListsChanged];
+    return { isChanged: changes.includes(true), areListsChanged, reopened };
+  }
+
+  private refreshProposals(): boolean {
+    const stamp = proposalsStamp(this.account);
+    if (stamp === this.proposals.stamp) return false;
+    this.proposals = { stamp, count: pendingIds(this.account).length };
+    return true;
   }
 
   /** Home is there even before its first entry, so that there is something to show. */

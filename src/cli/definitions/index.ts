@@ -8,6 +8,7 @@ import { FOR_EDITORS } from "./editors.ts";
 import { EXPORT } from "./export.ts";
 import { IMPORT } from "./import.ts";
 import { KEY } from "./keys.ts";
+import { MCP } from "./mcp.ts";
 import { NEW, SYNC } from "./online.ts";
 import { QUEUE } from "./queue.ts";
 import { READING } from "./reading.ts";
@@ -134,6 +135,7 @@ export const ROOT: Command = {
     ...WRITING,
     QUEUE,
     TUI,
+    MCP,
     ...READING,
     ...FOR_EDITORS,
     CONFIG,

@@ -6,6 +6,7 @@ import { ABOUT_PEOPLE } from "./queue-people.ts";
 import { CHECK_OPTIONS, JSON_OPTION, SPLIT_OPTION } from "./shared.ts";
 
 const ID = "117812948729011152";
+const REMOVABLE_KINDS = [...QUEUE_KIND_NAMES, "proposal"];
 
 function action(kind: QueueKind, summary: string, argument: string, ...examples: string[]): Command {
   return {
@@ -104,9 +105,9 @@ export const QUEUE: Command = {
       aliases: ["r", "-r", "--remove"],
       summary: "Take an entry out, or else queue its undo",
       details:
-        "For a post, a name takes it out of the queue or cancels its scheduling, and its text is kept in unsent/. An id deletes the published post. A kind such as unfav or unpost takes a queued undo out again. Only a profile change needs no WHAT.",
+        "For a post, a name takes it out of the queue or cancels its scheduling, and its text is kept in unsent/. An id deletes the published post. A kind such as unfav or unpost takes a queued undo out again. The kind proposal discards what an assistant has proposed. Only a profile change needs no WHAT.",
       arguments: [
-        { name: "KIND", complete: QUEUE_KIND_NAMES },
+        { name: "KIND", complete: REMOVABLE_KINDS },
         { name: "WHAT", optional: true, many: true, complete: "removable" },
       ],
       examples: [`msync queue remove boost ${ID}`, "msync queue remove post new_post"],
@@ -116,9 +117,23 @@ export const QUEUE: Command = {
       name: "clear",
       aliases: ["c", "-c", "--clear"],
       summary: "Drop all entries of a kind, and its undos",
-      arguments: [{ name: "KIND", complete: QUEUE_KIND_NAMES }],
+      arguments: [{ name: "KIND", complete: REMOVABLE_KINDS }],
       examples: ["msync queue clear fav"],
       run: managing("clear"),
+    },
+    {
+      name: "approve",
+      summary: "Look at what an assistant has proposed, and queue it",
+      details:
+        'It shows each proposal of "msync mcp" whole, and asks. Without a terminal it queues those that are named. "queue remove proposal ID" discards one.',
+      arguments: [{ name: "ID", optional: true, many: true, complete: "proposals" }],
+      options: [
+        { name: "list", summary: "Only show them" },
+        { name: "yes", summary: "Queue them without asking; all of them, if none is named" },
+        { name: "late", summary: "Without asking, also queue those whose time has passed" },
+      ],
+      examples: ["msync queue approve", "msync queue approve --list", "msync queue approve p-3fa9c01b"],
+      run: async (call) => (await import("../queue-approve.ts")).approve(call),
     },
     {
       name: "retry",

@@ -11,6 +11,7 @@ export type Completion =
   | "queued-posts"
   | "editable"
   | "removable"
+  | "proposals"
   | "setting-values"
   | "commands";
 

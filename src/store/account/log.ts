@@ -23,6 +23,9 @@ export const LOG_KINDS = [
   "retracting",
   "held",
   "dropped",
+  "proposed",
+  "approved",
+  "discarded",
 ] as const;
 
 export interface LogRecord {

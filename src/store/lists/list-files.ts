@@ -6,7 +6,7 @@ import type { Account } from "../account/account.ts";
 import { ifPresent, readRange, withFile } from "../disk/files.ts";
 
 const BLOCK_BYTES = 256 * 1024;
-const NO_LISTS_HERE = /^(\..*|archive|hooks|media|queuedmedia|queuedposts|spool|unsent)$/;
+const NO_LISTS_HERE = /^(\..*|archive|hooks|media|proposals|queuedmedia|queuedposts|spool|unsent)$/;
 const BOUNDARY = `\n${SEPARATOR}`;
 const ENTRY_END = new RegExp(`\\n${SEPARATOR}-*[ \\t\\r]*(?:\\n|$)`, "g");
 

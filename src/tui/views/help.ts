@@ -48,7 +48,13 @@ export const KEYS: [heading: string, keys: [keys: string, meaning: string][]][] 
     ],
   ],
   ["A search", [["s", "Have the next sync ask the server too"]]],
-  ["The outbox", [["e d r", "Edit, remove, retry"]]],
+  [
+    "The outbox",
+    [
+      ["e d r", "Edit, remove, retry"],
+      ["y", "Approve what an assistant has proposed"],
+    ],
+  ],
   ["Online", [["S", "Sync this account; again to stop"]]],
 ];
 

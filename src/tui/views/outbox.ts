@@ -8,23 +8,26 @@ import {
   retryEntries,
   withdrawalWarning,
 } from "../../app/queue/changes.ts";
+import { listProposals } from "../../app/queue/proposals.ts";
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import { localTime } from "../../formats/values/local-time.ts";
+import type { ProposalView } from "../../model/proposal.ts";
 import type { EntryView, UnsentView } from "../../model/results.ts";
 import { editText } from "../actions/writing.ts";
 import { markedRows, wrapped } from "../rows.ts";
 import type { Row } from "../screen.ts";
 import { Scroller } from "../scroller.ts";
 import { confirm, type Ui, type View } from "../ui.ts";
+import { paintedProposal, pressOnProposal } from "./proposals.ts";
 
-type Line = EntryView | UnsentView;
+type Entry = EntryView | UnsentView;
+type Line = ProposalView | Entry;
 
 export const OUTBOX = "outbox";
 
-/** What is queued and how it stands, and after that the texts that no sync will send. */
+/** What an assistant has proposed, what is queued and how it stands, and after that the texts that no sync will send. */
 export class OutboxView implements View {
   readonly title = OUTBOX;
-  readonly hint = "e edit  d remove  r retry  S sync  q quit";
   readonly scroller: Scroller<Line>;
   private lines: Line[] = [];
   private epoch = -1;
@@ -34,6 +37,11 @@ export class OutboxView implements View {
     readonly shelf: Shelf,
   ) {
     this.scroller = new Scroller({ items: () => this.lines, linesOf: (line) => this.linesOf(line) });
+  }
+
+  get hint(): string {
+    const line = this.scroller.selected;
+    return `${line && "id" in line ? "y approve  d discard" : "e edit  d remove  r retry"}  S sync  q quit`;
   }
 
   rows(): Row[] {
@@ -48,10 +56,13 @@ export class OutboxView implements View {
   async press(key: string): Promise<void> {
     const line = this.scroller.selected;
     if (!line) return;
-    if (key === "e" || key === "ENTER") await this.edit(line);
-    if (key === "d" || key === "DELETE") await this.remove(line);
-    if (key === "r") await this.retry(line);
-    this.ui.invalidate();
+    const { ui, shelf } = this;
+    if ("id" in line)
+      await pressOnProposal(key, line, { ui, account: shelf.account, readOn: () => this.readOn() });
+    else if (key === "e" || key === "ENTER") await this.edit(line);
+    else if (key === "d" || key === "DELETE") await this.remove(line);
+    else if (key === "r") await this.retry(line);
+    ui.invalidate();
   }
 
   work(): "idle" {
@@ -60,14 +71,25 @@ export class OutboxView implements View {
 
   refresh(): void {}
 
+  private readOn(): boolean {
+    if (!this.scroller.isCutOff) return false;
+    this.scroller.down();
+    return true;
+  }
+
   /** An entry keeps its object, so that the selection stays on it while others come and go. */
   private load(): void {
     if (this.epoch === this.ui.epoch) return;
     this.epoch = this.ui.epoch;
-    const nameOf = (line: Line): string => ("file" in line ? line.file : line.line);
+    const nameOf = (line: Line): string => ("id" in line ? line.id : "file" in line ? line.file : line.line);
     const known = new Map(this.lines.map((line) => [nameOf(line), line]));
     const { account } = this.shelf;
-    this.lines = [...listQueue(account), ...listUnsent(account), ...keptDrafts(account)].map((line) => {
+    this.lines = [
+      ...listProposals(account),
+      ...listQueue(account),
+      ...listUnsent(account),
+      ...keptDrafts(account),
+    ].map((line) => {
       const same = known.get(nameOf(line));
       known.delete(nameOf(line));
       return same ? Object.assign(same, line) : line;
@@ -78,6 +100,7 @@ export class OutboxView implements View {
     const { ui } = this;
     if (!line)
       return wrapped(ui, "dim", this.lines.length > 0 ? "S sends what is queued." : "Nothing is queued.");
+    if ("id" in line) return paintedProposal(ui, line);
     const note = (text: string | null, style?: "yellow"): string[] =>
       text ? wrapped(ui, style, text, "  ") : [];
     if ("file" in line)
@@ -90,13 +113,13 @@ export class OutboxView implements View {
     ];
   }
 
-  private async edit(line: Line): Promise<void> {
+  private async edit(line: Entry): Promise<void> {
     const name = "file" in line ? line.file : parseQueueLine(line.line)?.file;
     if (name) await editText(this.ui, this.shelf, name);
     else this.ui.say("Only a post or an edit has a text.");
   }
 
-  private async remove(line: Line): Promise<void> {
+  private async remove(line: Entry): Promise<void> {
     const { ui } = this;
     if ("file" in line) return ui.say("It is not queued. Delete the file if you no longer want the text.");
     if (line.state === "unknown")
@@ -110,7 +133,7 @@ export class OutboxView implements View {
     );
   }
 
-  private async retry(line: Line): Promise<void> {
+  private async retry(line: Entry): Promise<void> {
     const { ui } = this;
     if ("file" in line) return ui.say("e opens the text, and queues it again.");
     if (line.state !== "held") return ui.say("It is not held, so the next sync tries it anyway.");

@@ -1,0 +1,133 @@
+import { parseQueueLine } from "../../formats/account/queue-line.ts";
+import type { ListEntry } from "../../formats/list/parse.ts";
+import { attemptOf, type Delivery, hasEnded } from "../../model/delivery.ts";
+import type { Draft } from "../../model/post.ts";
+import type { Proposal } from "../../model/proposal.ts";
+import { isAboutPost, type QueueEntry } from "../../model/queue.ts";
+import type { EntryView } from "../../model/results.ts";
+import { findPost } from "../../store/lists/list-files.ts";
+import { type Outbox, ticketOf } from "../../store/outbox/outbox.ts";
+import { readQueuedPost } from "../../store/outbox/post-files.ts";
+import { withoutSecrets } from "./secrets.ts";
+import { bounded, USUAL_LENGTH } from "./shown-post.ts";
+import type { Sight } from "./sight.ts";
+
+export interface ShownEntry {
+  proposal_id?: string;
+  kind: string;
+  state: string;
+  due?: string;
+  /** All else about the entry is left out. */
+  withheld?: boolean;
+  action?: string;
+  text?: string;
+  cw?: string;
+  visibility?: string;
+  reply_to?: string;
+  reason?: string;
+}
+
+type Content = Pick<ShownEntry, "action" | "text" | "cw" | "visibility" | "reply_to">;
+
+function contentOf({ body, warning, visibility, replyTo }: Draft): Content {
+  return { text: bounded(body, USUAL_LENGTH), cw: bounded(warning), visibility, reply_to: bounded(replyTo) };
+}
+
+/** Works out offline who will see a post that is not yet sent. In doubt, it counts as private. */
+export class QueueScreen {
+  private readonly listed = new Map<string, ListEntry | undefined>();
+  private readonly verdicts = new Map<string, boolean>();
+
+  constructor(
+    private readonly sight: Sight,
+    private readonly outbox: Outbox,
+  ) {}
+
+  entry({ line, kind, state, due, reason }: EntryView): ShownEntry {
+    const { outbox } = this;
+    const entry = parseQueueLine(line);
+    const facts = { kind: kind ?? "unknown", state, due: bounded(due ?? undefined) };
+    // A post that has lost its line can share that line with a newer one.
+    const hasNamesake =
+      outbox.deliveries.filter((one) => one.line === line && !hasEnded(one.stage)).length > 1;
+    const content = entry && !hasNamesake && (entry.file ? this.text(entry) : this.action(entry));
+    if (!content) return { ...facts, withheld: true };
+    return { ...facts, ...content, reason: bounded(withoutSecrets(outbox.account, reason ?? "")) };
+  }
+
+  proposal({ draft, line, subjects }: Proposal): Content | undefined {
+    if (!draft) return this.action(parseQueueLine(line) as QueueEntry);
+    const isAllowed = this.allowsOwn(draft) && subjects.every((subject) => this.sight.allows(subject));
+    return isAllowed ? contentOf(draft) : undefined;
+  }
+
+  private action({ line, kind, target }: QueueEntry): Content | undefined {
+    // Whom the user blocks or mutes, their lists and their searches are known to nobody else.
+    const isAllowed = isAboutPost(kind)
+      ? this.allowsListed(target)
+      : kind === "follow" || this.sight.allows({});
+    return isAllowed ? { action: bounded(line) } : undefined;
+  }
+
+  private text(entry: QueueEntry): Content | undefined {
+    const delivery = this.outbox.deliveries.find(
+      ({ line, stage }) => line === entry.line && !hasEnded(stage),
+    );
+    const draft = delivery
+      ? this.draftOf(delivery)
+      : readQueuedPost(this.outbox.account, entry.file ?? "").draft;
+    const isAllowed = delivery ? this.allowsDelivery(delivery) : draft && this.allowsDraft(entry, draft);
+    return draft && isAllowed ? contentOf(draft) : undefined;
+  }
+
+  /** What has been handed to the server counts, where that is known. */
+  private draftOf({ file = "", stage }: Delivery): Draft | undefined {
+    if (hasEnded(stage) || stage.is === "retracting") return undefined;
+    const request = attemptOf(stage)?.request;
+    if (!request) return readQueuedPost(this.outbox.account, file).draft;
+    const { text: body, warning, meant: visibility, localOnly, replyToId: replyTo, quoteId: quote } = request;
+    return { body, warning, visibility, localOnly, replyTo, quote };
+  }
+
+  private allowsDelivery(delivery: Delivery): boolean {
+    const { id, stage, parent } = delivery;
+    if (!this.verdicts.has(id)) {
+      // This also ends a circle of replies.
+      this.verdicts.set(id, false);
+      const [entry, draft] = [ticketOf(delivery), this.draftOf(delivery)];
+      const isAllowed =
+        stage.is === "published"
+          ? !entry.isEncrypted && this.allowsListed(stage.post.id)
+          : draft !== undefined && this.allowsDraft(entry, draft, parent);
+      this.verdicts.set(id, isAllowed);
+    }
+    return this.verdicts.get(id) === true;
+  }
+
+  private allowsDraft(entry: QueueEntry, draft: Draft, parent?: Delivery["parent"]): boolean {
+    if (entry.isEncrypted || draft.encrypt) return false;
+    if (entry.kind === "edit") return this.allowsListed(entry.target);
+    if (!this.allowsOwn(draft) || (draft.quote && !this.allowsListed(draft.quote))) return false;
+    if (parent?.is === "delivery") {
+      const above = parent.account ? undefined : this.outbox.find(parent.id);
+      return above !== undefined && this.allowsDelivery(above);
+    }
+    const reference = parent?.is === "status" ? parent.id : draft.replyTo;
+    return reference === undefined || this.allowsListed(reference);
+  }
+
+  private allowsOwn({ visibility, localOnly }: Draft): boolean {
+    return this.sight.allows({
+      visibility: visibility ?? this.outbox.store.current.me?.defaultVisibility,
+      localOnly,
+    });
+  }
+
+  private allowsListed(reference: string): boolean {
+    const { listed, sight, outbox } = this;
+    if (sight.isEncrypted(reference)) return false;
+    if (!listed.has(reference)) listed.set(reference, findPost(outbox.account, reference)?.entry);
+    const entry = listed.get(reference);
+    return entry ? sight.allowsPost(entry) : sight.allows({});
+  }
+}

@@ -1,0 +1,31 @@
+// What the outbox does with a proposal.
+import type { Account } from "../../app/accounts.ts";
+import { approveProposal, discardProposals } from "../../app/queue/proposals.ts";
+import { proposalLines } from "../../formats/post/proposal-text.ts";
+import type { ProposalView } from "../../model/proposal.ts";
+import { confirm, type Ui } from "../ui.ts";
+
+export function paintedProposal({ paint, width }: Ui, view: ProposalView): string[] {
+  return proposalLines(view, width).map((line, index) => (index === 0 ? paint("cyan", line) : line));
+}
+
+/** `readOn` scrolls, and gives true, as long as the proposal's end is out of view. */
+export async function pressOnProposal(
+  key: string,
+  { id, proposal, obstacle, isLate }: ProposalView,
+  { ui, account, readOn }: { ui: Ui; account: Account; readOn(): boolean },
+): Promise<void> {
+  if (key === "d" || key === "DELETE") {
+    if (!(await confirm(ui, `Discard ${id}?`))) return;
+    discardProposals(account, [id]);
+    ui.say(`Discarded ${id}.`);
+  } else if (key !== "y") {
+    if (["e", "r", "ENTER"].includes(key)) ui.say("It is only proposed. y queues it, and d discards it.");
+  } else if (!proposal || obstacle) {
+    ui.say(obstacle ?? "");
+  } else if (readOn()) {
+    ui.say("There is more of it. y goes on.");
+  } else if (await confirm(ui, isLate ? `Queue ${id}, although its time has passed?` : `Queue ${id}?`)) {
+    ui.say(`Queued ${approveProposal(account, proposal, { evenIfLate: isLate })}.`);
+  }
+}

@@ -18,8 +18,8 @@ export interface Entry {
   summary: string;
   tags: string[];
   date?: number;
-  /** It has the zero date that Hugo gives to a page such as "About". */
-  isPage: boolean;
+  /** Its date cannot be read, or is the zero that Hugo gives to a page such as "About". */
+  hasFalseDate: boolean;
   pictures: Picture[];
 }
 
@@ -35,6 +35,7 @@ export interface Feed {
 
 /** How much of the content stands in for a missing summary. */
 const EXCERPT_LENGTH = 400;
+const MONTH = /\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b.* \d\d/i;
 const ZERO_DATE = /^000[01]-|[a-z] -?000[01] |^1970-01-01|\b0?1 Jan 1970/i;
 
 export function readFeed(bytes: Buffer, name: string, notify: (message: string) => void): Feed {
@@ -49,6 +50,11 @@ export function readFeed(bytes: Buffer, name: string, notify: (message: string) 
       entry = entryOf(rawEntry, webAddress(rawEntry.base, base) ?? base);
     } catch (error) {
       throw feedError(name, `has a fault in entry ${index + 1}: ${messageOf(error)}`);
+    }
+    if (entry.hasFalseDate && !ZERO_DATE.test(rawEntry.date ?? "")) {
+      notify(
+        `${nameOfEntry(entry)} has the date "${excerpt(rawEntry.date ?? "", 50)}", which is neither RFC 822 nor ISO 8601.`,
+      );
     }
     const identity = `${entry.id}\n${entry.link}`;
     if (entry.id === "") notify(`${nameOfEntry(entry)} has neither an id nor a link, and is skipped.`);
@@ -83,7 +89,7 @@ function entryOf(raw: RawEntry, base: string | undefined): Entry {
   }
   const title = plainText(raw.title);
   const summary = summaryText(raw.summary) || excerpt(summaryText(raw.content), EXCERPT_LENGTH);
-  const isPage = ZERO_DATE.test(raw.date ?? "");
+  const date = raw.date && !ZERO_DATE.test(raw.date) ? parseDate(raw.date) : undefined;
   const pictures = [...raw.pictures, ...picturesInText(raw.content), ...picturesInText(raw.summary)];
   return {
     id: raw.id || link || "",
@@ -91,8 +97,8 @@ function entryOf(raw: RawEntry, base: string | undefined): Entry {
     title,
     summary: summary === title ? "" : summary,
     tags: raw.categories.map((value) => plainText({ value, type: "text" })).filter(Boolean),
-    date: raw.date && !isPage ? parseDate(raw.date) : undefined,
-    isPage,
+    date,
+    hasFalseDate: Boolean(raw.date) && date === undefined,
     pictures: pictures.flatMap(({ url: written, description }) => {
       const url = webAddress(written, link ?? base);
       return url ? { url, description: plainText({ value: description }) } : [];
@@ -100,16 +106,12 @@ function entryOf(raw: RawEntry, base: string | undefined): Entry {
   };
 }
 
-/** A date that cannot be read is an error, since it may lie in the future. */
-function parseDate(written: string): number {
-  const iso = DateTime.fromISO(written.replace(/^([\d-]{10}) /, "$1T").replace(/ |UTC$/g, ""), {
-    zone: "utc",
-  });
+function parseDate(written: string): number | undefined {
+  const compact = written.replace(/^([\d-]{10}) /, "$1T").replace(/ |UTC$/g, "");
+  const iso = DateTime.fromISO(compact, { zone: "utc" });
   if (/^\d{4}-/.test(written) && iso.isValid) return iso.toMillis();
   // The weekday may be wrong or in another language. A zone's name that is not RFC 822's is read as UTC.
   const mail = written.replace(/^[^\d\s,]+,\s*/, "").replace(/ (?![ECMP][SD]T|GMT|[AP]M)[A-Z]{2,5}$/, " GMT");
-  const time = /[a-z]{3}.* \d{2}/i.test(mail) ? Date.parse(mail) : Number.NaN;
-  if (Number.isNaN(time))
-    throw new Error(`its date "${excerpt(written, 50)}" is neither RFC 822 nor ISO 8601`);
-  return time;
+  // `Date.parse` makes a date of nearly anything, and would guess which number is the month.
+  return (MONTH.test(mail) && Date.parse(mail)) || undefined;
 }

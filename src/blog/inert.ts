@@ -19,7 +19,7 @@ export function mentionsIn(template: string): Set<string> {
  */
 export function withoutMentions(text: string, meant: ReadonlySet<string> = new Set()): string {
   return text
-    .replace(LINK, (link) => link.replace(/(?<=\/\/.*\/.*)@(?!\u200b)/g, "%40"))
+    .replace(LINK, (link) => link.replace(/@(?!\u200b)/g, "%40"))
     .replace(new RegExp(`${MENTION.source}|[@＠]`, "gu"), (found, at: number, whole: string) =>
       meant.has(found) || /^[\s\u200b]?$/.test(whole.charAt(at + 1))
         ? found

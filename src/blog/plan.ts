@@ -81,7 +81,7 @@ export function planAnnouncements(
     let record = matches.get(entry);
     if (!record) {
       plan.waiting += Number(isEarly);
-      if (isEarly || (entry.isPage && before)) continue;
+      if (isEarly || (entry.hasFalseDate && before)) continue;
       // The key is derived rather than random, so that a post is recognised even if the records were lost.
       let key = hashOf([own.name, id, link].join("\n")).slice(0, 12);
       while (keys.has(key)) key = hashOf(key).slice(0, 12);

@@ -20,6 +20,7 @@ import { lockAnnouncements, readKnownFeeds } from "../store/blog/announcements.t
 import type { NewPost } from "../store/outbox/add-posts.ts";
 import type { Outbox } from "../store/outbox/outbox.ts";
 import { refresh } from "../store/outbox/threads.ts";
+import { type CommentsResult, planComments, updateComments } from "./comments.ts";
 import { openOutbox } from "./open.ts";
 import { checkPosts, slotFiller } from "./queue/posts.ts";
 
@@ -33,6 +34,8 @@ export interface AnnounceOptions {
   at?: string;
   site?: string;
   delete?: boolean;
+  comments?: string;
+  hide?: string[];
   dryRun?: boolean;
   notify: Warn;
 }
@@ -57,6 +60,8 @@ export interface AnnounceResult {
   waiting: number;
   /** The entries that could not be dealt with. The next run tries them again. */
   problems: string[];
+  /** Present with `comments`. */
+  comments?: CommentsResult;
 }
 
 const MOST_AT_ONCE = 10;
@@ -70,6 +75,7 @@ export async function announce(
   const { notify, dryRun, force = false } = options;
   const headers = headersFrom(options);
   const since = options.since === undefined ? undefined : parseBound(options.since, "since");
+  const commentsPlan = planComments(options);
   refuseArchiveOnly(account);
   const isPiped = file === STDIN_SOURCE;
   const bytes = isPiped ? await buffer(process.stdin) : readFeedFile(file);
@@ -101,7 +107,15 @@ export async function announce(
     for (const { entry } of missed) notify(beingSent(entry));
     const made = (dryRun ? previews : drafts).filter((one) => one.post && !missed.includes(one));
     const steps = [...made.map(stepOf), ...plan.gone.map(stepOf)];
-    return { isFirstRun: plan.isFirstRun, steps, noted: plan.noted, waiting: plan.waiting, problems };
+    const comments = updateComments(outbox, plan.name, commentsPlan, problems);
+    return {
+      comments,
+      isFirstRun: plan.isFirstRun,
+      steps,
+      noted: plan.noted,
+      waiting: plan.waiting,
+      problems,
+    };
   } finally {
     release?.();
   }

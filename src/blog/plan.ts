@@ -29,6 +29,8 @@ export type EntryTask = Task & { entry: Entry };
 export interface Plan {
   /** All the account's feeds, with this one's records brought up to date. */
   feeds: KnownFeed[];
+  /** This feed's name among them. */
+  name: string;
   isFirstRun: boolean;
   /** Oldest first. */
   fresh: EntryTask[];
@@ -62,7 +64,16 @@ export function planAnnouncements(
     entries: [...(before?.entries ?? [])],
   };
   const feeds = before ? known.map((one) => (one === before ? own : one)) : [...known, own];
-  const plan: Plan = { feeds, isFirstRun: !before, fresh: [], changed: [], gone: [], noted: 0, waiting: 0 };
+  const plan: Plan = {
+    feeds,
+    name: own.name,
+    isFirstRun: !before,
+    fresh: [],
+    changed: [],
+    gone: [],
+    noted: 0,
+    waiting: 0,
+  };
   const matches = matchEntries(feed.entries, own.entries);
   if (rules.deletes) plan.gone = goneEntries(own, new Set(matches.values()), feed, standings, rules);
 

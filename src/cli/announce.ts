@@ -25,10 +25,17 @@ export async function runAnnounce(call: Call): Promise<ExitCode> {
     at: call.text("at"),
     site: call.text("site"),
     delete: call.flag("delete"),
+    comments: call.text("comments"),
+    hide: call.list("hide"),
     dryRun,
     notify: (message) => printError(`msync: ${message}`),
   });
   for (const line of linesOf(result, dryRun)) print(line);
+  if (result.comments) {
+    const { written, unchanged, removed } = result.comments;
+    const counts = `${written} written, ${unchanged} unchanged, ${removed} removed`;
+    print(`Comments files${dryRun ? ", if this were no dry run" : ""}: ${counts}.`);
+  }
   for (const problem of result.problems) printError(`msync: ${problem}`);
   return result.problems.length > 0 ? EXIT.needsUser : EXIT.done;
 }

@@ -34,6 +34,8 @@ export interface Quirks {
   wantsPollForm?: boolean;
   /** A post's `/context` holds only the direct replies to it, not the replies to those. */
   shallowContext?: boolean;
+  /** A post's `/context` leaves out the accounts and domains that the user blocks. */
+  hidesBlockedReplies?: boolean;
   /** The server closes the connection after each answer, without announcing that in a header. */
   closesConnections?: boolean;
   /**
@@ -73,6 +75,7 @@ const STANDARD: Quirks = {
   keepsMediaIds: true,
   showsUploads: true,
   ownPostsIn: ["account"],
+  hidesBlockedReplies: true,
   timedMutes: { parameter: "duration" },
 };
 const CAUTIOUS: Quirks = {

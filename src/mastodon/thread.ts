@@ -20,6 +20,8 @@ export interface Collected<Post> {
   posts: Post[];
   /** The server is still fetching replies from other servers. */
   isUnfinished: boolean;
+  /** The server did not find a post whose context was asked for, so the replies below that one are missing. */
+  hasGap?: boolean;
 }
 
 /** One pass over a thread, which may take several requests. */
@@ -28,6 +30,7 @@ interface Look {
   quirks: Quirks;
   /** Set when an answer says that there will be more after this many milliseconds. */
   delay?: number;
+  hasGap?: boolean;
 }
 
 /** All the replies below a post. */
@@ -63,7 +66,7 @@ async function collect<Post>(
       throw error;
     }
   }
-  return { posts, isUnfinished: look.delay !== undefined };
+  return { posts, isUnfinished: look.delay !== undefined, hasGap: look.hasGap };
 }
 
 async function getContext(look: Look, id: string): Promise<Context> {
@@ -71,13 +74,14 @@ async function getContext(look: Look, id: string): Promise<Context> {
   const call = { path: statusPath(id, "/context"), schema: contextSchema };
   const result = await unlessMissing(api.link.retrying(true, () => api.attempt(call)));
   look.delay ??= result && refreshDelay(result.answer);
+  look.hasGap ||= result === undefined;
   const { ancestors = [], descendants = [] } = result?.value ?? {};
-  // snac may give a post in a context as a boost of that post, so take the post out of the boost.
-  const unwrap = ({ status, json }: Sourced): Sourced => ({
-    status: originalOf(status),
-    json: status.boosted ? (json as { reblog: unknown }).reblog : json,
-  });
-  return { ancestors: ancestors.map(unwrap), descendants: descendants.map(unwrap) };
+  return { ancestors: ancestors.map(withoutBoost), descendants: descendants.map(withoutBoost) };
+}
+
+/** snac may give a post as a boost of that post. This takes the post out of the boost. */
+export function withoutBoost({ status, json }: Sourced): Sourced {
+  return { status: originalOf(status), json: status.boosted ? (json as { reblog: unknown }).reblog : json };
 }
 
 async function readReplies(look: Look, id: string, known?: Context): Promise<Sourced[]> {

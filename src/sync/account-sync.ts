@@ -2,9 +2,9 @@
 //
 // `AccountSync`, below, is one account's sync, cut into steps. `run.ts` calls those steps for all the accounts, and
 // decides which of them run side by side. The steps hand the work to `send/`, which delivers the queue, to
-// `receive/`, which writes the lists when `reading.ts` says so, to `markers/`, and to `archive/`. These share
-// a `Session` (`session.ts`), and
-// record what happened in a `Report` (`report.ts`). At the end, `hooks.ts` runs the user's scripts.
+// `receive/`, which writes the lists when `reading.ts` says so, to `markers/`, `archive/` and `comments/`. These
+// share a `Session` (`session.ts`), and record what happened in a `Report` (`report.ts`). At the end,
+// `hooks.ts` runs the user's scripts.
 
 import { EXIT } from "../model/errors.ts";
 import { isoTime } from "../model/time.ts";
@@ -19,6 +19,8 @@ import { finishAppends } from "../store/lists/append.ts";
 import { timelinesToSync } from "../store/lists/timeline-choice.ts";
 import { Outbox } from "../store/outbox/outbox.ts";
 import { refresh } from "../store/outbox/threads.ts";
+import { foreseeQueue } from "./comments/foresee.ts";
+import { CommentsRefresh } from "./comments/refresh-comments.ts";
 import { runHooks } from "./hooks.ts";
 import { MarkerSharing } from "./markers/sharing.ts";
 import { rememberConnections } from "./open-link.ts";
@@ -99,6 +101,8 @@ export class AccountSync {
   }
 
   async send(claim: Claim): Promise<void> {
+    const { session } = this;
+    if (session && this.sender) await this.step(() => foreseeQueue(session));
     await this.step(() => this.sender?.sendAll(claim));
   }
 
@@ -134,7 +138,7 @@ export class AccountSync {
     await this.step(() => this.markers?.share(isCaughtUp));
   }
 
-  /** Fetches what matters less than the lists: threads, the archive, missing direct messages, and last people. */
+  /** Fetches what matters less than the lists: threads, the archive, missing messages, comments, and last people. */
   async fetchExtras(): Promise<void> {
     const { session } = this;
     if (!session || !this.isReady || !this.context.options.receive) return;
@@ -147,6 +151,7 @@ export class AccountSync {
     // The parts that are missing may only be waiting in a timeline that this sync could not read.
     if (this.feeds.some((feed) => feed.isCaughtUp)) await this.step(() => tidyInbox(session));
     for (const feed of this.feeds) await feed.finishMessages();
+    if (!this.report.isOffline) await this.step(() => new CommentsRefresh(session).run());
     if (session.settings.flag(PEOPLE_SETTING) && !session.options.only && !this.report.isOffline) {
       await this.step(() => new PeopleRefresh(session, this.context.bytesLeft).run());
     }

@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
+import { inChromium } from "../support/chromium.ts";
 import { describeWith } from "../support/index.ts";
 import { archived, filesIn, HOSTILE_HTML, HOSTILE_TEXT } from "./support.ts";
 
@@ -64,22 +65,7 @@ describeWith(["chromium"], "Chromium", () => {
         articles: page.querySelectorAll("article").length, closed: page.querySelectorAll("details:not([open])").length,
         background: frames[0].getComputedStyle(page.body).backgroundColor, feedItems: feed.querySelectorAll("item").length });
     }</script>`;
-    const flags =
-      "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --allow-file-access-from-files --dump-dom".split(
-        " ",
-      );
-    if (process.getuid?.() === 0) flags.push("--no-sandbox");
-    const open = async (...more) => {
-      const { stdout } = await user.exec([
-        "chromium",
-        ...flags,
-        ...more,
-        "--host-resolver-rules=MAP * ~NOTFOUND",
-        `--user-data-dir=${user.home}/profile`,
-        `file://${user.save("probe.html", probe)}`,
-      ]);
-      return JSON.parse(/<body>(.*)<\/body>/s.exec(stdout)[1]);
-    };
+    const open = async (...flags) => JSON.parse(await inChromium(user, probe, ...flags));
     expect(await open()).toEqual({
       overflow: 0,
       scripts: 0,

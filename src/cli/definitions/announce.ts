@@ -33,12 +33,20 @@ export const ANNOUNCE: Command = {
       complete: "folders",
     },
     { name: "delete", summary: "Delete the post of an entry that was taken off the blog" },
+    {
+      name: "comments",
+      value: "DIR",
+      summary: "Write each entry's replies there, as JSON",
+      complete: "folders",
+    },
+    { name: "hide", value: "ID", summary: "Keep this reply out of the comments for good", repeatable: true },
     { name: "dry-run", summary: "Show what would be queued, and change nothing" },
   ],
   examples: [
     "msync announce public/index.xml --since 3d --dry-run",
     "msync announce public/index.xml --site public --at slot",
     "msync announce _site/feed.xml --template toot.liquid --delete",
+    "msync announce public/index.xml --comments data/comments",
   ],
   run: async (call) => (await import("../announce.ts")).runAnnounce(call),
 };

@@ -61,7 +61,7 @@ export const SYNC: Command = {
     { name: "max-bytes", value: "SIZE", summary: "Stop at a data budget, such as 500k" },
     TIMEOUT,
     { name: "max-wait", value: "SECONDS", summary: "Wait this long in all for rate limits (300)" },
-    { name: "refresh", summary: "Recheck the whole archive for changes" },
+    { name: "refresh", summary: "Recheck the whole archive, and a blog's comments, for changes" },
     {
       name: "keep-trying",
       value: "TIME",

@@ -125,7 +125,8 @@ export class PeopleRefresh implements Refresh {
   }
 }
 
-function stopsEveryPart(error: unknown): boolean {
+/** Whether the next request would fail in the same way, whatever it asked for. */
+export function stopsEveryPart(error: unknown): boolean {
   if (error instanceof LinkError) return error.status === undefined || error.failure === "intercepted";
   return [BudgetSpentError, RateLimitedError, InterruptedError, TokenError].some(
     (kind) => error instanceof kind,

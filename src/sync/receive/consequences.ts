@@ -2,6 +2,7 @@
 import type { AccountState } from "../../model/state.ts";
 import type { Account } from "../../store/account/account.ts";
 import { wantDownloads } from "../../store/archive/media-files.ts";
+import { ReplyStore } from "../../store/blog/replies.ts";
 import { recordMentions } from "../../store/lists/mention-records.ts";
 import { addEvent } from "../hooks.ts";
 import type { Part } from "./entries.ts";
@@ -11,6 +12,7 @@ const MAX_WANTED_THREADS = 50;
 /** What has to be on disk before the entries are. It does no harm if a crash makes it happen twice. */
 export function prepareFor(account: Account, parts: Part[]): void {
   recordMentions(account, parts);
+  new ReplyStore(account).markStale(parts.flatMap(({ touches }) => touches ?? []));
   wantDownloads(
     account,
     parts.flatMap(({ downloads = [] }) => downloads),

@@ -40,6 +40,8 @@ export interface Part {
   event?: Record<string, unknown>;
   /** The id of a post whose thread is to be fetched, for `auto_context`. */
   wantsThread?: string;
+  /** The id of the post that a notification shows to have a new reply, fav or the like. */
+  touches?: string;
   /** For a part of an encrypted message: that message, and what the list owes for it once this is written. */
   sealed?: { key: string; debt: SealedDebt; isLast?: boolean };
 }
@@ -151,9 +153,10 @@ export class EntryMaker {
     // Not every server honours exclude_types.
     const isExcluded =
       this.excluded.includes(type) || (isHeldBack && this.session.settings.flag("exclude_held_back"));
-    const part = isExcluded
+    const part: Part = isExcluded
       ? { key: identityOf(id), text: "" }
       : ((status && this.sealedPart(id, status, notification)) ?? this.notificationPart(notification));
+    part.touches = type === "mention" ? status?.replyToId : status?.id;
     return { id, time: Date.parse(createdAt), parts: [part] };
   }
 

@@ -127,6 +127,7 @@ const snac = {
   repeatedBookmarkStatus: 422,
   accountListsPublicOnly: true,
   shallowContext: true,
+  showsBlockedReplies: true,
   omittedVisibility: "public",
   pollsDrop: ["visibility", "parent", "language", "media"],
   sensitiveNeedsWarning: true,

@@ -40,7 +40,11 @@ export function withPoll(answer) {
 }
 
 function context(request, status) {
-  const isShown = (other) => request.world.find(other.id, request.user);
+  const { world, user } = request;
+  const isBlocked = ({ name }) =>
+    [`block ${name}`, `block-domain ${name.split("@")[1]}`].some((relation) => user?.relations.has(relation));
+  const isShown = (other) =>
+    world.find(other.id, user) && (world.quirks.showsBlockedReplies || !isBlocked(other.author));
   const [ancestors, descendants] = [[], []];
   // A deleted post ends the way up, and the way down from above it.
   for (let above = status.parent; above && !above.deleted; above = above.parent) ancestors.unshift(above);

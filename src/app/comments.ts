@@ -1,0 +1,81 @@
+import fs from "node:fs";
+import path from "node:path";
+import { type CommentsResult, writeComments } from "../blog/comments.ts";
+import { CommentsFolder } from "../blog/comments-folder.ts";
+import { isNamedIn, postsIn } from "../blog/comments-thread.ts";
+import { parseStatusReference } from "../formats/values/address.ts";
+import { messageOf, UsageError } from "../model/errors.ts";
+import type { Account, Warn } from "../store/account/account.ts";
+import { ReplyStore } from "../store/blog/replies.ts";
+import { addHidden, hiddenFile, readHidden } from "../store/blog/replies-hidden.ts";
+import { ifPresent } from "../store/disk/files.ts";
+import type { Outbox } from "../store/outbox/outbox.ts";
+
+export type { CommentsResult };
+
+interface CommentsOptions {
+  /** The folder. */
+  comments?: string;
+  /** Ids and URLs of the replies to hide from now on. */
+  hide?: string[];
+  dryRun?: boolean;
+  notify: Warn;
+}
+
+/** Checks the options, so that a mistake in them is found before anything is queued. */
+export function planComments({ comments, hide = [], dryRun, notify }: CommentsOptions): CommentsOptions {
+  if (comments === "") throw new UsageError("--comments is empty; give a folder such as data/comments.");
+  if (comments !== undefined && ifPresent(() => fs.statSync(comments))?.isDirectory() === false) {
+    throw new UsageError(`--comments needs a folder, and ${comments} is a file.`);
+  }
+  return {
+    comments: comments && path.resolve(comments),
+    hide: hide.map(parseStatusReference),
+    dryRun,
+    notify,
+  };
+}
+
+/**
+ * Hides replies, and brings the comments files of one feed up to date. A dry run only counts. A failure goes into
+ * `problems`, since posts may have been queued by now, and the user has to hear of those too.
+ */
+export function updateComments(
+  outbox: Outbox,
+  feed: string,
+  plan: CommentsOptions,
+  problems: string[],
+): CommentsResult | undefined {
+  const { comments, hide = [], dryRun = false, notify } = plan;
+  try {
+    if (hide.length > 0) hideReplies(outbox.account, hide, plan);
+    if (comments === undefined) return undefined;
+    const hidden = [...readHidden(outbox.account), ...hide];
+    return writeComments({ outbox, feed, folder: new CommentsFolder(comments, dryRun), hidden, notify });
+  } catch (error) {
+    problems.push(`The comments are not up to date. ${messageOf(error)}`);
+    return undefined;
+  }
+}
+
+function hideReplies(
+  account: Account,
+  references: string[],
+  { comments, dryRun, notify }: CommentsOptions,
+): void {
+  if (!dryRun) {
+    addHidden(account, references);
+    notify(`To show a hidden reply again, delete its line in ${hiddenFile(account)}.`);
+  }
+  warnOfUnknown(account, references, notify);
+  if (comments === undefined) notify("The site's files change at the next announce with --comments.");
+}
+
+/** A reply that has not been fetched yet can be hidden too, but the id may as well be mistyped. */
+function warnOfUnknown(account: Account, references: string[], notify: Warn): void {
+  const store = new ReplyStore(account);
+  const replies = [...store.visits().keys()].flatMap((id) => postsIn(store.read(id)?.replies ?? []));
+  for (const reference of references.filter((one) => !replies.some(isNamedIn([one])))) {
+    notify(`${reference} is none of the replies that sync has fetched. If it comes, it stays hidden.`);
+  }
+}

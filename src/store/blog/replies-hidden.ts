@@ -1,0 +1,29 @@
+// `blog/hidden-comments.txt`: the replies that the user keeps off the blog. It is theirs to edit.
+import { withoutFieldName } from "../../formats/values/address.ts";
+import type { Account } from "../account/account.ts";
+import { readUserText, replaceFile } from "../disk/files.ts";
+
+const HEADING =
+  "# Replies that are kept off the blog, by id or URL. Delete a line to show that reply again.\n";
+
+export function hiddenFile(account: Account): string {
+  return account.path("blog", "hidden-comments.txt");
+}
+
+/** The first word of each line, so that a note may follow it. */
+export function readHidden(account: Account): string[] {
+  return (readUserText(hiddenFile(account)) ?? "")
+    .split("\n")
+    .map((line) => withoutFieldName(line).split(/\s/)[0] ?? "")
+    .filter((word) => word !== "" && !word.startsWith("#"));
+}
+
+export function addHidden(account: Account, references: string[]): void {
+  account.locked(() => {
+    const known = readHidden(account);
+    const lines = [...new Set(references)].filter((reference) => !known.includes(reference));
+    if (lines.length === 0) return;
+    const before = readUserText(hiddenFile(account)) || HEADING;
+    replaceFile(hiddenFile(account), `${before.replace(/\n?$/, "\n")}${lines.join("\n")}\n`);
+  });
+}

@@ -22,7 +22,10 @@ export const COMMON = {
   // The first two are optional and native. terminal-kit finds its files at run time.
   external: ["keytar", "sharp", "terminal-kit"],
   // proper-lockfile is given a file system of our own, and its default would only slow the start.
-  alias: { "graceful-fs": "node:fs" },
+  alias: {
+    "graceful-fs": "node:fs",
+    "@modelcontextprotocol/server/_shims": path.join(import.meta.dirname, "mcp-shims.js"),
+  },
   loader: { ".liquid": "text", ".css": "text" },
   plugins: [undiciParts],
   legalComments: "none",

@@ -97,4 +97,9 @@ const licences = [...packages].sort().map((folder) => {
   const file = fs.readdirSync(folder).find((candidate) => /^licen[cs]e/i.test(candidate));
   return `=== ${name} (${license}) ===\n\n${file ? fs.readFileSync(`${folder}/${file}`, "utf8") : ""}`;
 });
-fs.writeFileSync("dist/THIRD-PARTY-LICENSES.txt", licences.join("\n"));
+// The MCP SDK has other packages copied into its own files, and only their comments name their licences.
+const copiedIn = [...bundledFiles]
+  .filter((file) => file.includes("node_modules/@modelcontextprotocol/"))
+  .flatMap((file) => fs.readFileSync(file, "utf8").match(/\/\*![\s\S]*?\*\//g) ?? [])
+  .map((notice) => `=== copied into @modelcontextprotocol/server ===\n\n${notice}\n`);
+fs.writeFileSync("dist/THIRD-PARTY-LICENSES.txt", [...licences, ...copiedIn].join("\n"));

@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
+import { assistantOf } from "../mcp/support.ts";
 import { hasSecret, located, noisy, queuePhoto } from "../photos/support.ts";
 import { BOT, checkTheBot } from "../support/bot.ts";
 import { newServer, newUser, PNG } from "../support/index.ts";
@@ -58,6 +59,16 @@ test("qpost, the man page, the completions and the scripts come with it", async 
   ]) {
     expect(fs.existsSync(`${prefix}/lib/node_modules/msync-ts/${file}`), file).toBe(true);
   }
+});
+
+test("the installed program serves an assistant, and has the SDK's licence", async () => {
+  const user = userOfInstallation();
+  user.addAccount("example.test", "token");
+  const id = await (await assistantOf(user)).propose("Ahoy");
+  await user.ok(["queue", "approve", id]);
+  expect(user.queue).toEqual([`POST ${id}`]);
+  const licences = `${prefix}/lib/node_modules/msync-ts/dist/THIRD-PARTY-LICENSES.txt`;
+  expect(fs.readFileSync(licences, "utf8")).toContain("@modelcontextprotocol/server (");
 });
 
 /** Makes the user's home a project that depends on the installed package. */

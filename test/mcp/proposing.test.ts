@@ -118,7 +118,7 @@ test("proposals can be withdrawn and discarded, take slots of their own, and go 
 test("approval is exactly once, across a kill at each step and for two approvals at once", async () => {
   const context = await setUpSynced();
   const { user } = context;
-  const { propose } = await assistantOf(user);
+  const { propose, call } = await assistantOf(user);
   const steps = ["rename.*approving", "rename.*queuedposts", "rename.*sync.queue", "rename.*state.json"];
   for (const [index, killAt] of steps.entries()) {
     await propose(`Step ${index} of ${"abcd"[index].repeat(20)}`);
@@ -130,6 +130,13 @@ test("approval is exactly once, across a kill at each step and for two approvals
     expect(publishedBy(context), killAt).toHaveLength(index + 1);
     expect(await waiting(user)).toBe(0);
   }
+  await call("propose_action", { action: "fav", target: context.first.id });
+  await user.run("queue approve --yes", { executable: true, env: interfering({ killAt: steps[2] }) });
+  expect(user.queue).toEqual([`FAV ${context.first.id}`]);
+  await user.ok("sync");
+  await user.ok("queue approve --yes");
+  expect(user.queue).toEqual([]);
+
   const ids = [await propose("Left"), await propose("Right")];
   await Promise.all([1, 2, 3].map(() => user.run("queue approve --yes", { executable: true })));
   expect(user.queue.toSorted()).toEqual(ids.map((id) => `POST ${id}`).toSorted());

@@ -83,6 +83,7 @@ async function userWithSecrets() {
   user.save(user.path("encrypted.jsonl"), `${JSON.stringify({ format_version: 1, id: "7", urls: [] })}\n`);
   await user.post("open", "open queued", "visibility=public");
   await user.post("hush-name", "hush queued", "visibility=private");
+  await user.post("reply", "open reply", "reply_to=1\nvisibility=public");
   await user.post("usual", "hush by default");
   await user.post("answer", "hush answer", "reply_to=hush-name\nvisibility=public");
   await user.post("clear", "sealed, answered in the clear", "reply_to=7\nencrypt=false\nvisibility=direct");
@@ -119,7 +120,15 @@ test("private posts leave no trace by any route", async () => {
   const { call, refusal } = assistant;
   const seen = await everythingSeenBy(assistant);
   expect(seen).not.toMatch(/hush|sealed/);
-  for (const text of ["open one", "open five", "open queued", "followed you", "FAV 1", "proxy.test refused"])
+  for (const text of [
+    "open one",
+    "open five",
+    "open queued",
+    "open reply",
+    "followed you",
+    "FAV 1",
+    "proxy.test refused",
+  ])
     expect(seen).toContain(text);
   expect((await call("status")).unread).toEqual({ home: 2, notifications: 1, dms: 0 });
   expect(await call("search", { words: ["hush"] })).toEqual(await call("search", { words: ["absent"] }));

@@ -72,8 +72,13 @@ export function assistantQueue(
   { skip, limit }: { skip: number; limit: number },
 ): { entries: ShownEntry[]; total: number } {
   const outbox = openOutbox(grant.account);
-  const views = [...listProposals(grant.account), ...viewQueue(outbox)];
-  const screen = new QueueScreen(new Sight(grant), outbox);
+  const proposed = listProposals(grant.account);
+  const views = [...proposed, ...viewQueue(outbox)];
+  const screen = new QueueScreen(
+    new Sight(grant),
+    outbox,
+    proposed.flatMap(({ proposal }) => proposal ?? []),
+  );
   const entries = views.slice(skip, skip + limit).map((view): ShownEntry => {
     if ("line" in view) return screen.entry(view);
     const { id, proposal } = view;

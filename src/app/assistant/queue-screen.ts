@@ -5,7 +5,7 @@ import type { Draft } from "../../model/post.ts";
 import type { Proposal } from "../../model/proposal.ts";
 import { isAboutPost, type QueueEntry } from "../../model/queue.ts";
 import type { EntryView } from "../../model/results.ts";
-import { findPost } from "../../store/lists/list-files.ts";
+import { findPosts } from "../../store/lists/many-posts.ts";
 import { type Outbox, ticketOf } from "../../store/outbox/outbox.ts";
 import { readQueuedPost } from "../../store/outbox/post-files.ts";
 import { withoutSecrets } from "./secrets.ts";
@@ -35,12 +35,13 @@ function contentOf({ body, warning, visibility, replyTo }: Draft): Content {
 
 /** Works out offline who will see a post that is not yet sent. In doubt, it counts as private. */
 export class QueueScreen {
-  private readonly listed = new Map<string, ListEntry | undefined>();
+  private listed?: Map<string, ListEntry>;
   private readonly verdicts = new Map<string, boolean>();
 
   constructor(
     private readonly sight: Sight,
     private readonly outbox: Outbox,
+    private readonly proposals: Proposal[],
   ) {}
 
   entry({ line, kind, state, due, reason }: EntryView): ShownEntry {
@@ -52,7 +53,9 @@ export class QueueScreen {
       outbox.deliveries.filter((one) => one.line === line && !hasEnded(one.stage)).length > 1;
     const content = entry && !hasNamesake && (entry.file ? this.text(entry) : this.action(entry));
     if (!content) return { ...facts, withheld: true };
-    return { ...facts, ...content, reason: bounded(withoutSecrets(outbox.account, reason ?? "")) };
+    // A doubt names the post that may be this one, and that may be a private one.
+    const told = outbox.onLine(line)?.stage.is === "doubtful" ? "it may be published already" : reason;
+    return { ...facts, ...content, reason: told ? bounded(withoutSecrets(outbox.account, told)) : undefined };
   }
 
   proposal({ draft, line, subjects }: Proposal): Content | undefined {
@@ -124,10 +127,33 @@ export class QueueScreen {
   }
 
   private allowsListed(reference: string): boolean {
-    const { listed, sight, outbox } = this;
+    const { sight, outbox } = this;
     if (sight.isEncrypted(reference)) return false;
-    if (!listed.has(reference)) listed.set(reference, findPost(outbox.account, reference)?.entry);
-    const entry = listed.get(reference);
+    this.listed ??= findPosts(outbox.account, this.references());
+    const entry = this.listed.get(reference);
     return entry ? sight.allowsPost(entry) : sight.allows({});
+  }
+
+  /** The posts on which a verdict may depend, so that the lists are read only once. */
+  private references(): string[] {
+    const { account, deliveries, queue } = this.outbox;
+    const entries = [
+      ...queue.entries,
+      ...this.proposals.flatMap(({ line = "" }) => parseQueueLine(line) ?? []),
+    ];
+    const drafts = [
+      ...entries.map(({ file }) => (file ? readQueuedPost(account, file).draft : undefined)),
+      ...deliveries.map((delivery) => this.draftOf(delivery)),
+    ];
+    const parents = deliveries.flatMap(({ stage, parent }) => {
+      if (hasEnded(stage) || !parent || parent.is === "unknown") return [];
+      const above = this.outbox.find(parent.id)?.stage;
+      return parent.is === "status" ? parent.id : above?.is === "published" ? above.post.id : [];
+    });
+    return [
+      ...entries.map(({ kind, target }) => (isAboutPost(kind) ? target : "")),
+      ...drafts.flatMap((draft) => [draft?.replyTo ?? "", draft?.quote ?? ""]),
+      ...parents,
+    ].filter(Boolean);
   }
 }

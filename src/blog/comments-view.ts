@@ -7,7 +7,7 @@ import { safeContent } from "../formats/list/safe-content.ts";
 import { depthFirst } from "../formats/list/thread-order.ts";
 import { percentEscape, safeLine } from "../formats/text/text.ts";
 import { EVERYONE, mayBeShown } from "../model/audience.ts";
-import { compareIds, identityOf } from "../model/ids.ts";
+import { identityOf } from "../model/ids.ts";
 import type { Status } from "../model/status.ts";
 import { isoTime } from "../model/time.ts";
 
@@ -52,8 +52,9 @@ export interface Rules {
  */
 export function viewDiscussion(post: Status, replies: Status[], rules: Rules): Discussion {
   const isAllowed = (reply: Status): boolean => mayBeShown(reply, EVERYONE) && !rules.isUnwanted(reply);
+  // Equal dates keep the server's order. snac's dates are whole seconds, and its ids then sort at random.
   const oldestFirst = replies.toSorted(
-    (one, other) => Date.parse(one.createdAt) - Date.parse(other.createdAt) || compareIds(one.id, other.id),
+    (one, other) => Date.parse(one.createdAt) - Date.parse(other.createdAt),
   );
   const places = depthFirst([post, ...oldestFirst.filter(isAllowed)], (status) => ({
     id: identityOf(status.id),

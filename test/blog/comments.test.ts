@@ -6,7 +6,7 @@ import { announced, nameFor, outline, saveFeed } from "./comments-support.ts";
 test.each(["mastodon", "snac"])("on %s, a file has the post, its counts and the tree", async (flavour) => {
   const { world, server, post, reply, refreshed, write } = await announced({ flavour });
   const first = reply("wren@far.example", "First", { warning: "Tea & cake" });
-  reply("finch", "Second", { visibility: "unlisted" });
+  reply("finch", "Second", { visibility: "unlisted", at: first.time });
   reply("me", "Thanks", { parent: first });
   world.boost("finch", post);
   const file = await refreshed();

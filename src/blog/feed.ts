@@ -89,7 +89,7 @@ function entryOf(raw: RawEntry, base: string | undefined): Entry {
   }
   const title = plainText(raw.title);
   const summary = summaryText(raw.summary) || excerpt(summaryText(raw.content), EXCERPT_LENGTH);
-  const date = raw.date && !ZERO_DATE.test(raw.date) ? parseDate(raw.date) : undefined;
+  const date = raw.date && !ZERO_DATE.test(raw.date) ? parseDate(raw.date.replace(/\s+/g, " ")) : undefined;
   const pictures = [...raw.pictures, ...picturesInText(raw.content), ...picturesInText(raw.summary)];
   return {
     id: raw.id || link || "",

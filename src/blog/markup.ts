@@ -1,5 +1,6 @@
 // The plain text and the pictures in a feed's titles and summaries, and in a blog's pages.
 
+import { stripVTControlCharacters } from "node:util";
 import { type HtmlElement, type HtmlNode, hasClass, parseHtml, textOf } from "../formats/html/tree.ts";
 import { safeLine } from "../formats/text/text.ts";
 
@@ -38,7 +39,7 @@ export function plainText(marked: Marked | undefined): string {
   const decoded = words.replace(/&(amp;)?(#\d+|#x[\da-f]+|[a-z]\w+);/gi, (_, __, entity: string) =>
     parseHtml(`&${entity};`).map(textOf).join(""),
   );
-  return safeLine(decoded)
+  return safeLine(stripVTControlCharacters(decoded))
     .replace(/[^\S\u00a0]+/g, " ")
     .trim();
 }

@@ -1,6 +1,7 @@
 // Decides what each entry of a feed needs. It changes the records in memory, and nothing on disk.
 
 import { hashOf } from "../formats/account/file-name.ts";
+import { MsyncError } from "../model/errors.ts";
 import type { Account } from "../store/account/account.ts";
 import type { Announcement, KnownEntry, KnownFeed } from "../store/blog/announcements.ts";
 import { ExportedPosts } from "./exported.ts";
@@ -53,6 +54,7 @@ export function planAnnouncements(
   rules: Rules,
 ): Plan {
   const before = findKnownFeed(known, feed, rules.source);
+  if (before && !rules.force) refusePreview(before, feed);
   const others = known.filter((one) => one !== before);
   const own: KnownFeed = {
     name: before?.name ?? freeName(feed, rules.source, others),
@@ -117,6 +119,16 @@ export function planAnnouncements(
     }
   }
   return plan;
+}
+
+/** `hugo server` and `jekyll serve` write over the built site, with drafts and with links that lead nowhere. */
+function refusePreview(before: KnownFeed, feed: Feed): void {
+  const isLocal = ({ address, home }: Feed | KnownFeed): boolean =>
+    /^https?:\/\/(localhost|127\.0\.0\.1|0\.0\.0\.0|\[::1\])[:/]/.test(address ?? home ?? "");
+  if (!isLocal(feed) || isLocal(before)) return;
+  throw new MsyncError(
+    `The feed's address is now ${feed.address ?? feed.home}, as in a preview. Build the site again, or use --force. Nothing was changed.`,
+  );
 }
 
 function freeName({ address, home, title }: Feed, source: string, others: KnownFeed[]): string {

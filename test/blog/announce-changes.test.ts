@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
+import { library } from "../library/support.ts";
 import { entries, entry, rss, setUpBlog, textOf } from "../support/feeds.ts";
 import { DAY, describeWith, PNG, POST, syncUntil } from "../support/index.ts";
 
@@ -124,6 +125,8 @@ test("export can leave announcements out, and its own feed is never announced", 
   const { user, announce } = await setUpArchive();
   expect(await user.ok("export all --format html")).toMatch(/^2 posts/);
   expect(await user.ok("export some --exclude-announcements")).toMatch(/^1 post /);
+  const me = library.openAccount("me", { home: user.accounts });
+  expect(await me.export(`${user.home}/few`, { excludeAnnouncements: true })).toMatchObject({ posts: 1 });
   fs.rmSync(user.path("archive"), { recursive: true });
   expect((await announce(fs.readFileSync(`${user.home}/all/feed.xml`))).stdout).toContain("Noted 2 entries");
   expect(user.queue).toEqual([]);

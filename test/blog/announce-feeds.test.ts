@@ -31,7 +31,7 @@ const DIALECTS = {
   ],
   "FlatPress in Latin-2": [
     Buffer.from(
-      rss([entry(2, { title: "\xa3\xf3d\xbc", date: "Czw, 02 Jan 2020 10:00:00 CET" })]).replace(
+      rss([entry(2, { title: "\xa3\xf3d\xbc", date: "Czw, 02\xa0Jan 2020 10:00:00 CET" })]).replace(
         "utf-8",
         "ISO-8859-2",
       ),
@@ -61,6 +61,7 @@ test("a broken or empty feed names the cause and changes nothing, even with --de
     [whole.slice(0, whole.indexOf("<item>")).trim(), "cut off"],
     [whole.slice(0, -10), "cut off"],
     [whole.replace("</item>", ""), "never closed"],
+    [whole.replaceAll("https://blog.example", "http://localhost:1313"), "preview"],
     [whole + whole, "second feed"],
     ["<!doctype html><html><body>502</body></html>", "not an RSS"],
     ['{"version":"https://jsonfeed.org/version/1","items":[{"id":"1"},', "cut off"],

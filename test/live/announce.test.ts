@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { blogOf, entry } from "../support/feeds.ts";
 import { describeWith, newUser } from "../support/index.ts";
+import { syncUntilSeen } from "../support/main-job.ts";
 import { startSnac } from "../support/snac.ts";
 
 describeWith(["snac"], "announce on a real snac2 server", () => {
@@ -19,7 +20,13 @@ describeWith(["snac"], "announce on a real snac2 server", () => {
     expect(await user.ok("export all --format json --filename post")).toMatch(/^1 post /);
     const { content } = JSON.parse(user.read("../../all/post.json"));
     expect(content.replaceAll("\u200b", "")).toContain("Third for @bob, x@bob");
-    expect(content).not.toContain(`${snac.host}/bob`);
     expect(await user.ok("export none --exclude-announcements")).toMatch(/^0 posts/);
+
+    const bob = newUser();
+    await snac.logIn(bob, "bob");
+    await user.post("meant", "@bob this one is meant");
+    await user.ok("sync");
+    await syncUntilSeen(bob, () => expect(bob.read("notifications.list")).toContain("this one is meant"));
+    expect(bob.read("notifications.list")).not.toContain("Day 1");
   });
 });

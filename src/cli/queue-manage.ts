@@ -13,7 +13,7 @@ import {
   type Withdrawal,
   withdrawalWarning,
 } from "../app/queue/changes.ts";
-import { discardProposals, isPending, pendingIds } from "../app/queue/proposals.ts";
+import { discardProposals, isPending, pendingIds, proposalsOf } from "../app/queue/proposals.ts";
 import { plural, shellWord } from "../formats/text/text.ts";
 import { UsageError } from "../model/errors.ts";
 import { isProposalId } from "../model/proposal.ts";
@@ -35,20 +35,53 @@ function tellFates(withdrawals: Withdrawal[]): void {
 
 export async function remove(call: Call): Promise<void> {
   const [kindWord = "", ...words] = call.words;
-  if (isProposalId(kindWord)) return discard(call, call.words);
+  if (isProposalId(kindWord)) return removeProposed(call, call.words);
   if (words.length === 0 && kindWord.toLowerCase() !== "profile") {
     throw new UsageError('WHAT is missing. See "msync queue remove --help".');
   }
-  const isProposed = (word: string): boolean => isProposalId(word) && isPending(accountOf(call), word);
   // Taken for a status id, a proposal's id would queue the undo of something that was never done.
-  if (namesProposals(kindWord) || words.some(isProposed)) return discard(call, words);
+  if (namesProposals(kindWord) || words.some(isProposalId)) {
+    const isOfPosts = namesProposals(kindWord) || kindWord.toLowerCase() === "post";
+    return isOfPosts ? removeProposed(call, words, !namesProposals(kindWord)) : discard(call, words);
+  }
   const undone = kindUndoneBy(kindWord);
-  if (!undone) return takeBack(call, parseKind(kindWord), words);
+  if (!undone) {
+    for (const [kind, targets] of targetsByKind(parseKind(kindWord), words, parseRemovable))
+      await takeBackAll(call, kind, withoutProposed(call, { kind, undo: false }, targets));
+    return;
+  }
   for (const [kind, targets] of targetsByKind(undone, words, parseTarget)) {
-    const removals = removeUndos(accountOf(call), kind, targets);
+    const removals = removeUndos(accountOf(call), kind, withoutProposed(call, { kind, undo: true }, targets));
     tellRemovals(kind, removals);
     checkAllRemoved(kindWord, removals);
   }
+}
+
+/** An approved post is in the queue under its proposal's id. With `takesNames`, so may any other word be. */
+async function removeProposed(call: Call, words: string[], takesNames = false): Promise<void> {
+  const account = accountOf(call);
+  const lines = queueLinesOf(account);
+  const queued = words.filter(
+    (word) => !isPending(account, word) && (takesNames || lines.includes(`POST ${word}`)),
+  );
+  const proposed = words.filter((word) => !queued.includes(word));
+  if (proposed.length > 0) discard(call, proposed);
+  if (queued.length > 0) await takeBack(call, "post", queued);
+}
+
+/** Discards the actions that are only proposed, for which an undo would be wrong, and gives the other targets. */
+function withoutProposed(
+  call: Call,
+  action: { kind: QueueKind; undo: boolean },
+  targets: string[],
+): string[] {
+  return targets.filter((target) => {
+    const ids = proposalsOf(accountOf(call), { ...action, target });
+    if (ids.length === 0) return true;
+    discardProposals(accountOf(call), ids);
+    printError(`That was only proposed. Discarded ${ids.join(", ")}, and queued nothing for ${target}.`);
+    return false;
+  });
 }
 
 function namesProposals(kindWord: string): boolean {

@@ -14,7 +14,13 @@ export interface Subject {
 }
 
 /** It never changes, and its id is never used again. So what the user was shown is what they approve. */
-export type Proposal = { id: string; proposedAt: string; subjects: Subject[] } & (
+export type Proposal = {
+  id: string;
+  proposedAt: string;
+  subjects: Subject[];
+  /** False if the assistant that made it could see no private posts, and so cannot have repeated any. */
+  sawPrivate?: boolean;
+} & (
   | { draft: Draft; line?: undefined }
   /** An action, as its line in `sync.queue`. */
   | { draft?: undefined; line: string }

@@ -71,7 +71,7 @@ export async function proposePost(grant: Grant, wanted: Draft): Promise<Proposed
   refuseWiderAudience(draft, subjects);
   const post = await checked(outbox, id, draft, notices);
   draft = withFreeSlot(outbox, post);
-  const proposal = { id, proposedAt, subjects, draft };
+  const proposal = { id, proposedAt, subjects, draft, sawPrivate: grant.seesPrivate };
   saveProposal(account, proposal, (folder) => copyAttachments(post, folder));
   return { id, state: passOn(grant, proposal), text: draft.body, cw: draft.warning, due: draft.at, notices };
 }
@@ -103,6 +103,7 @@ export function proposeAction(
   const proposal = {
     id,
     proposedAt,
+    sawPrivate: grant.seesPrivate,
     line,
     subjects: isAboutPost(kind) ? [subjectOf("is about", entry.target, post)] : [],
   };
@@ -139,7 +140,7 @@ function passOn({ account, maySend }: Grant, proposal: Proposal): Proposed["stat
 }
 
 /** The draft goes through a post file. With no line break of any kind in a header's value, it can add no header. */
-function asPlainValues(draft: Draft, { attachFrom }: Grant): Draft {
+function asPlainValues(draft: Draft, grant: Grant): Draft {
   const oneLine = (value: string | undefined): string | undefined => value && safeLine(value);
   return {
     ...draft,
@@ -150,7 +151,7 @@ function asPlainValues(draft: Draft, { attachFrom }: Grant): Draft {
     pollExpires: oneLine(draft.pollExpires),
     poll: draft.poll?.map(safeLine),
     attachments: draft.attachments?.map(({ path, description }) => ({
-      path: fileWithin(attachFrom, path),
+      path: fileWithin(grant, path),
       description: safeText(description),
     })),
   };

@@ -10,7 +10,7 @@ import { type Outbox, ticketOf } from "../../store/outbox/outbox.ts";
 import { readQueuedPost } from "../../store/outbox/post-files.ts";
 import { withoutSecrets } from "./secrets.ts";
 import { bounded, USUAL_LENGTH } from "./shown-post.ts";
-import type { Sight } from "./sight.ts";
+import type { Reach, Sight } from "./sight.ts";
 
 export interface ShownEntry {
   proposal_id?: string;
@@ -58,9 +58,15 @@ export class QueueScreen {
     return { ...facts, ...content, reason: told ? bounded(withoutSecrets(outbox.account, told)) : undefined };
   }
 
-  proposal({ draft, line, subjects }: Proposal): Content | undefined {
-    if (!draft) return this.action(parseQueueLine(line) as QueueEntry);
-    const isAllowed = this.allowsOwn(draft) && subjects.every((subject) => this.sight.allows(subject));
+  proposal({ draft, line, subjects, sawPrivate = true }: Proposal): Content | undefined {
+    if (!draft)
+      return sawPrivate ? this.action(parseQueueLine(line) as QueueEntry) : { action: bounded(line) };
+    // An assistant has to know its own words again, so there only what is expressly private is withheld.
+    const allows = ({ visibility = "public", localOnly }: Reach): boolean =>
+      this.sight.allows({ visibility, localOnly });
+    const isAllowed = sawPrivate
+      ? this.allowsOwn(draft) && subjects.every((subject) => this.sight.allows(subject))
+      : [draft, ...subjects].every(allows);
     return isAllowed ? contentOf(draft) : undefined;
   }
 

@@ -48,7 +48,9 @@ export function shownPost(
   const list = (texts: string[]): string[] | undefined =>
     texts.length > 0 ? texts.slice(0, LIST_LENGTH).map((text) => cut(text) ?? "") : undefined;
   if (!fields["status id"]) {
-    if (!notification) return fields.gap ? { gap: "Entries may be missing here." } : undefined;
+    if (fields.gap) return { gap: "Entries may be missing here." };
+    // Without an id it is a piece of somebody's text, in a list of the original C++ msync.
+    if (!notification || !fields["notification id"]) return undefined;
     // The detail of a report or a moderator's warning is meant for the user alone.
     const text = seesPrivate ? bounded(fields.detail, length) : undefined;
     return { notification: cut(notification.headline), posted_on: cut(notification.at), text };

@@ -2,12 +2,13 @@
 // all that it learns passes the `Sight` in this file, and all that it writes becomes a proposal.
 //
 // `reading.ts` gives it posts, and `overview.ts` the status and the queue, by way of `queue-screen.ts`.
-// `proposing.ts` checks what it proposes,
-// with `attachments.ts`. `secrets.ts` cleans the messages that it is given.
+// `proposing.ts` checks what it proposes, with `attachments.ts`. `secrets.ts` cleans the messages that it is given,
+// and `torn-entries.ts` finds the posts whose visibility cannot be believed.
 import { type ListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { EVERYONE, mayBeShown } from "../../model/audience.ts";
 import type { Account } from "../../store/account/account.ts";
 import { SeenParts } from "../../store/keys/seen-parts.ts";
+import { tornEntries } from "./torn-entries.ts";
 
 /** What the user has allowed the assistant. */
 export interface Grant {
@@ -30,6 +31,7 @@ export function reachOf({ fields }: ListEntry): Reach {
 /** Make one for each request, since a sync may bring new encrypted messages. */
 export class Sight {
   private seen?: SeenParts;
+  private isTorn?: (entry: ListEntry) => boolean;
 
   constructor(readonly grant: Grant) {}
 
@@ -40,6 +42,10 @@ export class Sight {
   allowsPost(entry: ListEntry): boolean {
     const { fields } = entry;
     if (fields.encrypted !== undefined || !this.allows(reachOf(entry))) return false;
+    if (!this.grant.seesPrivate) {
+      this.isTorn ??= tornEntries(this.grant.account);
+      if (this.isTorn(entry)) return false;
+    }
     // A reply in the clear may well repeat what the encrypted message said.
     return !this.isEncrypted(postIdOf(entry)) && !this.isEncrypted(fields["reply to"]);
   }

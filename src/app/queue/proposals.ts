@@ -5,7 +5,7 @@ import type { Draft } from "../../model/post.ts";
 import { isProposalId, type Proposal, type ProposalView } from "../../model/proposal.ts";
 import type { QueueEntry } from "../../model/queue.ts";
 import type { Account } from "../../store/account/account.ts";
-import { enqueue } from "../../store/outbox/add-actions.ts";
+import { enqueue, readQueue } from "../../store/outbox/add-actions.ts";
 import { addPosts } from "../../store/outbox/add-posts.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
 import { keptAttachment } from "../../store/outbox/post-files.ts";
@@ -140,6 +140,20 @@ export function discardProposals(account: Account, ids: string[]): void {
     refuseUnknownProposals(account, ids);
     for (const id of ids) dropProposal(account, id, "you discarded it");
   });
+}
+
+/** The proposals of this action. Where the queue has the action too, the user means that one, and there are none. */
+export function proposalsOf(
+  account: Account,
+  action: Pick<QueueEntry, "kind" | "target" | "undo">,
+): string[] {
+  if (pendingIds(account).length === 0) return [];
+  const isIt = (entry: QueueEntry | undefined): boolean =>
+    entry?.kind === action.kind && entry.target === action.target && entry.undo === action.undo;
+  if (readQueue(account).entries.some(isIt)) return [];
+  return listProposals(account).flatMap(({ id, proposal }) =>
+    isIt(parseQueueLine(proposal?.line ?? "") ?? undefined) ? id : [],
+  );
 }
 
 export function refuseUnknownProposals(account: Account, ids: string[]): void {

@@ -75,6 +75,14 @@ test("queue remove discards a proposal however it is named, and queues no undo",
   expect(user.queue).toEqual([]);
 });
 
+test("advice on an attachment names the tool's argument, and not a line of a post file", async () => {
+  const user = offlineUser();
+  user.save("out/pier.png", PNG);
+  const { call } = await assistantOf(user, "--attach-from", "out");
+  const { notices } = await call("propose_post", { text: "Hi", attachments: [{ file: "pier.png" }] });
+  expect(notices).toEqual([expect.stringContaining("give a description")]);
+});
+
 test("the media of private posts cannot be attached, even from a folder above msync's own", async () => {
   const user = offlineUser();
   const file = fs.realpathSync(user.save(user.path("media/1/secret.png"), PNG));

@@ -163,6 +163,7 @@ async function checked(outbox: Outbox, name: string, draft: Draft, notices: stri
     message
       .replace(new RegExp(`${name}(:\\d+)?`, "g"), "The post")
       .replace(/ --force queues it anyway\.|\n?Nothing was queued\./g, "")
+      .replace("add a description= line", "give a description")
       .replace("--split makes a thread of it", "propose it in parts, each with reply_to");
   const notify = (message: string): void => void notices.push(reworded(message));
   const [post] = await checkPosts(outbox, [{ name, text: formatPostFile(draft) }], { notify }).catch(

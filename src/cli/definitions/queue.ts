@@ -105,7 +105,7 @@ export const QUEUE: Command = {
       aliases: ["r", "-r", "--remove"],
       summary: "Take an entry out, or else queue its undo",
       details:
-        "For a post, a name takes it out of the queue or cancels its scheduling, and its text is kept in unsent/. An id deletes the published post. A kind such as unfav or unpost takes a queued undo out again. The kind proposal discards what an assistant has proposed. Only a profile change needs no WHAT.",
+        "For a post, a name takes it out of the queue or cancels its scheduling, and its text is kept in unsent/. An id deletes the published post. A kind such as unfav or unpost takes a queued undo out again. What an assistant has only proposed is discarded, and can also be named as proposal ID. Only a profile change needs no WHAT.",
       arguments: [
         { name: "KIND", complete: REMOVABLE_KINDS },
         { name: "WHAT", optional: true, many: true, complete: "removable" },

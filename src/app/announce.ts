@@ -91,6 +91,7 @@ export async function announce(
     const plan = planAnnouncements(account, feed, readKnownFeeds(account), new Standings(outbox), rules);
     const problems: string[] = [];
     if (!force) refuseFlood(plan.fresh, "new entries", "--since now only notes them");
+    if (!force) refuseFlood(plan.renamed, "old entries under new ids", "they are then not announced again");
     const drafts = await draftAll(plan, drafter, problems, notify);
     const edits = drafts.filter(({ post, standing }) => post && standing.post);
     if (!force) refuseFlood(edits, "posts to edit");
@@ -187,7 +188,7 @@ function beingSent(entry: Drafted["entry"]): string {
   return `${nameOfEntry(entry)} has changed while its post may be on its way. Run this again after the next sync.`;
 }
 
-function refuseFlood({ length }: Task[], what: string, otherwise?: string): void {
+function refuseFlood({ length }: unknown[], what: string, otherwise?: string): void {
   if (length <= MOST_AT_ONCE) return;
   throw new MsyncError(
     `The feed has ${length} ${what}, and more than ${MOST_AT_ONCE} at once need --force${otherwise ? `; ${otherwise}` : ""}. Nothing was changed.`,

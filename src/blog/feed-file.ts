@@ -9,6 +9,7 @@ import { MsyncError, messageOf } from "../model/errors.ts";
 
 export type ParsedFeed = ReturnType<typeof parseFeed<string>>;
 
+const JSON_FEED = "https://jsonfeed.org/version/1.1";
 const ROOTS = /^(\w+:)?(rss|feed|rdf)$/i;
 const ITEMS = /^((\w+:)?(rss\/channel|rdf)\/(\w+:)?item|(\w+:)?feed\/(\w+:)?entry)$/i;
 
@@ -25,7 +26,8 @@ export function parseFeedFile(bytes: Buffer, name: string, notify: (message: str
   if (written === 0) throw feedError(name, "has no entries");
   let parsed: ParsedFeed;
   try {
-    parsed = parseFeed(json ?? text);
+    // The parser knows a JSON feed by its version, which a script may not trouble to write.
+    parsed = parseFeed(Array.isArray(json?.items) ? { ...json, version: JSON_FEED } : (json ?? text));
   } catch (error) {
     throw feedError(name, `is not an RSS, Atom or JSON feed: ${messageOf(error)}`);
   }

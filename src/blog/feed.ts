@@ -111,7 +111,9 @@ function parseDate(written: string): number | undefined {
   const iso = DateTime.fromISO(compact, { zone: "utc" });
   if (/^\d{4}-/.test(written) && iso.isValid) return iso.toMillis();
   // The weekday may be wrong or in another language. A zone's name that is not RFC 822's is read as UTC.
-  const mail = written.replace(/^[^\d\s,]+,\s*/, "").replace(/ (?![ECMP][SD]T|GMT|[AP]M)[A-Z]{2,5}$/, " GMT");
+  const mail = written
+    .replace(/^[^\d\s,]+,\s*/, "")
+    .replace(/ (?![ECMP][SD]T|GMT|[AP]M)[A-Z]{2,5}(?=( \d{4})?$)/, " GMT");
   // `Date.parse` makes a date of nearly anything, and would guess which number is the month.
   return (MONTH.test(mail) && Date.parse(mail)) || undefined;
 }

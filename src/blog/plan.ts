@@ -6,7 +6,7 @@ import type { Account } from "../store/account/account.ts";
 import type { Announcement, KnownEntry, KnownFeed } from "../store/blog/announcements.ts";
 import { ExportedPosts } from "./exported.ts";
 import { type Entry, type Feed, nameOfEntry } from "./feed.ts";
-import { sortMissing } from "./gone.ts";
+import { noteMissing } from "./gone.ts";
 import { announcedIn, findKnownFeed, matchEntries } from "./recognition.ts";
 import type { Standing, Standings } from "./standing.ts";
 
@@ -37,6 +37,8 @@ export interface Plan {
   fresh: EntryTask[];
   changed: EntryTask[];
   gone: Task[];
+  /** The known entries that have a new id. */
+  renamed: Entry[];
   noted: number;
   waiting: number;
 }
@@ -63,6 +65,7 @@ export function planAnnouncements(
     title: feed.title,
     source: rules.source,
     longest: Math.max(before?.longest ?? 0, feed.entries.length),
+    order: feed.entries.map(({ id }) => id),
     entries: [...(before?.entries ?? [])],
   };
   const feeds = before ? known.map((one) => (one === before ? own : one)) : [...known, own];
@@ -73,11 +76,14 @@ export function planAnnouncements(
     fresh: [],
     changed: [],
     gone: [],
+    renamed: [],
     noted: 0,
     waiting: 0,
   };
   const matches = matchEntries(feed.entries, own.entries);
-  if (rules.deletes) plan.gone = goneEntries(own, new Set(matches.values()), feed, standings, rules);
+  plan.renamed = [...matches].flatMap(([entry, record]) => (entry.id === record.id ? [] : entry));
+  const newer = noteMissing(own, before?.order ?? [], new Set(matches.values()), feed);
+  if (rules.deletes) plan.gone = goneEntries(own, newer, standings, rules);
 
   const [isAnnouncedElsewhere, exported] = [announcedIn(others), new ExportedPosts(account)];
   const keys = new Set(own.entries.map(({ announcement }) => announcement?.key));
@@ -123,11 +129,15 @@ export function planAnnouncements(
 
 /** `hugo server` and `jekyll serve` write over the built site, with drafts and with links that lead nowhere. */
 function refusePreview(before: KnownFeed, feed: Feed): void {
-  const isLocal = ({ address, home }: Feed | KnownFeed): boolean =>
-    /^https?:\/\/(localhost|127\.0\.0\.1|0\.0\.0\.0|\[::1\])[:/]/.test(address ?? home ?? "");
-  if (!isLocal(feed) || isLocal(before)) return;
+  const isLocal = (address = ""): boolean =>
+    /^https?:\/\/(localhost|127\.0\.0\.1|0\.0\.0\.0|\[::1\])[:/]/.test(address);
+  // A feed that was fetched from localhost may give that as its own address, and still have the right links.
+  const lastIds = new Set(before.order);
+  const links = before.entries.flatMap(({ id, link }) => (lastIds.has(id) && link) || []);
+  const now = feed.entries.flatMap(({ link }) => link ?? []);
+  if (links.length === 0 || links.some(isLocal) || now.length === 0 || !now.every(isLocal)) return;
   throw new MsyncError(
-    `The feed's address is now ${feed.address ?? feed.home}, as in a preview. Build the site again, or use --force. Nothing was changed.`,
+    `The feed's links now lead to ${new URL(now[0] ?? "").host}, as in a preview. Build the site again, or use --force. Nothing was changed.`,
   );
 }
 
@@ -137,10 +147,15 @@ function freeName({ address, home, title }: Feed, source: string, others: KnownF
   return name;
 }
 
-/** Feeds begin with their newest entry, which decides among equal dates. Entries without a date come last. */
+/**
+ * Among equal dates the feed's order decides. It begins with its newest entry, unless its dates rise, as when a
+ * script appends to it. Entries without a date come last.
+ */
 function oldestFirst(entries: Entry[]): Entry[] {
   const timeOf = ({ date }: Entry): number => date ?? Number.MAX_SAFE_INTEGER;
-  return entries.toReversed().sort((one, other) => timeOf(one) - timeOf(other));
+  const dates = entries.flatMap(({ date }) => date ?? []);
+  const rises = dates[0] !== dates.at(-1) && dates.every((date, index) => date >= (dates[index - 1] ?? date));
+  return (rises ? entries : entries.toReversed()).toSorted((one, other) => timeOf(one) - timeOf(other));
 }
 
 function isOpenToChange({ announcement, standing: { is, wasRemoved } }: Task): boolean {
@@ -156,8 +171,7 @@ function missedRewording({ announcement: { wasReworded, texts }, standing }: Tas
 
 function goneEntries(
   own: KnownFeed,
-  present: Set<KnownEntry>,
-  feed: Feed,
+  newer: KnownEntry[],
   standings: Standings,
   { force, notify }: Rules,
 ): Task[] {
@@ -168,11 +182,15 @@ function goneEntries(
       const standing = standings.of(announcement.key);
       return standing.post || standing.waiting ? { record, announcement, standing } : [];
     });
-  const missing = own.entries.filter((record) => !present.has(record));
-  const { within, newer } = sortMissing(missing, feed, own.longest);
-  const latest = tasksOf(newer);
-  if (latest.length <= 1 || force) return [...tasksOf(within), ...latest];
-  const names = latest.map(({ record }) => nameOfEntry(record)).join(", ");
-  notify(`The newest entries are missing, as in an old build: ${names}. --force deletes their posts.`);
-  return tasksOf(within);
+  const [within, latest] = [
+    tasksOf(own.entries.filter(({ left }) => left === "from within")),
+    tasksOf(newer),
+  ];
+  if (force) return [...within, ...latest];
+  for (const { record } of latest) {
+    notify(
+      `${nameOfEntry(record)} is missing, but is newer than the whole feed, as in an old build. --force deletes its post.`,
+    );
+  }
+  return within;
 }

@@ -1,7 +1,9 @@
 // Finds a feed and its entries among those that were seen before, although a blog can move, an entry can be
 // renamed, and a generator can give two entries one id.
 
+import fs from "node:fs";
 import type { KnownEntry, KnownFeed } from "../store/blog/announcements.ts";
+import { pageOf } from "./comments-folder.ts";
 import type { Entry, Feed } from "./feed.ts";
 
 export const STDIN_SOURCE = "-";
@@ -13,43 +15,62 @@ type Seen = Pick<KnownEntry, "id" | "link" | "title" | "date">;
  * blog's would let `--delete` remove the posts of all other entries.
  */
 export function findKnownFeed(known: KnownFeed[], feed: Feed, source: string): KnownFeed | undefined {
-  const titles = new Set(feed.entries.map(({ title, id, date }) => `${title || id}\n${date}`));
+  const marksOf = ({ id, title, date }: Seen): string[] => [`${title || id}\n${date}`, `${id}\n${title}`];
+  const marks = new Set(feed.entries.flatMap(marksOf));
   const isSame = (old: KnownFeed): boolean => {
-    const sharesEntries = old.entries.some(({ title, id, date }) => titles.has(`${title || id}\n${date}`));
+    const sharesEntries = old.entries.flatMap(marksOf).some((mark) => marks.has(mark));
     const [hasTitle, hasSource] = [old.title === feed.title, old.source === source];
     if (old.address && feed.address) {
-      const hasMoved = new URL(old.address).origin !== new URL(feed.address).origin;
-      return hasSource && sharesEntries && (hasTitle || hasMoved);
+      const [was, is] = [new URL(old.address), new URL(feed.address)];
+      if (was.origin !== is.origin) return sharesEntries && (hasSource || hasTitle);
+      return hasSource && hasTitle && sharesEntries;
     }
     const hasHome = old.home === feed.home;
     if (hasSource && source !== STDIN_SOURCE) return hasTitle || (hasHome && !!feed.home) || sharesEntries;
-    return hasTitle && (sharesEntries || (hasHome && hasSource));
+    // Two files that exist side by side can be two feeds of one site. A pipe or a temporary file says nothing.
+    const isInItsPlace = [source, old.source].includes(STDIN_SOURCE) || !fs.existsSync(old.source);
+    return hasTitle && (sharesEntries || (hasHome && isInItsPlace));
   };
   return known.find(({ address }) => address && address === feed.address) ?? known.find(isSame);
 }
 
-/** From the surest sign to the weakest. Each gives nothing for an entry to which it does not apply. */
-const SIGNS: ((entry: Seen) => unknown[] | undefined)[] = [
+/** Gives nothing for an entry to which it does not apply. */
+type Sign = (entry: Seen) => unknown[] | undefined;
+
+/** From the surest to the weakest. The last is of a blog that has moved to another host. */
+const SIGNS_OF_ID: Sign[] = [
   ({ id, link }) => [id, link],
   ({ id, title }) => [id, title],
   ({ id }) => [id],
-  ({ link, date, title }) => (link ? [link, date ?? title] : undefined),
-  ({ title, date }) => (title && date ? [title, date] : undefined),
+  ({ id, title, date }) => (title ? [pageOf(id), title, date] : undefined),
 ];
 
 /** Pairs each entry with its record. No record is given to two entries. */
 export function matchEntries(entries: Entry[], records: KnownEntry[]): Map<Entry, KnownEntry> {
   const matches = new Map<Entry, KnownEntry>();
   const free = new Set(records);
-  for (const signOf of SIGNS) {
+  const pairBy = (signOf: Sign): void => {
     const bySign = new Map([...free].map((record) => [JSON.stringify(signOf(record)), record]));
     for (const entry of entries) {
       const sign = matches.has(entry) ? undefined : signOf(entry);
       const record = sign && bySign.get(JSON.stringify(sign));
       if (record && free.delete(record)) matches.set(entry, record);
     }
+  };
+  SIGNS_OF_ID.forEach(pairBy);
+  const byId = new Map(matches);
+  for (const field of ["link", "title"] as const) {
+    const repeated = new Set([...repeatsIn(entries, field), ...repeatsIn(records, field)]);
+    pairBy(({ [field]: value, date }) => (value && date && !repeated.has(value) ? [value, date] : undefined));
   }
-  return matches;
+  // Among entries of one date, a new one may simply have pushed out an old one of the same title or link.
+  return new Set([...matches.keys()].flatMap(({ date }) => date ?? [])).size > 1 ? matches : byId;
+}
+
+/** A title or link that a feed uses for several entries identifies none of them. */
+function repeatsIn(entries: Seen[], field: "link" | "title"): (string | undefined)[] {
+  const values = entries.map((entry) => entry[field]).sort();
+  return values.filter((value, index) => value === values[index + 1]);
 }
 
 /** Recognises what has been announced from other feeds, such as the same blog's Atom feed or a tag's. */

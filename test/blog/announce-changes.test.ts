@@ -71,7 +71,9 @@ test("--delete deletes what has gone from within the feed, and not what fell off
   expect(world.textsBy("me")).toEqual(entries(1, 2, 3, 6).map(textOf));
   expect((await announce(entries(1, 2), "--delete")).stderr).toContain("as in an old build");
   expect(user.queue).toEqual([]);
-  await announce(entries(1, 2, 3, 4), "--delete");
+  expect((await announce(entries(1, 2, 3, 4), "--delete")).stderr).toContain("--force deletes its post");
+  expect(user.queue).toEqual([]);
+  await announce(entries(1, 2, 3, 4), "--delete", "--force");
   await user.ok("sync");
   expect(world.textsBy("me")).toEqual(entries(1, 2, 3).map(textOf));
 });
@@ -130,6 +132,29 @@ test("export can leave announcements out, and its own feed is never announced", 
   fs.rmSync(user.path("archive"), { recursive: true });
   expect((await announce(fs.readFileSync(`${user.home}/all/feed.xml`))).stdout).toContain("Noted 2 entries");
   expect(user.queue).toEqual([]);
+});
+
+test("an entry that only resembles or discusses an archived post is announced", async () => {
+  const { user, world, announce, texts } = await setUpArchive();
+  const federated = entry(2, { title: "The harbour in winter" });
+  world.fromPhone(`${federated.title} ${federated.link}`);
+  await user.ok("sync");
+  const posts = fs
+    .readdirSync(user.path("archive"), { recursive: true })
+    .filter((name) => name.endsWith(".json"))
+    .map((name) => JSON.parse(user.read(`archive/${name}`)))
+    .map((saved) => saved.status ?? saved);
+  const [ashore, harbour] = ["Ashore", "harbour"].map((word) =>
+    posts.find((post) => post.content?.includes(word)),
+  );
+  const items = [
+    entry(3, { link: `https://blog.example/on-${ashore.id}/` }),
+    entry(4, { link: ashore.url, title: "Ashore at last" }),
+    entry(5, { title: "At", date: ashore.created_at }),
+    { ...federated, date: harbour.created_at },
+  ];
+  await announce(items);
+  expect(texts().sort()).toEqual(items.map((item) => textOf(item).replace("@", "%40")).sort());
 });
 
 describeWith(["hugo"], "a blog built by Hugo", () => {

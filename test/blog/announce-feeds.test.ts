@@ -39,6 +39,10 @@ const DIALECTS = {
     ),
     textOf(entry(2, { title: "Łódź" })),
   ],
+  "a script's JSON without a version, dated by date(1)": [
+    JSON.stringify({ items: [{ id: "1", title: "Up", date_published: "Thu Jan  2 10:00:00 CET 2020" }] }),
+    "Up",
+  ],
   "UTF-16": [Buffer.from(`\ufeff${rss(entries(2))}`, "utf16le"), textOf(entry(2))],
 };
 
@@ -112,7 +116,7 @@ test("more than ten need --force, and a moved blog is not announced again", asyn
   expect(await announce(eleven)).toMatchObject({ code: 1, stderr: expect.stringMatching(/11 new.*--force/) });
   expect([user.queue, user.has("announcements.json")]).toEqual([[], false]);
   await announce(eleven, "--force");
-  await announce(rss(eleven).replaceAll("blog.example", "new.example"), "--delete");
+  await announce(rss(eleven).replaceAll("blog.example", "new.example"), "--delete", "--force");
   expect(user.queue).toHaveLength(11);
   expect(texts()[0]).toContain("new.example");
 });

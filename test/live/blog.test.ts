@@ -64,7 +64,7 @@ describeWith(["hugo", "snac", "chromium"], "a Hugo blog on a real snac2 server",
     const blog = newBlog(alice);
     blog.write("på-land", "Ashore at last");
     await blog.build();
-    await blog.announce("--since", "2026-01-01", "--visibility", "public");
+    await blog.announce("--since", "2026-01-01");
     await alice.ok("sync");
     await blog.announce();
     expect(await blog.read("på-land")).toMatchObject({

@@ -32,6 +32,8 @@ export interface KnownEntry {
   link?: string;
   title: string;
   date?: number;
+  /** How it left the feed, while it is missing. */
+  left?: "from within" | "at the end";
   /** Absent if the entry was only noted. */
   announcement?: Announcement;
 }
@@ -46,6 +48,8 @@ export interface KnownFeed {
   source: string;
   /** The most entries that it has had at once. */
   longest: number;
+  /** The ids of its entries, as they stood in it the last time. */
+  order?: string[];
   entries: KnownEntry[];
 }
 

@@ -1,7 +1,15 @@
 import { defineConfig } from "vitest/config";
 
 /** What `npm run test:full` runs. `npm test` runs all the rest. */
-const LONG = ["test/model/sweep-*.test.ts", "test/model/schedules.test.ts", "test/live/*.test.ts"];
+const LONG = [
+  "test/model/sweep-*.test.ts",
+  "test/model/schedules.test.ts",
+  "test/send/long-queues.test.ts",
+  // These drive real programs: servers, terminals, editors, shells and a browser.
+  "test/{live,tui}/*.test.ts",
+  "test/shell/{editor,reading,shell,vim}.test.ts",
+  "test/export/sites.test.ts",
+];
 
 const common = {
   setupFiles: process.env.MSYNC_OPENAPI ? ["test/support/openapi/setup.ts"] : [],

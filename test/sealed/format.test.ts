@@ -36,7 +36,7 @@ test("any bytes that fit come back from parts that fit, whatever a server does t
       expect(parts.map(({ number, count }) => [number, count])).toEqual(
         texts.map((_, index) => [index + 1, texts.length]),
       );
-      expect(joinParts(parts.map((part) => part.data))).toEqual(Buffer.from(data));
+      expect(joinParts(parts.map((part) => part.data))?.equals(data)).toBe(true);
     }),
     SEEDED,
   );

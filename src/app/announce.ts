@@ -123,6 +123,9 @@ export async function announce(
 }
 
 function readFeedFile(file: string): Buffer {
+  if (fs.existsSync(file) && fs.statSync(file).isDirectory()) {
+    throw new UsageError(`${file} is a folder. Give the feed's file in it, such as index.xml or feed.xml.`);
+  }
   if (!/^https?:\/\//i.test(file)) return fs.readFileSync(file);
   throw new UsageError(
     "announce works offline. Give the feed's file, or pipe it in: curl -fsS URL | msync announce -",

@@ -189,3 +189,9 @@ test("--site attaches a picture with its description, and none from outside the 
     files().map((file) => /^attach=.*public\/(.*)\ndescription=(.*)|^attach/m.exec(file)?.slice(1)),
   ).toEqual([["a b.png", "A pier"], ["day-2/c.png", "On the page"], undefined, undefined]);
 });
+
+test("the built site's folder in place of its feed is named, with what to give", async () => {
+  const user = offlineUser();
+  user.save("public/index.xml", "");
+  expect((await user.run("announce public")).stderr).toMatch(/public is a folder.*index\.xml/);
+});

@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
-import { MsyncError } from "../../model/errors.ts";
+import { MsyncError, messageOf } from "../../model/errors.ts";
 import { SECOND } from "../../model/time.ts";
 import { parseJson } from "../disk/files.ts";
 
@@ -47,4 +47,14 @@ export function askKeyring(request: KeyringRequest): Promise<string | undefined>
     // If the helper dies before reading, the callback above reports it.
     helper.stdin?.on("error", () => {}).end(JSON.stringify(request));
   });
+}
+
+/** Fails unless the keyring gives the secret back, so that the caller may then drop its own copy. */
+export async function storeInKeyring(name: string, secret: string): Promise<void> {
+  try {
+    const kept = await askKeyring({ action: "set", account: name, token: secret });
+    if (kept !== secret) throw new Error("it is locked");
+  } catch (cause) {
+    throw new MsyncError(`The keyring cannot be used: ${messageOf(cause)}.`, { cause });
+  }
 }

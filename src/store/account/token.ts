@@ -4,7 +4,7 @@ import { shellWord } from "../../formats/text/text.ts";
 import { MsyncError, messageOf } from "../../model/errors.ts";
 import { MINUTE } from "../../model/time.ts";
 import type { Account } from "./account.ts";
-import { askKeyring, sessionEnvironment } from "./keyring.ts";
+import { askKeyring, sessionEnvironment, storeInKeyring } from "./keyring.ts";
 import { Settings } from "./settings.ts";
 
 export type TokenStore = "keyring" | "file";
@@ -75,12 +75,7 @@ async function runTokenCommand(command: string): Promise<string> {
  */
 export async function saveToken(account: Account, token: string, store: TokenStore): Promise<void> {
   if (store === "file") return Settings.change(account, { access_token: token, token_store: undefined });
-  try {
-    const kept = await askKeyring({ action: "set", account: account.name, token });
-    if (kept !== token) throw new Error("it is locked");
-  } catch (cause) {
-    throw new MsyncError(`The keyring cannot be used: ${messageOf(cause)}.`, { cause });
-  }
+  await storeInKeyring(account.name, token);
   Settings.change(account, { access_token: undefined, token_store: "keyring" });
 }
 

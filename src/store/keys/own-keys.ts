@@ -2,7 +2,7 @@ import { fingerprintOf, type OwnKey } from "../../formats/sealed/keys.ts";
 import { shellWord } from "../../formats/text/text.ts";
 import { MsyncError, messageOf } from "../../model/errors.ts";
 import type { Account } from "../account/account.ts";
-import { askKeyring } from "../account/keyring.ts";
+import { askKeyring, storeInKeyring } from "../account/keyring.ts";
 import { Settings } from "../account/settings.ts";
 import { type TokenStore, tokenStoreOf } from "../account/token.ts";
 import { changeKeyFile, type KeyFile, readKeyFile } from "./key-file.ts";
@@ -65,13 +65,8 @@ async function storedIn(
 ): Promise<StoredKey> {
   const secret = `${identity} ${seed}`;
   if (store === "file") return { key, secret };
-  try {
-    const kept = await askKeyring({ action: "set", account: keyringName(account, key), token: secret });
-    if (kept !== secret) throw new Error("it is locked");
-    return { key };
-  } catch (cause) {
-    throw new MsyncError(`The keyring cannot be used: ${messageOf(cause)}.`, { cause });
-  }
+  await storeInKeyring(keyringName(account, key), secret);
+  return { key };
 }
 
 /**

@@ -17,6 +17,7 @@ import {
   namesIn,
   parseJson,
   readJson,
+  readVersionedJson,
   refuseNewerFormat,
   rename,
   replaceFile,
@@ -129,8 +130,7 @@ export class Archive {
 
   imported(): ImportMark | undefined {
     const file = path.join(this.folder, "imported.json");
-    const mark = readJson(file) as (ImportMark & { format_version?: number }) | undefined;
-    refuseNewerFormat(file, mark?.format_version, FORMAT_VERSION);
+    const mark = readVersionedJson<ImportMark>(file, FORMAT_VERSION);
     return typeof mark?.actor === "string" ? mark : undefined;
   }
 

@@ -6,9 +6,8 @@ import type { Account } from "../account/account.ts";
 import {
   appendJsonLines,
   makeFolder,
-  readJson,
-  readJsonLines,
-  refuseNewerFormat,
+  readVersionedJson,
+  readVersionedLines,
   replaceFile,
 } from "../disk/files.ts";
 
@@ -63,7 +62,7 @@ export class PeopleArchive {
 
   /** Undefined when the file is missing or damaged. */
   read<Part extends PeoplePart>(part: Part): WholeCopy<Part> | undefined {
-    const copy = this.load<WholeCopy<Part>>(this.fileOf(part));
+    const copy = readVersionedJson<Partial<WholeCopy<Part>>>(this.fileOf(part), FORMAT_VERSION);
     return Array.isArray(copy?.items) ? (copy as WholeCopy<Part>) : undefined;
   }
 
@@ -73,9 +72,7 @@ export class PeopleArchive {
   }
 
   pages(part: PeoplePart): SavedPage[] {
-    const file = this.pagesFile(part);
-    const pages = readJsonLines<SavedPage & { format_version?: number }>(file);
-    for (const page of pages) refuseNewerFormat(file, page.format_version, FORMAT_VERSION);
+    const pages = readVersionedLines<SavedPage>(this.pagesFile(part), FORMAT_VERSION);
     return pages.filter(({ items }) => Array.isArray(items));
   }
 
@@ -92,18 +89,12 @@ export class PeopleArchive {
 
   progress(): PeopleProgress {
     const { due, checked, local_domain, page_size } =
-      this.load<PeopleProgress>(this.path("progress.json")) ?? {};
+      readVersionedJson<Partial<PeopleProgress>>(this.path("progress.json"), FORMAT_VERSION) ?? {};
     return { due: Array.isArray(due) ? due : [], checked: { ...checked }, local_domain, page_size };
   }
 
   saveProgress(progress: PeopleProgress): void {
     this.save(this.path("progress.json"), progress);
-  }
-
-  private load<Content>(file: string): Partial<Content> | undefined {
-    const stored = readJson(file) as (Partial<Content> & { format_version?: number }) | undefined;
-    refuseNewerFormat(file, stored?.format_version, FORMAT_VERSION);
-    return stored;
   }
 
   private save(file: string, content: object): void {

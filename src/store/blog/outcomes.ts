@@ -5,7 +5,7 @@ import fs from "node:fs";
 import type { Published } from "../../model/delivery.ts";
 import { identityOf } from "../../model/ids.ts";
 import type { Account } from "../account/account.ts";
-import { appendJsonLines, readJsonLines, refuseNewerFormat } from "../disk/files.ts";
+import { appendJsonLines, readVersionedLines } from "../disk/files.ts";
 
 const FILE = "announced.jsonl";
 const FORMAT_VERSION = 1;
@@ -54,8 +54,7 @@ export function recordDeletedPost(account: Account, target: string): void {
 export function readOutcomes(account: Account): Map<string, Outcome> {
   const file = account.path(FILE);
   const [byKey, byPost] = [new Map<string, Outcome>(), new Map<string, Outcome>()];
-  for (const line of readJsonLines<OutcomeLine & { format_version: number }>(file)) {
-    refuseNewerFormat(file, line.format_version, FORMAT_VERSION);
+  for (const line of readVersionedLines<OutcomeLine>(file, FORMAT_VERSION)) {
     if (line.is === "queued") {
       if (!byKey.has(line.key)) byKey.set(line.key, {});
     } else if (line.is === "published") {

@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { escapeFileName } from "../../formats/account/file-name.ts";
 import { identityOf } from "../../model/ids.ts";
 import type { Account } from "../account/account.ts";
-import { readJson, refuseNewerFormat, replaceFile } from "../disk/files.ts";
+import { readVersionedJson, replaceFile } from "../disk/files.ts";
 
 const FORMAT_VERSION = 1;
 
@@ -41,7 +41,8 @@ export class ReplyStore {
 
   /** Undefined when the file is missing or damaged. */
   read(postId: string): SavedThread | undefined {
-    const { status, replies, withheld } = this.load<SavedThread>(this.fileOf(postId)) ?? {};
+    const { status, replies, withheld } =
+      readVersionedJson<Partial<SavedThread>>(this.fileOf(postId), FORMAT_VERSION) ?? {};
     return Array.isArray(replies) && Array.isArray(withheld) ? { status, replies, withheld } : undefined;
   }
 
@@ -51,7 +52,8 @@ export class ReplyStore {
 
   /** By the identity of the announced post. */
   visits(): Map<string, Visit> {
-    const { visits } = this.load<{ visits: Record<string, Visit> }>(this.visitsFile) ?? {};
+    const { visits } =
+      readVersionedJson<Partial<{ visits: Record<string, Visit> }>>(this.visitsFile, FORMAT_VERSION) ?? {};
     return new Map(Object.entries(visits ?? {}).filter(([, visit]) => Array.isArray(visit?.members)));
   }
 
@@ -77,12 +79,6 @@ export class ReplyStore {
 
   private saveVisits(visits: Map<string, Visit>): void {
     this.write(this.visitsFile, { visits: Object.fromEntries(visits) });
-  }
-
-  private load<Content>(file: string): Partial<Content> | undefined {
-    const stored = readJson(file) as (Partial<Content> & { format_version?: number }) | undefined;
-    refuseNewerFormat(file, stored?.format_version, FORMAT_VERSION);
-    return stored;
   }
 
   private write(file: string, content: object): void {

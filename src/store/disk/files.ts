@@ -63,6 +63,13 @@ export function readJson(file: string): unknown {
   return parseJson(ifPresent(() => fs.readFileSync(file, "utf8")));
 }
 
+/** Reads JSON that has a `format_version`. Undefined if the file is missing or is not JSON. */
+export function readVersionedJson<Content>(file: string, known: number): Content | undefined {
+  const stored = readJson(file) as (Content & { format_version?: unknown }) | undefined;
+  refuseNewerFormat(file, stored?.format_version, known);
+  return stored;
+}
+
 export function withFile<Result>(file: string, flags: string, use: (fd: number) => Result): Result {
   const fd = fs.openSync(file, flags, FILE_MODE);
   try {
@@ -182,4 +189,11 @@ export function toJsonLines(records: unknown[]): string {
 export function readJsonLines<Line>(file: string): Line[] {
   const lines = ifPresent(() => fs.readFileSync(file, "utf8"))?.split("\n") ?? [];
   return lines.map(parseJson).filter((record) => typeof record === "object" && record !== null) as Line[];
+}
+
+/** `readJsonLines` for a file in which each line has its own `format_version`. */
+export function readVersionedLines<Line>(file: string, known: number): Line[] {
+  const lines = readJsonLines<Line & { format_version?: unknown }>(file);
+  for (const line of lines) refuseNewerFormat(file, line.format_version, known);
+  return lines;
 }

@@ -4,7 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import type { Draft } from "../../model/post.ts";
 import type { Account } from "../account/account.ts";
-import { ifPresent, makeFolder, namesIn, readJson, refuseNewerFormat, replaceFile } from "../disk/files.ts";
+import { ifPresent, makeFolder, namesIn, readVersionedJson, replaceFile } from "../disk/files.ts";
 import { textsInFolder } from "../outbox/post-files.ts";
 
 const FOLDER = "drafts";
@@ -43,9 +43,7 @@ export function saveOrigin(file: string, origin: Origin): void {
 }
 
 export function originOf(file: string): Origin | undefined {
-  const saved = readJson(originFile(file)) as (Origin & { format_version: number }) | undefined;
-  refuseNewerFormat(originFile(file), saved?.format_version, FORMAT_VERSION);
-  return saved;
+  return readVersionedJson<Origin>(originFile(file), FORMAT_VERSION);
 }
 
 function originFile(file: string): string {

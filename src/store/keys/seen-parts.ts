@@ -2,7 +2,7 @@
 // replay for what it is, and tells offline that a reply has to be encrypted. It holds no text.
 import { identityOf } from "../../model/ids.ts";
 import type { Account } from "../account/account.ts";
-import { appendJsonLines, readJsonLines, refuseNewerFormat } from "../disk/files.ts";
+import { appendJsonLines, readVersionedLines } from "../disk/files.ts";
 
 const FILE = "encrypted.jsonl";
 const FORMAT_VERSION = 1;
@@ -21,8 +21,7 @@ export class SeenParts {
   private readonly parts: SeenPart[];
 
   constructor(private readonly account: Account) {
-    const lines = readJsonLines<SeenPart & { format_version: number }>(account.path(FILE));
-    for (const line of lines) refuseNewerFormat(account.path(FILE), line.format_version, FORMAT_VERSION);
+    const lines = readVersionedLines<SeenPart>(account.path(FILE), FORMAT_VERSION);
     this.parts = lines.filter(({ id, urls }) => typeof id === "string" && Array.isArray(urls));
   }
 

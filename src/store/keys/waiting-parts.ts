@@ -3,7 +3,7 @@ import fs from "node:fs";
 import type { Carrier } from "../../formats/sealed/carrier.ts";
 import type { Status } from "../../model/status.ts";
 import type { Account } from "../account/account.ts";
-import { namesIn, readJson, refuseNewerFormat, replaceFile } from "../disk/files.ts";
+import { namesIn, readVersionedJson, replaceFile } from "../disk/files.ts";
 
 const FORMAT_VERSION = 1;
 
@@ -31,8 +31,7 @@ export class WaitingParts {
   constructor(private readonly account: Account) {
     for (const name of namesIn(account.path("spool", "sealed"))) {
       const file = account.path("spool", "sealed", name);
-      const stored = readJson(file) as (StoredMessage & { format_version: number }) | undefined;
-      refuseNewerFormat(file, stored?.format_version, FORMAT_VERSION);
+      const stored = readVersionedJson<StoredMessage>(file, FORMAT_VERSION);
       if (stored?.parts?.length && name === `${stored.key}.json`) this.messages.set(stored.key, stored);
     }
   }

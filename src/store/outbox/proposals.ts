@@ -16,7 +16,7 @@ import {
   makeFolder,
   namesIn,
   readJson,
-  refuseNewerFormat,
+  readVersionedJson,
   rename,
   replaceFile,
   stampOf,
@@ -64,8 +64,7 @@ function isApproved(account: Account, id: string): boolean {
 
 export function readProposal(account: Account, id: string): Proposal {
   const file = inFolder(account, id, RECORD);
-  const stored = readJson(file) as (Proposal & { format_version: number }) | undefined;
-  refuseNewerFormat(file, stored?.format_version, FORMAT_VERSION);
+  const stored = readVersionedJson<Proposal>(file, FORMAT_VERSION);
   const hasContent = typeof stored?.draft?.body === "string" || parseQueueLine(String(stored?.line));
   if (stored?.id !== id || !hasContent || !Array.isArray(stored.subjects) || !stored.proposedAt) {
     throw new MsyncError(`${file} is damaged.`);

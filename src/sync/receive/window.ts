@@ -1,10 +1,12 @@
 // Some links last only for a few kilobytes: a tunnel comes, or a satellite sets. What such a link allows one sync
 // is called its window. A page that does not fit may be lost whole, and so may several that were asked for at once.
 // So a sync remembers where the link ended. The next asks for small pages, one at a time, until it has got further.
+
 import type { WindowState } from "../../model/state.ts";
 import { SECOND } from "../../model/time.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { InterruptedError, LinkError } from "../../net/errors.ts";
+import { perSession } from "../per-session.ts";
 import type { Session } from "../session.ts";
 import { Turns } from "./turns.ts";
 
@@ -21,14 +23,8 @@ const GUESSED_ENTRY_BYTES = 1000;
 /** A sync that waits this long for a page may be killed before it knows more, so it notes how far it has come. */
 const SLOW_PAGE_MS = 2 * SECOND;
 
-const windows = new WeakMap<Session, LinkWindow>();
-
 /** All the timelines of a sync share one window. */
-export function windowOf(session: Session): LinkWindow {
-  const window = windows.get(session) ?? new LinkWindow(session);
-  windows.set(session, window);
-  return window;
-}
+export const windowOf = perSession((session): LinkWindow => new LinkWindow(session));
 
 /** Whether the link itself has failed. An answer with an error came over a link that works. */
 export function isLinkLost(error: unknown): boolean {

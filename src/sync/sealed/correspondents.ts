@@ -14,15 +14,10 @@ import { Addressing } from "../../store/drafts/addressing.ts";
 import { noteProfileKey } from "../../store/keys/contacts.ts";
 import type { Contact } from "../../store/keys/key-file.ts";
 import { SeenParts } from "../../store/keys/seen-parts.ts";
+import { perSession } from "../per-session.ts";
 import type { Session } from "../session.ts";
 
-const OF_SESSION = new WeakMap<Session, Correspondents>();
-
-export function correspondentsOf(session: Session): Correspondents {
-  const known = OF_SESSION.get(session) ?? new Correspondents(session);
-  OF_SESSION.set(session, known);
-  return known;
-}
+export const correspondentsOf = perSession((session): Correspondents => new Correspondents(session));
 
 export class Correspondents {
   readonly addressing: Addressing;

@@ -8,18 +8,14 @@ import type { Author, Status } from "../../model/status.ts";
 import { LinkError } from "../../net/errors.ts";
 import { ownSecretKeys } from "../../store/keys/own-keys.ts";
 import { isWhole, type StoredMessage, WaitingParts } from "../../store/keys/waiting-parts.ts";
+import { perSession } from "../per-session.ts";
 import type { Session } from "../session.ts";
 import { correspondentsOf } from "./correspondents.ts";
 import { openMessage, standIn } from "./opening.ts";
 
 const MAX_UNFINISHED = 100;
-const OF_SESSION = new WeakMap<Session, Inbox>();
 
-export function inboxOf(session: Session): Inbox {
-  const known = OF_SESSION.get(session) ?? new Inbox(session);
-  OF_SESSION.set(session, known);
-  return known;
-}
+export const inboxOf = perSession((session): Inbox => new Inbox(session));
 
 /** Collects the parts of messages from wherever they come, and opens those that are whole. */
 export class Inbox {

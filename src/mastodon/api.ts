@@ -27,6 +27,11 @@ export function isApiRefusal(error: unknown, ...statuses: number[]): error is Re
   return isRefusal(error, ...statuses) && !error.isWebPage;
 }
 
+/** The server refuses the request itself, or the login lacks the scope for it. Asking again would not help. */
+export function isDenied(error: unknown): boolean {
+  return isApiRefusal(error) || (error instanceof TokenError && error.isScope);
+}
+
 /** Whether the server answered, though not with what was asked for, as one without the endpoint may. */
 export function isWrongAnswer(error: unknown): boolean {
   return isRefusal(error) || (error instanceof LinkError && error.status !== undefined);

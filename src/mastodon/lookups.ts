@@ -1,8 +1,7 @@
 import * as v from "valibot";
 import type { Author, Status } from "../model/status.ts";
-import { type Api, isApiRefusal } from "./api.ts";
+import { type Api, isDenied } from "./api.ts";
 import { authorSchema, statusSchema } from "./entities.ts";
-import { TokenError } from "./errors.ts";
 import { listOf, optionalText, withKey } from "./lenient.ts";
 import { getRelationships } from "./relationships.ts";
 
@@ -49,7 +48,7 @@ export async function getTies(api: Api, accountId: string): Promise<string[] | u
     const ties = all.find((one) => one.id === accountId);
     return ties && Object.keys(ties).filter((tie) => ties[tie] === true);
   } catch (error) {
-    if (isApiRefusal(error) || (error instanceof TokenError && error.isScope)) return undefined;
+    if (isDenied(error)) return undefined;
     throw error;
   }
 }

@@ -1,9 +1,8 @@
 import { carrierIn, carrierOf } from "../../formats/sealed/carrier.ts";
 import { shellWord } from "../../formats/text/text.ts";
 import { mentionsIn } from "../../formats/values/address.ts";
-import { isApiRefusal } from "../../mastodon/api.ts";
+import { isDenied } from "../../mastodon/api.ts";
 import type { ScheduledStatus } from "../../mastodon/entities.ts";
-import { TokenError } from "../../mastodon/errors.ts";
 import { deleteStatus } from "../../mastodon/statuses.ts";
 import { compareAudience } from "../../model/audience.ts";
 import type { Attempt } from "../../model/delivery.ts";
@@ -108,7 +107,7 @@ export async function retract({ api, outbox, report }: Session, ticket: FileTick
   if (stage?.is !== "retracting") return;
   const { post, fault } = stage;
   const isDeleted = await deleteStatus(api, post.id).catch((error) => {
-    if (isApiRefusal(error) || (error instanceof TokenError && error.isScope)) return false;
+    if (isDenied(error)) return false;
     report.needsUser(
       `${ticket.line} is still up, though ${fault}: ${post.url}. The next sync deletes it (${messageOf(error)})`,
     );

@@ -2,9 +2,8 @@
 //
 // An "anchor" is a note of the account's newest post, taken just before a new post is sent. If the answer is
 // lost, the new post can only be among those that are newer than the anchor. This needs no clock.
-import { isApiRefusal } from "../../mastodon/api.ts";
+import { isDenied } from "../../mastodon/api.ts";
 import { statusSchema } from "../../mastodon/entities.ts";
-import { TokenError } from "../../mastodon/errors.ts";
 import { tryParse } from "../../mastodon/lenient.ts";
 import { type Endpoint, idOfJson, type Page, pagesDown } from "../../mastodon/paging.ts";
 import type { Anchor } from "../../model/delivery.ts";
@@ -24,10 +23,6 @@ const UNORDERED_ANCHORS = 3;
  * Reading back to a certain time therefore stops only at this many old posts in a row.
  */
 const OLD_IN_A_ROW = 5;
-
-export function isUnreadable(error: unknown): boolean {
-  return isApiRefusal(error) || (error instanceof TokenError && error.isScope);
-}
 
 interface Item {
   id?: string;
@@ -141,7 +136,7 @@ export class OwnPosts {
     } catch (error) {
       // A generator that has thrown yields no more pages, so the next call has to start new listings.
       this.listings = undefined;
-      this.isRefused = isUnreadable(error);
+      this.isRefused = isDenied(error);
       if (this.isRefused) return undefined;
       throw error;
     }

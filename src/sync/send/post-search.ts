@@ -2,6 +2,7 @@
 // way to look a post up by the idempotency key that it was sent with.
 
 import { compareWording } from "../../formats/post/likeness.ts";
+import { isDenied } from "../../mastodon/api.ts";
 import type { ScheduledStatus } from "../../mastodon/entities.ts";
 import { listScheduled } from "../../mastodon/statuses.ts";
 import { type Anchor, type Attempt, attemptOf, type Delivery } from "../../model/delivery.ts";
@@ -11,7 +12,7 @@ import type { Status } from "../../model/status.ts";
 import { MINUTE, SECOND } from "../../model/time.ts";
 import { readQueuedPost } from "../../store/outbox/post-files.ts";
 import type { Session } from "../session.ts";
-import { isUnreadable, OwnPosts } from "./own-posts.ts";
+import { OwnPosts } from "./own-posts.ts";
 import { type Match, PostMatcher } from "./post-match.ts";
 
 export type Verdict = { found: Status | ScheduledStatus } | { absent: true } | { doubt: string };
@@ -76,7 +77,7 @@ export class PostSearch {
         return "absent" in published ? (scheduled ?? published) : published;
       }
     } catch (error) {
-      if (!isUnreadable(error)) throw error;
+      if (!isDenied(error)) throw error;
     }
     return { doubt: "the server does not let msync read your posts" };
   }
@@ -94,7 +95,7 @@ export class PostSearch {
   ): Promise<Verdict> {
     if (dueAt) {
       this.scheduledAtFirstLook ??= await listScheduled(this.session.api).catch((error) => {
-        if (isUnreadable(error)) return [];
+        if (isDenied(error)) return [];
         throw error;
       });
       const scheduled = this.amongScheduled({ ...request, scheduledAt: dueAt }, this.scheduledAtFirstLook);

@@ -1,5 +1,6 @@
 import { draftFaults, pollSeconds } from "../../formats/post/checks.ts";
 import { parseMoment } from "../../formats/values/when.ts";
+import { isDenied } from "../../mastodon/api.ts";
 import { decideAudience } from "../../model/audience.ts";
 import { messageOf } from "../../model/errors.ts";
 import { CONTENT_TYPES, type Draft, isEmptyDraft, type PostRequest } from "../../model/post.ts";
@@ -16,9 +17,9 @@ import type { FileTicket } from "../../store/outbox/outbox.ts";
 import { hasWaitingReplies } from "../../store/outbox/threads.ts";
 import type { Session } from "../session.ts";
 import { HoldError, NotNow, stillQueued } from "./outcome.ts";
-import { isUnreadable } from "./own-posts.ts";
 import type { PostSearch } from "./post-search.ts";
 import { findPost } from "./resolve.ts";
+import { allOrFirstFailure } from "./side-by-side.ts";
 import { uploadCounted } from "./stuck-uploads.ts";
 
 /**
@@ -135,17 +136,6 @@ export async function planPost(
 }
 
 /**
- * Like `Promise.all`, but waits for all the work even if some fails, so that no request for this post is
- * still running when the next post starts.
- */
-async function allOrFirstFailure<const Work extends unknown[]>(
-  work: Work,
-): Promise<{ [Index in keyof Work]: Awaited<Work[Index]> }> {
-  await Promise.allSettled(work);
-  return Promise.all(work);
-}
-
-/**
  * The account's default visibility, as the server has it in this sync. The stored one is not used, since the
  * user may have changed it on the web.
  */
@@ -153,7 +143,7 @@ async function currentDefault(session: Session): Promise<string | undefined> {
   try {
     return (await session.me({ fresh: true })).defaultVisibility;
   } catch (error) {
-    if (isUnreadable(error)) return undefined;
+    if (isDenied(error)) return undefined;
     throw error;
   }
 }

@@ -2,7 +2,6 @@
 
 import { lookupFile, renderHashtag, renderProfile, searchDetail } from "../../formats/list/lookups.ts";
 import { plural } from "../../formats/text/text.ts";
-import { findAccount } from "../../mastodon/accounts.ts";
 import { unlessMissing } from "../../mastodon/api.ts";
 import { getRecentPosts, getTies, searchServer } from "../../mastodon/lookups.ts";
 import { isWebUrl } from "../../model/ids.ts";
@@ -11,16 +10,16 @@ import { writeFetched } from "../receive/fetched.ts";
 import { withMessagesOpened } from "../sealed/inbox.ts";
 import type { Session } from "../session.ts";
 import { sendProfile } from "./own-profile.ts";
-import { notFound } from "./resolve.ts";
+import { existingAccount } from "./resolve.ts";
+import { allOrFirstFailure } from "./side-by-side.ts";
 
 async function fetchWhois(session: Session, ticket: Ticket): Promise<void> {
   const { api } = session;
-  const person = await findAccount(api, ticket.target, session.localHosts);
-  if (!person) throw notFound(session, ticket, ticket.target);
-  // Both are waited for, so that neither is still under way when the other has failed.
-  const requests = [getTies(api, person.id), unlessMissing(getRecentPosts(api, person.id))] as const;
-  await Promise.allSettled(requests);
-  const [ties, posts = []] = await Promise.all(requests);
+  const person = await existingAccount(session, ticket, ticket.target);
+  const [ties, posts = []] = await allOrFirstFailure([
+    getTies(api, person.id),
+    unlessMissing(getRecentPosts(api, person.id)),
+  ]);
   const handle = person.acct.includes("@") ? person.acct : `${person.acct}@${session.account.host}`;
   const file = lookupFile("whois", handle.toLowerCase());
   const askedAs = isWebUrl(ticket.target) ? ticket.target : `@${handle}`;

@@ -1,5 +1,5 @@
 import { verifyCredentials } from "../../mastodon/accounts.ts";
-import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
+import { isDenied, isRefusal } from "../../mastodon/api.ts";
 import { TokenError } from "../../mastodon/errors.ts";
 import { TryLaterError } from "../../model/errors.ts";
 import { isWebUrl } from "../../model/ids.ts";
@@ -83,10 +83,7 @@ export class Stoppage {
    * few such entries at the head of the queue must not block the others for ever.
    */
   private serverAnswers(): Promise<boolean> {
-    return verifyCredentials(this.session.api).then(
-      () => true,
-      (error) => isApiRefusal(error) || (error instanceof TokenError && error.isScope),
-    );
+    return verifyCredentials(this.session.api).then(() => true, isDenied);
   }
 }
 

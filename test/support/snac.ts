@@ -30,7 +30,8 @@ export async function freePort() {
 /** Starts a program that listens on a port, and ends it with the test. */
 export async function startListener(program, words, port) {
   const child = spawn(program, words, { stdio: "ignore", env: { PATH: process.env.PATH } });
-  onTestFinished(() => child.kill("SIGKILL"));
+  // Its folder is removed next, so it has to be gone first.
+  onTestFinished(() => child.kill("SIGKILL") && once(child, "exit"));
   await vi.waitFor(async () => {
     const socket = net.connect(port, "127.0.0.1");
     await once(socket, "connect");
@@ -42,7 +43,7 @@ export async function startListener(program, words, port) {
 /** A real snac2 server on loopback, with these users. */
 export async function startSnac(names) {
   const scratch = fs.mkdtempSync(path.join(os.tmpdir(), "snac-"));
-  onTestFinished(() => fs.rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }));
+  onTestFinished(() => fs.rmSync(scratch, { recursive: true, force: true }));
   const [folder, port] = [path.join(scratch, "data"), await freePort()];
   const host = `127.0.0.1:${port}`;
   execFileSync("snac", ["init", folder], { input: `127.0.0.1\n${port}\n${host}\n\n\n`, stdio: "pipe" });

@@ -15,8 +15,6 @@ export function installCommands(user) {
 /** A real terminal, by tmux, that runs a command as the user. */
 export async function openTerminal(user, command, { columns = 80, rows = 60, trimsLines = false } = {}) {
   installCommands(user);
-  // Or a shell would write its history while the home folder is being removed.
-  user.env.HISTFILE = "/dev/null";
   const tmux = async (...words) =>
     (await user.exec(["tmux", "-u", "-f", "/dev/null", "-S", `${user.home}/tmux`, ...words])).stdout;
   await tmux(

@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { removeHome } from "./clean-up.ts";
 import { unlessItHangs } from "./patience.ts";
 import { canRunWarm, runWarm } from "./warm/pool.ts";
 
@@ -44,7 +45,7 @@ export class User {
   }
 
   remove() {
-    fs.rmSync(this.home, { recursive: true, force: true, maxRetries: 3 });
+    removeHome(this.home);
   }
 
   /** Starts any program. The result is a promise that also has the `child`. */

@@ -107,7 +107,7 @@ export async function announce(
     const missed = dryRun ? [] : carryOut(outbox, plan, drafts, finish);
     for (const { entry } of missed) notify(beingSent(entry));
     const made = (dryRun ? previews : drafts).filter((one) => one.post && !missed.includes(one));
-    const steps = [...made.map(stepOf), ...plan.gone.map(stepOf)];
+    const steps = [...made, ...plan.gone, ...plan.postponed].map(stepOf);
     const comments = updateComments(outbox, plan.name, commentsPlan, problems);
     return {
       comments,

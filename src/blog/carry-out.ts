@@ -52,7 +52,7 @@ export function carryOut(
     Object.assign(announcement, { version: versionOf(entry), picture });
     if (standing.is === "published") announcement.wasReworded = undefined;
   }
-  for (const task of plan.gone) takeDown(outbox, task);
+  for (const task of [...plan.gone, ...plan.postponed]) takeDown(outbox, task);
   saveKnownFeeds(account, plan.feeds);
   return missed;
 }

@@ -37,6 +37,8 @@ export interface Plan {
   fresh: EntryTask[];
   changed: EntryTask[];
   gone: Task[];
+  /** The unsent posts of entries whose date has moved into the future. */
+  postponed: Task[];
   /** The known entries that have a new id. */
   renamed: Entry[];
   noted: number;
@@ -76,6 +78,7 @@ export function planAnnouncements(
     fresh: [],
     changed: [],
     gone: [],
+    postponed: [],
     renamed: [],
     noted: 0,
     waiting: 0,
@@ -87,6 +90,13 @@ export function planAnnouncements(
 
   const [isAnnouncedElsewhere, exported] = [announcedIn(others), new ExportedPosts(account)];
   const keys = new Set(own.entries.map(({ announcement }) => announcement?.key));
+  // A key is derived rather than random, so that a post is recognised even if the records were lost.
+  const newKey = (seed: string): string => {
+    const key = hashOf(seed).slice(0, 12);
+    if (keys.has(key)) return newKey(key);
+    keys.add(key);
+    return key;
+  };
   const isWanted = (entry: Entry): boolean => {
     const { since } = rules;
     // An entry without a date is new if it was not there before.
@@ -101,10 +111,7 @@ export function planAnnouncements(
     if (!record) {
       plan.waiting += Number(isEarly);
       if (isEarly || (entry.hasFalseDate && before)) continue;
-      // The key is derived rather than random, so that a post is recognised even if the records were lost.
-      let key = hashOf([own.name, id, link].join("\n")).slice(0, 12);
-      while (keys.has(key)) key = hashOf(key).slice(0, 12);
-      keys.add(key);
+      const key = newKey([own.name, id, link].join("\n"));
       const { is, text } = standings.of(key);
       record = { id, title };
       own.entries.push(record);
@@ -114,17 +121,38 @@ export function planAnnouncements(
       else plan.noted++;
     }
     Object.assign(record, { id, link, title, date });
+    if (record.announcement?.isPostponed && standings.of(record.announcement.key).isUnsent) {
+      // The outbox remembers the old key as removed, so the entry starts afresh with another.
+      record.announcement = { key: newKey(record.announcement.key), texts: [] };
+    }
     const { announcement } = record;
     if (!announcement) continue;
     const standing = standings.of(announcement.key);
     const task = { entry, record, announcement, standing };
+    if (standing.is !== "ended") announcement.isPostponed = undefined;
     if (standing.is === "unqueued" && announcement.version === undefined) {
-      if (!isEarly) plan.fresh.push(task);
+      if (isEarly) plan.waiting++;
+      else plan.fresh.push(task);
+    } else if (isEarly && standing.waiting && !standing.post) {
+      postpone(task, plan, rules);
     } else if (isOpenToChange(task) && (announcement.version !== versionOf(entry) || missedRewording(task))) {
       plan.changed.push(task);
     }
   }
   return plan;
+}
+
+function postpone(task: EntryTask, plan: Plan, { notify }: Rules): void {
+  const { entry, announcement, standing } = task;
+  if (!announcement.texts.includes(standing.text ?? "")) {
+    notify(
+      `${nameOfEntry(entry)} is now dated in the future. You have reworded its post, so that stays queued.`,
+    );
+    return;
+  }
+  announcement.isPostponed = true;
+  plan.postponed.push(task);
+  plan.waiting++;
 }
 
 /** `hugo server` and `jekyll serve` write over the built site, with drafts and with links that lead nowhere. */

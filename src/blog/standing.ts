@@ -22,6 +22,8 @@ export interface Standing {
   post?: Published;
   /** The user took it out of the queue, too late. */
   wasRemoved?: boolean;
+  /** It has ended, and is known never to have reached the server. */
+  isUnsent?: boolean;
   waiting?: Waiting;
   /** The hash of the text that the post has, or will have once the queue is sent. */
   text?: string;
@@ -59,7 +61,9 @@ export class Standings {
       const [edit] = names.flatMap((name) => this.edits.get(name) ?? []);
       return { is: "published", post, wasRemoved, text: outcome.text, ...(edit && this.waitingIn(edit)) };
     }
-    if (!delivery || !ownsName(delivery.stage)) return { is: outcome || delivery ? "ended" : "unqueued" };
+    if (!delivery || !ownsName(delivery.stage)) {
+      return outcome || delivery ? { is: "ended", isUnsent: outcome?.isUnsent } : { is: "unqueued" };
+    }
     return { is: isInDoubt(delivery) ? "in doubt" : "queued", ...this.waitingIn(delivery) };
   }
 

@@ -3,15 +3,17 @@ import { expect, test } from "vitest";
 import { entries, entry, rss, setUpBlog, textOf } from "../support/feeds.ts";
 import { interfering } from "../support/index.ts";
 
-/** One entry is edited, one deleted, one reworded in the queue, and two are new. */
+/** One entry is edited, one deleted, one reworded in the queue, and two are new. Another is postponed. */
 const AFTER = [entry(1, { summary: "Edited." }), entry(3, { summary: "Reworded." }), ...entries(4, 5)];
+const POSTPONING = [...AFTER, entry(6, { date: "Fri, 01 Jan 2100 00:00:00 GMT" })];
+const FINALLY = [...AFTER, entry(6)];
 
 async function prepare() {
   const blog = await setUpBlog();
   await blog.announce(entries(1, 2));
   await blog.user.ok("sync");
-  await blog.announce(entries(1, 2, 3));
-  blog.user.save("feed.xml", rss(AFTER));
+  await blog.announce(entries(1, 2, 3, 6));
+  blog.user.save("feed.xml", rss(POSTPONING));
   return blog;
 }
 
@@ -28,11 +30,11 @@ test("announce, killed after every write, makes each post, edit and deletion onc
     });
     // A sync before the second run takes away the queue's evidence of the first.
     await user.ok("sync");
-    await announce(AFTER, "--delete");
+    await announce(FINALLY, "--delete");
     await user.ok("sync");
-    expect(world.textsBy("me"), `kill ${kills}`).toEqual(AFTER.map(textOf));
+    expect(world.textsBy("me").sort(), `kill ${kills}`).toEqual(FINALLY.map(textOf));
     expect(world.postsBy("me")[0].versions).toHaveLength(1);
-    expect((await announce(AFTER, "--delete")).stdout).toBe("Nothing new.\n");
+    expect((await announce(FINALLY, "--delete")).stdout).toBe("Nothing new.\n");
     if (code !== "SIGKILL") break;
   }
   expect(kills).toBeGreaterThan(8);

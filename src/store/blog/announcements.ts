@@ -25,6 +25,8 @@ export interface Announcement {
   /** Its text was replaced in the queue, perhaps too late for a copy that was scheduled on the server. */
   wasReworded?: boolean;
   isDeletionQueued?: boolean;
+  /** msync took the post out of the queue, since the entry's date had moved into the future. */
+  isPostponed?: boolean;
 }
 
 export interface KnownEntry {

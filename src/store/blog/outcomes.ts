@@ -13,6 +13,7 @@ const FORMAT_VERSION = 1;
 /** `text` is a hash of the post's text, and `target` the id or URL of any post of the account. */
 export type OutcomeLine =
   | { is: "queued"; key: string }
+  | { is: "unsent"; key: string }
   | { is: "published"; key: string; post: Published; at: number; text?: string; wasRemoved?: boolean }
   | { is: "edited"; target: string; text: string }
   | { is: "deleted"; target: string };
@@ -23,6 +24,8 @@ export interface Outcome {
   /** The hash of the text that msync last sent for it. */
   text?: string;
   isDeleted?: boolean;
+  /** It has left the queue, and the server does not have it. */
+  isUnsent?: boolean;
 }
 
 /** The name of an announcement's post file, and its `reply_id`. */
@@ -55,8 +58,8 @@ export function readOutcomes(account: Account): Map<string, Outcome> {
   const file = account.path(FILE);
   const [byKey, byPost] = [new Map<string, Outcome>(), new Map<string, Outcome>()];
   for (const line of readVersionedLines<OutcomeLine>(file, FORMAT_VERSION)) {
-    if (line.is === "queued") {
-      if (!byKey.has(line.key)) byKey.set(line.key, {});
+    if (line.is === "queued" || line.is === "unsent") {
+      if (!byKey.get(line.key)?.published) byKey.set(line.key, { isUnsent: line.is === "unsent" });
     } else if (line.is === "published") {
       const { post, at, wasRemoved, text } = line;
       const outcome = { published: { post, at, wasRemoved }, text };

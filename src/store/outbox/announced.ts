@@ -20,7 +20,7 @@ export function recordAnnouncementMoves(account: Account, moves: Move[]): void {
   );
 }
 
-function outcomeOf(account: Account, { delivery, by, stage }: Move): OutcomeLine | undefined {
+function outcomeOf(account: Account, { delivery, by, stage, mayBeOut }: Move): OutcomeLine | undefined {
   const { file, line } = delivery;
   if (file === undefined) return undefined;
   const hashOfText = (): string | undefined => {
@@ -33,6 +33,7 @@ function outcomeOf(account: Account, { delivery, by, stage }: Move): OutcomeLine
   }
   const key = announcementKeyOf(delivery);
   if (key === undefined) return undefined;
+  if (stage.is === "unsent" && !mayBeOut) return { is: "unsent", key };
   if (stage.is !== "published") return by === "send" || by === "lose" ? undefined : { is: "queued", key };
   const { post, wasRemoved } = stage;
   return { is: "published", key, post, at: Date.now(), text: hashOfText(), wasRemoved };

@@ -129,7 +129,7 @@ export function recordUnsent(
         delivery,
         "abandon",
         { reason, wasDropped, ...(post && { post }) },
-        { changes: withNewKey(delivery) },
+        { changes: withNewKey(delivery), mayBeOut: mayBeOut || post !== undefined },
       ),
     ]);
     return keptPath(outbox, ticket);

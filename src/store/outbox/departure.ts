@@ -14,7 +14,7 @@ export function removalOf(delivery: Delivery, reason: string, wasDropped?: boole
   // A doubtful post may be published already. It does not get `wasDropped`, or taking its line out and
   // putting it back would restore it as an ordinary queued post.
   return stage.is === "doubtful"
-    ? moveOf(delivery, "remove", { reason: `${reason}, and ${stage.reason}` })
+    ? moveOf(delivery, "remove", { reason: `${reason}, and ${stage.reason}` }, { mayBeOut: true })
     : moveOf(delivery, "remove", { reason, wasDropped });
 }
 

@@ -115,13 +115,15 @@ export interface Move {
   /** The reason to log. By default it is the new stage's own `reason`. */
   reason?: string;
   changes?: Partial<Delivery>;
+  /** It ends as unsent, although the server may have it. */
+  mayBeOut?: boolean;
 }
 
 export function moveOf<Name extends TransitionName>(
   delivery: Delivery,
   by: Name,
   details: Details<Name>,
-  extras: Pick<Move, "reason" | "changes"> = {},
+  extras: Pick<Move, "reason" | "changes" | "mayBeOut"> = {},
 ): Move {
   return { delivery, by, stage: { is: TRANSITIONS[by].to, ...details } as Stage, ...extras };
 }

@@ -91,6 +91,6 @@ async function followScheduled(
     "doubt" in verdict
       ? `may or may not have been published: ${verdict.doubt}`
       : "is neither scheduled nor published any more";
-  const kept = recordUnsent(outbox, ticket, `it ${what}`);
+  const kept = recordUnsent(outbox, ticket, `it ${what}`, { mayBeOut: "doubt" in verdict });
   report.needsUser(`${ticket.line} ${what}.${kept ? ` Its text is in ${kept}.` : ""}`);
 }

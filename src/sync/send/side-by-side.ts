@@ -1,6 +1,6 @@
 /**
- * Like `Promise.all`, but waits for all the work even if some fails, so that no request for this post is
- * still running when the next post starts.
+ * Like `Promise.all`, but waits for all the work even if some fails, so that none of its requests
+ * is still running when the caller moves on.
  */
 export async function allOrFirstFailure<const Work extends unknown[]>(
   work: Work,

@@ -50,7 +50,9 @@ test.each([
   const { user, world, first } = await setUpSynced({ quirks: { idempotency: "ignore" } });
   const posts = world.backlog("post", 12);
   await user.post("note", "Mine");
-  const { code, stderr } = await user.run("sync -p 5", { env: interfering({ fullDisk: { file, after } }) });
+  // Read from both ends, the backlog may go into the list in a single write. With a limit, each page is one.
+  const words = `sync -p 5 ${file === "home.list" && after > 0 ? "--max-requests 9" : ""}`;
+  const { code, stderr } = await user.run(words, { env: interfering({ fullDisk: { file, after } }) });
   expect([code, stderr]).toEqual([1, expect.stringContaining("the disk is full")]);
   expect(wholeEntries(user.read("home.list"))).toEqual(user.ids());
   await user.ok("sync");

@@ -5,15 +5,16 @@
 import { hashOf } from "../formats/account/file-name.ts";
 import { makeEntry } from "../formats/account/queue-line.ts";
 import type { Draft } from "../model/post.ts";
-import { saveKnownFeeds } from "../store/blog/announcements.ts";
+import { type Announcement, saveKnownFeeds } from "../store/blog/announcements.ts";
 import { enqueue } from "../store/outbox/add-actions.ts";
 import { addPosts, type NewPost } from "../store/outbox/add-posts.ts";
 import { withdraw } from "../store/outbox/changes.ts";
 import type { Outbox } from "../store/outbox/outbox.ts";
+import { deleteKeptPost } from "../store/outbox/post-files.ts";
 import { replaceQueuedText } from "../store/outbox/revisions.ts";
 import type { Drafted } from "./drafting.ts";
 import { type Plan, type Task, versionOf } from "./plan.ts";
-import { isInDoubt, type Waiting } from "./standing.ts";
+import { isInDoubt, Standings, type Waiting } from "./standing.ts";
 
 class BeingSent extends Error {}
 
@@ -25,6 +26,7 @@ export function carryOut(
   finish: (post: NewPost) => Draft,
 ): Drafted[] {
   const { account } = outbox;
+  discardKeptTexts(outbox, plan.replaced);
   for (const { announcement, standing, post, picture } of drafts) {
     if (!post) continue;
     const text = hashOf(post.draft.body);
@@ -53,6 +55,10 @@ export function carryOut(
     if (standing.is === "published") announcement.wasReworded = undefined;
   }
   for (const task of [...plan.gone, ...plan.postponed]) takeDown(outbox, task);
+  discardKeptTexts(
+    outbox,
+    plan.postponed.map(({ announcement }) => announcement),
+  );
   saveKnownFeeds(account, plan.feeds);
   return missed;
 }
@@ -78,4 +84,19 @@ function takeDown(outbox: Outbox, { announcement, standing: { post, waiting } }:
   if (!post) return;
   enqueue(outbox.account, [makeEntry({ kind: "post", undo: true, target: post.id })]);
   announcement.isDeletionQueued = true;
+}
+
+/**
+ * A postponed entry gets a new post. If the old text stayed in `unsent/`, `status` would invite the user to queue
+ * that too. A text that the user has changed is theirs, and stays.
+ */
+function discardKeptTexts(outbox: Outbox, announcements: Announcement[]): void {
+  if (announcements.length === 0) return;
+  outbox.account.locked(() => {
+    const standings = new Standings(outbox);
+    for (const { key, texts } of announcements) {
+      const kept = standings.keptTextOf(key);
+      if (kept && texts.includes(kept.text)) deleteKeptPost(outbox.account, kept.name);
+    }
+  });
 }

@@ -39,6 +39,8 @@ export interface Plan {
   gone: Task[];
   /** The unsent posts of entries whose date has moved into the future. */
   postponed: Task[];
+  /** The announcements that an earlier run postponed, and that this one replaces. */
+  replaced: Announcement[];
   /** The known entries that have a new id. */
   renamed: Entry[];
   noted: number;
@@ -79,6 +81,7 @@ export function planAnnouncements(
     changed: [],
     gone: [],
     postponed: [],
+    replaced: [],
     renamed: [],
     noted: 0,
     waiting: 0,
@@ -123,6 +126,7 @@ export function planAnnouncements(
     Object.assign(record, { id, link, title, date });
     if (record.announcement?.isPostponed && standings.of(record.announcement.key).isUnsent) {
       // The outbox remembers the old key as removed, so the entry starts afresh with another.
+      plan.replaced.push(record.announcement);
       record.announcement = { key: newKey(record.announcement.key), texts: [] };
     }
     const { announcement } = record;

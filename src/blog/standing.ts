@@ -7,7 +7,7 @@ import type { Draft } from "../model/post.ts";
 import { type Outcome, readOutcomes } from "../store/blog/outcomes.ts";
 import { announcementKeyOf } from "../store/outbox/announced.ts";
 import { type Outbox, ticketOf } from "../store/outbox/outbox.ts";
-import { readQueuedPost } from "../store/outbox/post-files.ts";
+import { keptPostPath, readPostAt, readQueuedPost } from "../store/outbox/post-files.ts";
 
 /** A queued post or edit, whose file can be replaced. */
 export interface Waiting {
@@ -65,6 +65,14 @@ export class Standings {
       return outcome || delivery ? { is: "ended", isUnsent: outcome?.isUnsent } : { is: "unqueued" };
     }
     return { is: isInDoubt(delivery) ? "in doubt" : "queued", ...this.waitingIn(delivery) };
+  }
+
+  /** The name and the hash of the text that a post has left in `unsent/`, if it never reached the server. */
+  keptTextOf(key: string): { name: string; text: string } | undefined {
+    const name = this.posts.get(key)?.keptAs;
+    if (!name || !this.of(key).isUnsent) return undefined;
+    const { draft } = readPostAt(keptPostPath(this.outbox.account, name));
+    return draft && { name, text: hashOf(draft.body) };
   }
 
   private waitingIn(delivery: Delivery): Pick<Standing, "waiting" | "text"> {

@@ -22,6 +22,7 @@ test.each([
     );
     await user.ok("sync");
     expect((await announce([postponed(1)])).stdout).toBe("Waiting for the date of 1 entry.\n");
+    expect(await user.ok("status")).not.toContain("unsent");
   }
   world.advance(DAY);
   await user.ok("sync");
@@ -96,6 +97,25 @@ test.each([
   world.advance(DAY);
   await user.run("sync");
   expect(world.textsBy("me")).toEqual([textOf(entry(1))]);
+});
+
+test("a postponed post leaves no text behind that could be queued a second time", async () => {
+  const { user, announce } = await setUpBlog();
+  await announce(entries(1));
+  await announce([postponed(1)]);
+  expect(await user.ok("status")).not.toContain("unsent");
+});
+
+test("a cancelled text that the user has changed is kept", async () => {
+  const { user, announce } = await setUpBlog();
+  await announce(entries(1), "--at", "+2h");
+  await user.ok("sync");
+  await announce([postponed(1)]);
+  await user.ok("sync");
+  const kept = `unsent/${fs.readdirSync(user.path("unsent"))[0]}`;
+  fs.appendFileSync(user.path(kept), "\nMy own words.");
+  await announce([postponed(1)]);
+  expect(user.read(kept)).toContain("My own words.");
 });
 
 test("postponing leaves alone what the user has removed or reworded, and what is published", async () => {

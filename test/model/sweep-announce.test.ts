@@ -33,6 +33,7 @@ test("announce, killed after every write, makes each post, edit and deletion onc
     await announce(FINALLY, "--delete");
     await user.ok("sync");
     expect(world.textsBy("me").sort(), `kill ${kills}`).toEqual(FINALLY.map(textOf));
+    expect(await user.ok("status"), `kill ${kills}`).not.toContain("unsent");
     expect(world.postsBy("me")[0].versions).toHaveLength(1);
     expect((await announce(FINALLY, "--delete")).stdout).toBe("Nothing new.\n");
     if (code !== "SIGKILL") break;

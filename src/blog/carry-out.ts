@@ -4,6 +4,7 @@
 
 import { hashOf } from "../formats/account/file-name.ts";
 import { makeEntry } from "../formats/account/queue-line.ts";
+import { mayHaveArrived } from "../model/delivery.ts";
 import type { Draft } from "../model/post.ts";
 import { type Announcement, saveKnownFeeds } from "../store/blog/announcements.ts";
 import { enqueue } from "../store/outbox/add-actions.ts";
@@ -14,7 +15,7 @@ import { deleteKeptPost } from "../store/outbox/post-files.ts";
 import { replaceQueuedText } from "../store/outbox/revisions.ts";
 import type { Drafted } from "./drafting.ts";
 import { type Plan, type Task, versionOf } from "./plan.ts";
-import { isInDoubt, Standings, type Waiting } from "./standing.ts";
+import { isOwnText, Standings, type Waiting } from "./standing.ts";
 
 class BeingSent extends Error {}
 
@@ -67,7 +68,7 @@ function replace(outbox: Outbox, { delivery, fingerprint, draft }: Waiting, post
   const { id } = delivery;
   const finish = (): Draft => {
     const now = outbox.find(id);
-    if (now && !post.edits && isInDoubt(now)) throw new BeingSent();
+    if (now && !post.edits && mayHaveArrived(now)) throw new BeingSent();
     return { ...post.draft, attachments: post.draft.attachments ?? draft?.attachments };
   };
   try {
@@ -94,9 +95,9 @@ function discardKeptTexts(outbox: Outbox, announcements: Announcement[]): void {
   if (announcements.length === 0) return;
   outbox.account.locked(() => {
     const standings = new Standings(outbox);
-    for (const { key, texts } of announcements) {
-      const kept = standings.keptTextOf(key);
-      if (kept && texts.includes(kept.text)) deleteKeptPost(outbox.account, kept.name);
+    for (const announcement of announcements) {
+      const kept = standings.keptTextOf(announcement.key);
+      if (kept && isOwnText(announcement, kept.text)) deleteKeptPost(outbox.account, kept.name);
     }
   });
 }

@@ -13,6 +13,7 @@ import { nameOfEntry } from "./feed.ts";
 import { asDescription } from "./inert.ts";
 import type { EntryTask } from "./plan.ts";
 import type { BuiltSite } from "./site.ts";
+import { isOwnText } from "./standing.ts";
 import type { Wording } from "./wording.ts";
 
 export interface Drafted extends EntryTask {
@@ -51,7 +52,7 @@ export class Drafter {
     const { entry, announcement, standing } = task;
     const { server, notify } = this.tools;
     const unchanged = { ...task, picture: announcement.picture };
-    if (!announcement.texts.includes(standing.text ?? "")) {
+    if (!isOwnText(announcement, standing.text)) {
       notify(`${nameOfEntry(entry)} has changed. You have reworded its post, so that stays as it is.`);
       return unchanged;
     }

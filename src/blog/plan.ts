@@ -8,7 +8,7 @@ import { ExportedPosts } from "./exported.ts";
 import { type Entry, type Feed, nameOfEntry } from "./feed.ts";
 import { noteMissing } from "./gone.ts";
 import { announcedIn, findKnownFeed, matchEntries } from "./recognition.ts";
-import type { Standing, Standings } from "./standing.ts";
+import { isOwnText, type Standing, type Standings } from "./standing.ts";
 
 export interface Rules {
   /** A file's full path, or `-`. */
@@ -148,7 +148,7 @@ export function planAnnouncements(
 
 function postpone(task: EntryTask, plan: Plan, { notify }: Rules): void {
   const { entry, announcement, standing } = task;
-  if (!announcement.texts.includes(standing.text ?? "")) {
+  if (!isOwnText(announcement, standing.text)) {
     notify(
       `${nameOfEntry(entry)} is now dated in the future. You have reworded its post, so that stays queued.`,
     );

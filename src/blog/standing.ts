@@ -1,9 +1,17 @@
 // Where an announcement's post stands, going by the outbox and by what the outbox has recorded for good.
 
 import { hashOf } from "../formats/account/file-name.ts";
-import { type Delivery, hasEnded, hasLine, ownsName, type Published } from "../model/delivery.ts";
+import {
+  type Delivery,
+  hasEnded,
+  hasLine,
+  mayHaveArrived,
+  ownsName,
+  type Published,
+} from "../model/delivery.ts";
 import { identityOf } from "../model/ids.ts";
 import type { Draft } from "../model/post.ts";
+import type { Announcement } from "../store/blog/announcements.ts";
 import { type Outcome, readOutcomes } from "../store/blog/outcomes.ts";
 import { announcementKeyOf } from "../store/outbox/announced.ts";
 import { type Outbox, ticketOf } from "../store/outbox/outbox.ts";
@@ -29,8 +37,9 @@ export interface Standing {
   text?: string;
 }
 
-export function isInDoubt({ stage }: Delivery): boolean {
-  return stage.is === "unsettled" || stage.is === "doubtful";
+/** Whether msync wrote the text with this hash for the announcement. Any other text is the user's. */
+export function isOwnText({ texts }: Announcement, hash: string | undefined): boolean {
+  return texts.includes(hash ?? "");
 }
 
 export class Standings {
@@ -64,7 +73,7 @@ export class Standings {
     if (!delivery || !ownsName(delivery.stage)) {
       return outcome || delivery ? { is: "ended", isUnsent: outcome?.isUnsent } : { is: "unqueued" };
     }
-    return { is: isInDoubt(delivery) ? "in doubt" : "queued", ...this.waitingIn(delivery) };
+    return { is: mayHaveArrived(delivery) ? "in doubt" : "queued", ...this.waitingIn(delivery) };
   }
 
   /** The name and the hash of the text that a post has left in `unsent/`, if it never reached the server. */

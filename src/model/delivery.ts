@@ -196,6 +196,11 @@ export function ownsName(stage: Stage): boolean {
   return hasLine(stage) || stage.is === "scheduled";
 }
 
+/** Whether an entry that is still queued may be on the server already. */
+export function mayHaveArrived({ stage }: Delivery): boolean {
+  return stage.is === "unsettled" || stage.is === "doubtful";
+}
+
 export function hasEnded({ is }: Stage): boolean {
   return ENDED.includes(is);
 }

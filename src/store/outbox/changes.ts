@@ -2,7 +2,7 @@
 
 import { makeEntry } from "../../formats/account/queue-line.ts";
 import { comparableTarget } from "../../formats/account/targets.ts";
-import { attemptOf, type Delivery } from "../../model/delivery.ts";
+import { attemptOf, type Delivery, mayHaveArrived } from "../../model/delivery.ts";
 import { kindRow, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { enqueue } from "./add-actions.ts";
 import { removalOf } from "./departure.ts";
@@ -21,10 +21,6 @@ export interface Withdrawal {
 
 function queuedWhere(outbox: Outbox, matches: (entry: QueueEntry) => boolean): Delivery[] {
   return outbox.queuedAmong(outbox.queue.entries.filter(matches));
-}
-
-function mayHaveArrived({ stage }: Delivery): boolean {
-  return stage.is === "unsettled" || stage.is === "doubtful";
 }
 
 /**

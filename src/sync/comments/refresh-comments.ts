@@ -105,17 +105,11 @@ export class CommentsRefresh {
   }
 
   private async withheldAmong(replies: Status[]): Promise<string[]> {
-    const { settings, server, link } = this.session;
-    const isOwn = (post: Status): boolean => this.session.owns(post);
-    const noise = new Noise(
-      settings,
-      { filterContext: "thread" },
-      this.session.store.current.server?.filters,
-      isOwn,
-    );
+    const { server, link } = this.session;
+    const noise = new Noise(this.session, { filterContext: "thread" });
     const withheld: string[] = [];
     for (const post of replies.flatMap((reply) => [reply, reply.quote?.status ?? []].flat())) {
-      if (!mayBeShown(post, EVERYONE) || isOwn(post)) continue;
+      if (!mayBeShown(post, EVERYONE) || this.session.owns(post)) continue;
       const isUnapproved = server.software === "gotosocial" && AWAITS_APPROVAL.test(post.html);
       if (isUnapproved || !noise.judge(post, link.serverNow()) || (await this.isBlocked(post.author.id))) {
         withheld.push(identityOf(post.id));

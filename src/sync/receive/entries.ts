@@ -67,9 +67,7 @@ export class EntryMaker {
     private readonly session: Session,
     private readonly timeline: Timeline,
   ) {
-    this.noise = new Noise(session.settings, timeline.row, session.store.current.server?.filters, (post) =>
-      session.owns(post),
-    );
+    this.noise = new Noise(session, timeline.row);
     this.addressing = new Addressing(session.store);
     this.excluded = excludedTypes(session.settings);
     this.wantsEvents = hasHook(session.account, "on-notification");

@@ -26,12 +26,7 @@ export function writeFetched(
   posts: Status[],
   { filterContext, askedId, heading = "", detail }: FetchedOptions,
 ): number {
-  const noise = new Noise(
-    session.settings,
-    { filterContext },
-    session.store.current.server?.filters,
-    (status) => session.owns(status),
-  );
+  const noise = new Noise(session, { filterContext });
   const addressing = new Addressing(session.store);
   const shown = posts.flatMap((status) => {
     const filtered =

@@ -1,9 +1,9 @@
 import { type EntryOptions, readableText } from "../../formats/list/render.ts";
 import { escapeRegExp, foldText } from "../../formats/text/text.ts";
-import type { PhraseFilter } from "../../model/server.ts";
 import { type FilterMatch, originalOf, type Status } from "../../model/status.ts";
 import type { TimelineRow } from "../../model/timeline.ts";
 import type { Settings } from "../../store/account/settings.ts";
+import type { Session } from "../session.ts";
 
 const EXCLUDE_SETTINGS = {
   exclude_boosts: "reblog",
@@ -49,11 +49,11 @@ export class Noise {
   private readonly phrases: { pattern: RegExp; match: FilterMatch }[];
 
   constructor(
-    private readonly settings: Settings,
+    private readonly session: Session,
     private readonly row: Pick<TimelineRow, "noisy" | "filterContext">,
-    serverPhrases: PhraseFilter[] = [],
-    private readonly isOwn: (post: Status) => boolean = () => false,
   ) {
+    const { settings, store } = session;
+    const serverPhrases = store.current.server?.filters ?? [];
     const words = row.noisy
       ? (settings.get("mute_words") ?? "").split(",").filter((word) => word.trim() !== "")
       : [];
@@ -69,7 +69,7 @@ export class Noise {
     if (this.isUnwanted(status)) return undefined;
     const post = originalOf(status);
     // As on Mastodon, no filter applies to the user's own posts.
-    if (this.isOwn(post)) return [];
+    if (this.session.owns(post)) return [];
     const quoted = post.quote?.status;
     if (this.isMuted(post) || (quoted && this.isMuted(quoted))) return undefined;
     return this.applyFilters(post, [...status.filters, ...post.filters], now);
@@ -78,12 +78,12 @@ export class Noise {
   /** As on Mastodon, a filter that matches a quoted post hides or marks only the quote, not the post around it. */
   judgeQuote(status: Status, now: number): EntryOptions["quoteFiltered"] {
     const quoted = originalOf(status).quote?.status;
-    if (!quoted || this.isOwn(quoted)) return [];
+    if (!quoted || this.session.owns(quoted)) return [];
     return this.isMuted(quoted) ? "hidden" : (this.applyFilters(quoted, quoted.filters, now) ?? "hidden");
   }
 
   private isMuted(post: Status): boolean {
-    if (this.muted.length === 0 || this.isOwn(post)) return false;
+    if (this.muted.length === 0 || this.session.owns(post)) return false;
     const words = wordsOf(post);
     return this.muted.some((pattern) => pattern.test(words));
   }
@@ -104,12 +104,12 @@ export class Noise {
 
   private isUnwanted(status: Status): boolean {
     if (!this.row.noisy) return false;
-    if (status.boosted) return this.settings.flag("hide_boosts");
+    if (status.boosted) return this.session.settings.flag("hide_boosts");
     // An author's reply to their own post continues a thread, so `hide_replies` lets it through.
     return (
       status.replyToId !== undefined &&
       status.replyToAuthorId !== status.author.id &&
-      this.settings.flag("hide_replies")
+      this.session.settings.flag("hide_replies")
     );
   }
 }

@@ -11,6 +11,7 @@ import {
   readRange,
   rename,
   replaceFile,
+  versionedJson,
   withFile,
 } from "../store/disk/files.ts";
 
@@ -143,7 +144,7 @@ export class Output {
     if (!this.isChanged) return;
     replaceFile(
       path.join(this.folder, MANIFEST),
-      `${JSON.stringify({ format_version: FORMAT_VERSION, files: Object.fromEntries(this.manifest) })}\n`,
+      versionedJson(FORMAT_VERSION, { files: Object.fromEntries(this.manifest) }),
     );
   }
 

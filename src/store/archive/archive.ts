@@ -22,6 +22,7 @@ import {
   rename,
   replaceFile,
   syncFolder,
+  versionedJson,
   withFile,
 } from "../disk/files.ts";
 
@@ -88,7 +89,7 @@ export class Archive {
   save(status: Status, changes: Partial<ArchiveRecord>): "added" | "known" {
     const file = this.fileFor(status);
     const before = ifPresent(() => fs.readFileSync(file, "utf8"));
-    const text = `${JSON.stringify({ format_version: FORMAT_VERSION, id: status.id, ...this.parse(file, before), ...changes })}\n`;
+    const text = versionedJson(FORMAT_VERSION, { id: status.id, ...this.parse(file, before), ...changes });
     if (text !== before) replaceFile(file, text);
     return before === undefined ? "added" : "known";
   }
@@ -135,10 +136,7 @@ export class Archive {
   }
 
   saveImported(mark: ImportMark): void {
-    replaceFile(
-      path.join(this.folder, "imported.json"),
-      `${JSON.stringify({ format_version: FORMAT_VERSION, ...mark })}\n`,
-    );
+    replaceFile(path.join(this.folder, "imported.json"), versionedJson(FORMAT_VERSION, mark));
   }
 
   /** The identities of the pinned posts, once a sync has asked for them. */
@@ -147,10 +145,7 @@ export class Archive {
   }
 
   savePinned(ids: string[]): void {
-    replaceFile(
-      path.join(this.folder, "pinned.json"),
-      `${JSON.stringify({ format_version: FORMAT_VERSION, ids })}\n`,
-    );
+    replaceFile(path.join(this.folder, "pinned.json"), versionedJson(FORMAT_VERSION, { ids }));
   }
 
   private months(): string[] {

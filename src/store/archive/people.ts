@@ -9,6 +9,7 @@ import {
   readVersionedJson,
   readVersionedLines,
   replaceFile,
+  versionedJson,
 } from "../disk/files.ts";
 
 const FORMAT_VERSION = 1;
@@ -98,7 +99,7 @@ export class PeopleArchive {
   }
 
   private save(file: string, content: object): void {
-    const text = `${JSON.stringify({ format_version: FORMAT_VERSION, ...content })}\n`;
+    const text = versionedJson(FORMAT_VERSION, content);
     this.account.locked(() => replaceFile(file, text));
   }
 

@@ -5,7 +5,7 @@
 import fs from "node:fs";
 import { MsyncError } from "../../model/errors.ts";
 import type { Account } from "../account/account.ts";
-import { ifPresent, parseJson, refuseNewerFormat, replaceFile } from "../disk/files.ts";
+import { ifPresent, parseJson, refuseNewerFormat, replaceFile, versionedJson } from "../disk/files.ts";
 import { type Release, waitForLock } from "../disk/lock.ts";
 import { readOutcomes } from "./outcomes.ts";
 
@@ -74,7 +74,7 @@ export function readKnownFeeds(account: Account): KnownFeed[] {
 
 export function saveKnownFeeds(account: Account, feeds: KnownFeed[]): void {
   const file = account.path(FILE);
-  const text = `${JSON.stringify({ format_version: FORMAT_VERSION, feeds })}\n`;
+  const text = versionedJson(FORMAT_VERSION, { feeds });
   if (text !== ifPresent(() => fs.readFileSync(file, "utf8"))) replaceFile(file, text);
 }
 

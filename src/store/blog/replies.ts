@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { escapeFileName } from "../../formats/account/file-name.ts";
 import { identityOf } from "../../model/ids.ts";
 import type { Account } from "../account/account.ts";
-import { readVersionedJson, replaceFile } from "../disk/files.ts";
+import { readVersionedJson, replaceFile, versionedJson } from "../disk/files.ts";
 
 const FORMAT_VERSION = 1;
 
@@ -82,7 +82,7 @@ export class ReplyStore {
   }
 
   private write(file: string, content: object): void {
-    const text = `${JSON.stringify({ format_version: FORMAT_VERSION, ...content })}\n`;
+    const text = versionedJson(FORMAT_VERSION, content);
     this.account.locked(() => replaceFile(file, text));
   }
 }

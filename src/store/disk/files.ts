@@ -70,6 +70,11 @@ export function readVersionedJson<Content>(file: string, known: number): Content
   return stored;
 }
 
+/** The text of a file that `readVersionedJson` reads. */
+export function versionedJson(version: number, content: object): string {
+  return `${JSON.stringify({ format_version: version, ...content })}\n`;
+}
+
 export function withFile<Result>(file: string, flags: string, use: (fd: number) => Result): Result {
   const fd = fs.openSync(file, flags, FILE_MODE);
   try {

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import type { Carrier } from "../../formats/sealed/carrier.ts";
 import type { Status } from "../../model/status.ts";
 import type { Account } from "../account/account.ts";
-import { namesIn, readVersionedJson, replaceFile } from "../disk/files.ts";
+import { namesIn, readVersionedJson, replaceFile, versionedJson } from "../disk/files.ts";
 
 const FORMAT_VERSION = 1;
 
@@ -46,10 +46,7 @@ export class WaitingParts {
   }
 
   save(message: StoredMessage): void {
-    replaceFile(
-      this.fileOf(message.key),
-      `${JSON.stringify({ format_version: FORMAT_VERSION, ...message })}\n`,
-    );
+    replaceFile(this.fileOf(message.key), versionedJson(FORMAT_VERSION, message));
     this.messages.set(message.key, message);
   }
 

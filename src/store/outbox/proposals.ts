@@ -21,6 +21,7 @@ import {
   replaceFile,
   stampOf,
   syncFolder,
+  versionedJson,
 } from "../disk/files.ts";
 import { readQueue } from "./add-actions.ts";
 import { KEPT_MEDIA, modifiedAt } from "./post-files.ts";
@@ -82,10 +83,7 @@ export function saveProposal(
   const staging = fs.mkdtempSync(inFolder(account, ".staging-"));
   try {
     copyAttachments?.(path.join(staging, proposal.id + KEPT_MEDIA));
-    replaceFile(
-      path.join(staging, RECORD),
-      `${JSON.stringify({ format_version: FORMAT_VERSION, ...proposal })}\n`,
-    );
+    replaceFile(path.join(staging, RECORD), versionedJson(FORMAT_VERSION, proposal));
     account.locked(() => {
       sweepProposals(account);
       rename(staging, inFolder(account, proposal.id));

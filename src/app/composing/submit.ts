@@ -2,7 +2,7 @@
 // decided only now.
 import { formatPostFile, parsePostFile } from "../../formats/post/post-file.ts";
 import { editBetween } from "../../formats/post/revision.ts";
-import { type Delivery, ownsName } from "../../model/delivery.ts";
+import { type Delivery, mayHaveArrived, ownsName } from "../../model/delivery.ts";
 import { MsyncError } from "../../model/errors.ts";
 import type { Draft } from "../../model/post.ts";
 import { type Origin, saveOrigin } from "../../store/drafts/draft-files.ts";
@@ -71,10 +71,11 @@ async function replaceInQueue(
   const draft = replaceQueuedText(outbox, { id, fingerprint }, labelled, slotFiller(outbox));
   if (!draft) return undefined;
   refresh(outbox);
-  const { line = "", stage } = outbox.find(id) ?? {};
+  const replaced = outbox.find(id);
+  const { line = "", stage } = replaced ?? {};
   if (stage?.is === "scheduled")
     options.notify(`${name} is scheduled on the server. Sync before its time to change it there.`);
-  if (!edits && (stage?.is === "unsettled" || stage?.is === "doubtful")) {
+  if (!edits && replaced && mayHaveArrived(replaced)) {
     options.notify(`The earlier wording of ${name} may have arrived. If so, this one is kept in unsent/.`);
   }
   return [{ ...describeQueued(outbox, { name, line, draft, edits }), isReplacement: true }];

@@ -58,8 +58,8 @@ export interface Credentials {
   token: string;
   /** The command that replaces the token. */
   remedy: string;
-  /** The scopes that a new login would ask for, and that this token is not known to have been given. */
-  scopesToGain?(): string[];
+  /** The token is known to have all the scopes that a new login would ask for. */
+  hasAllScopes?: boolean;
 }
 
 const errorSchema = v.object({ error: optionalText, error_description: optionalText });
@@ -182,12 +182,11 @@ export class Api {
     }
   }
 
-  /** Pleroma and Akkoma name the scope that they want. */
   private newTokenHelps(reason: string): boolean {
-    if (/login is/i.test(reason)) return false;
-    const gained = this.credentials?.scopesToGain?.();
-    const named = reason.match(/\b(?:read|write):[a-z]+/g);
-    return !gained || gained.some((scope) => named?.includes(scope) ?? true);
+    if (/login is/i.test(reason) || this.credentials?.hasAllScopes) return false;
+    // Pleroma and Akkoma name the scopes that would do.
+    const named = /insufficient permissions:(.+)/i.exec(reason)?.[1];
+    return named === undefined || /\s(read|write)\b/.test(named);
   }
 
   private refusal(call: Call<unknown>, { status, text }: Answer, json: unknown): Error {

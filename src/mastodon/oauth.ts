@@ -1,46 +1,13 @@
 import { createHash } from "node:crypto";
 import * as v from "valibot";
-import type { Software } from "../model/server.ts";
 import { type Api, isWrongAnswer } from "./api.ts";
 import { listOf } from "./lenient.ts";
 
-const COMMON_SCOPES = [
-  ...[
-    "accounts",
-    "statuses",
-    "notifications",
-    "bookmarks",
-    "favourites",
-    "lists",
-    "search",
-    "follows",
-    "filters",
-    "mutes",
-    "blocks",
-  ].map((scope) => `read:${scope}`),
-  ...[
-    "statuses",
-    "media",
-    "favourites",
-    "bookmarks",
-    "follows",
-    "mutes",
-    "blocks",
-    "accounts",
-    "lists",
-    "notifications",
-  ].map((scope) => `write:${scope}`),
-];
-/** Mastodon refuses a scope that it does not know, so these are asked only of the servers that want them. */
-const EXTRA_SCOPES: Partial<Record<Software, string[]>> = {
-  // These two need it to tell whether an upload is still there.
-  pleroma: ["read:media"],
-  akkoma: ["read:media"],
-};
-
-export function scopesFor(software: Software): string[] {
-  return [...COMMON_SCOPES, ...(EXTRA_SCOPES[software] ?? [])];
-}
+/**
+ * msync uses 21 of the narrower scopes, but naming them makes the authorization address too long. Mastodon keeps
+ * that address in a cookie while the user signs in, and the cookie then outgrows nginx's default buffer.
+ */
+export const SCOPES = "read write";
 
 export const APP_NAME = "msync";
 const OUT_OF_BAND = "urn:ietf:wg:oauth:2.0:oob";
@@ -48,8 +15,6 @@ const OUT_OF_BAND = "urn:ietf:wg:oauth:2.0:oob";
 export interface App {
   clientId: string;
   clientSecret: string;
-  /** Separated by spaces. */
-  scopes: string;
   /** The PKCE secret, where the server offers PKCE. */
   verifier?: string;
 }
@@ -68,15 +33,15 @@ export async function offersPkce(api: Api): Promise<boolean> {
   }
 }
 
-export async function registerApp(api: Api, scopes: string): Promise<App> {
-  const body = new URLSearchParams({ client_name: APP_NAME, redirect_uris: OUT_OF_BAND, scopes });
+export async function registerApp(api: Api): Promise<App> {
+  const body = new URLSearchParams({ client_name: APP_NAME, redirect_uris: OUT_OF_BAND, scopes: SCOPES });
   const app = await api.repeating({
     method: "POST",
     path: "apps",
     body,
     schema: v.object({ client_id: v.string(), client_secret: v.string() }),
   });
-  return { clientId: app.client_id, clientSecret: app.client_secret, scopes };
+  return { clientId: app.client_id, clientSecret: app.client_secret };
 }
 
 export function authorizationUrl(baseUrl: string, app: App): string {
@@ -84,7 +49,7 @@ export function authorizationUrl(baseUrl: string, app: App): string {
     response_type: "code",
     client_id: app.clientId,
     redirect_uri: OUT_OF_BAND,
-    scope: app.scopes,
+    scope: SCOPES,
   });
   if (app.verifier) {
     query.set("code_challenge", createHash("sha256").update(app.verifier).digest("base64url"));

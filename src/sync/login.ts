@@ -12,11 +12,10 @@ import {
   exchangeCode,
   offersPkce,
   registerApp,
-  scopesFor,
+  SCOPES,
 } from "../mastodon/oauth.ts";
 import { QUIRKS } from "../mastodon/quirks.ts";
 import { MsyncError, messageOf } from "../model/errors.ts";
-import type { Software } from "../model/server.ts";
 import type { Link } from "../net/link.ts";
 import type { Account } from "../store/account/account.ts";
 import { Settings } from "../store/account/settings.ts";
@@ -79,7 +78,7 @@ export class Login {
 
   /**
    * Registers msync as an app, and returns the URL at which the user authorises it. If an earlier login is
-   * still waiting for its code, that login's app is used again, unless `afresh` is set.
+   * still waiting for its code, that login's app is used again, unless `afresh` is set or it has other scopes.
    */
   async begin({ afresh }: { afresh: boolean }): Promise<string> {
     const api = await this.anonymousApi();
@@ -88,14 +87,8 @@ export class Login {
       !afresh && settings.values.has(PENDING_KEY) && settings.serverUrl() === api.baseUrl
         ? appIn(settings)
         : undefined;
-    if (waiting?.scopes) return authorizationUrl(api.baseUrl, waiting);
-    const register = async (): Promise<App> => {
-      // Ignore a failure here. If the server has a real problem, registering fails too, with a clearer
-      // message.
-      const profile = await fetchProfile(api).catch(() => undefined);
-      return registerApp(api, scopesFor(profile?.software ?? "other").join(" "));
-    };
-    const [registered, hasPkce] = await Promise.all([register(), offersPkce(api)]).catch((cause) => {
+    if (waiting && settings.get(SCOPES_KEY) === SCOPES) return authorizationUrl(api.baseUrl, waiting);
+    const [registered, hasPkce] = await Promise.all([registerApp(api), offersPkce(api)]).catch((cause) => {
       if (!isRefusal(cause)) throw cause;
       throw new MsyncError(
         `${api.baseUrl} did not register msync: ${cause.message}. If the API is elsewhere, give --server URL.`,
@@ -107,7 +100,7 @@ export class Login {
       client_id: app.clientId,
       client_secret: app.clientSecret,
       auth_code: undefined,
-      [SCOPES_KEY]: app.scopes,
+      [SCOPES_KEY]: SCOPES,
       [PENDING_KEY]: app.verifier ?? NO_VERIFIER,
     });
     return authorizationUrl(api.baseUrl, app);
@@ -196,14 +189,10 @@ export class Login {
   }
 }
 
-/**
- * The scopes that logging in again would add to the token. If the token's scopes are unknown, all count as
- * missing.
- */
-export function scopesToGain(settings: Settings, software: Software): string[] {
+/** Whether the token is known to have all the scopes that logging in again would give it. */
+export function hasAllScopes(settings: Settings): boolean {
   const isUnknown = settings.values.has(PENDING_KEY) || settings.values.has("token_command");
-  const held = isUnknown ? [] : (settings.get(SCOPES_KEY)?.split(" ") ?? []);
-  return scopesFor(software).filter((scope) => !held.includes(scope));
+  return !isUnknown && settings.get(SCOPES_KEY) === SCOPES;
 }
 
 function appIn(settings: Settings): App | undefined {
@@ -211,11 +200,6 @@ function appIn(settings: Settings): App | undefined {
     settings.get(key),
   );
   return clientId && clientSecret
-    ? {
-        clientId,
-        clientSecret,
-        scopes: settings.get(SCOPES_KEY) ?? "",
-        verifier: verifier === NO_VERIFIER ? undefined : verifier,
-      }
+    ? { clientId, clientSecret, verifier: verifier === NO_VERIFIER ? undefined : verifier }
     : undefined;
 }

@@ -3,7 +3,7 @@ import { refuseArchiveOnly } from "../store/account/accounts.ts";
 import type { Settings } from "../store/account/settings.ts";
 import { readToken, reauthorizeCommand } from "../store/account/token.ts";
 import type { Outbox } from "../store/outbox/outbox.ts";
-import { scopesToGain } from "./login.ts";
+import { hasAllScopes } from "./login.ts";
 import { openLink } from "./open-link.ts";
 import type { RunContext } from "./options.ts";
 import type { Report } from "./report.ts";
@@ -22,7 +22,7 @@ export async function openSession(
   const credentials = {
     token: await readToken(account, settings),
     remedy: reauthorizeCommand(account),
-    scopesToGain: () => scopesToGain(settings, store.current.server?.software ?? "other"),
+    hasAllScopes: hasAllScopes(settings),
   };
   const link = openLink(account, options, observer, {
     signal,

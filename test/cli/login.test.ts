@@ -148,3 +148,20 @@ test("the token follows a redirect within the origin, and no other", async () =>
   await user.ok("sync -r 1");
   expect(user.bodies()).toEqual(["first 1", "news 1"]);
 });
+
+test.each([
+  ["with the code that it led to", false],
+  ["from a new, short address", true],
+])("a login that was begun with many narrow scopes is finished %s", async (_, asksAgain) => {
+  const [server, user] = [await newServer(), newUser()];
+  const narrow = "read:accounts read:statuses read:notifications read:bookmarks write:statuses";
+  const app = { client_id: "old", client_secret: "secret", scopes: narrow };
+  server.world.apps = [{ ...app, grant: { code: "code", name: "me", scopes: narrow, challenge: null } }];
+  user.addAccount(server.origin, "", { settings: { ...app, code_verifier: "none" } });
+  const words = ["new", "-a", user.account, "--token-store", "file"];
+  const code = asksAgain ? authorize(server.world, await user.ok(words), "me") : "code";
+  await user.ok(["config", "auth_code", code]);
+  expect(await user.ok(words)).toContain(DONE);
+  expect(user.read("user.config")).toContain(`scopes=${asksAgain ? "read write" : narrow}\n`);
+  await user.ok("sync");
+});

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import {
+  FLAVOURS,
   HOUR,
   interfering,
   makePoll,
@@ -76,29 +77,29 @@ async function loggedIn(options) {
   const printed = await user.ok(words);
   await user.ok(["config", "auth_code", authorize(server.world, printed, "me")]);
   await user.ok(words);
-  return { server, user, scopes: new URL(/http\S+/.exec(printed)[0]).searchParams.get("scope").split(" ") };
+  return { server, user, address: /http\S+/.exec(printed)[0] };
 }
 
-test.each([
-  ["mastodon", ["read:blocks"]],
-  ["akkoma", ["read:blocks", "read:media"]],
-  ["hollo", ["read:blocks"]],
-])("a login to %s also asks for %j, and is not advised again for the same scopes", async (flavour, extra) => {
-  const { server, user, scopes } = await loggedIn({ flavour });
-  expect(scopes.filter((scope) => ["read:media", "read:blocks"].includes(scope))).toEqual(extra);
-  server.world.user("wren");
-  await user.ok("queue block wren");
-  await user.ok("sync --send-only");
-  await user.ok("queue mute wren");
-  server.fail(/mute$/, { status: 403, json: { error: "insufficient_scope" } }, { times: Infinity });
-  expect((await user.run("sync --send-only")).stderr).toContain("logging in again would not help");
-  await user.ok(["config", "access_token", server.world.issueToken("me", "read")]);
-  expect((await user.run("sync --send-only")).stderr).toContain("--reauthorize");
-});
+test.each(Object.keys(FLAVOURS))(
+  "a login to %s has a short address, and is not advised again for the same scopes",
+  async (flavour) => {
+    const { server, user, address } = await loggedIn({ flavour });
+    expect(address.length).toBeLessThan(400);
+    server.world.user("wren");
+    await user.ok("queue block wren");
+    await user.ok("sync --send-only");
+    await user.ok("queue mute wren");
+    server.fail(/mute$/, { status: 403, json: { error: "insufficient_scope" } }, { times: Infinity });
+    expect((await user.run("sync --send-only")).stderr).toContain("logging in again would not help");
+    await user.ok(["config", "access_token", server.world.issueToken("me", "read")]);
+    expect((await user.run("sync --send-only")).stderr).toContain("--reauthorize");
+  },
+);
 
 test.each([
   ["Insufficient permissions: write:favourites.", true],
-  ["Insufficient permissions: write:reactions.", false],
+  ["Insufficient permissions: follow | write:follows.", true],
+  ["Insufficient permissions: admin:write:accounts.", false],
   ["Your login is currently disabled", false],
 ])(
   "a token of unknown scopes that is refused with %j: a new login is advised (%s)",

@@ -46,11 +46,7 @@ describeWith(["$MSYNC_OPENAPI"], "the OpenAPI check", async () => {
     ["POST /api/v1/statuses/1/favourite", { id: "1" }, "body must NOT have additional properties (id)"],
     ["POST /api/v2/media", { file: "a" }, "body cannot be application/json"],
     ["POST /api/v1/apps", app("read:media"), 'body /scopes must match format "scopes"'],
-    [
-      "POST /api/v1/conversations/1/read",
-      undefined,
-      "scope is write:conversations, which msync does not ask for",
-    ],
+    ["DELETE /api/v1/push/subscription", undefined, "scope is push, which msync does not ask for"],
   ])("names the fault in %s %j", async (line, body, problem) => {
     const { send } = await startServer();
     await send(line, body);

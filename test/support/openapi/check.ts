@@ -1,5 +1,5 @@
 // Compares the requests to a simulated Mastodon, and its answers, with a description that others wrote.
-import { scopesFor } from "../../../src/mastodon/oauth.ts";
+import { SCOPES } from "../../../src/mastodon/oauth.ts";
 import { withoutOverrides } from "../server/overrides.ts";
 import { findRoute } from "../server/router.ts";
 import { Description } from "./description.ts";
@@ -49,7 +49,7 @@ function bodyProblems(description, { requestBody }, { headers, body, encoding })
 function scopeProblems({ security = [{}] }, route) {
   const alternatives = security.map((alternative) => Object.values(alternative).flat());
   const needs = alternatives.map((scopes) => scopes.join(" and ") || "none").join(" or ");
-  const granted = scopesFor("mastodon");
+  const granted = SCOPES.split(" ");
   const isGranted = (scope) => granted.includes(scope) || granted.includes(scope.replace(/:.*/, ""));
   const problems = [];
   if (route && !alternatives.some((scopes) => scopes.join() === (route.scope ?? ""))) {

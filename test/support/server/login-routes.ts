@@ -5,7 +5,8 @@ import { NOT_FOUND, refuse } from "./read-routes.ts";
 function registerApp(request) {
   const { world, body } = request;
   const app = {
-    client_id: `client-${++world.sequence}`,
+    // As long as Mastodon's.
+    client_id: `client-${++world.sequence}`.padEnd(43, "x"),
     client_secret: `secret-${world.sequence}`,
     scopes: body.scopes,
   };
@@ -15,7 +16,10 @@ function registerApp(request) {
 
 /** The user's half of OAuth: opening the printed URL in a browser. Returns the code that the page shows. */
 export function authorize(world, printed, name) {
-  const query = new URL(/http\S+\/oauth\/authorize\S+/.exec(printed)[0]).searchParams;
+  const [address] = /http\S+\/oauth\/authorize\S+/.exec(printed);
+  // Mastodon keeps the address in a cookie while the user signs in, which has to fit into nginx's buffer.
+  if (address.length > 590) throw new Error("502 Bad Gateway");
+  const query = new URL(address).searchParams;
   const app = world.apps.find(({ client_id }) => client_id === query.get("client_id"));
   if (
     query

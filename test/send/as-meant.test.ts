@@ -80,7 +80,8 @@ async function loggedIn(options) {
   return { server, user, address: /http\S+/.exec(printed)[0] };
 }
 
-test.each(Object.keys(FLAVOURS))(
+// snac has no scopes.
+test.each(Object.keys(FLAVOURS).filter((name) => name !== "snac"))(
   "a login to %s has a short address, and is not advised again for the same scopes",
   async (flavour) => {
     const { server, user, address } = await loggedIn({ flavour });

@@ -34,7 +34,10 @@ const UNREACHABLE: Record<string, string> = {
 };
 
 export function isPublicAddress(address: string): boolean {
-  return ipaddr.process(address).range() === "unicast";
+  const parsed = ipaddr.process(address);
+  // On a network without IPv4, every IPv4 host has such an address, which ends in its own.
+  const isNat64 = parsed.kind() === "ipv6" && parsed.match(ipaddr.parseCIDR("64:ff9b::/96"));
+  return (isNat64 ? ipaddr.fromByteArray(parsed.toByteArray().slice(-4)) : parsed).range() === "unicast";
 }
 
 /**

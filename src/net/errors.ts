@@ -1,4 +1,4 @@
-import { MsyncError, TryLaterError } from "../model/errors.ts";
+import { EXIT, type ExitCode, MsyncError, TryLaterError } from "../model/errors.ts";
 
 /**
  * `offline`: no connection can be made. `cut` and `stalled`: one broke or went silent. `failed`: a 5xx or
@@ -43,6 +43,19 @@ export class LinkError extends TryLaterError {
   /** Whether the wrong party took the connection, which trying again at once will not change. */
   get isWrongPeer(): boolean {
     return !this.sent && (this.failure === "intercepted" || this.failure === "untrusted");
+  }
+}
+
+/** The proxy works, and turns the user away. Waiting will not change that. */
+export class ProxyRefusedError extends LinkError {
+  override readonly exitCode: ExitCode = EXIT.needsUser;
+
+  constructor(message: string, cause?: unknown) {
+    super("offline", message, { sent: false, cause });
+  }
+
+  override get isWrongPeer(): boolean {
+    return true;
   }
 }
 

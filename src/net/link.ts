@@ -133,7 +133,8 @@ export class Link {
       (!error.sent && !error.stale) ||
       (isUnanswered && ++this.failuresSinceAnswer >= FAILURES_BEFORE_DOWN)
     ) {
-      this.down ??= new LinkError(error.failure, error.message, { sent: false, cause: error });
+      const { failure, message, isWrongPeer } = error;
+      this.down ??= isWrongPeer ? error : new LinkError(failure, message, { sent: false, cause: error });
     }
     return error;
   }

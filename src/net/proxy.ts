@@ -1,10 +1,13 @@
 import net from "node:net";
+import querystring from "node:querystring";
 import tls from "node:tls";
 import ipaddr from "ipaddr.js";
 import { SocksClient } from "socks";
 import { Client } from "undici";
 import { isLoopback, parseProxyUrl } from "../formats/values/address.ts";
+import { messageOf } from "../model/errors.ts";
 import { HOUR } from "../model/time.ts";
+import { ProxyRefusedError } from "./errors.ts";
 
 export function bareHost(url: URL): string {
   return url.hostname.replace(/^\[|\]$/g, "");
@@ -57,7 +60,8 @@ function isExcepted(url: URL, exception: string): boolean {
 
 /** Turns a connection to the proxy into one to the target. The proxy resolves the name, as Tor needs. */
 export async function tunnel(socket: net.Socket, proxy: URL, target: URL): Promise<net.Socket> {
-  const [user, password] = [decodeURIComponent(proxy.username), decodeURIComponent(proxy.password)];
+  // As in curl, a % that begins no escape stands for itself.
+  const [user, password] = [querystring.unescape(proxy.username), querystring.unescape(proxy.password)];
   if (proxy.protocol.startsWith("socks")) {
     const connection = await SocksClient.createConnection({
       command: "connect",
@@ -73,6 +77,10 @@ export async function tunnel(socket: net.Socket, proxy: URL, target: URL): Promi
       // The caller's watchdog is the real time limit. The socks package never clears its timer, which keeps
       // the socket in memory until it fires, so this one is long but not endless.
       timeout: HOUR,
+    }).catch((error) => {
+      // The socks package tells its errors apart only by their words.
+      if (/authentication/i.test(messageOf(error))) throw loginRefused(proxy);
+      throw /NotAllowed/.test(messageOf(error)) ? targetRefused(proxy, target) : error;
     });
     return connection.socket;
   }
@@ -90,6 +98,20 @@ export async function tunnel(socket: net.Socket, proxy: URL, target: URL): Promi
     ? { "proxy-authorization": `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}` }
     : {};
   const answer = await client.connect({ path: authority, headers: { host: authority, ...credentials } });
+  // tinyproxy answers a wrong password with 401.
+  if (answer.statusCode === 407 || answer.statusCode === 401) throw loginRefused(proxy);
+  if (answer.statusCode === 403) throw targetRefused(proxy, target);
   if (answer.statusCode !== 200) throw new Error(`it answered ${answer.statusCode}`);
   return answer.socket as net.Socket;
+}
+
+function loginRefused({ host, protocol, username }: URL): ProxyRefusedError {
+  const fault = username ? "does not accept the name and password" : "wants a name and password";
+  return new ProxyRefusedError(
+    `The proxy ${host} ${fault}. Give them as ${protocol}//NAME:PASSWORD@${host}, with %25 for a %, in "msync config proxy" or the environment.`,
+  );
+}
+
+function targetRefused(proxy: URL, target: URL): ProxyRefusedError {
+  return new ProxyRefusedError(`The proxy ${proxy.host} does not allow connections to ${target.host}.`);
 }

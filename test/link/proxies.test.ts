@@ -1,13 +1,20 @@
-import { expect, test } from "vitest";
+import { once } from "node:events";
+import http from "node:http";
+import { expect, onTestFinished, test } from "vitest";
 import { describeWith, interfering, setUp } from "../support/index.ts";
+import { statesOf } from "../support/outbox.ts";
 import { freePort, startListener } from "../support/snac.ts";
 
-async function startProxy(kind, user) {
+async function startProxy(kind, user, rules = "") {
   const port = await freePort();
   if (kind === "http") {
     await startListener(
       "tinyproxy",
-      ["-d", "-c", user.save("tinyproxy.conf", `Port ${port}\nListen 127.0.0.1\nBasicAuth pat s3cret\n`)],
+      [
+        "-d",
+        "-c",
+        user.save("tinyproxy.conf", `Port ${port}\nListen 127.0.0.1\nBasicAuth pat s3cret\n${rules}`),
+      ],
       port,
     );
   } else {
@@ -47,21 +54,54 @@ describeWith(["tinyproxy", "microsocks"], "through real proxies", () => {
     expect(await user.ok("config showall")).not.toContain("s3cret");
   });
 
-  test.each(["http", "socks5"])(
-    "a %s proxy that refuses the password is an error that does not show it",
-    async (kind) => {
-      const { user, server } = await behindProxy();
-      const { code, stderr } = await user.run("sync -r 1", {
-        env: { ALL_PROXY: (await startProxy(kind, user)).replace("s3cret", "wr0ng") },
-      });
-      expect([
-        code,
-        server.connections,
-        stderr.includes("through the proxy"),
-        stderr.includes("wr0ng"),
-      ]).toEqual([75, 0, true, false]);
-    },
-  );
+  test.each([
+    ["http", "pat:wr0ng@", "does not accept the name and password"],
+    ["http", "", "wants a name and password"],
+    ["socks5", "pat:wr0ng@", "does not accept the name and password"],
+    ["socks5", "", "wants a name and password"],
+  ])("a %s proxy that refuses %j needs the user, also under cron", async (kind, login, fault) => {
+    const { user, server } = await behindProxy();
+    await user.post("waits", "Ahoy");
+    const proxy = (await startProxy(kind, user)).replace("pat:s3cret@", login);
+    const { code, stderr } = await user.run("sync --quiet", { env: { ALL_PROXY: proxy } });
+    expect([code, server.connections, await statesOf(user)]).toEqual([1, 0, { "POST waits": "queued" }]);
+    expect(stderr).toContain(`The proxy ${new URL(proxy).host} ${fault}`);
+    expect(stderr).not.toMatch(/wr0ng|Offline/);
+  });
+
+  test("a proxy whose rules forbid the server needs the user", async () => {
+    const { user } = await behindProxy();
+    const env = { HTTPS_PROXY: await startProxy("http", user, "ConnectPort 443\n") };
+    expect(await user.run("sync", { env })).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("does not allow connections to localhost"),
+    });
+  });
+});
+
+test.each([
+  ["50%off", "50%off"],
+  ["100%", "100%"],
+  ["50%25off%2Fnow%", "50%off/now%"],
+  ["p@ss", "p@ss"],
+])("a proxy's password that is typed as %s is sent as %s", async (typed, meant) => {
+  const { user } = await setUp({ tls: true });
+  const logins = [];
+  const proxy = http.createServer().on("connect", ({ headers }, socket) => {
+    logins.push(atob(headers["proxy-authorization"].replace("Basic ", "")));
+    socket.end("HTTP/1.1 407 Who?\r\n\r\n");
+  });
+  await once(proxy.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => proxy.close());
+  const env = { HTTPS_PROXY: `http://u:${typed}@127.0.0.1:${proxy.address().port}` };
+  expect([(await user.run("sync", { env })).code, logins]).toEqual([1, [`u:${meant}`]]);
+});
+
+test.each(["12/34", "12#34", "a?b"])("a proxy's password of %s is named as the fault", async (password) => {
+  const { user } = await setUp({ tls: true });
+  const env = { ...interfering({ hosts: {} }), HTTPS_PROXY: `http://u:${password}@127.0.0.1:1` };
+  const { code, stderr } = await user.run("sync", { env });
+  expect([code, stderr.includes("%2F"), stderr.includes(password)]).toEqual([1, true, false]);
 });
 
 test("a proxy that is down or misspelt never means a direct connection; NO_PROXY does", async () => {

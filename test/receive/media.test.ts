@@ -98,9 +98,12 @@ test("which addresses count as public", () => {
       "::1",
       "fd00::1",
       "::ffff:127.0.0.1",
+      "64:ff9b::10.1.2.3",
+      "64:ff9b::7f00:1",
+      "64:ff9b:1::5db8:d70e",
     ].filter(isPublicAddress),
   ).toEqual([]);
-  expect(["93.184.215.14", "2606:4700::1"].every(isPublicAddress)).toBe(true);
+  expect(["93.184.215.14", "2606:4700::1", "64:ff9b::5db8:d70e"].every(isPublicAddress)).toBe(true);
 });
 
 test.each(["oldest", "newest"])(

@@ -82,6 +82,9 @@ export function parseServerUrl(text: string): string {
 
 export function parseProxyUrl(text: string): URL {
   const full = text.includes("://") ? text : `http://${text}`;
+  if (/:\/\/.*[/?#].*@/.test(full)) {
+    throw new MsyncError("In the proxy's name or password, write / as %2F, ? as %3F and # as %23.");
+  }
   const url = URL.canParse(full) ? new URL(full) : undefined;
   if (!url?.hostname || !/^(https?|socks5h?|socks):$/.test(url.protocol)) {
     // The value is not repeated, as it may hold a password.

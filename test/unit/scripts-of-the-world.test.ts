@@ -86,3 +86,20 @@ test("handles and tags keep their spelling", () => {
   expect(comparableHandle("Taube@BÜCHER.example")).toBe(names[1]);
   expect(() => parseTimelineName("tag:·")).toThrow("should read");
 });
+
+test.each([
+  ["क्षि", 2],
+  ["स्त्री", 3],
+  ["क्\u200dष", 2],
+  ["ক্ষ", 2],
+  ["ന്ത", 2],
+  ["ខ្មែរ", 3],
+  ["★\u200d★", 2],
+  ["ب\u0897", 2],
+  ["น้ำ", 1],
+  ["한".normalize("NFD"), 1],
+  ["ｶﾞ", 1],
+  ["👩🏽‍❤️‍💋‍👨🏿🏴󠁧󠁢󠁳󠁣󠁴󠁿🇯🇵1️⃣", 4],
+])("%s counts as %i, the most that any version of Unicode makes of it", (text, length) => {
+  expect(postLength(text, "", MASTODON)).toBe(length);
+});

@@ -1,7 +1,8 @@
 import type { Draft } from "../../model/post.ts";
 import type { Limits } from "../../model/server.ts";
 import { DAY, SECOND } from "../../model/time.ts";
-import { excerpt, graphemes } from "../text/text.ts";
+import { countGraphemes } from "../text/grapheme-ends.ts";
+import { excerpt } from "../text/text.ts";
 import { formatSize, parseDuration } from "../values/quantities.ts";
 import { postLength } from "./length.ts";
 
@@ -80,7 +81,7 @@ function attachmentBreaches(
 function pollBreaches(draft: Draft, limits: Limits): string[] {
   if (!draft.poll?.length) return [];
   const breaches = draft.poll
-    .filter((option) => graphemes(option).length > limits.pollOptionCharacters)
+    .filter((option) => countGraphemes(option) > limits.pollOptionCharacters)
     .map((option) => `the option "${excerpt(option, 20)}" is over ${limits.pollOptionCharacters} characters`);
   if (draft.poll.length > limits.pollOptions) {
     breaches.push(`the poll has ${draft.poll.length} options and the limit is ${limits.pollOptions}`);

@@ -68,6 +68,25 @@ export function graphemeEnds(text: string): number[] {
   return ends;
 }
 
+/**
+ * The characters that join the one before them in some versions of Unicode and not in others: a consonant that is
+ * stacked under another (joined since 15.1), a symbol other than an emoji after a joiner (until 16), and the marks
+ * that have been added since 14, which older versions do not know.
+ */
+const DISPUTED = new RegExp(
+  [
+    String.raw`(?<=[\p{M}\u200c\u200d])(?![\u0e33\u0eb3\uff9e\uff9f]|\p{Emoji})[\p{L}\p{So}\p{Sm}\p{Cn}]`,
+    String.raw`(?<=[\u{113d1}\u{11f02}]).`,
+    // Beyond the first plane these are rare scripts, where counting too many does little harm.
+    String.raw`[\u0897\u0cf3\u0ece\u1acf-\u1aff\u{10000}-\u{1cfff}\u{1e000}-\u{1efff}]`,
+  ].join("|"),
+  "gu",
+);
+
+/** The most graphemes that any server counts, whichever version of Unicode it has. */
 export function countGraphemes(text: string): number {
-  return /^[\n -~]*$/.test(text) ? text.length : graphemeEnds(text).length;
+  if (/^[\n -~]*$/.test(text)) return text.length;
+  const ends = graphemeEnds(text);
+  const starts = new Set([0, ...ends]);
+  return ends.length + [...text.matchAll(DISPUTED)].filter(({ index }) => !starts.has(index)).length;
 }

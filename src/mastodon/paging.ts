@@ -33,7 +33,7 @@ export interface PageLinks {
   above?: string;
 }
 
-/** A 206: the server is building the feed anew, and what it shows so far has holes. */
+/** A 206: the server is still building the feed, and what it shows so far may have holes. */
 export class FeedRebuildingError extends LinkError {}
 
 const MIN_PAGE_SIZE = 2;
@@ -49,6 +49,8 @@ export interface FetchedPage extends Page {
   bytes: number;
   /** The link broke, and these are the items that had come whole. */
   wasCut?: boolean;
+  /** It came with the status 206. */
+  isPartial?: boolean;
 }
 
 export interface PageOptions {
@@ -57,6 +59,8 @@ export interface PageOptions {
   onBreak?(): void;
   /** Takes what has come of a page for a shorter page, where that is safe. The server must page by any item's id. */
   keepsCutPage?: boolean;
+  /** Takes a 206 for a page, instead of asking again and then failing. */
+  acceptsPartial?: boolean;
 }
 
 export function fetchPage(
@@ -64,13 +68,14 @@ export function fetchPage(
   endpoint: Endpoint,
   cursor: PageQuery,
   wanted: number = endpoint.pageSize,
-  { onLinks, onBreak, keepsCutPage }: PageOptions = {},
+  options: PageOptions = {},
 ): Promise<FetchedPage> {
+  const { onBreak, keepsCutPage } = options;
   let cuts = 0;
   return api.link.retrying(true, async () => {
     const limit = Math.min(wanted, endpoint.pageSize);
     try {
-      return await attemptPage(api, endpoint, cursor, limit, onLinks);
+      return await attemptPage(api, endpoint, cursor, limit, options);
     } catch (error) {
       const wasCut =
         error instanceof LinkError &&
@@ -94,7 +99,7 @@ async function attemptPage(
   endpoint: Endpoint,
   cursor: PageQuery,
   limit: number,
-  onLinks: PageOptions["onLinks"],
+  { onLinks, acceptsPartial }: PageOptions,
 ): Promise<FetchedPage> {
   const { value: items, answer } = await api.attempt({
     path: endpoint.path,
@@ -104,7 +109,8 @@ async function attemptPage(
     budget: Object.keys(cursor).length > 0 ? "paging" : "general",
     onHeaders: onLinks && (({ link }) => onLinks(linksIn(link))),
   });
-  if (answer.status === 206) {
+  const isPartial = answer.status === 206;
+  if (isPartial && !acceptsPartial) {
     await api.link.sleep(refreshDelay(answer) ?? 0);
     throw new FeedRebuildingError("failed", "The server is rebuilding the feed; try again in a minute.", {
       sent: true,
@@ -112,7 +118,7 @@ async function attemptPage(
     });
   }
   const next = nextQuery(endpoint, items, answer.headers.link);
-  return { items, next, isFull: items.length >= limit, bytes: answer.bytes };
+  return { items, next, isFull: items.length >= limit, bytes: answer.bytes, isPartial };
 }
 
 /**

@@ -22,6 +22,11 @@ export interface TimelineState {
   /** The identities (see `identityOf`) of the latest entries, so that they are not written again. */
   recent: string[];
   /**
+   * The identities of entries that were written from a feed that the server was still building. Unlike those in
+   * `recent`, they do not show that the list is complete below them. Absent once the finished feed has been read.
+   */
+  provisional?: string[];
+  /**
    * The `last_…_id` that `user.config` held when last seen. A different value there means that the user or
    * the original C++ msync has moved the cursor.
    */

@@ -23,6 +23,40 @@ test.each([
   expect(user.ids("lists/Crew.list")).toEqual(idsOf(posts));
 });
 
+test.each([
+  ["mastodon", setUpSynced],
+  ["mastodon", setUp],
+  ["other", setUpSynced],
+])(
+  "on %s, a home that answers 206 for a day is listed, and its holes are filled later (%#)",
+  async (flavour, start) => {
+    const { user, server, world } = await start({ flavour });
+    const [before, cursor] = [user.ids(), /last_home_id.*|$/.exec(user.read("user.config"))[0]];
+    const [holes, shown] = [[], []];
+    world.isRebuilding = true;
+    // In all, more than the state remembers of ordinary entries.
+    for (const count of [3, 0, 550]) {
+      holes.push(...world.backlog("hole", 2, { notYetInFeeds: true }));
+      shown.push(...world.backlog("shown", count));
+      expect(await user.run("sync")).toMatchObject({
+        code: 75,
+        stderr: expect.stringContaining("first follow"),
+      });
+      expect(user.ids()).toEqual([...before, ...idsOf(shown)]);
+    }
+    expect(/last_home_id.*|$/.exec(user.read("user.config"))[0]).toBe(cursor);
+    server.requests.length = 0;
+    await user.run("sync");
+    expect(server.seen(HOME)).toHaveLength(1);
+
+    world.isRebuilding = false;
+    await user.ok("sync");
+    await user.ok("sync");
+    expect(user.ids()).toEqual([...before, ...idsOf([...shown, ...holes])]);
+    expect(user.read("state.json")).not.toContain("provisional");
+  },
+);
+
 test("a token that may not read home still gets its lists", async () => {
   const { user, world } = await setUp({ scopes: "read:lists" });
   world.lists.push({ id: "1", title: "Crew", members: ["wren"] });

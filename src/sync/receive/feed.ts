@@ -31,13 +31,17 @@ import { findsLatePost } from "./late-posts.ts";
 import { Ledger } from "./ledger.ts";
 import { isMissingFeed } from "./missing-feed.ts";
 import { PageSource } from "./page-source.ts";
+import { listPartialFeed } from "./partial-feed.ts";
 import { Segment } from "./segment.ts";
 import type { Walk } from "./walk.ts";
 import { isLinkLost, windowOf } from "./window.ts";
 
+const STILL_REBUILDING =
+  "the server is rebuilding the feed, or your first follow waits for approval. What it has is listed, and a later sync adds any posts that it lacks.";
+
 /** One timeline during one sync. */
 export class Feed {
-  /** The server has answered that it is building this feed anew. */
+  /** The server has answered that it is still building this feed. */
   isRebuilding = false;
   /** False while a pass is under way, and for the rest of the sync once one has failed. */
   private isUsable = true;
@@ -67,7 +71,6 @@ export class Feed {
         this.isUsable = true;
         this.session.report.received[this.timeline.name] ??= 0;
       } catch (error) {
-        this.isRebuilding = error instanceof FeedRebuildingError;
         if (!(await isMissingFeed(this.session, this.timeline, error))) throw error;
         this.session.report.warn(`This server does not offer ${this.timeline.name}.`, { notable: true });
       } finally {
@@ -78,7 +81,7 @@ export class Feed {
 
   /** Whether the feed has been read to its top. */
   get isCaughtUp(): boolean {
-    return this.isUsable && this.ledger !== undefined && this.allowance.pages > 0;
+    return this.isUsable && !this.isRebuilding && this.ledger !== undefined && this.allowance.pages > 0;
   }
 
   /** Whether this post is still missing from the list, and another call of `catchUp` could bring it. */
@@ -136,13 +139,33 @@ export class Feed {
       Archiver.forget(session, timeline);
     }
     try {
-      await this.read(ledger, this.endpoint);
+      await this.readEvenIfPartial(ledger, this.endpoint);
     } catch (error) {
       if (!remembered || !isApiRefusal(error, 404, 410)) throw error;
       ledger.note({ subjectId: undefined });
       this.endpoint = undefined;
       await this.readAsResolved(ledger);
     }
+  }
+
+  private async readEvenIfPartial(ledger: Ledger, endpoint: Endpoint): Promise<void> {
+    const { session, timeline } = this;
+    const listsPartial = async (): Promise<boolean> => {
+      this.isRebuilding = true;
+      this.isRebuilding = await listPartialFeed(session, timeline, endpoint, ledger);
+      if (this.isRebuilding) session.report.tryLater(`${timeline.name}: ${STILL_REBUILDING}`);
+      return this.isRebuilding;
+    };
+    // A walk waits for the feed a few times, which is not worth it if an earlier sync has waited in vain.
+    if (ledger.state.provisional && (await listsPartial())) return;
+    try {
+      await this.read(ledger, endpoint);
+    } catch (error) {
+      if (!(error instanceof FeedRebuildingError)) throw error;
+      if (await listsPartial()) return;
+      await this.read(ledger, endpoint);
+    }
+    if (ledger.state.provisional && this.allowance.pages > 0) ledger.note({ provisional: undefined });
   }
 
   /** Makes one pass over the feed, with the walk that suits it. */

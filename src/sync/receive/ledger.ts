@@ -30,6 +30,7 @@ export class Ledger {
   private position: Position;
   /** The same keys as in the state's `recent`, for quick look-up. */
   private recent: Set<string>;
+  private provisional: Set<string>;
   private readonly overlapMs: number;
   /** When this pass began, by the server's clock. Posts that are `overlapMs` older will not turn up late any more. */
   private readAt?: number;
@@ -49,6 +50,7 @@ export class Ledger {
     this.configured = configuredCursor(session.settings, timeline);
     this.list = new ListCheck(session.account.path(this.file), timeline, this.state);
     this.recent = new Set(this.state.recent);
+    this.provisional = new Set(this.state.provisional);
     const minutes = Number(session.settings.get("overlap") ?? DEFAULT_OVERLAP_MINUTES);
     // Where a sync skips posts anyway, late ones are not worth reading anything twice.
     this.overlapMs = timeline.row.paging === "id" && !timeline.row.usualPages ? minutes * MINUTE : 0;
@@ -72,7 +74,11 @@ export class Ledger {
 
   /** Whether the state remembers this entry as written, or as hidden on purpose. */
   isWritten(id: string): boolean {
-    return this.recent.has(identityOf(id));
+    return this.knows(identityOf(id));
+  }
+
+  private knows(key: string): boolean {
+    return this.recent.has(key) || this.provisional.has(key);
   }
 
   /** Whether the list file holds this entry. `ListCheck` says when the file is really searched. */
@@ -141,9 +147,9 @@ export class Ledger {
     });
     const parts = entries.flatMap((entry) => entry.parts);
     const debts = debtsAfter(this.session.store.current, this.timeline.name, parts, ({ key }) =>
-      this.recent.has(key),
+      this.knows(key),
     );
-    const fresh = unknown.filter((part) => !debts.repeats.has(part) && !this.list.holds(part.key));
+    const fresh = this.unlisted(unknown, debts.repeats);
     // If the list already holds the oldest of these entries, it has no gap here. Only the state was behind.
     if (unknown[0] && this.list.holds(unknown[0].key)) this.gap = "";
     const position = {
@@ -162,9 +168,41 @@ export class Ledger {
     this.count(fresh.length, gap);
   }
 
+  /** Appends those entries that the list lacks, oldest first, and moves no cursor. `partial-feed.ts` says why. */
+  writeProvisionally(fetched: Entry[]): void {
+    const parts = withMessagesInPlace(this.session, this.timeline, fetched).flatMap((entry) => entry.parts);
+    const debts = debtsAfter(this.session.store.current, this.timeline.name, parts, ({ key }) =>
+      this.knows(key),
+    );
+    const unknown = parts.filter(({ key }) => !this.knows(key));
+    const fresh = this.unlisted(unknown, debts.repeats);
+    const state = { ...this.state, provisional: [...this.provisional, ...unknown.map(({ key }) => key)] };
+    // The next pass has to be a full one, to meet all of these again.
+    state.overlap = undefined;
+    // A first run would read only the newest pages, and leave the holes between older entries.
+    if (this.floor === undefined && unknown.length > 0) state.startedEmpty = true;
+    prepareFor(this.session.account, fresh);
+    this.save({ ...this.position, state }, fresh, "", debts.commit);
+    this.provisional = new Set(state.provisional);
+    this.count(fresh.length, "");
+  }
+
+  private unlisted(parts: Part[], repeats: Set<Part>): Part[] {
+    return parts.filter(
+      (part) =>
+        part.text !== "" &&
+        !repeats.has(part) &&
+        !this.provisional.has(part.key) &&
+        !this.list.holds(part.key),
+    );
+  }
+
   /** The feed has been read to its top. Ids in the overlap that did not come again belong to deleted posts. */
   caughtUp(): void {
-    this.note({ ahead: this.position.window.map(({ id }) => id), listMayBeAhead: undefined });
+    this.note({
+      ahead: this.position.window.map(({ id }) => id),
+      listMayBeAhead: undefined,
+    });
   }
 
   /**

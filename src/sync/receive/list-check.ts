@@ -47,7 +47,8 @@ export class ListCheck {
 
   private endsInUnknownEntry(): boolean {
     const [last] = idsFromEnd(this.file, this.timeline);
-    return last !== undefined && !this.start.recent.includes(identityOf(last));
+    const { recent, provisional = [] } = this.start;
+    return last !== undefined && ![...recent, ...provisional].includes(identityOf(last));
   }
 
   /** A post that is bookmarked again, or trends again, may be one that the state has long forgotten. */

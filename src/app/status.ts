@@ -5,6 +5,7 @@ import { isoTime } from "../model/time.ts";
 import type { Account } from "../store/account/account.ts";
 import { isArchiveOnly } from "../store/account/accounts.ts";
 import { Settings } from "../store/account/settings.ts";
+import type { StateFile } from "../store/account/state-file.ts";
 import { hasToken } from "../store/account/token.ts";
 import { countUnread } from "../store/lists/read-marks.ts";
 import { timelinesOnDisk, timelinesToSync } from "../store/lists/timeline-choice.ts";
@@ -24,6 +25,7 @@ export function accountStatus(account: Account): AccountStatus {
     last_sync: lastSync
       ? { at: lastSync.at, exit_code: lastSync.exitCode, problems: lastSync.problems }
       : null,
+    unfinished_sync: unfinishedSync(outbox.store),
     queue: viewQueue(outbox),
     proposals: pendingIds(account).length,
     unsent: viewUnsent(outbox),
@@ -36,6 +38,14 @@ export function accountStatus(account: Account): AccountStatus {
     ),
     rate_limited_until: Object.fromEntries(limited.map(([budget, until]) => [budget, isoTime(until)])),
   };
+}
+
+export function unfinishedSync(store: StateFile): AccountStatus["unfinished_sync"] {
+  const began = store.current.syncBeganAt;
+  if (began === undefined) return null;
+  const running = store.account.isBeingSynced;
+  // The sync may have ended in good order between those two looks.
+  return running || store.current.syncBeganAt === began ? { began_at: began, running } : null;
 }
 
 export function stepsToLogIn(account: Account): string | null {

@@ -15,6 +15,7 @@ const OUTCOMES: Record<number, string> = {
   [EXIT.needsUser]: "needed you",
   [EXIT.tryLater]: "incomplete",
 };
+const NEVER_ENDED = 'never ended: it was killed or it crashed. If that repeats, "msync sync -v" shows where.';
 const ARCHIVE_ONLY = "only an archive: sync skips it";
 
 export function showStatus(call: Call): ExitCode {
@@ -52,6 +53,7 @@ function describeAccounts<Facts>(
 
 function statusLines({
   last_sync: last,
+  unfinished_sync: later,
   queue,
   proposals,
   unsent,
@@ -66,8 +68,11 @@ function statusLines({
   return [
     ...(archive_only ? [ARCHIVE_ONLY] : []),
     ...(unfinished_login ? [`login: unfinished; run: ${unfinished_login}`] : []),
-    `last sync: ${last ? `${withShownTimes(last.at.replace(/\.\d+/, ""))} (${OUTCOMES[last.exit_code]})` : "never"}`,
+    `last sync: ${last ? `${shownTime(last.at)} (${OUTCOMES[last.exit_code]})` : "never"}`,
     ...(last?.problems ?? []).map((problem) => `  ${withShownTimes(problem)}`),
+    ...(later
+      ? [`a later sync began ${shownTime(later.began_at)} and ${later.running ? "is running" : NEVER_ENDED}`]
+      : []),
     ...Object.entries(rate_limited_until).map(
       ([budget, until]) => `rate limited: ${budget} until ${withShownTimes(until)}`,
     ),
@@ -78,6 +83,10 @@ function statusLines({
     ...keptLines(`unsent: ${plural(unsent.length, "text")}, to queue again or delete`, unsent),
     ...keptLines(`drafts: ${drafts.length} kept, to open with "qpost --edit FILE" or delete`, drafts),
   ];
+}
+
+function shownTime(iso: string): string {
+  return withShownTimes(iso.replace(/\.\d+/, ""));
 }
 
 function keptLines(heading: string, texts: UnsentView[]): string[] {

@@ -1,23 +1,34 @@
 import os from "node:os";
 import { type Account, allAccounts, isArchiveOnly } from "../app/accounts.ts";
 import { factsOf, follow, hasMoved, type Round } from "../app/online/follow.ts";
-import { type Report, sync, syncUntilDone, withoutLoggedOut } from "../app/online/sync.ts";
+import { blameRequests, type Report, sync, syncUntilDone, withoutLoggedOut } from "../app/online/sync.ts";
 import type { SyncOptions } from "../app/sync-options.ts";
-import { EXIT, type ExitCode, worstExitCode } from "../model/errors.ts";
+import { describeUnexpected, EXIT, type ExitCode, worstExitCode } from "../model/errors.ts";
 import { accountsToSync, WARNING_ON_STDERR } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { keepMemoryLow, keepMemoryLowest } from "./support/memory.ts";
-import { printJson } from "./support/print.ts";
+import { printError, printJson } from "./support/print.ts";
 import { RoundNews } from "./support/round-news.ts";
 import { secondsFrom, syncOptionsFrom } from "./support/sync-options.ts";
 import { SyncOutput } from "./support/sync-output.ts";
 
-export function runSync(call: Call): Promise<ExitCode> {
+export async function runSync(call: Call): Promise<ExitCode> {
   keepMemoryLow();
   const options = syncOptionsFrom(call);
-  if (call.flag("follow")) return followAccounts(call, options);
-  const seconds = secondsFrom(call, "keep-trying");
-  return seconds === undefined ? syncOnce(call, options) : keepTrying(call, options, seconds);
+  process.setUncaughtExceptionCaptureCallback(containError);
+  try {
+    if (call.flag("follow")) return await followAccounts(call, options);
+    const seconds = secondsFrom(call, "keep-trying");
+    return await (seconds === undefined ? syncOnce(call, options) : keepTrying(call, options, seconds));
+  } finally {
+    process.setUncaughtExceptionCaptureCallback(null);
+  }
+}
+
+/** One request that makes the program throw must not end the syncs of all the accounts. */
+function containError(error: Error): void {
+  if (blameRequests(error)) printError(`msync: going on after ${describeUnexpected(error)}.`);
+  else process.emit("uncaughtException", error);
 }
 
 async function syncOnce(call: Call, options: SyncOptions): Promise<ExitCode> {

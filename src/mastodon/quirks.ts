@@ -23,6 +23,8 @@ export interface Quirks {
   ownPostsIn: ("account" | "home")[];
   /** If a post failed, sending it again with the same idempotency key only repeats the stored error. */
   replaysErrors?: boolean;
+  /** An idempotency key whose post has been deleted is answered with 404. */
+  refusesKeyOfDeleted?: boolean;
   /**
    * The server does not apply the user's filters. The client has to read `/api/v1/filters` and apply them.
    */
@@ -101,6 +103,7 @@ export const QUIRKS: Record<Software, Quirks> = {
   mastodon: {
     ...STANDARD,
     ...MASTODON_HABITS,
+    refusesKeyOfDeleted: true,
     timedMutes: { parameter: "duration", since: [3, 3] },
     cutsFieldsAt: 255,
   },

@@ -67,6 +67,7 @@ export function addReadingTools(add: AddTool, grant: Grant): void {
       now: z.string(),
       logged_in: z.boolean(),
       last_sync: z.object({ at: z.string(), outcome: SYNC_OUTCOME }).optional(),
+      unfinished_sync: z.object({ began_at: z.string(), running: z.boolean() }).optional(),
       rate_limited_until: maybeText,
       character_limit: z.number().optional(),
       default_visibility: maybeText,

@@ -55,7 +55,8 @@ export type Stage =
   | { is: "cancelling"; attempt: Attempt; scheduledId: string }
   /** The server published it to the wrong audience or outside its thread, so it has to be deleted. */
   | { is: "retracting"; post: Published; fault: string }
-  | { is: "published"; post: Published; fingerprint?: string; wasRemoved?: boolean }
+  /** `unreached` are those whom a direct message names and the server did not find. Its text is then kept. */
+  | { is: "published"; post: Published; fingerprint?: string; wasRemoved?: boolean; unreached?: string[] }
   /**
    * It left the queue, and its text is kept in `unsent/`. `wasDropped`: its line vanished from `sync.queue`,
    * and putting the line back restores it. `post` is a wrongly published copy that could not be deleted.

@@ -33,6 +33,16 @@ export function systemCode(error: unknown): string | undefined {
   return typeof code === "string" ? code : undefined;
 }
 
+/** Whether this is a fault in the program, rather than something that the server, the link or the disk has done. */
+export function isUnexpected(error: unknown): boolean {
+  const isOurs = (error as Partial<MsyncError> | undefined)?.exitCode !== undefined;
+  return !isOurs && !/^E[A-Z]+$/.test(systemCode(error) ?? "");
+}
+
+export function describeUnexpected(error: unknown): string {
+  return `an unexpected error in msync (${messageOf(error)})`;
+}
+
 const SYSTEM_CAUSES: Record<string, string> = {
   ENOSPC: "the disk is full",
   EDQUOT: "the disk quota is used up",

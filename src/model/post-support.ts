@@ -68,10 +68,15 @@ function fixedFormat({ software }: ServerProfile): PostFormat {
 /** A message for the user if the server would silently ignore one of these changes in an edit. */
 export function uneditablePart(
   changes: Record<"warning" | "attachments" | "descriptions" | "poll", boolean>,
-  { software }: ServerProfile,
+  server: ServerProfile,
 ): string | undefined {
-  if (software === "snac" && Object.values(changes).includes(true)) {
-    return "this server edits only the text; remove the cw=, attach=, description= and poll= lines";
+  const { software } = server;
+  const { warning, ...others } = changes;
+  if (software === "snac" && !versionAtLeast(server, 2, 94) && warning) {
+    return "this server cannot change a warning before snac 2.94; remove the cw= line";
+  }
+  if (software === "snac" && Object.values(others).includes(true)) {
+    return "this server cannot change attachments or a poll; remove the attach=, description= and poll= lines";
   }
   if (changes.poll && !editsPolls(software))
     return "this server ignores a poll in an edit; remove the poll= lines";

@@ -73,6 +73,8 @@ export interface AccountFacts {
 export interface AccountStatus {
   account: string;
   last_sync: { at: string; exit_code: number; problems: string[] } | null;
+  /** A later sync that has not ended: it is still running, or it crashed or was killed. */
+  unfinished_sync: { began_at: string; running: boolean } | null;
   queue: EntryView[];
   /** How many of an assistant's proposals wait for approval. */
   proposals: number;

@@ -97,6 +97,8 @@ export interface AccountState {
   sealed?: Record<string, Record<string, SealedDebt>>;
   events: HookEvent[];
   lastSync?: { at: string; exitCode: number; problems: string[] };
+  /** Set while a sync runs, and so left behind by one that dies. */
+  syncBeganAt?: string;
 }
 
 export function emptyState(origin: OutboxState["origin"] = "new"): AccountState {

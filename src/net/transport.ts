@@ -1,12 +1,13 @@
 import { setMaxListeners } from "node:events";
 import type net from "node:net";
 import type { Dispatcher } from "undici";
-import { messageOf } from "../model/errors.ts";
+import { describeUnexpected, messageOf } from "../model/errors.ts";
 import { SECOND } from "../model/time.ts";
 import { dial } from "./dial.ts";
 import { InterruptedError, LinkError } from "./errors.ts";
 import { Connection, Pool } from "./pool.ts";
 import { proxyFor } from "./proxy.ts";
+import { watchForStrays, whenSafe } from "./stray-errors.ts";
 import { STALE_BEFORE_NO_REUSE } from "./tries.ts";
 import { Watchdog } from "./watchdog.ts";
 
@@ -47,6 +48,11 @@ export interface TransportOptions {
 
 const BREAKS_BEFORE_HTTP1 = 2;
 
+/** Over HTTP/2, undici fails on a body with any other method, such as the DELETE that takes someone off a list. */
+function needsHttp1({ method, body, isUpload = false }: Request): boolean {
+  return isUpload || (body !== undefined && !["POST", "PUT", "PATCH"].includes(method));
+}
+
 /** Makes single attempts at requests, over pooled connections, for one account. */
 export class Transport {
   readonly memory: Record<string, OriginMemory>;
@@ -86,7 +92,11 @@ export class Transport {
     this.watchdog.stop();
   }
 
-  async exchange(request: Request, sink: Sink): Promise<void> {
+  exchange(request: Request, sink: Sink): Promise<void> {
+    return whenSafe(() => this.exchangeNow(request, sink));
+  }
+
+  private async exchangeNow(request: Request, sink: Sink): Promise<void> {
     this.signal.throwIfAborted();
     const pool = this.poolFor(request);
     const connection = await pool.acquire();
@@ -111,7 +121,7 @@ export class Transport {
     }
   }
 
-  /** Ends `work` early when the link stalls or the sync is interrupted. */
+  /** Ends `work` early when the link stalls, the sync is interrupted, or a stray error is thrown. */
   private guarded<Result>(
     url: URL,
     work: (ended: AbortSignal, progress: { sent: boolean }) => Promise<Result>,
@@ -123,6 +133,12 @@ export class Transport {
       const message = `Nothing came from ${url.host} for ${this.options.timeoutMs / SECOND} s.`;
       controller.abort(new LinkError("stalled", message, { sent: progress.sent }));
     });
+    const ignoreStrays = watchForStrays((cause, isAlone) => {
+      const message = `The connection to ${url.host} was closed after ${describeUnexpected(cause)}.`;
+      const cut = new LinkError("cut", message, { sent: progress.sent, stale: true, cause });
+      controller.abort(isAlone && progress.sent ? cause : cut);
+      for (const connection of this.connections) connection.destroy();
+    });
     this.signal.addEventListener("abort", onClose);
     return new Promise<Result>((resolve, reject) => {
       this.signal.throwIfAborted();
@@ -130,6 +146,7 @@ export class Transport {
       work(controller.signal, progress).then(resolve, reject);
     }).finally(() => {
       unwatch();
+      ignoreStrays();
       this.signal.removeEventListener("abort", onClose);
     });
   }
@@ -210,21 +227,22 @@ export class Transport {
 
   private poolFor(request: Request): Pool {
     const { url, isUpload } = request;
-    const key = `${url.origin} ${request.publicOnly}`;
     const expectsHttp1 = url.protocol === "http:" || this.memory[url.origin]?.http1 === true;
+    const key = `${url.origin} ${request.publicOnly} ${needsHttp1(request)}`;
     const pool =
       (isUpload ? undefined : this.pools.get(key)) ?? new Pool(() => this.connect(request), expectsHttp1);
     if (!isUpload) this.pools.set(key, pool);
     return pool;
   }
 
-  private connect({ url, isUpload = false, publicOnly = false }: Request): Promise<Connection> {
+  private connect(request: Request): Promise<Connection> {
+    const { url, isUpload = false, publicOnly = false } = request;
     const proxy = proxyFor(url, this.options.proxy);
     // Do not resume TLS sessions through a proxy. That would let the server link this connection to earlier
     // ones, which the proxy may be there to prevent.
     const memory: OriginMemory = proxy || publicOnly ? {} : (this.memory[url.origin] ?? {});
     if (!proxy && !publicOnly && url.protocol === "https:") this.memory[url.origin] = memory;
-    const offerHttp2 = !isUpload && this.brokenHttp2.size < BREAKS_BEFORE_HTTP1;
+    const offerHttp2 = !needsHttp1(request) && this.brokenHttp2.size < BREAKS_BEFORE_HTTP1;
     return this.guarded(url, async (signal) => {
       const { session } = memory;
       const socket = await dial(url, {

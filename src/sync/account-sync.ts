@@ -75,6 +75,9 @@ export class AccountSync {
       report.knownProblems = store.current.lastSync?.problems ?? [];
       const outbox = new Outbox(store, (message) => report.warn(message, { notable: true }));
       this.outbox = outbox;
+      store.update((state) => {
+        state.syncBeganAt = isoTime(Date.now());
+      });
       for (const failure of finishAppends(store).values()) report.fail(failure);
       const settings = Settings.read(account);
       settings.refuseMisspeltLines();
@@ -119,7 +122,7 @@ export class AccountSync {
   }
 
   async receive(isWanted: (timeline: Timeline) => boolean): Promise<void> {
-    await this.reading?.receive(isWanted);
+    await this.step(() => this.reading?.receive(isWanted));
   }
 
   async lookAgain(): Promise<void> {
@@ -141,7 +144,11 @@ export class AccountSync {
   /** Fetches what matters less than the lists: threads, the archive, missing messages, comments, and last people. */
   async fetchExtras(): Promise<void> {
     const { session } = this;
-    if (!session || !this.isReady || !this.context.options.receive) return;
+    if (session && this.isReady && this.context.options.receive)
+      await this.step(() => this.fetchExtrasIn(session));
+  }
+
+  private async fetchExtrasIn(session: Session): Promise<void> {
     await Promise.all([
       this.step(() => fetchWantedThreads(session)),
       this.step(() => finishThreads(session)),
@@ -202,6 +209,7 @@ export class AccountSync {
     store.update((state) => {
       state.rateWindows = this.session?.link.rateLimits.exhausted ?? state.rateWindows;
       state.clock = this.session?.link.readClock() ?? state.clock;
+      state.syncBeganAt = undefined;
       state.lastSync = {
         at: isoTime(Date.now()),
         exitCode,

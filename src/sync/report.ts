@@ -1,5 +1,13 @@
 import { isRefusal } from "../mastodon/api.ts";
-import { EXIT, type ExitCode, exitCodeOf, messageOf, worstExitCode } from "../model/errors.ts";
+import {
+  describeUnexpected,
+  EXIT,
+  type ExitCode,
+  exitCodeOf,
+  isUnexpected,
+  messageOf,
+  worstExitCode,
+} from "../model/errors.ts";
 import type { HeldEntry, SyncReport } from "../model/results.ts";
 import { BudgetSpentError, LinkError } from "../net/errors.ts";
 
@@ -53,7 +61,7 @@ export class Report {
     const isProxyPage = isRefusal(cause) && cause.isWebPage;
     const exitCode =
       cause instanceof BudgetSpentError ? EXIT.done : isProxyPage ? EXIT.tryLater : exitCodeOf(cause);
-    const message = messageOf(cause);
+    const message = isUnexpected(cause) ? describeUnexpected(cause) : messageOf(cause);
     const namesSubject = subject && !isLinkWide && (cause instanceof LinkError || !/^[A-Z]/.test(message));
     if (cause instanceof LinkError && cause.failure === "offline") this.isOffline = true;
     const notable = exitCode === EXIT.needsUser || (isLinkWide && cause.isWrongPeer);

@@ -136,6 +136,24 @@ net.connect = (...values) => {
   return socket;
 };
 
+// Faults in the program. `bugAt` matches a URL that cannot be made, and `strayAt` a request that does not leave
+// and instead throws where nothing can catch it.
+globalThis.URL = new Proxy(URL, {
+  construct(Real, values) {
+    if (settings.bugAt && new RegExp(settings.bugAt).test(values[0])) throw new TypeError("a made-up bug");
+    return new Real(...values);
+  },
+});
+const { write } = net.Socket.prototype;
+net.Socket.prototype.write = function (chunk, ...rest) {
+  if (!settings.strayAt || !new RegExp(settings.strayAt).test(chunk)) return write.call(this, chunk, ...rest);
+  setImmediate(() => {
+    throw new TypeError("a made-up bug");
+  });
+  this.write = () => true;
+  return true;
+};
+
 // A file system without permissions, such as exFAT. `chmodFails` is the code of the error.
 // Node's copy sets the new file's mode, and fails with that.
 for (const call of ["chmodSync", "fchmodSync", "copyFileSync"]) {

@@ -11,7 +11,7 @@ import { pendingIds } from "../../store/outbox/proposals.ts";
 import { viewQueue } from "../../store/outbox/view.ts";
 import { openOutbox } from "../open.ts";
 import { listProposals } from "../queue/proposals.ts";
-import { stepsToLogIn } from "../status.ts";
+import { stepsToLogIn, unfinishedSync } from "../status.ts";
 import { QueueScreen, type ShownEntry } from "./queue-screen.ts";
 import { shownPost } from "./shown-post.ts";
 import { type Grant, Sight } from "./sight.ts";
@@ -23,6 +23,7 @@ export interface AssistantStatus {
   now: string;
   logged_in: boolean;
   last_sync?: { at: string; outcome: SyncOutcome };
+  unfinished_sync?: { began_at: string; running: boolean };
   rate_limited_until?: string;
   character_limit?: number;
   default_visibility?: string;
@@ -57,6 +58,7 @@ export function assistantStatus(grant: Grant): AssistantStatus {
     now: isoTime(Date.now()),
     logged_in: stepsToLogIn(account) === null,
     last_sync: lastSync && { at: lastSync.at, outcome: outcomeOf(lastSync.exitCode) },
+    unfinished_sync: unfinishedSync(outbox.store) ?? undefined,
     rate_limited_until: limitedUntil > Date.now() ? isoTime(limitedUntil) : undefined,
     character_limit: server?.limits.characters,
     default_visibility: me?.defaultVisibility,

@@ -8,6 +8,7 @@ import type { Observer, SyncOptions } from "../../sync/options.ts";
 import type { Report } from "../../sync/report.ts";
 import type { Run } from "../../sync/run.ts";
 
+export { blameRequests } from "../../net/stray-errors.ts";
 export { withoutLoggedOut } from "../../store/account/logout.ts";
 
 export type { Report };

@@ -3,7 +3,7 @@
 
 import path from "node:path";
 import { TryLaterError } from "../../model/errors.ts";
-import { holdsLock, type Release, tryLock, waitForLock } from "../disk/lock.ts";
+import { holdsLock, type Release, seemsLocked, tryLock, waitForLock } from "../disk/lock.ts";
 
 export class SyncRunningError extends TryLaterError {}
 
@@ -53,6 +53,10 @@ export class Account {
       this.isLocked = false;
       release();
     }
+  }
+
+  get isBeingSynced(): boolean {
+    return seemsLocked(this.path(".sync.lock"));
   }
 
   lockForSync(): Release {

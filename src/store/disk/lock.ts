@@ -106,6 +106,15 @@ function take(lock: string): Release | undefined {
   }
 }
 
+/** Whether anyone seems to hold the lock. This changes nothing, and does not wait to make sure. */
+export function seemsLocked(lock: string): boolean {
+  const isFresh = (): boolean =>
+    Date.now() - (ifPresent(() => fs.statSync(lock).mtimeMs) ?? 0) < SILENCE_LIMIT;
+  return namesIn(lock)
+    .map(ownerLiveness)
+    .some((liveness) => liveness === "alive" || (liveness === "unknown" && isFresh()));
+}
+
 export function holdsLock(lock: string): boolean {
   return fs.existsSync(path.join(lock, ownerName()));
 }

@@ -18,18 +18,19 @@ export interface Publication {
   /** The hash of the file that the post was made from. */
   fingerprint: string;
   application?: string;
+  unreached?: string[];
 }
 
 /**
  * Records that the server has published the post. The result says whether the user had removed it by then. If
- * they had edited its file, `edited` is where that unsent wording is kept.
+ * they had edited its file, or someone did not get it, `kept` is where its text is.
  */
 export function recordPublished(
   outbox: Outbox,
   ticket: FileTicket,
-  { post, fingerprint, application }: Publication,
+  { post, fingerprint, application, unreached }: Publication,
   alongside: Alongside,
-): { wasRemoved: boolean; edited?: string } {
+): { wasRemoved: boolean; kept?: string } {
   const { account } = outbox;
   return account.locked(() => {
     const delivery = mayArrive(outbox, ticket);
@@ -37,19 +38,20 @@ export function recordPublished(
     // If the published text was moved to `unsent/`, it is deleted there, or the user might send it again.
     const { keptAs } = delivery;
     const isKeptAsSent = keptAs && readPostAt(keptPostPath(account, keptAs)).fingerprint === fingerprint;
-    const details = { post, fingerprint, wasRemoved: wasRemoved || undefined };
+    const details = { post, fingerprint, wasRemoved: wasRemoved || undefined, unreached };
+    const reason = unreached && `${unreached.join(" and ")} did not get it`;
     const changes = {
       parent: undefined,
       clock: undefined,
       sealed: undefined,
       keptAs: isKeptAsSent ? undefined : keptAs,
     };
-    outbox.move([moveOf(delivery, "publish", details, { changes })], (state) => {
+    outbox.move([moveOf(delivery, "publish", details, { changes, reason })], (state) => {
       state.outbox.application = application ?? state.outbox.application;
       alongside(state);
     });
     if (isKeptAsSent) deleteKeptPost(account, keptAs);
-    return { wasRemoved, edited: keptPath(outbox, ticket) };
+    return { wasRemoved, kept: keptPath(outbox, ticket) };
   });
 }
 

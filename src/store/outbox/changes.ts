@@ -3,7 +3,7 @@
 import { makeEntry } from "../../formats/account/queue-line.ts";
 import { comparableTarget } from "../../formats/account/targets.ts";
 import { attemptOf, type Delivery, mayHaveArrived } from "../../model/delivery.ts";
-import { kindRow, type QueueEntry, type QueueKind } from "../../model/queue.ts";
+import { isNewPost, kindRow, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { enqueue } from "./add-actions.ts";
 import { removalOf } from "./departure.ts";
 import { type Outbox, ticketOf } from "./outbox.ts";
@@ -77,8 +77,9 @@ export function withdraw(outbox: Outbox, matches: (entry: QueueEntry) => boolean
   });
 }
 
-export function isDoubtful(outbox: Outbox, { line }: QueueEntry): boolean {
-  return outbox.onLine(line)?.stage.is === "doubtful";
+/** Whether it is a post that may be published already. For any other entry, a sync can find out by itself. */
+export function isDoubtful(outbox: Outbox, entry: QueueEntry): boolean {
+  return isNewPost(entry) && outbox.onLine(entry.line)?.stage.is === "doubtful";
 }
 
 /** Releases held entries, and returns their lines. */
@@ -91,8 +92,9 @@ export function retryHeld(outbox: Outbox, matches: (entry: QueueEntry) => boolea
     outbox.move(
       held.map((delivery) => {
         const attempt = attemptOf(delivery.stage);
-        const changes = { misses: undefined, ...(delivery.stage.is === "doubtful" && { hasNoTwin: true }) };
-        return attempt
+        const isInDoubt = delivery.stage.is === "doubtful";
+        const changes = { misses: undefined, ...(isInDoubt && { hasNoTwin: true }) };
+        return attempt || (isInDoubt && !isNewPost(ticketOf(delivery)))
           ? moveOf(delivery, "release", { attempt, isReleased: true }, { changes })
           : moveOf(delivery, "retry", {}, { changes });
       }),

@@ -186,7 +186,7 @@ export class Outbox {
 
   /**
    * Returns a function that picks a free name in `unsent/` for a text that is leaving the queue. It picks
-   * none if the file is missing, or if exactly this text was sent.
+   * none if the file is missing, or if exactly this text has reached everyone whom it was for.
    */
   private keptNameGiver(): (delivery: Delivery) => string | undefined {
     const give = nameGiver();
@@ -194,7 +194,8 @@ export class Outbox {
     return ({ file, stage }) => {
       if (file === undefined || ownsName(stage)) return undefined;
       const { fingerprint } = readQueuedPost(this.account, file);
-      const wasSent = (stage.is === "published" || stage.is === "done") && stage.fingerprint === fingerprint;
+      const isDelivered = (stage.is === "published" && !stage.unreached) || stage.is === "done";
+      const wasSent = isDelivered && stage.fingerprint === fingerprint;
       return wasSent || fingerprint === MISSING ? undefined : give(file, isTaken);
     };
   }

@@ -37,7 +37,7 @@ export const TRANSITIONS = {
     from: ["doubtful"],
     to: "unsettled",
     log: "retried",
-    when: "`queue retry NAME` after a lost answer",
+    when: "`queue retry` after a lost answer",
   },
   deliver: { from: SENDABLE, to: "done", log: "sent", when: "The server has the fav, edit or the like" },
   drop: {
@@ -46,7 +46,12 @@ export const TRANSITIONS = {
     log: "dropped",
     when: "Its target is gone, or a later entry overrides it",
   },
-  discard: { from: SENDABLE, to: "done", log: "removed", when: "An entry without a text is removed" },
+  discard: {
+    from: [...SENDABLE, "doubtful"],
+    to: "done",
+    log: "removed",
+    when: "An entry without a text is removed",
+  },
   publish: { from: MAY_ARRIVE, to: "published", log: "published", when: "The server has the post" },
   advance: {
     from: SENDABLE,

@@ -45,7 +45,7 @@ export function remedyFor(account: Account, entry: QueueEntry, { cause, narrowTo
   if (cause === "doubt" && entry.isEncrypted) {
     return `Look at your direct messages. If its last part is there (such as 3/3), run ${remove}; if not, ${retry} sends it.`;
   }
-  if (cause === "doubt")
+  if (cause === "doubt" && isNewPost(entry))
     return `Look at your profile. If it is there, run ${remove}; if not, ${retry} sends it.`;
   if (cause === "orphan") {
     return `Queue that post again from ${account.path("unsent")}, or change reply_to= in ${file}, or run ${remove}.`;
@@ -140,7 +140,9 @@ export function viewUnsent({ account, deliveries, queue }: Outbox): UnsentView[]
   );
   const reasonFor = (name: string): string | null => {
     const stage = stages.get(name);
-    if (stage?.is === "published") return `an earlier wording is published as ${stage.post.url}`;
+    if (stage?.is === "published") {
+      return `${stage.unreached ? `${stage.unreached.join(" and ")} did not get it; it` : "an earlier wording"} is published as ${stage.post.url}`;
+    }
     return stage?.is === "unsent" ? stage.reason : null;
   };
   const named = new Set(

@@ -2,6 +2,7 @@ import { resolveChoices } from "../../formats/post/poll-choices.ts";
 import { parseDuration } from "../../formats/values/quantities.ts";
 import { changeRelationship, changeTagFollow } from "../../mastodon/accounts.ts";
 import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
+import { getRelationship } from "../../mastodon/relationships.ts";
 import { castVote, deleteStatus, getOriginal, getPoll } from "../../mastodon/statuses.ts";
 import { messageOf } from "../../model/errors.ts";
 import { isWebUrl } from "../../model/ids.ts";
@@ -13,7 +14,7 @@ import type { Ticket } from "../../store/outbox/outbox.ts";
 import { writeThread } from "../receive/threads.ts";
 import { correspondentsOf } from "../sealed/correspondents.ts";
 import type { Session } from "../session.ts";
-import { DropError, HoldError, wasTried, whileTried } from "./outcome.ts";
+import { DropError, HoldError, holdIfUnable, wasTried, whileTried } from "./outcome.ts";
 import { existingAccount, findPost } from "./resolve.ts";
 
 export async function existingPost(session: Session, ticket: Ticket): Promise<Status> {
@@ -46,13 +47,17 @@ export async function sendRelationship(session: Session, ticket: Ticket): Promis
   const { api } = session;
   const action = ticket.undo ? `un${ticket.kind}` : ticket.kind;
   if (ticket.target.startsWith("#")) {
-    return whileTried(session, ticket, () => changeTagFollow(api, ticket.target.slice(1), action));
+    return whileTried(session, ticket, () => changeTagFollow(api, ticket.target.slice(1), action)).catch(
+      (error) => holdIfUnable(session, error, "follow hashtags"),
+    );
   }
   const body = ticket.duration ? await muteLength(session, ticket.duration) : undefined;
   const account = await existingAccount(session, ticket, ticket.target);
   try {
     await whileTried(session, ticket, () => changeRelationship(api, account.id, action, body));
   } catch (error) {
+    if (ticket.undo && isApiRefusal(error) && (await isUndone(session, ticket, account.id))) return;
+    if (ticket.kind === "mute") return holdIfUnable(session, error, "mute accounts");
     if (action !== "follow" || !isApiRefusal(error, 403)) throw error;
     // The server answers the same 403 whether the account has moved or a block is in the way, so say which.
     throw new HoldError(
@@ -61,6 +66,13 @@ export async function sendRelationship(session: Session, ticket: Ticket): Promis
         : `${error.message}; one of you may have blocked the other, or their server`,
     );
   }
+}
+
+/** snac refuses to undo what was never done, where other servers answer that it is undone. */
+async function isUndone({ api }: Session, { kind }: Ticket, accountId: string): Promise<boolean> {
+  const ties = await getRelationship(api, accountId);
+  if (kind === "follow") return ties.following === false && !ties.requested;
+  return ties[kind === "mute" ? "muting" : "blocking"] === false;
 }
 
 /**

@@ -1,6 +1,5 @@
 import { carrierIn, carrierOf } from "../../formats/sealed/carrier.ts";
 import { shellWord } from "../../formats/text/text.ts";
-import { mentionsIn } from "../../formats/values/address.ts";
 import { isDenied } from "../../mastodon/api.ts";
 import type { ScheduledStatus } from "../../mastodon/entities.ts";
 import { deleteStatus } from "../../mastodon/statuses.ts";
@@ -21,6 +20,7 @@ import { correspondentsOf } from "../sealed/correspondents.ts";
 import type { Session } from "../session.ts";
 import { droppedParts, misplacement } from "./post-match.ts";
 import type { Sending } from "./prepare.ts";
+import { unreachedBy, WHY_UNREACHED } from "./recipients.ts";
 
 /**
  * Records that the server has published or scheduled the post. If it was published to a wider audience than
@@ -61,33 +61,31 @@ export async function recordArrival(
     return report.warn(news, { notable: true });
   }
   const { application, visibility } = arrived;
-  const { wasRemoved, edited } = recordPublished(
+  const isDirect = (request.meant ?? request.visibility) === "direct";
+  const unreached = isDirect ? unreachedBy(session, request.text, arrived) : [];
+  const { wasRemoved, kept } = recordPublished(
     outbox,
     ticket,
-    { post, fingerprint, application },
+    { post, fingerprint, application, unreached: unreached.length > 0 ? unreached : undefined },
     (state) =>
       addEvent(account, state, "on-published", { entry: line, ...post, visibility, text: request.text }),
   );
   published.set(arrived.id, arrived);
-  report.sent.push({ entry: line, ...post });
+  if (unreached.length === 0 || arrived.mentions.length > 0) report.sent.push({ entry: line, ...post });
   const suffix = `-a ${shellWord(account.name)}`;
   if (wasRemoved) {
     report.needsUser(
       `${line} was published before you removed it: ${post.url}. To delete it: msync queue remove post ${shellWord(post.id)} ${suffix}`,
     );
-  } else if (edited && part) {
-    report.needsUser(`${line} was sent before you edited it. Your changes are kept in ${edited}.`);
-  } else if (edited) {
+  } else if (unreached.length > 0) {
     report.needsUser(
-      `${line} was published before you edited it: ${post.url}. To send your changes: msync queue edit ${shellWord(post.id)} ${shellWord(edited)} ${suffix}`,
+      `${unreached.join(" and ")} did not get ${line}: ${WHY_UNREACHED}. It is on the server as ${post.url}.${kept ? ` Its text is kept in ${kept}, to mend and queue again.` : ""}`,
     );
-  }
-  if (
-    part &&
-    arrived.mentions.length < correspondentsOf(session).addressing.others(mentionsIn(request.text), []).length
-  ) {
+  } else if (kept && part) {
+    report.needsUser(`${line} was sent before you edited it. Your changes are kept in ${kept}.`);
+  } else if (kept) {
     report.needsUser(
-      `The server did not take all the names in ${line} for mentions, so not every recipient gets it: ${post.url}`,
+      `${line} was published before you edited it: ${post.url}. To send your changes: msync queue edit ${shellWord(post.id)} ${shellWord(kept)} ${suffix}`,
     );
   }
   const dropped = droppedParts(request, arrived);

@@ -2,7 +2,7 @@
 import { hashOf } from "../../formats/account/file-name.ts";
 import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
 import type { RefusedError } from "../../mastodon/errors.ts";
-import { publish } from "../../mastodon/statuses.ts";
+import { getStatus, publish } from "../../mastodon/statuses.ts";
 import type { Attempt, Delivery } from "../../model/delivery.ts";
 import { messageOf } from "../../model/errors.ts";
 import type { PostRequest } from "../../model/post.ts";
@@ -20,6 +20,7 @@ import { recordArrival } from "./arrival.ts";
 import { HoldError, isDefiniteFailure, NotNow, stillQueued } from "./outcome.ts";
 import { LONG_GRACE, SHORT_GRACE } from "./post-search.ts";
 import { QUOTE_FORBIDDEN, type Sending } from "./prepare.ts";
+import { holdReasonFor } from "./refusals.ts";
 import { forgetUploads } from "./uploads.ts";
 
 /**
@@ -76,6 +77,10 @@ export async function attemptPost(
       await recordArrival(sending, ticket, previous ?? attempt, verdict.found);
       return true;
     }
+    if (isApiRefusal(error, 404)) {
+      forgetUploads(session, ticket);
+      throw new HoldError(await whatWasNotFound(session, request, error, attempt.key === previous?.key));
+    }
     if (isApiRefusal(error)) throw explainRefusal(session, ticket, request, error);
     if (isDefiniteFailure(error)) {
       recordNotSent(outbox, ticket, before, messageOf(error));
@@ -99,18 +104,32 @@ function afterNoAnswer({ options, quirks }: Session, { key }: Attempt, error: un
   };
 }
 
+/** A new post can get a 404 for its parent, for the post that it quotes, or for its idempotency key. */
+async function whatWasNotFound(
+  { api, quirks }: Session,
+  { replyToId, quoteId }: PostRequest,
+  refusal: RefusedError,
+  isRepeat: boolean,
+): Promise<string> {
+  if (replyToId && !(await getStatus(api, replyToId).catch(() => true))) {
+    return `the post it replies to, ${replyToId}, has been deleted or is hidden from you`;
+  }
+  // `planPost` has just read the quoted post, so it exists.
+  if (quoteId && !isRepeat) return QUOTE_FORBIDDEN;
+  if (!quirks.refusesKeyOfDeleted) return holdReasonFor(refusal);
+  const sender = isRepeat ? "an earlier try whose answer was lost" : "a copy of this folder, it seems";
+  return `the server has had this post already, from ${sender}, and it has been deleted since. A retry publishes it anew`;
+}
+
 function explainRefusal(
   session: Session,
   ticket: FileTicket,
   request: PostRequest,
   refusal: RefusedError,
 ): Error {
-  // Mastodon answers 404 if the quoted post may not be quoted. `planPost` has just read that post, so it
-  // exists.
-  if (request.quoteId && refusal.status === 404) return new HoldError(QUOTE_FORBIDDEN);
   if (!request.scheduledAt) {
     forgetUploads(session, ticket);
-    return new HoldError(refusal.message);
+    return new HoldError(holdReasonFor(refusal));
   }
   recordKeptLocal(session.outbox, ticket, refusal.message);
   session.report.warn(

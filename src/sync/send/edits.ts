@@ -15,6 +15,7 @@ import { correspondentsOf } from "../sealed/correspondents.ts";
 import type { Session } from "../session.ts";
 import { DropError, HoldError, wasTried, whileTried } from "./outcome.ts";
 import { contentTypeOf, pollOf, refuseUnsendable } from "./prepare.ts";
+import { unreachedBy, WHY_UNREACHED } from "./recipients.ts";
 import { findPost } from "./resolve.ts";
 import { uploadCounted } from "./stuck-uploads.ts";
 import { forgetUploads } from "./uploads.ts";
@@ -58,10 +59,29 @@ export async function sendEdit(session: Session, ticket: FileTicket): Promise<vo
     }
     // The user has changed the file while the request was under way, so the newer version has to go too.
     if (readQueuedPost(account, ticket.file).fingerprint !== fingerprint) continue;
+    const unreached =
+      post.visibility === "direct" ? newlyUnreached(session, source, request, post, edited) : [];
+    if (unreached.length > 0) {
+      throw new HoldError(
+        `the server took the edit, but ${unreached.join(" and ")} did not get it: ${WHY_UNREACHED}`,
+      );
+    }
     const ignored = partsStillDiffering(draft, edited);
     if (ignored.length === 0) return;
     throw new HoldError(`the server took the edit, but left the ${ignored.join(" and ")} unchanged`);
   }
+}
+
+/** Those whom the edit adds to a direct message in vain. The user has been told of earlier ones already. */
+function newlyUnreached(
+  session: Session,
+  source: Source | undefined,
+  { text }: PostRequest,
+  before: Status,
+  after: Status,
+): string[] {
+  const known = unreachedBy(session, source?.text ?? "", before);
+  return unreachedBy(session, text, after).filter((handle) => !known.includes(handle));
 }
 
 function refuseImpossible(session: Session, draft: Draft, post: Status, source: Source | undefined): void {
@@ -140,16 +160,18 @@ async function buildEdit(
   if (server.software === "pleroma" || server.software === "akkoma") {
     for (const { id, description } of descriptions) await describeMedia(api, id, description);
   }
+  const warning = draft.warning ?? source?.warning ?? post.warning;
   return {
     text,
-    warning: draft.warning ?? source?.warning ?? post.warning,
+    warning,
     contentType: contentTypeOf(draft, server) ?? source?.contentType,
     mediaIds: draft.attachments
       ? await uploadCounted(session, ticket, draft.attachments)
       : post.attachments.map(({ id }) => id),
     descriptions: descriptions.length > 0 ? descriptions : undefined,
     language: draft.language ?? post.language,
-    sensitive: draft.sensitive ?? post.sensitive,
+    // snac keeps the warning only if this is set.
+    sensitive: server.software === "snac" ? warning !== "" : (draft.sensitive ?? post.sensitive),
     poll,
   };
 }

@@ -13,6 +13,7 @@
 
 import { isApiRefusal } from "../../mastodon/api.ts";
 import { TokenError } from "../../mastodon/errors.ts";
+import { describeUnexpected, isUnexpected } from "../../model/errors.ts";
 import { isNewPost, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { BudgetSpentError } from "../../net/errors.ts";
 import type { Claim } from "../../net/right-of-way.ts";
@@ -34,6 +35,7 @@ import { PostSearch } from "./post-search.ts";
 import { sendPost } from "./posts.ts";
 import type { Sending } from "./prepare.ts";
 import { PROFILE_SENDERS } from "./profiles.ts";
+import { holdReasonFor } from "./refusals.ts";
 import { Stoppage } from "./stoppage.ts";
 import { batchesOf, nextUploadBytes } from "./stuck-uploads.ts";
 import { sendToggle, TOGGLES, wouldOvertake } from "./toggles.ts";
@@ -186,7 +188,7 @@ export class Sender {
       } else if (error instanceof HoldError) {
         hold(session, ticket, { reason: error.message, fingerprint, cause: error.holdCause });
       } else if (isApiRefusal(error)) {
-        hold(session, ticket, { reason: error.message, fingerprint });
+        hold(session, ticket, { reason: holdReasonFor(error), fingerprint });
       } else if (error instanceof TokenError && error.newLoginHelps && !mayBeOut) {
         stoppage.noteMissingScope(ticket, error);
         const reason = "your login does not have the permission (scope) for this";
@@ -195,11 +197,24 @@ export class Sender {
         stoppage.noteBudgetSpent();
         report.tryLater("The data budget does not cover the whole queue; the rest stays queued.", error);
       } else if (!(error instanceof NotNow)) {
-        await stoppage.noteFailure(ticket, error);
+        if (isUnexpected(error)) this.holdAfterFault(ticket, error, fingerprint);
+        else await stoppage.noteFailure(ticket, error);
         throw error;
       }
       return false;
     }
+  }
+
+  /** The same fault would come at every sync. If a request had left, the hold keeps that in mind. */
+  private holdAfterFault(ticket: Ticket, error: unknown, fingerprint: string | undefined): void {
+    const reason = `sending it met ${describeUnexpected(error)}`;
+    hold(
+      this.session,
+      ticket,
+      wasTried(this.session, ticket)
+        ? { reason: `${reason}, and it may have arrived`, cause: "doubt" }
+        : { reason, fingerprint },
+    );
   }
 
   private async send(ticket: Ticket): Promise<void> {

@@ -73,6 +73,9 @@ export async function sendToggle(session: Session, entry: Ticket, toggle: Toggle
       if (isUnknown && tries.count(error)) await link.backOff(tries.failures + (mayRepeat ? 2 : 0));
       const post = await getOriginal(session.api, id);
       if (isSettled(post)) return;
+      if (entry.kind === "pin" && !isUnknown && !session.owns(post)) {
+        throw new HoldError(`the post is @${post.author.acct}'s, and only your own can be pinned`);
+      }
       const wasBoostId = identityOf(post.id) !== identityOf(id);
       if (isUnknown ? tries.areSpent : !wasBoostId) throw error;
       id = post.id;

@@ -14,6 +14,7 @@ import { attachmentFile } from "../../store/outbox/post-files.ts";
 import { takeNote } from "../../store/outbox/progress.ts";
 import type { Session } from "../session.ts";
 import { HoldError } from "./outcome.ts";
+import { holdReasonFor } from "./refusals.ts";
 
 /** Mastodon purges unattached uploads after 24 hours. */
 const UPLOAD_LIFETIME = 20 * HOUR;
@@ -36,7 +37,8 @@ export async function uploadAttachments(
     } catch (error) {
       if (!isApiRefusal(error)) throw error;
       forgetUploads(session, ticket);
-      throw new HoldError(`the attachment ${attachment.path} was refused: ${error.message}`);
+      const advice = error.status === 413 ? '. "queue post --photo-size 1600" makes a photo smaller' : "";
+      throw new HoldError(`the attachment ${attachment.path} was refused: ${holdReasonFor(error)}${advice}`);
     }
   }
   return ids;

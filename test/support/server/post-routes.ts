@@ -32,7 +32,9 @@ function readContent({ world, body, encoding }, own = []) {
   if (!hasWords && media.length === 0 && !body[quirks.quoteParameter]) {
     return refuse(422, "Validation failed: Text can't be blank");
   }
-  if ([...(warning + text.replace(/https?:\/\/\S+/g, "x".repeat(23)))].length > quirks.maxCharacters) {
+  // As before Unicode 15.1, a mark joins the letter before it, and a stacked consonant counts by itself.
+  const counted = (warning + text.replace(/https?:\/\/\S+/g, "x".repeat(23))).replace(/\p{M}/gu, "");
+  if ([...counted].length > quirks.maxCharacters) {
     return refuse(422, `Validation failed: Text character limit of ${quirks.maxCharacters} exceeded`);
   }
   const { poll } = quirks.pollEncodings.includes(encoding) ? body : {};
@@ -63,7 +65,7 @@ function replay(request, { made, isScheduled }) {
   const isThere = isScheduled ? scheduled.includes(made) : !made.deleted;
   // Mastodon looks for the earlier result among the kind of post that this request asks for.
   if (quirks.idempotency !== "honour" || !isThere || isScheduled !== wantsSchedule(request)) {
-    return refuse(Number(quirks.idempotency) || 404, "Replay failed");
+    return Number(quirks.idempotency) ? refuse(Number(quirks.idempotency), "Replay failed") : NOT_FOUND;
   }
   return { json: (isScheduled ? presentScheduled : presentStatus)(request, made) };
 }
@@ -129,6 +131,7 @@ export function editStatus(request, status) {
     Object.assign(content.fields.media.find((upload) => upload.id === id) ?? {}, { description });
   }
   if (editsIgnore.includes("poll")) content.fields.poll = status.poll;
+  if (world.quirks.sensitiveNeedsWarning && !content.fields.sensitive) content.fields.warning = "";
   world.edit(status, {
     ...content.fields,
     text: storedText(world, content.text),

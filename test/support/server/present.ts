@@ -23,6 +23,7 @@ function renderText({ origin, world }, { text, asked }) {
     if (world.quirks.ignoresBareMentions && asked && !domain) return whole;
     const url = `${domain ? `https://${domain}` : origin}/@${user}`;
     const acct = domain ? `${user}@${domain}` : user;
+    if (world.users.get(acct)?.isUnknown) return whole;
     mentions.push({ id: world.users.get(acct)?.id ?? "0", username: user, acct, url });
     return `<span class="h-card"><a href="${url}" class="u-url mention">@<span>${user}</span></a></span>`;
   });

@@ -243,6 +243,6 @@ test("a server that drops a recipient's mention is told of", async () => {
   await user.post("secret", "@wren Rendezvous", "encrypt=true");
   expect(await user.run("sync")).toMatchObject({
     code: 1,
-    stderr: expect.stringContaining("not every recipient"),
+    stderr: expect.stringContaining("@wren did not get ENCRYPT secret"),
   });
 });

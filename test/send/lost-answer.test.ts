@@ -51,12 +51,19 @@ test.each(Object.keys(FLAVOURS))(
     world.post("me", "Same words", { at: world.now() - MINUTE });
     user.save("a.png", PNG);
     await user.post("tricky", TRICKY);
-    await user.post("direct", "@wren psst", "visibility=direct");
+    await user.post("direct", "@wren@far.test psst", "visibility=direct");
     await user.post("picture", "", "attach=a.png");
     for (const name of ["once", "twice"]) await user.post(name, "Same words");
     server.fail(POST, "cut", { after: true, times: Infinity });
     await user.ok("sync");
-    expect(world.textsBy("me")).toEqual(["Same words", TRICKY, "@wren psst", "", "Same words", "Same words"]);
+    expect(world.textsBy("me")).toEqual([
+      "Same words",
+      TRICKY,
+      "@wren@far.test psst",
+      "",
+      "Same words",
+      "Same words",
+    ]);
   },
 );
 

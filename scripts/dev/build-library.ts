@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { build } from "esbuild";
-import { COMMON } from "./build-options.ts";
+import { bundledIn, COMMON } from "./build-options.ts";
 
 const OUT = "dist/library";
 /** The bundled CommonJS packages need `require`, and the keyring's helper lies in dist/. */
@@ -23,7 +23,7 @@ export async function buildLibrary(): Promise<string[]> {
     banner: { js: BANNER },
   });
   writeDeclarations();
-  return Object.keys(metafile.inputs);
+  return bundledIn(metafile);
 }
 
 /** Ships only the declarations that `index.ts` leads to. They must need no package, as a user may not have its types. */

@@ -1,10 +1,18 @@
 import path from "node:path";
-import type { BuildOptions, Plugin } from "esbuild";
+import type { BuildOptions, Metafile, Plugin } from "esbuild";
+
+export const standIn = (name: string): { path: string } => ({ path: path.join(import.meta.dirname, name) });
+
+/** The files of which some code went into the output. */
+export function bundledIn({ outputs }: Metafile): string[] {
+  return Object.values(outputs).flatMap(({ inputs }) =>
+    Object.keys(inputs).filter((file) => inputs[file]?.bytesInOutput),
+  );
+}
 
 const undiciParts: Plugin = {
   name: "undici-parts",
   setup(builder) {
-    const standIn = (name: string): { path: string } => ({ path: path.join(import.meta.dirname, name) });
     builder.onResolve({ filter: /^undici$/ }, ({ importer }) =>
       standIn(importer.endsWith("websocket.ts") ? "undici-websocket.js" : "undici-parts.js"),
     );
@@ -19,8 +27,8 @@ export const COMMON = {
   bundle: true,
   platform: "node",
   target: "node20.19",
-  // The first two are optional and native. terminal-kit finds its files at run time.
-  external: ["keytar", "sharp", "terminal-kit"],
+  // These are optional and native. Every other package is bundled, and so is only a development dependency.
+  external: ["keytar", "sharp"],
   // proper-lockfile is given a file system of our own, and its default would only slow the start.
   alias: {
     "graceful-fs": "node:fs",
@@ -28,6 +36,10 @@ export const COMMON = {
   },
   loader: { ".liquid": "text", ".css": "text" },
   plugins: [undiciParts],
+  // Names are kept, for stack traces.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
   legalComments: "none",
   metafile: true,
   logLevel: "warning",

@@ -96,9 +96,8 @@ fs.rmSync = (file, options) => {
 // Changes the program's text as it loads, to show that a test notices when a safeguard is gone.
 if (settings.rewrite) {
   fs.readFileSync = (file, ...rest) => {
-    if (String(file).endsWith(".cache")) return undefined;
     const content = real.readFileSync(file, ...rest);
-    if (!String(file).endsWith("sync.bundle")) return content;
+    if (!String(file).endsWith("sync.bundle.cjs")) return content;
     return settings.rewrite.reduce((text, { from, to }) => {
       if (!new RegExp(from).test(text)) throw new Error(`The program has nothing like ${from}`);
       return text.replace(new RegExp(from), to);

@@ -1,6 +1,6 @@
 import v8 from "node:v8";
 
-/** For the commands that go through much data. Call it once the bundle is loaded: flags void a code cache. */
+/** For the commands that go through much data. */
 export function keepMemoryLow(): void {
   // V8 would let the heap grow to four times what is live before it collects.
   v8.setFlagsFromString("--heap-growing-percent=25");

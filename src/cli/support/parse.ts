@@ -1,4 +1,4 @@
-import yargs from "yargs/yargs";
+import { Parser } from "yargs/helpers";
 import { closestWord } from "../../formats/text/suggest.ts";
 import { UsageError } from "../../model/errors.ts";
 import {
@@ -125,7 +125,7 @@ function scanWithModes(root: Command, words: string[]): Scan {
 }
 
 function parseOptions(path: Command[], words: string[]): Record<string, unknown> {
-  // Most calls have no option, and need not pay for setting yargs up.
+  // Most calls have no option, and need not pay for setting the parser up.
   if (words.length === 0) return {};
   const options = optionsAlong(path);
   const spellings = options.flatMap(spellingsOf);
@@ -136,40 +136,34 @@ function parseOptions(path: Command[], words: string[]): Record<string, unknown>
     const close = unknown.length > 2 && closestWord(unknown, spellings);
     throw usageError(path, `There is no option ${unknown}${close ? `; did you mean ${close}?` : "."}`);
   }
-  const definitions = options.map(({ name, aliases, value, takesMany }) => [
-    name,
-    {
-      alias: aliases ?? [],
-      type: value ? "string" : "boolean",
-      array: takesMany,
-      nargs: value && !takesMany ? 1 : undefined,
-      requiresArg: value !== undefined && !!takesMany,
-    },
-  ]);
-  const parsed = yargs(words)
-    .parserConfiguration({
+  const valued = options.filter(({ value }) => value);
+  const namesOf = (some: Option[]): string[] => some.map(({ name }) => name);
+  const { argv, error } = Parser.detailed(words, {
+    alias: Object.fromEntries(options.map(({ name, aliases = [] }) => [name, aliases])),
+    boolean: namesOf(options.filter(({ value }) => !value)),
+    string: namesOf(valued),
+    array: namesOf(options.filter(({ takesMany }) => takesMany)),
+    // To yargs, NaN values are one or more.
+    narg: Object.fromEntries(valued.map(({ name, takesMany }) => [name, takesMany ? Number.NaN : 1])),
+    configuration: {
       "parse-numbers": false,
       "parse-positional-numbers": false,
       "camel-case-expansion": false,
       "dot-notation": false,
       "boolean-negation": false,
-    })
-    .detectLocale(false)
-    .help(false)
-    .version(false)
-    .options(Object.fromEntries(definitions))
-    .fail((message) => {
-      throw usageError(
-        path,
-        `${message.replace(/^Not enough arguments following: (.*)/, (_, name) => `${name.length > 1 ? "--" : "-"}${name} needs a value`)}.`,
-      );
-    })
-    .parseSync();
+    },
+  });
+  if (error) {
+    throw usageError(
+      path,
+      `${error.message.replace(/^Not enough arguments following: (.*)/, (_, name) => `${name.length > 1 ? "--" : "-"}${name} needs a value`)}.`,
+    );
+  }
   const restore = (value: unknown): unknown => {
     if (Array.isArray(value)) return value.map(restore);
     return typeof value === "string" ? value.replace(VERBATIM, "") : value;
   };
-  return Object.fromEntries(options.map(({ name }) => [name, restore(parsed[name])]));
+  return Object.fromEntries(options.map(({ name }) => [name, restore(argv[name])]));
 }
 
 function checkArguments(path: Command[], words: string[]): void {

@@ -22,7 +22,9 @@ const PATIENCE = 20 * SECOND;
  * then only an empty folder, so neither can take away a rival's lock.
  */
 const ownedFs = {
-  ...fs,
+  // Not `...fs`, whose getters would load Node's streams and promises at every start.
+  statSync: fs.statSync,
+  utimesSync: fs.utimesSync,
   mkdirSync(lock: string): void {
     // The threads of a program that uses the library share a process id, so that alone is not unique.
     const staged = `${lock}.${process.pid}.${Math.random().toString(36).slice(2)}`;

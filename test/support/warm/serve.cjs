@@ -1,28 +1,16 @@
 // A warm process. It runs each command that it is sent as the launcher would, but stays for the next one.
 const fs = require("node:fs");
-const path = require("node:path");
 const v8 = require("node:v8");
-const vm = require("node:vm");
 const { readSettings } = require("../preload.cjs");
 const pace = require("./pace.cjs");
-
-const DIST = path.join(__dirname, "../../../dist");
-const bundles = new Map();
 
 // Only a power cut needs it, and on some disks it is most of a command's time.
 fs.fsyncSync = () => {};
 // The program's flags save memory in a short run, and would slow this long one.
 v8.setFlagsFromString = () => {};
 
-function load(id) {
-  if (!id.endsWith(".bundle")) return require(id);
-  if (!bundles.has(id)) {
-    const [filename, bundle] = [path.join(DIST, id), { exports: {} }];
-    vm.runInThisContext(fs.readFileSync(filename, "latin1"), filename)(bundle, load, DIST);
-    bundles.set(id, bundle.exports);
-  }
-  return bundles.get(id);
-}
+// Not before the first command, whose environment it may read as it loads.
+const program = () => require("../../../dist/main.bundle.cjs");
 
 const nextTurn = () => new Promise(setImmediate);
 // Node keeps a spare reader after an upload, and lists it as active.
@@ -40,7 +28,7 @@ async function run({ words, env, cwd, keepsPauses, mark }) {
   const { stdout, stderr } = process;
   const openBefore = countOpen();
 
-  const code = await load("main.bundle").main(words);
+  const code = await program().main(words);
 
   // Sockets that were closed at the end take a few turns to go.
   for (let turn = 0; turn < 20 && countOpen() > openBefore; turn++) await nextTurn();
@@ -56,5 +44,5 @@ async function run({ words, env, cwd, keepsPauses, mark }) {
 }
 
 process.on("message", (message) => message.words && run(message));
-process.on("uncaughtException", (error) => process.exit(load("main.bundle").reportFailure(error, true)));
+process.on("uncaughtException", (error) => process.exit(program().reportFailure(error, true)));
 process.on("disconnect", () => process.exit());

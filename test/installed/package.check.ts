@@ -3,21 +3,13 @@ import { expect, test } from "vitest";
 import { assistantOf } from "../mcp/support.ts";
 import { hasSecret, located, noisy, queuePhoto } from "../photos/support.ts";
 import { BOT, checkTheBot } from "../support/bot.ts";
-import { newServer, newUser, PNG } from "../support/index.ts";
+import { newServer, PNG } from "../support/index.ts";
 import { startKeyring } from "../support/keyring.ts";
 import { doTheMainJob } from "../support/main-job.ts";
 import { startSnac } from "../support/snac.ts";
 import { PROJECT } from "../support/user.ts";
 import { openReader } from "../tui/support.ts";
-
-const prefix = process.env.MSYNC_INSTALLED;
-
-function userOfInstallation() {
-  const user = newUser();
-  user.command = ["msync"];
-  user.env.PATH = `${prefix}/bin:${user.env.PATH}`;
-  return user;
-}
+import { dependOnInstallation, PACKAGE, prefix, userOfInstallation } from "./support.ts";
 
 test("the installed program does the main job against a real server", async () => {
   const snac = await startSnac(["alice", "bob"]);
@@ -28,20 +20,6 @@ test("the installed program does the main job against a real server", async () =
   );
   expect(await snac.logIn(bob, "bob")).toContain("user.config, which only you can read");
   await doTheMainJob(alice, bob);
-});
-
-test("it runs on the same Node as this test, and Node has no warnings for it", async () => {
-  const user = userOfInstallation();
-  const server = await newServer();
-  user.addAccount(server.origin, server.world.issueToken("me"));
-  server.world.post("wren", "Ahoy");
-  const report = user.save("report.cjs", 'require("fs").writeFileSync("version", process.version);');
-  user.env.NODE_OPTIONS = `--require ${report}`;
-  for (const words of ["sync", "status", "queue print"]) {
-    const { code, stderr } = await user.run(words);
-    expect([code, stderr], words).toEqual([0, expect.not.stringMatching(/^\(node:\d+\)/m)]);
-  }
-  expect(fs.readFileSync(`${user.home}/version`, "utf8")).toBe(process.version);
 });
 
 test("qpost, the man page, the completions and the scripts come with it", async () => {
@@ -57,7 +35,7 @@ test("qpost, the man page, the completions and the scripts come with it", async 
     "scripts/quickpost.sh",
     "docs/reading.md",
   ]) {
-    expect(fs.existsSync(`${prefix}/lib/node_modules/msync-ts/${file}`), file).toBe(true);
+    expect(fs.existsSync(`${PACKAGE}/${file}`), file).toBe(true);
   }
 });
 
@@ -67,16 +45,9 @@ test("the installed program serves an assistant, and has the SDK's licence", asy
   const id = await (await assistantOf(user)).propose("Ahoy");
   await user.ok(["queue", "approve", id]);
   expect(user.queue).toEqual([`POST ${id}`]);
-  const licences = `${prefix}/lib/node_modules/msync-ts/dist/THIRD-PARTY-LICENSES.txt`;
+  const licences = `${PACKAGE}/dist/THIRD-PARTY-LICENSES.txt`;
   expect(fs.readFileSync(licences, "utf8")).toContain("@modelcontextprotocol/server (");
 });
-
-/** Makes the user's home a project that depends on the installed package. */
-function dependOnInstallation(user) {
-  fs.mkdirSync(`${user.home}/node_modules`, { recursive: true });
-  fs.rmSync(`${user.home}/node_modules/msync-ts`, { force: true });
-  fs.symlinkSync(`${prefix}/lib/node_modules/msync-ts`, `${user.home}/node_modules/msync-ts`);
-}
 
 test("the bot in the manual runs on the installed library", () =>
   checkTheBot((user) => {

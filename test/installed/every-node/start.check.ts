@@ -1,0 +1,53 @@
+import fs from "node:fs";
+import { expect, test } from "vitest";
+import { certificates } from "../../support/certificates.ts";
+import { newServer } from "../../support/index.ts";
+import { authorize } from "../../support/server/login-routes.ts";
+import { PACKAGE, userOfInstallation } from "../support.ts";
+
+const NO_WARNING = expect.not.stringMatching(/^\(node:\d+\)/m);
+
+test("it logs in and syncs on the same Node as this test, which has no warnings for it", async () => {
+  const [user, server] = [userOfInstallation(), await newServer({ tls: true, offersHttp2: true })];
+  const report = user.save("report.cjs", 'require("fs").writeFileSync("version", process.version);');
+  user.env.NODE_OPTIONS = `--require ${report}`;
+  user.env.NODE_EXTRA_CA_CERTS = certificates().authority;
+  user.account = `me@127.0.0.1:${server.port}`;
+  const ok = async (words, input) => {
+    const { code, stdout, stderr } = await user.run(words, { input });
+    expect([code, stderr], words).toEqual([0, NO_WARNING]);
+    return stdout;
+  };
+  const { world } = server;
+  const post = world.post("wren", "Ahoy");
+
+  const login = `new -a me@${server.origin} --token-store file`;
+  await ok(`config auth_code ${authorize(world, await ok(login), "me")}`);
+  await ok(login);
+  await ok(`queue fav ${post.id}`);
+  await ok("queue post -", "Ashore");
+  await ok("sync");
+  expect([world.user("me").favs.size, world.textsBy("me")]).toEqual([1, ["Ashore"]]);
+  expect(await ok("read")).toContain("Ahoy");
+  expect(fs.readFileSync(`${user.home}/version`, "utf8")).toBe(process.version);
+});
+
+test.each([
+  ["bundle", "dist", ".bundle.cjs"],
+  ["chunk of the library", "dist/library", ".js"],
+])("every %s loads", async (_, folder, ending) => {
+  const user = userOfInstallation();
+  const files = fs.readdirSync(`${PACKAGE}/${folder}`).filter((name) => name.endsWith(ending));
+  expect(files).not.toEqual([]);
+  // A shared bundle runs each of its modules only when that is asked for.
+  const code = `for (const file of process.argv.slice(2)) {
+    const bundle = (await import(file)).default;
+    if (file.endsWith(".cjs") && !bundle.__esModule) for (const load of Object.values(bundle)) load();
+  }`;
+  const paths = files.map((name) => `${PACKAGE}/${folder}/${name}`);
+  expect(await user.exec(["node", user.save("load.mjs", code), ...paths])).toEqual({
+    code: 0,
+    stdout: "",
+    stderr: "",
+  });
+});

@@ -32,9 +32,10 @@ export async function runAction(call: Call): Promise<void> {
 
 /** Tells someone at a terminal of ids that may be mistyped. Scripts and editors are spared the search. */
 export async function noticeUnlisted(account: Account, kind: QueueKind, targets: string[]): Promise<void> {
-  // Loading `node:tty` takes milliseconds, so pipes and files are ruled out first.
+  // Loading `node:tty` takes milliseconds, so pipes and files are ruled out first. Wine refuses that question.
   const isTerminal = (fd: number): boolean =>
-    fs.fstatSync(fd).isCharacterDevice() && process.getBuiltinModule("node:tty").isatty(fd);
+    (process.platform === "win32" || fs.fstatSync(fd).isCharacterDevice()) &&
+    process.getBuiltinModule("node:tty").isatty(fd);
   if (!isAboutPost(kind) || !isTerminal(1) || !isTerminal(2)) return;
   (await import("./queue-notices.ts")).doubtIds(account, targets);
 }

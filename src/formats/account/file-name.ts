@@ -1,10 +1,13 @@
 import { percentEscape } from "../text/text.ts";
 
 const MAX_BYTES = 180;
+/** The first letter of a name that Windows takes for a device, whatever ending follows. */
+const DEVICE_START = /^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))./i;
 
 /** Turns an untrusted id or name into a single safe file name. Different inputs give different names. */
 export function escapeFileName(name: string): string {
-  const escaped = name.replace(/[\p{C}/\\:*?"<>|%]|^[.\s-]|[.\s]$/gu, percentEscape);
+  let escaped = name.replace(/[\p{C}/\\:*?"<>|%]|^[.\s-]|[.\s]$/gu, percentEscape);
+  if (process.platform === "win32") escaped = escaped.replace(DEVICE_START, percentEscape);
   if (Buffer.byteLength(escaped) <= MAX_BYTES) return escaped || "%";
   return `${[...escaped].slice(0, 40).join("")}%~${hashOf(name)}`;
 }

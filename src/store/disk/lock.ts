@@ -15,6 +15,8 @@ const SILENCE_LIMIT = 60 * SECOND;
 /** If the lock's date is already older than that limit, we wait only for one heartbeat to be missed. */
 const MISSED_HEARTBEAT = 1.5 * HEARTBEAT;
 const PATIENCE = 20 * SECOND;
+/** The error of renaming a folder onto one that holds a file. */
+const OCCUPIED = process.platform === "win32" ? "EPERM" : "ENOTEMPTY";
 
 /**
  * A lock is a folder with one file, named after its owner. It is renamed into place with that file inside,
@@ -34,7 +36,8 @@ const ownedFs = {
       fs.renameSync(staged, lock);
     } catch (error) {
       fs.rmSync(staged, { recursive: true, force: true });
-      const isTaken = systemCode(error) === "ENOTEMPTY" || fs.existsSync(lock);
+      // The rival may have let go again by now, and then only the code tells.
+      const isTaken = systemCode(error) === OCCUPIED || fs.existsSync(lock);
       throw isTaken ? Object.assign(new Error("held", { cause: error }), { code: "EEXIST" }) : error;
     }
   },

@@ -1,18 +1,17 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
-import { certificates } from "../../support/certificates.ts";
 import { newServer } from "../../support/index.ts";
+import { behindNginx } from "../../support/nginx.ts";
 import { authorize } from "../../support/server/login-routes.ts";
 import { PACKAGE, userOfInstallation } from "../support.ts";
 
 const NO_WARNING = expect.not.stringMatching(/^\(node:\d+\)/m);
 
-test("it logs in and syncs on the same Node as this test, which has no warnings for it", async () => {
-  const [user, server] = [userOfInstallation(), await newServer({ tls: true, offersHttp2: true })];
+test("it logs in and syncs through nginx over HTTP/2, on the same Node as this test and without warnings", async () => {
+  const [user, server] = [userOfInstallation(), await newServer()];
+  const nginx = await behindNginx(server, user);
   const report = user.save("report.cjs", 'require("fs").writeFileSync("version", process.version);');
   user.env.NODE_OPTIONS = `--require ${report}`;
-  user.env.NODE_EXTRA_CA_CERTS = certificates().authority;
-  user.account = `me@127.0.0.1:${server.port}`;
   const ok = async (words, input) => {
     const { code, stdout, stderr } = await user.run(words, { input });
     expect([code, stderr], words).toEqual([0, NO_WARNING]);
@@ -25,10 +24,12 @@ test("it logs in and syncs on the same Node as this test, which has no warnings 
   await ok(`config auth_code ${authorize(world, await ok(login), "me")}`);
   await ok(login);
   await ok(`queue fav ${post.id}`);
+  await ok("queue unblock far.test");
   await ok("queue post -", "Ashore");
   await ok("sync");
   expect([world.user("me").favs.size, world.textsBy("me")]).toEqual([1, ["Ashore"]]);
   expect(await ok("read")).toContain("Ahoy");
+  expect(nginx.requests()).toContain("HTTP/2.0 GET /api/v1/timelines/home 200");
   expect(fs.readFileSync(`${user.home}/version`, "utf8")).toBe(process.version);
 });
 

@@ -8,9 +8,18 @@ import { formatPostFile } from "../formats/post/post-file.ts";
 import { shellWord } from "../formats/text/text.ts";
 import { withoutFieldName } from "../formats/values/address.ts";
 import { MsyncError } from "../model/errors.ts";
+import { intentOf, withIntent } from "../model/intent.ts";
 import type { Draft } from "../model/post.ts";
 import type { Account } from "../store/account/account.ts";
-import { createDraft, draftFiles, originOf, realPath, saveOrigin } from "../store/drafts/draft-files.ts";
+import {
+  createDraft,
+  draftFiles,
+  noteDraftIntent,
+  originOf,
+  realPath,
+  saveOrigin,
+} from "../store/drafts/draft-files.ts";
+import { EarlierIntents } from "../store/drafts/earlier-intents.ts";
 import { publishedText } from "../store/drafts/published.ts";
 import { readPostBytes } from "../store/drafts/source.ts";
 import { findPost } from "../store/lists/list-files.ts";
@@ -47,9 +56,11 @@ export function composeNew(account: Account, draft: Draft, options: NewPostOptio
   // Without a line below the separator, an editor has nowhere to put the cursor.
   const text = [...notes, formatPostFile({ ...draft, body: draft.body || "\n" })].join("\n");
   const isMentions = !hasTypedText && /^(@\S+\s*)*$/.test(draft.body);
+  const file = createDraft(account, name, text);
+  noteDraftIntent(file, intentOf(draft));
   return {
     account,
-    file: createDraft(account, name, text),
+    file,
     kind: isAskedFor ? "asked for" : "new",
     prefilled: isMentions ? draft.body.trim() : "",
     notes,
@@ -94,6 +105,7 @@ export function composeEdit(account: Account, nameOrIdOrPath: string, listed?: L
 }
 
 function resume(account: Account, file: string): Composition {
+  noteDraftIntent(file);
   const notes = textOf(file).split("\n").filter(isNote);
   return { account, file, kind: "resumed", prefilled: "", origin: originOf(file), notes, notices: [] };
 }
@@ -104,6 +116,8 @@ function reword(outbox: Outbox, stored: StoredText): Composition {
   const [bytes, { draft, fingerprint }] = account.locked(
     () => [readPostBytes(stored.file, stored.file), readPostAt(stored.file)] as const,
   );
+  const intent = new EarlierIntents(outbox).ofFile(stored.file);
+  const meant = draft && withIntent(draft, intent);
   const isOut = delivery?.stage.is === "published";
   const origin = {
     delivery: delivery?.id,
@@ -111,12 +125,13 @@ function reword(outbox: Outbox, stored: StoredText): Composition {
     kept: isQueued ? undefined : path.relative(account.folder, stored.file),
     edits: editedBy(delivery),
     // A kept text whose post is published is a later wording, so it does not show what the server has.
-    before: isOut || editedBy(delivery) ? undefined : draft,
+    before: isOut || editedBy(delivery) ? undefined : meant,
   };
   const file = createDraft(account, stored.file, bytes, origin);
+  noteDraftIntent(file, intent);
   copyAttachmentsBeside(outbox, stored, file);
   const reason = delivery?.stage.is === "held" ? noteLines("refusal", `Held: ${delivery.stage.reason}`) : [];
-  const notes = [...reason, ...(draft ? notesAbout(account, draft) : [])];
+  const notes = [...reason, ...(meant ? notesAbout(account, meant) : [])];
   addNotes(file, notes);
   return { account, file, kind: isQueued ? "copy" : "kept copy", prefilled: "", origin, notes, notices: [] };
 }

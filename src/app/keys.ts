@@ -1,6 +1,6 @@
 // The keys for encrypted messages: the account's own, and those of its contacts.
 import fs from "node:fs";
-import { WHY_ENCRYPTED } from "../formats/sealed/checks.ts";
+import { recipientsOf, WHY_ENCRYPTED } from "../formats/sealed/checks.ts";
 import { generateKey, withPublicKey } from "../formats/sealed/cipher.ts";
 import {
   fingerprintOf,
@@ -11,7 +11,7 @@ import {
   parsePublicKey,
 } from "../formats/sealed/keys.ts";
 import { decodeText } from "../formats/text/decode.ts";
-import { mentionsIn, parseAccountReference } from "../formats/values/address.ts";
+import { parseAccountReference } from "../formats/values/address.ts";
 import { MsyncError, UsageError } from "../model/errors.ts";
 import { isWebUrl } from "../model/ids.ts";
 import type { Account } from "../store/account/account.ts";
@@ -109,7 +109,7 @@ function releaseMessagesTo(account: Account, handle: string): string[] {
     const stage = outbox.onLine(entry.line)?.stage;
     if (!entry.isEncrypted && !(stage?.is === "held" && stage.reason.includes(WHY_ENCRYPTED))) return false;
     const { draft } = readQueuedPost(account, entry.file ?? "");
-    return mentionsIn(draft?.body ?? "").some((acct) => addressing.handleOf(acct) === handle);
+    return recipientsOf(draft?.body ?? "").some((acct) => addressing.handleOf(acct) === handle);
   });
 }
 

@@ -1,6 +1,7 @@
 // Keeps a blog's text from being read as anything but text, by a server or by msync's own post files. A space
 // of no width does that without changing what a reader sees.
 
+import { setsAudience } from "../formats/post/header.ts";
 import { formatPostFile, parsePostFile } from "../formats/post/post-file.ts";
 import type { Draft } from "../model/post.ts";
 
@@ -30,7 +31,8 @@ export function withoutMentions(text: string, meant: ReadonlySet<string> = new S
 
 function readsBack(draft: Draft): boolean {
   try {
-    return parsePostFile(formatPostFile(draft), "").draft.body === draft.body;
+    const read = parsePostFile(formatPostFile(draft), "");
+    return read.draft.body === draft.body && !read.strayHeader;
   } catch {
     return false;
   }
@@ -43,7 +45,7 @@ function withoutHeaders(text: string): string {
       found === "=" ? `${BREAK}=` : found.replace(/^[^?#]*/, (start) => start.replaceAll("=", "%3D")),
     )
     .replace(/(post)(?=\s+body)|(msync)(?=\|)/gi, `$&${BREAK}`);
-  return BREAK + broken;
+  return BREAK + broken.replace(/(?<=\n).+/g, (line) => (setsAudience(line) ? BREAK + line : line));
 }
 
 export function asBody(text: string): string {

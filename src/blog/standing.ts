@@ -14,8 +14,9 @@ import type { Draft } from "../model/post.ts";
 import type { Announcement } from "../store/blog/announcements.ts";
 import { type Outcome, readOutcomes } from "../store/blog/outcomes.ts";
 import { announcementKeyOf } from "../store/outbox/announced.ts";
+import { readMeantPost } from "../store/outbox/intents.ts";
 import { type Outbox, ticketOf } from "../store/outbox/outbox.ts";
-import { keptPostPath, readPostAt, readQueuedPost } from "../store/outbox/post-files.ts";
+import { keptPostPath, readPostAt } from "../store/outbox/post-files.ts";
 
 /** A queued post or edit, whose file can be replaced. */
 export interface Waiting {
@@ -85,7 +86,7 @@ export class Standings {
   }
 
   private waitingIn(delivery: Delivery): Pick<Standing, "waiting" | "text"> {
-    const { draft, fingerprint } = readQueuedPost(this.outbox.account, delivery.file ?? "");
+    const { draft, fingerprint } = readMeantPost(this.outbox.account, delivery.file ?? "", delivery);
     return { waiting: { delivery, fingerprint, draft }, text: draft && hashOf(draft.body) };
   }
 }

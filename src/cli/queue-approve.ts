@@ -8,7 +8,7 @@ import {
 } from "../app/queue/proposals.ts";
 import { proposalLines } from "../formats/post/proposal-text.ts";
 import { EXIT, type ExitCode, MsyncError, messageOf, UsageError } from "../model/errors.ts";
-import type { ProposalView } from "../model/proposal.ts";
+import type { Proposal, ProposalView } from "../model/proposal.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { print, printError } from "./support/print.ts";
@@ -51,7 +51,13 @@ export async function approve(call: Call): Promise<ExitCode> {
 function approveUnasked(account: Account, view: ProposalView, evenIfLate: boolean): void {
   print(shown(view, isTerminal(1)));
   if (!view.proposal) throw new MsyncError(`${view.id} was not approved. ${view.obstacle}`);
-  print(`Queued ${approveProposal(account, view.proposal, { evenIfLate })}`);
+  queue(account, view.proposal, evenIfLate);
+}
+
+function queue(account: Account, proposal: Proposal, evenIfLate: boolean): void {
+  const { line, audience } = approveProposal(account, proposal, { evenIfLate });
+  print(`Queued ${line}`);
+  if (audience) printError(`${proposal.id}: ${audience}`);
 }
 
 async function ask(account: Account, view: ProposalView): Promise<"quit" | "next"> {
@@ -60,7 +66,7 @@ async function ask(account: Account, view: ProposalView): Promise<"quit" | "next
   const offer = `Queue it as ${account.name}${isLate ? ", late" : ""}? y(es), n(ot now), d(iscard), q(uit) [n] `;
   const answer = (await prompt(obstacle ? "n(ot now), d(iscard), q(uit) [n] " : offer))?.toLowerCase() ?? "q";
   if (/^y(es)?$/.test(answer) && proposal && !obstacle) {
-    print(`Queued ${approveProposal(account, proposal, { evenIfLate: isLate })}`);
+    queue(account, proposal, isLate);
   } else if (/^d(iscard)?$/.test(answer)) {
     discardProposals(account, [id]);
     print(`Discarded ${id}`);

@@ -1,4 +1,5 @@
 import { type QueuedPost, type QueueingOptions, queuePosts } from "../app/queue/posts.ts";
+import { audienceLines } from "../formats/post/audience-text.ts";
 import { parseStatusReference } from "../formats/values/address.ts";
 import { parsePhotoSize } from "../formats/values/photo-size.ts";
 import { noticeUnlisted } from "./queue-actions.ts";
@@ -25,6 +26,7 @@ export function queueingOptions(call: Call): QueueingOptions {
     split: call.flag("split"),
     encoding: call.text("encoding"),
     photoSize: photoSize === undefined ? undefined : parsePhotoSize(photoSize),
+    isAccountNamed: call.account !== undefined,
     notify: printError,
   };
 }
@@ -35,5 +37,6 @@ export function tellQueued(queued: QueuedPost[]): void {
     const verb = isReplacement ? "Changed" : edits ? `Queued an edit of ${edits} as` : "Queued";
     print(`${verb} ${name}${details && ` (${details})`}`);
   }
+  for (const line of audienceLines(queued)) printError(line);
   for (const { parentWarning } of queued) if (parentWarning) printError(parentWarning);
 }

@@ -1,5 +1,6 @@
 // Decides who may see a post before it is sent, and checks afterwards that the server published it that way.
 // It also decides which published posts may be shown to others, as on a web site.
+import { AUDIENCE_LOST } from "./intent.ts";
 import { type Draft, isVisibility, isWider, type PostRequest, type Visibility } from "./post.ts";
 import { appliesAccountDefault, keepsPostsLocal, visibilityAsShown } from "./post-support.ts";
 import type { ServerProfile } from "./server.ts";
@@ -9,7 +10,7 @@ export type Audience = Pick<PostRequest, "visibility" | "meant" | "localOnly">;
 type Seen = Pick<Status, "visibility" | "localOnly">;
 
 export interface AudienceFacts {
-  written: Pick<Draft, "visibility" | "localOnly">;
+  written: Pick<Draft, "visibility" | "widest" | "localOnly">;
   parent?: Seen;
   quoted?: Seen;
   /** The account's default visibility, freshly read from the server. Absent if it cannot be read. */
@@ -19,7 +20,8 @@ export interface AudienceFacts {
 
 /**
  * A visibility that the user wrote is used as it is. Otherwise the post gets the narrowest of the account's
- * default, its parent's visibility and that of a post that it quotes. A `doubt` is a reason to hold the post.
+ * default, its parent's visibility, that of a post that it quotes, and what the user named or was shown before.
+ * A `doubt` is a reason to hold the post.
  */
 export function decideAudience(facts: AudienceFacts): Audience | { doubt: string } {
   const { written, parent, quoted, server } = facts;
@@ -38,14 +40,14 @@ export function decideAudience(facts: AudienceFacts): Audience | { doubt: string
 }
 
 function inheritVisibility(facts: AudienceFacts): Audience | { doubt: string } {
-  const { parent, quoted, accountDefault, server } = facts;
+  const { written, parent, quoted, accountDefault, server } = facts;
+  if (written.widest === "unknown") return { doubt: AUDIENCE_LOST };
   const undecided = (why: string): { doubt: string } => ({ doubt: `${why}; set visibility= yourself` });
   if (parent && !isVisibility(parent.visibility)) {
     const shown = parent.visibility ? `"${parent.visibility}"` : "unknown";
     return undecided(`the visibility of the post it replies to is ${shown}`);
   }
-  // Quoting an unlisted post in public is ordinary, and shows it to nobody who could not see it.
-  const limit = narrowest(parent?.visibility, quoted?.visibility === "unlisted" ? "" : quoted?.visibility);
+  const limit = narrowest(written.widest, parent?.visibility, limitByQuote(quoted?.visibility));
   if (isVisibility(accountDefault)) {
     const meant = narrowest(limit, accountDefault);
     // "public" is left out of the request where the server applies the default itself. If the user narrows
@@ -57,9 +59,14 @@ function inheritVisibility(facts: AudienceFacts): Audience | { doubt: string } {
   const ownDefault = accountDefault ? `is "${accountDefault}"` : "cannot be read";
   return undecided(
     limit === "unlisted"
-      ? `it replies to an unlisted post, and your own default, which may be narrower, ${ownDefault}`
+      ? `it ${parent?.visibility === limit ? "replies to an unlisted post" : "is at most unlisted"}, and your own default, which may be narrower, ${ownDefault}`
       : `this server is not known to apply your default visibility, and that ${ownDefault}`,
   );
+}
+
+/** Quoting an unlisted post in public is ordinary, and shows it to nobody who could not see it. */
+export function limitByQuote(quoted: string | undefined): string | undefined {
+  return quoted === "unlisted" ? undefined : quoted;
 }
 
 function narrowest(...candidates: (string | undefined)[]): Visibility {

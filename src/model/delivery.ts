@@ -1,6 +1,7 @@
 // What msync records about a queue entry on its way to the server. `store/outbox/` keeps these records in
 // `state.json`, and `docs/reliability.md` explains the stages. A "fingerprint" is a hash of a file's content.
 
+import type { Intent } from "./intent.ts";
 import type { PostRequest } from "./post.ts";
 
 /**
@@ -160,6 +161,14 @@ export interface Delivery extends DeliveryNotes {
   /** The name that replies give in `reply_to=` to mean this post: its `reply_id=`, or else its file name. */
   label?: string;
   parent?: Parent;
+  /** Absent for an edit, and in a record that an earlier release has made. */
+  intent?: Intent;
+  /** The hash of the file as msync last saw it, if that is not `fingerprint`. */
+  lastSeen?: string;
+  /** The hash of a file that goes out although its text begins or ends with what looks like a header. */
+  forced?: string;
+  /** For a proposed post, what a next part takes over from it. Its file is gone once it is published. */
+  threadStart?: { warning?: string; mentions: string[] };
   /** The name of its file in `unsent/`. */
   keptAs?: string;
   /** The new stage is saved, but the entry's line and files have not been cleared away yet. */
@@ -177,6 +186,8 @@ export interface OutboxState {
    * queue.
    */
   origin?: "new" | "damaged" | "format 1";
+  /** By line, the intents of posts that are being queued, in case of a kill before they have deliveries. */
+  intended?: Record<string, Intent>;
   /** The app name that the server shows on posts sent by msync. */
   application?: string;
 }

@@ -3,7 +3,8 @@
 // - `post` is what the user writes and what is sent. `status` is what a server sends back.
 // - `queue` and `delivery` describe the outbox, `timeline` and `timeline-state` what is received, and `state`
 //   is the shape of `state.json`, which holds both.
-// - `server` and `post-support` say what a server can do, and `audience` decides who may see a post.
+// - `server` and `post-support` say what a server can do, and `audience` decides who may see a post,
+//   within the `intent` that was recorded for it.
 
 /** Widest first. */
 export const VISIBILITIES = ["public", "unlisted", "private", "direct"] as const;
@@ -26,6 +27,9 @@ export function isVisibility(value: string | undefined): value is Visibility {
 export function isWider(one: Visibility, other: Visibility): boolean {
   return VISIBILITIES.indexOf(one) < VISIBILITIES.indexOf(other);
 }
+
+/** The widest that a post may be. `unknown`: there was such a limit or may have been, and it is lost. */
+export type Ceiling = Visibility | "unknown";
 
 export const CONTENT_TYPES = { markdown: "text/markdown", plain: "text/plain" } as const;
 export type PostFormat = keyof typeof CONTENT_TYPES;
@@ -51,6 +55,8 @@ export interface Draft {
   descriptions?: string[];
   format?: PostFormat;
   visibility?: Visibility;
+  /** The limit for a post without `visibility`. It is no header, but comes from the post's `Intent`. */
+  widest?: Ceiling;
   localOnly?: boolean;
   /** If absent, a post is encrypted if it replies to an encrypted one. */
   encrypt?: boolean;

@@ -13,6 +13,8 @@ export interface Subject {
   text?: string;
 }
 
+export const SUBJECT_LENGTH = 200;
+
 /** It never changes, and its id is never used again. So what the user was shown is what they approve. */
 export type Proposal = {
   id: string;
@@ -34,7 +36,7 @@ export interface ProposalView {
   obstacle?: string;
   /** The time for which it was proposed has passed. */
   isLate: boolean;
-  /** Who will see the post, in words. */
+  /** Who will see the post, in words. `proposal` is limited to that, whatever changes before it is sent. */
   audience?: string;
   /** The copies that will be sent, in the order of the draft's attachments. */
   copies: string[];

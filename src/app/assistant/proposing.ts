@@ -5,25 +5,26 @@ import { resolveChoices } from "../../formats/post/poll-choices.ts";
 import { formatPostFile } from "../../formats/post/post-file.ts";
 import { excerpt, safeLine, safeText } from "../../formats/text/text.ts";
 import { MsyncError, messageOf } from "../../model/errors.ts";
-import { type Draft, isVisibility, isWider, VISIBILITIES } from "../../model/post.ts";
-import { isProposalId, type Proposal, type Subject } from "../../model/proposal.ts";
+import { intentOf } from "../../model/intent.ts";
+import { type Draft, isVisibility, isWider } from "../../model/post.ts";
+import { isProposalId, type Proposal, SUBJECT_LENGTH, type Subject } from "../../model/proposal.ts";
 import { isAboutPost, kindRow, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { isoTime } from "../../model/time.ts";
 import type { Account } from "../../store/account/account.ts";
 import { refuseArchiveOnly } from "../../store/account/accounts.ts";
 import { findPost } from "../../store/lists/list-files.ts";
 import { copyAttachments, type NewPost } from "../../store/outbox/add-posts.ts";
-import { type Outbox, ticketOf } from "../../store/outbox/outbox.ts";
-import { readQueuedPost } from "../../store/outbox/post-files.ts";
+import type { Outbox } from "../../store/outbox/outbox.ts";
 import { dropProposal, pendingIds, saveProposal } from "../../store/outbox/proposals.ts";
 import { fillInReply } from "../drafts.ts";
 import { openOutbox } from "../open.ts";
 import { parseActions } from "../queue/actions.ts";
 import { checkPosts, slotFiller } from "../queue/posts.ts";
-import { approveProposal, listProposals, viewProposal } from "../queue/proposals.ts";
+import { approveProposal, listProposals } from "../queue/proposals.ts";
 import { fileWithin } from "./attachments.ts";
 import { visiblePost } from "./reading.ts";
-import { type Grant, type Reach, reachOf, Sight } from "./sight.ts";
+import { type Grant, reachOf, Sight } from "./sight.ts";
+import { continuing, earlierProposal } from "./thread.ts";
 
 export interface Proposed {
   id: string;
@@ -45,7 +46,6 @@ export interface WantedAction {
 
 /** More than anybody would read before approving. */
 const MAX_PENDING = 100;
-const SUBJECT_LENGTH = 200;
 
 export async function proposePost(grant: Grant, wanted: Draft): Promise<Proposed> {
   const { account } = grant;
@@ -54,8 +54,13 @@ export async function proposePost(grant: Grant, wanted: Draft): Promise<Proposed
   const notices: string[] = [];
   const subjects: Subject[] = [];
   let draft: Draft = { ...asPlainValues(wanted, grant), replyId: id };
+  let unfilled: Draft | undefined;
   if (draft.replyTo !== undefined && isProposalId(draft.replyTo)) {
-    subjects.push(earlierProposal(outbox, draft.replyTo));
+    const earlier = earlierProposal(outbox, draft.replyTo);
+    // The answer must not give away the mentions and warning of a post that the assistant may not see.
+    if (!earlier.isOwnWords && !sight.allows(earlier.subject)) unfilled = draft;
+    draft = continuing(outbox, earlier, draft);
+    subjects.push(earlier.subject);
   } else if (draft.replyTo !== undefined) {
     const parent = visiblePost(sight, draft.replyTo);
     const filled = fillInReply([account], draft, { keepsVisibility: draft.visibility !== undefined, parent });
@@ -73,7 +78,8 @@ export async function proposePost(grant: Grant, wanted: Draft): Promise<Proposed
   draft = withFreeSlot(outbox, post);
   const proposal = { id, proposedAt, subjects, draft, sawPrivate: grant.seesPrivate };
   saveProposal(account, proposal, (folder) => copyAttachments(post, folder));
-  return { id, state: passOn(grant, proposal), text: draft.body, cw: draft.warning, due: draft.at, notices };
+  const { body: text, warning: cw } = unfilled ?? draft;
+  return { id, state: passOn(grant, proposal), text, cw, due: draft.at, notices };
 }
 
 export function proposeAction(
@@ -166,11 +172,12 @@ async function checked(outbox: Outbox, name: string, draft: Draft, notices: stri
       .replace("add a description= line", "give a description")
       .replace("--split makes a thread of it", "propose it in parts, each with reply_to");
   const notify = (message: string): void => void notices.push(reworded(message));
-  const [post] = await checkPosts(outbox, [{ name, text: formatPostFile(draft) }], { notify }).catch(
-    (cause) => {
-      throw new MsyncError(reworded(messageOf(cause)) || "The post is empty.", { cause });
-    },
-  );
+  const [post] = await checkPosts(outbox, [{ name, text: formatPostFile(draft) }], {
+    notify,
+    intent: intentOf(draft),
+  }).catch((cause) => {
+    throw new MsyncError(reworded(messageOf(cause)) || "The post is empty.", { cause });
+  });
   if (!post || post.draft.encrypt)
     throw new MsyncError(`There is no post ${draft.replyTo} that you may see.`);
   return post;
@@ -198,35 +205,11 @@ function subjectOf(role: Subject["role"], reference: string, entry: ListEntry | 
   };
 }
 
-/** The post that a thread goes on from. It may still wait, or be queued or published by now. */
-function earlierProposal(outbox: Outbox, id: string): Subject {
-  const delivery = outbox.deliveries.find(({ label, stage }) => label === id && stage.is !== "unsent");
-  const proposal = viewProposal(outbox.account, id)?.proposal;
-  const draft = proposal?.draft ?? (delivery && readQueuedPost(outbox.account, delivery.file ?? "").draft);
-  if (delivery ? ticketOf(delivery).isEncrypted : !draft) {
-    throw new MsyncError(`There is no proposed post ${id} to reply to.`);
-  }
-  // As sync will decide it, where all that counts is known.
-  const above = proposal?.subjects ?? (draft && !draft.replyTo && !draft.quote ? [] : [{}]);
-  const limits = [
-    outbox.store.current.me?.defaultVisibility,
-    ...above.map(({ visibility }: Reach) => visibility),
-  ];
-  const inherited = limits.every(isVisibility)
-    ? VISIBILITIES.findLast((one) => limits.includes(one))
-    : undefined;
-  return {
-    role: "replies to",
-    reference: id,
-    author: "you",
-    visibility: draft?.visibility ?? inherited,
-    localOnly: draft?.localOnly,
-    text: draft && excerpt(draft.body, SUBJECT_LENGTH),
-  };
-}
-
 function refuseWiderAudience({ visibility }: Draft, subjects: Subject[]): void {
   for (const { role, reference, visibility: limit } of subjects) {
+    if (visibility && visibility !== "direct" && limit === "unknown") {
+      throw new MsyncError(`It ${role} ${reference}, whose audience is not known. Leave out the visibility.`);
+    }
     if (visibility && isVisibility(limit) && isWider("unlisted", limit) && isWider(visibility, limit)) {
       throw new MsyncError(`It ${role} ${reference}, which is ${limit}, so it cannot be ${visibility}.`);
     }

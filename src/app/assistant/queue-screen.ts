@@ -6,6 +6,7 @@ import type { Proposal } from "../../model/proposal.ts";
 import { isAboutPost, type QueueEntry } from "../../model/queue.ts";
 import type { EntryView } from "../../model/results.ts";
 import { findPosts } from "../../store/lists/many-posts.ts";
+import { readMeantPost } from "../../store/outbox/intents.ts";
 import { type Outbox, ticketOf } from "../../store/outbox/outbox.ts";
 import { readQueuedPost } from "../../store/outbox/post-files.ts";
 import { withoutSecrets } from "./secrets.ts";
@@ -84,16 +85,17 @@ export class QueueScreen {
     );
     const draft = delivery
       ? this.draftOf(delivery)
-      : readQueuedPost(this.outbox.account, entry.file ?? "").draft;
+      : readMeantPost(this.outbox.account, entry.file ?? "", undefined).draft;
     const isAllowed = delivery ? this.allowsDelivery(delivery) : draft && this.allowsDraft(entry, draft);
     return draft && isAllowed ? contentOf(draft) : undefined;
   }
 
   /** What has been handed to the server counts, where that is known. */
-  private draftOf({ file = "", stage }: Delivery): Draft | undefined {
+  private draftOf(delivery: Delivery): Draft | undefined {
+    const { file = "", stage } = delivery;
     if (hasEnded(stage) || stage.is === "retracting") return undefined;
     const request = attemptOf(stage)?.request;
-    if (!request) return readQueuedPost(this.outbox.account, file).draft;
+    if (!request) return readMeantPost(this.outbox.account, file, delivery).draft;
     const { text: body, warning, meant: visibility, localOnly, replyToId: replyTo, quoteId: quote } = request;
     return { body, warning, visibility, localOnly, replyTo, quote };
   }
@@ -125,11 +127,9 @@ export class QueueScreen {
     return reference === undefined || this.allowsListed(reference);
   }
 
+  /** Without a visibility of its own it may turn out private, since the default can be changed on the web. */
   private allowsOwn({ visibility, localOnly }: Draft): boolean {
-    return this.sight.allows({
-      visibility: visibility ?? this.outbox.store.current.me?.defaultVisibility,
-      localOnly,
-    });
+    return this.sight.allows({ visibility, localOnly });
   }
 
   private allowsListed(reference: string): boolean {

@@ -2,8 +2,8 @@
 // all that it learns passes the `Sight` in this file, and all that it writes becomes a proposal.
 //
 // `reading.ts` gives it posts, and `overview.ts` the status and the queue, by way of `queue-screen.ts`.
-// `proposing.ts` checks what it proposes, with `attachments.ts`. `secrets.ts` cleans the messages that it is given,
-// and `torn-entries.ts` finds the posts whose visibility cannot be believed.
+// `proposing.ts` checks what it proposes, with `attachments.ts` and `thread.ts`. `secrets.ts` cleans the messages
+// that it is given, and `torn-entries.ts` finds the posts whose visibility cannot be believed.
 import { type ListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { EVERYONE, mayBeShown } from "../../model/audience.ts";
 import type { Account } from "../../store/account/account.ts";

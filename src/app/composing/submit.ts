@@ -4,9 +4,11 @@ import { formatPostFile, parsePostFile } from "../../formats/post/post-file.ts";
 import { editBetween } from "../../formats/post/revision.ts";
 import { type Delivery, mayHaveArrived, ownsName } from "../../model/delivery.ts";
 import { MsyncError } from "../../model/errors.ts";
+import { narrowerIntent } from "../../model/intent.ts";
 import type { Draft } from "../../model/post.ts";
 import { type Origin, saveOrigin } from "../../store/drafts/draft-files.ts";
 import { decodePost, readPostBytes } from "../../store/drafts/source.ts";
+import { recordedIntent } from "../../store/outbox/intents.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
 import { keptPostPath, readQueuedPost } from "../../store/outbox/post-files.ts";
 import { deleteSuperseded, replaceQueuedText } from "../../store/outbox/revisions.ts";
@@ -47,9 +49,10 @@ export async function submit(composition: Composition, options: QueueingOptions)
 async function replaceInQueue(
   outbox: Outbox,
   revision: Revision,
-  { id, file: name = "", label }: Delivery,
+  delivery: Delivery,
   options: QueueingOptions,
 ): Promise<QueuedPost[] | undefined> {
+  const { id, file: name = "", label } = delivery;
   const { file, origin } = revision;
   const queued = readQueuedPost(outbox.account, name);
   if (queued.fingerprint !== origin.fingerprint) {
@@ -61,7 +64,13 @@ async function replaceInQueue(
     );
   }
   const { edits, fingerprint } = origin;
-  const [post, ...more] = await checkPosts(outbox, [file], { ...options, edits, keptTime: queued.draft?.at });
+  const intent = narrowerIntent(options.intent, recordedIntent(delivery, fingerprint));
+  const [post, ...more] = await checkPosts(outbox, [file], {
+    ...options,
+    edits,
+    intent,
+    keptTime: queued.draft?.at,
+  });
   if (!post || more.length > 0) {
     throw new MsyncError(
       `A queued post cannot be split. Shorten it, or first run: msync queue remove post ${name}`,

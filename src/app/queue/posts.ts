@@ -1,16 +1,21 @@
+import path from "node:path";
+import { audienceText } from "../../formats/post/audience-text.ts";
 import { shellWord } from "../../formats/text/text.ts";
 import { type PhotoSize, parsePhotoSize } from "../../formats/values/photo-size.ts";
 import { nextFreeSlot, parseSlots } from "../../formats/values/slots.ts";
 import { formatMoment } from "../../formats/values/when.ts";
 import { MsyncError, messageOf, UsageError } from "../../model/errors.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
+import type { Intent } from "../../model/intent.ts";
 import type { Draft } from "../../model/post.ts";
 import type { Account, Warn } from "../../store/account/account.ts";
-import { refuseArchiveOnly } from "../../store/account/accounts.ts";
+import { allAccounts, refuseArchiveOnly } from "../../store/account/accounts.ts";
 import { Settings } from "../../store/account/settings.ts";
+import { AudienceRules } from "../../store/drafts/audience-rules.ts";
 import { draftsAmong, originOf, removeQueuedDraft } from "../../store/drafts/draft-files.ts";
-import { EncryptionRules } from "../../store/drafts/encryption.ts";
+import { EarlierIntents } from "../../store/drafts/earlier-intents.ts";
 import {
+  filesOf,
   type IntakeOptions,
   nameOfSource,
   type PostSource,
@@ -26,7 +31,7 @@ import { openOutbox } from "../open.ts";
 export type { PostSource };
 
 export interface QueueingOptions {
-  /** Queue a post although it is over the server's limits. */
+  /** Queue a post although it is over the server's limits, or its text begins or ends like a header. */
   force?: boolean;
   /** Turn a text that is too long into a thread. */
   split?: boolean;
@@ -35,6 +40,10 @@ export interface QueueingOptions {
   photoSize?: PhotoSize;
   /** The published post that the text replaces. */
   edits?: string;
+  /** What was recorded for an earlier version of the text, if msync cannot find that by the text's file. */
+  intent?: Intent;
+  /** The user has named the account, and so may mean to send another account's text from it. */
+  isAccountNamed?: boolean;
   /** Is told what is doubtful in a post and what becomes of its photos, whether or not the post is then queued. */
   notify: Warn;
 }
@@ -47,6 +56,8 @@ export interface QueuedPost {
   /** The name by which another post can reply to it. An edit has none. */
   replyId?: string;
   due?: string;
+  /** Who will get it and from which account, in words. */
+  audience: string;
   /** Why the post may be held, if it is a reply whose parent cannot be found. */
   parentWarning?: string;
   /** The published post that it is an edit of. */
@@ -76,10 +87,22 @@ export async function queuePosts(
   }
   refuseArchiveOnly(account);
   const outbox = openOutbox(account);
+  if (!options.isAccountNamed) refuseForeignTexts(outbox, sources);
   const stored = addPosts(outbox, await checkPosts(outbox, sources, options), slotFiller(outbox));
   // Or `status` would go on offering a draft that has been queued.
   for (const file of drafts) removeQueuedDraft(file);
   return stored.map((post) => describeQueued(outbox, { ...post, line: post.entry.line }));
+}
+
+function refuseForeignTexts(outbox: Outbox, sources: PostSource[]): void {
+  const [{ name }, earlier] = [outbox.account, new EarlierIntents(outbox)];
+  for (const file of sources.flatMap(filesOf)) {
+    const owner = earlier.placeOf(file)?.owner.name ?? name;
+    if (owner === name) continue;
+    throw new MsyncError(
+      `${file} was written as ${owner}. Say who is to post it: -a ${shellWord(owner)}, or -a ${shellWord(name)}. Nothing was queued.`,
+    );
+  }
 }
 
 export function checkPosts(
@@ -91,7 +114,8 @@ export function checkPosts(
   return takeInAll(sources, {
     ...options,
     server: outbox.store.current.server,
-    encryption: new EncryptionRules(outbox),
+    audience: new AudienceRules(outbox),
+    earlier: new EarlierIntents(outbox),
     force,
     split,
     requiresDescriptions: settings.flag("require_descriptions"),
@@ -104,7 +128,23 @@ export function describeQueued(
   { name, line, draft, edits }: { name: string; line: string; draft: Draft; edits?: string },
 ): QueuedPost {
   const replyId = edits ? undefined : draft.replyId;
-  return { name, line, replyId, due: draft.at, parentWarning: parentWarning(outbox, name, line), edits };
+  const audience = describeAudience(outbox, draft, edits);
+  return {
+    name,
+    line,
+    replyId,
+    due: draft.at,
+    audience,
+    parentWarning: parentWarning(outbox, name, line),
+    edits,
+  };
+}
+
+export function describeAudience({ account, store }: Outbox, draft: Draft, edits?: string): string {
+  const to = edits
+    ? "to the audience of the published post"
+    : audienceText(draft, store.current.me?.defaultVisibility);
+  return allAccounts({ home: path.dirname(account.folder) }).length > 1 ? `${to}, from ${account.name}` : to;
 }
 
 /** Goes on after a refusal, so that the user hears of all the faulty files at once. */

@@ -5,6 +5,7 @@ import type { Draft } from "../../model/post.ts";
 import { isProposalId, type Proposal, type ProposalView } from "../../model/proposal.ts";
 import type { QueueEntry } from "../../model/queue.ts";
 import type { Account } from "../../store/account/account.ts";
+import { AudienceRules } from "../../store/drafts/audience-rules.ts";
 import { enqueue, readQueue } from "../../store/outbox/add-actions.ts";
 import { addPosts } from "../../store/outbox/add-posts.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
@@ -21,6 +22,7 @@ import {
 } from "../../store/outbox/proposals.ts";
 import { refresh } from "../../store/outbox/threads.ts";
 import { openOutbox } from "../open.ts";
+import { describeAudience } from "./posts.ts";
 
 export { isPending, pendingIds };
 
@@ -55,7 +57,10 @@ export function viewProposal(account: Account, id: string): ProposalView | undef
 
 function viewOf(outbox: Outbox, id: string): ProposalView {
   try {
-    const proposal = readProposal(outbox.account, id);
+    const stored = readProposal(outbox.account, id);
+    const proposal = stored.draft
+      ? { ...stored, draft: new AudienceRules(outbox).withLimit(stored.draft) }
+      : stored;
     const { draft } = proposal;
     return {
       id,
@@ -78,8 +83,16 @@ function copiesOf(account: Account, { id, draft }: Proposal): (string | undefine
   return (draft?.attachments ?? []).map(({ path }) => keptAttachment(sourceOf(account, id), path));
 }
 
-function audienceOf({ store }: Outbox, { visibility, localOnly }: Draft, { subjects }: Proposal): string {
-  const usual = `your account's default (${store.current.me?.defaultVisibility ?? "not known yet"})`;
+function audienceOf(
+  { store }: Outbox,
+  { visibility, widest, localOnly }: Draft,
+  { subjects }: Proposal,
+): string {
+  const { defaultVisibility } = store.current.me ?? {};
+  const usual =
+    widest && widest !== defaultVisibility
+      ? AUDIENCES[widest]
+      : `your account's default (${defaultVisibility ?? "not known yet"})`;
   const inherited = subjects.length > 0 ? `${usual}, or narrower if the post that it refers to is` : usual;
   const isLocal = localOnly ?? subjects.some((subject) => subject.localOnly);
   return `${visibility ? AUDIENCES[visibility] : inherited}${isLocal ? ", local only" : ""}`;
@@ -98,14 +111,14 @@ function obstacleTo(outbox: Outbox, proposal: Proposal): string | undefined {
 }
 
 /**
- * Queues the proposal as it is given here, once, and returns its line. With `evenIfLate`, a post whose time has
+ * Queues the proposal as it is given here, once, and returns its line, and a post's audience in words. With `evenIfLate`, a post whose time has
  * passed goes at the next sync.
  */
 export function approveProposal(
   account: Account,
   proposal: Proposal,
   { evenIfLate }: { evenIfLate: boolean },
-): string {
+): { line: string; audience?: string } {
   const { id, draft, line } = proposal;
   const outbox = openOutbox(account);
   refresh(outbox);
@@ -131,7 +144,7 @@ export function approveProposal(
     });
   }
   sweepProposals(account);
-  return queued ?? id;
+  return { line: queued ?? id, audience: draft && describeAudience(outbox, draft) };
 }
 
 /** Discards all of them, or none if one is unknown. */

@@ -1,5 +1,5 @@
 import type { Command } from "../support/command.ts";
-import { CHECK_OPTIONS, JSON_OPTION, SPLIT_OPTION } from "./shared.ts";
+import { CHECK_OPTIONS, DRAFT_OPTIONS, JSON_OPTION, SPLIT_OPTION } from "./shared.ts";
 
 const ID = "117812948729011152";
 
@@ -40,6 +40,14 @@ export const FOR_EDITORS: Command[] = [
     options: [{ name: "json", summary: "Print JSON, one account to a line" }],
     examples: [`msync where ${ID}`],
     run: async (call) => (await import("../where.ts")).where(call),
+  },
+  {
+    name: "open-buffer",
+    hidden: true,
+    summary: "Begin a post buffer in vim",
+    options: DRAFT_OPTIONS,
+    examples: ["msync open-buffer -p direct"],
+    run: async (call) => (await import("../save-buffer.ts")).open(call),
   },
   {
     name: "save-buffer",

@@ -76,7 +76,7 @@ export const DRAFT_OPTIONS: Option[] = [
 ];
 
 export const CHECK_OPTIONS: Option[] = [
-  { name: "force", summary: "Queue it even if it is over the server's limits" },
+  { name: "force", summary: "Queue it even if it is over a limit, or its text ends like a header" },
   {
     name: "photo-size",
     value: "PIXELS",

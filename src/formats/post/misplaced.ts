@@ -18,6 +18,8 @@ export interface Misplaced {
   /** The index of the line. */
   index: number;
   problem: string;
+  /** The line is at an end of the text, where the user may insist that it is text. */
+  isForceable?: boolean;
 }
 
 const AUDIENCE = `(?:visibility *= *["']?(?:${[...VISIBILITY_NAMES.keys()].join("|")})|(?:local[_-]?only|encrypt) *= *(?:true|yes))`;
@@ -38,6 +40,8 @@ const GLUED_AUDIENCE = pattern(String.raw`${AFTER_TEXT}${AUDIENCE}|${AUDIENCE}(?
 const GLUED_OTHER = pattern(AFTER_TEXT + UNMISTAKABLE);
 const ANY_HEADER = pattern(`${AUDIENCE}|${UNMISTAKABLE}|${EVERYDAY}`);
 const SPACED_AUDIENCE = pattern(String.raw`\s${AUDIENCE}["']?(?:$|\s+\w+=)`);
+const BEGINS_WITH_AUDIENCE = pattern(String.raw`^\s*${AUDIENCE}`);
+const ENDS_IN_AUDIENCE = pattern(String.raw`(?:\s|${AFTER_TEXT})${AUDIENCE}\s*$`);
 const ENDS_IN_HEADER = pattern(String.raw`(?:${HEADER_KEYS.join("|")})=\S*\s*$`);
 const SEPARATOR_WORDS = /(?:-{2,9}|[–—]-?) ?post body below this line(?: ?[-–—]+)?/gi;
 const LINK = /https?:\/\/\S+/g;
@@ -55,20 +59,38 @@ export function misplacedInValue(value: string): string | undefined {
   return hasGluedSeparator(`cw=${value}`) ? GLUED_SEPARATOR : undefined;
 }
 
-/** The first line, from the separator on, that would be published or dropped by mistake. */
-export function findMisplaced(lines: string[], separator: number): Misplaced | undefined {
+/** The lines, from the separator on, that would be published or dropped by mistake. */
+export function findMisplaced(lines: string[], separator: number): Misplaced[] {
   const separatorLine = lines[separator];
   if (separatorLine !== undefined && carriesText(separatorLine)) {
-    return { index: separator, problem: "text follows the separator on its line; move it to the next line." };
+    return [
+      { index: separator, problem: "text follows the separator on its line; move it to the next line." },
+    ];
   }
+  const hasSeparator = separator >= 0;
   const body = lines.flatMap((line, index) => (index > separator && line.trim() ? { line, index } : []));
-  for (const [position, { line, index }] of body.entries()) {
+  const atEnds = audienceAtEnds(body.map(({ line }) => line));
+  return body.flatMap(({ line, index }, position) => {
+    const isFirst = position === 0;
     const problem =
-      strayHeader(line, { isFirst: position === 0, hasSeparator: separator >= 0 }) ??
-      runTogether(line, body[position + 1]?.line ?? "");
-    if (problem) return { index, problem };
-  }
-  return undefined;
+      strayHeader(line, { isFirst, hasSeparator }) ?? runTogether(line, body[position + 1]?.line ?? "");
+    // Without a separator, such a first line is most likely the real header.
+    const isForceable = atEnds.has(position) && (hasSeparator || !isFirst || !problem);
+    if (problem) return { index, problem, isForceable };
+    return isForceable ? { index, problem: publishedAsText(line), isForceable } : [];
+  });
+}
+
+/** The positions of the lines with which a text begins or ends, and that look like headers for its audience. */
+function audienceAtEnds(body: string[]): Set<number> {
+  const isAudience = (line: string): boolean => setsAudience(line) || /^\s*reply_to\s*=/i.test(line);
+  const isText = (line: string): boolean => !isAudience(line) && !opensHeader(line);
+  const [firstText, lastText] = [body.findIndex(isText), body.findLastIndex(isText)];
+  const isAtEnd = (line: string, position: number): boolean =>
+    ((position < firstText || position > lastText) && isAudience(line)) ||
+    (position === 0 && (BARE_ENCRYPT.test(line) || BEGINS_WITH_AUDIENCE.test(line))) ||
+    (position >= lastText && ENDS_IN_AUDIENCE.test(withoutQueries(line)));
+  return new Set(body.flatMap((line, position) => (isAtEnd(line, position) ? position : [])));
 }
 
 /**
@@ -93,13 +115,17 @@ function strayHeader(line: string, place: { isFirst: boolean; hasSeparator: bool
     ? place.isFirst && (setsAudience(line) || /^\s*(cw|reply_to|attach)\s*=/i.test(line))
     : setsAudience(line) || (place.isFirst && opensHeader(line));
   const isBare = place.isFirst && BARE_ENCRYPT.test(line);
-  if (!isStray && !isBare) return undefined;
-  const header = splitHeaderLine(isBare ? "encrypt=true" : line);
+  return isStray || isBare ? publishedAsText(line) : undefined;
+}
+
+function publishedAsText(line: string): string {
+  const typed = (BEGINS_WITH_AUDIENCE.exec(line) ?? ENDS_IN_AUDIENCE.exec(line))?.[0].trim() ?? line;
+  const header = splitHeaderLine(BARE_ENCRYPT.test(line) ? "encrypt=true" : typed);
   const corrected = header
     ? `${header.meant ?? "local_only"}=${header.value}`
     : line.trim().replace(/\s+/, "=");
   return (
-    `"${excerpt(line, 40)}" looks like a header but would be published as text; ` +
+    `"${excerpt(typed, 40)}" looks like a header but would be published as text; ` +
     `write ${corrected} at the top, above a line "${BODY_SEPARATOR}".`
   );
 }
@@ -126,9 +152,12 @@ function runTogether(line: string, next: string): string | undefined {
  */
 function gluedHeader(line: string): string | undefined {
   if (!line.includes("=")) return undefined;
-  const withoutQueries = line.replace(LINK, (link) => link.replace(/[?#].*/, ""));
-  const found = GLUED_AUDIENCE.exec(withoutQueries) ?? GLUED_OTHER.exec(line.replace(LINK, ""));
+  const found = GLUED_AUDIENCE.exec(withoutQueries(line)) ?? GLUED_OTHER.exec(line.replace(LINK, ""));
   return found ? excerpt(found.input.slice(found.index), 40) : undefined;
+}
+
+function withoutQueries(line: string): string {
+  return line.replace(LINK, (link) => link.replace(/[?#].*/, ""));
 }
 
 /**

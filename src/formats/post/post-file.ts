@@ -10,7 +10,13 @@
 
 import { MsyncError } from "../../model/errors.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
-import { CONTENT_TYPES, type Draft, type PostFormat, VISIBILITY_NAMES } from "../../model/post.ts";
+import {
+  CONTENT_TYPES,
+  type Draft,
+  type PostFormat,
+  VISIBILITIES,
+  VISIBILITY_NAMES,
+} from "../../model/post.ts";
 import { suggestion } from "../text/suggest.ts";
 import { excerpt, unquote } from "../text/text.ts";
 import { withoutFieldName } from "../values/address.ts";
@@ -32,6 +38,8 @@ export interface ParsedPost {
   /** Where a header stands, as `file:line`, for later checks to point at. */
   placeOf(key: HeaderKey): string;
   warnings: string[];
+  /** The reason to refuse it unless the user insists: its text begins or ends with a header for its audience. */
+  strayHeader?: string;
 }
 
 /**
@@ -82,7 +90,8 @@ export function parsePostFile(text: string, name: string): ParsedPost {
   });
 
   const misplaced = findMisplaced(lines, separator);
-  if (misplaced) throw refusal(misplaced.index, misplaced.problem);
+  const stray = misplaced[0] && refusal(misplaced[0].index, misplaced[0].problem);
+  if (misplaced.some(({ isForceable }) => !isForceable)) throw stray;
   const body = lines
     .slice(separator + 1)
     .join("\n")
@@ -96,6 +105,30 @@ export function parsePostFile(text: string, name: string): ParsedPost {
       extra > 0
         ? [`${name} has more descriptions than attachments; the last ${extra} will not be sent.`]
         : [],
+    strayHeader: stray?.message,
+  };
+}
+
+/**
+ * What can still be read in a file that does not parse: its label, its parent, and whatever narrows its audience.
+ */
+export function salvageHeaders(text: string): Draft {
+  const lines = text.split("\n");
+  const separator = findSeparator(lines);
+  const values = new Map<HeaderKey, string[]>();
+  for (const header of (separator < 0 ? lines : lines.slice(0, separator)).map(readHeader)) {
+    if (typeof header === "object") values.set(header.key, [...(values.get(header.key) ?? []), header.value]);
+  }
+  const { replyId, replyTo } = toDraft(values, "");
+  const has = (key: HeaderKey, value: string): true | undefined =>
+    values.get(key)?.includes(value) || undefined;
+  return {
+    body: "",
+    replyId,
+    replyTo,
+    widest: VISIBILITIES.findLast((visibility) => has("visibility", visibility)),
+    encrypt: has("encrypt", "true"),
+    localOnly: has("local_only", "true"),
   };
 }
 

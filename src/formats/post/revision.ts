@@ -17,7 +17,10 @@ const FIXED = {
 export function editBetween(before: Draft | undefined, after: Draft): Draft {
   const differs = (field: keyof Draft): boolean =>
     JSON.stringify(before?.[field]) !== JSON.stringify(after[field]);
-  const fixed = Object.entries(FIXED).find(([field]) => before && differs(field as keyof Draft));
+  // A line that has merely gone changes nothing.
+  const fixed = Object.entries(FIXED).find(
+    ([field]) => before && after[field as keyof Draft] !== undefined && differs(field as keyof Draft),
+  );
   if (fixed) {
     throw new MsyncError(
       `The post is published, and an edit cannot change ${fixed[1]}=. Put that line back as it was, or delete the post.`,

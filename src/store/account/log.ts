@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import type { Intent } from "../../model/intent.ts";
 import { isoTime } from "../../model/time.ts";
 import {
   appendJsonLines,
@@ -35,6 +36,8 @@ export interface LogRecord {
   reason?: string;
   id?: string;
   url?: string;
+  /** For a queued post that is not simply public. It outlasts a lost `state.json`. */
+  intent?: Intent;
 }
 
 const CURRENT = "log.jsonl";

@@ -2,13 +2,23 @@
 // draft outlives a reboot.
 import fs from "node:fs";
 import path from "node:path";
+import type { Intent } from "../../model/intent.ts";
 import type { Draft } from "../../model/post.ts";
 import type { Account } from "../account/account.ts";
-import { ifPresent, makeFolder, namesIn, readVersionedJson, replaceFile } from "../disk/files.ts";
-import { textsInFolder } from "../outbox/post-files.ts";
+import {
+  ifPresent,
+  makeFolder,
+  namesIn,
+  readVersionedJson,
+  replaceFile,
+  versionedJson,
+} from "../disk/files.ts";
+import { intentAfter } from "../outbox/intents.ts";
+import { readPostAt, textsInFolder } from "../outbox/post-files.ts";
 
 const FOLDER = "drafts";
 const ORIGIN_FILE = ".origin.json";
+const INTENT_FILE = ".intent.json";
 const FORMAT_VERSION = 1;
 
 /** What a draft is a new wording of. It is saved beside the draft, so that it never becomes a second post. */
@@ -50,6 +60,24 @@ function originFile(file: string): string {
   return path.join(path.dirname(file), ORIGIN_FILE);
 }
 
+/**
+ * Records beside the draft what it says of its audience now, and returns its intent. `first` is for a new copy of a
+ * text that has an intent already.
+ */
+export function noteDraftIntent(file: string, first?: Intent): Intent {
+  const record = path.join(path.dirname(realPath(file)), INTENT_FILE);
+  const before: Intent | undefined = fs.existsSync(record)
+    ? (readVersionedJson<Intent>(record, FORMAT_VERSION) ?? { visibility: "unknown" })
+    : first;
+  const intent = intentAfter(readPostAt(file), before);
+  replaceFile(record, versionedJson(FORMAT_VERSION, intent));
+  return intent;
+}
+
+function isRecord(name: string): boolean {
+  return name === ORIGIN_FILE || name === INTENT_FILE;
+}
+
 export function discardDraft(file: string): void {
   fs.rmSync(path.dirname(file), { recursive: true, force: true });
 }
@@ -61,7 +89,7 @@ export function draftFiles(account: Account): string[] {
     .filter((name) => name.startsWith("draft-"))
     .map((name) => account.path(FOLDER, name))
     .flatMap((folder) => textsInFolder(folder).map((name) => path.join(folder, name)))
-    .filter((file) => path.basename(file) !== ORIGIN_FILE)
+    .filter((file) => !isRecord(path.basename(file)))
     .sort((one, other) => savedAt(one) - savedAt(other));
 }
 
@@ -83,5 +111,5 @@ export function realPath(file: string): string {
 export function removeQueuedDraft(file: string): void {
   const real = realPath(file);
   fs.rmSync(real, { force: true });
-  if (textsInFolder(path.dirname(real)).every((name) => name === ORIGIN_FILE)) discardDraft(real);
+  if (textsInFolder(path.dirname(real)).every(isRecord)) discardDraft(real);
 }

@@ -1,22 +1,28 @@
 // This folder turns what the user wrote into posts that can be queued. `source.ts` reads a post file, this
 // file checks it against the server's limits, and `reply-defaults.ts` fills in a reply from its parent.
+// `audience-rules.ts` settles who a post is for, within what `earlier-intents.ts` finds recorded for its text.
 // `draft-files.ts` keeps the files that an editor works on, and `published.ts` makes a draft of a published post.
 // `photos/` makes the copy of a picture smaller, and takes its position out.
 
 import fs from "node:fs";
 import path from "node:path";
+import { hashOf } from "../../formats/account/file-name.ts";
 import { type AttachmentFacts, draftFaults, limitBreaches } from "../../formats/post/checks.ts";
 import { type ParsedPost, parsePostFile } from "../../formats/post/post-file.ts";
 import { splitText } from "../../formats/post/split.ts";
+import { recipientsOf } from "../../formats/sealed/checks.ts";
+import { mentionsIn } from "../../formats/values/address.ts";
 import { formatMoment, parseFutureMoment } from "../../formats/values/when.ts";
 import { MsyncError, messageOf } from "../../model/errors.ts";
+import { type Intent, narrowerIntent } from "../../model/intent.ts";
 import { type Draft, isEmptyDraft } from "../../model/post.ts";
 import { unsupportedPart } from "../../model/post-support.ts";
 import { DEFAULT_LIMITS, type ServerProfile } from "../../model/server.ts";
 import type { NewPost } from "../outbox/add-posts.ts";
 import { keptAttachment } from "../outbox/post-files.ts";
 import { inspectAttachment } from "./attachments.ts";
-import type { EncryptionRules } from "./encryption.ts";
+import type { AudienceRules } from "./audience-rules.ts";
+import type { EarlierIntents } from "./earlier-intents.ts";
 import { type PhotoOptions, type Prepared, prepareAttachment } from "./photos/prepare.ts";
 import { decodePost, expandHome, readPostBytes } from "./source.ts";
 
@@ -26,7 +32,10 @@ export interface IntakeOptions extends PhotoOptions {
   force: boolean;
   split: boolean;
   requiresDescriptions: boolean;
-  encryption: EncryptionRules;
+  audience: AudienceRules;
+  earlier: EarlierIntents;
+  /** What the caller has recorded for the text. */
+  intent?: Intent;
   encoding?: string;
   /** The published post that the file replaces. */
   edits?: string;
@@ -44,17 +53,31 @@ export function nameOfSource(source: PostSource): string {
   return source === STDIN ? "stdin" : typeof source === "string" ? source : source.name;
 }
 
+/** The files that the text comes from. A name that is no whole path is only a name. */
+export function filesOf(source: PostSource): string[] {
+  if (typeof source === "string") return source === STDIN ? [] : [source];
+  return [source.name, source.replaces ?? ""].filter((file) => path.isAbsolute(file));
+}
+
 /** Reads and checks a post file. Gives its posts: none if it is empty, several if it is split. */
 export async function takeInPost(given: PostSource, options: IntakeOptions): Promise<NewPost[]> {
   const { server, edits, notify } = options;
   const name = nameOfSource(given);
   const source = typeof given === "string" ? given : name;
-  const { text, notice } = decodePost(
-    typeof given === "string" ? readPostBytes(given === STDIN ? 0 : given, name) : Buffer.from(given.text),
-    name,
-    options.encoding,
-  );
+  const replaces = typeof given === "string" ? undefined : given.replaces;
+  const bytes =
+    typeof given === "string" ? readPostBytes(given === STDIN ? 0 : given, name) : Buffer.from(given.text);
+  // Before anything can be refused, since this also records what a draft says now.
+  const intent = [
+    ...filesOf(given).map((file) => options.earlier.ofFile(file)),
+    options.intent ?? {},
+    options.earlier.ofContent(hashOf(bytes)),
+  ].reduce(narrowerIntent);
+  const { text, notice } = decodePost(bytes, name, options.encoding);
   const parsed = parsePostFile(text, name);
+  if (parsed.strayHeader && !options.force) {
+    throw new MsyncError(`${parsed.strayHeader} --force queues it anyway.`);
+  }
   const warnings = edits && parsed.draft.descriptions ? [] : parsed.warnings;
   for (const message of [notice, ...warnings]) if (message) notify(message);
   if (changesNothing(parsed.draft, edits !== undefined)) return [];
@@ -67,9 +90,10 @@ export async function takeInPost(given: PostSource, options: IntakeOptions): Pro
     }
   };
   if (edits) refuseUneditable(parsed);
-  const replaces = typeof given === "string" ? undefined : given.replaces;
   parsed.draft = await at(parsed.placeOf("encrypt"), () =>
-    options.encryption.apply(parsed.draft, path.basename(source), replaces ?? source, edits),
+    edits
+      ? options.audience.forEdit(parsed.draft, intent, edits)
+      : options.audience.forPost(parsed.draft, intent, path.basename(source)),
   );
   const attachments = await at(parsed.placeOf("attach"), () => inspectAll(parsed.draft, source, options));
   for (const { path: file, warnings } of attachments) {
@@ -96,7 +120,14 @@ export async function takeInPost(given: PostSource, options: IntakeOptions): Pro
   const [fault] = draftFaults(draft);
   if (fault) throw new MsyncError(`${parsed.placeOf("poll")}: ${fault}.`);
   // The server never sees this text, so its limits apply only to the encrypted parts, which have been measured.
-  if (draft.encrypt) return [{ source, replaces, draft }];
+  if (draft.encrypt) {
+    if (new Set(mentionsIn(draft.body)).size > new Set(recipientsOf(draft.body)).size) {
+      notify(
+        `${name}: only the accounts that an encrypted text begins with get it. Later names are just text.`,
+      );
+    }
+    return [{ source, replaces, draft }];
+  }
   const limits = server?.limits ?? DEFAULT_LIMITS;
   const drafts = options.split
     ? threadOf(draft, await at(name, () => splitText(draft.body, draft.warning ?? "", limits)))
@@ -189,9 +220,9 @@ function fixTime(typed: string | undefined): string | undefined {
  * post that replies to that name comes after the whole thread.
  */
 function threadOf(draft: Draft, bodies: string[]): Draft[] {
-  const { warning, visibility, localOnly, language, format, replyId } = draft;
+  const { warning, visibility, widest, localOnly, language, format, replyId } = draft;
   return bodies.map((body, index) => ({
-    ...(index === 0 ? draft : { warning, visibility, localOnly, language, format }),
+    ...(index === 0 ? draft : { warning, visibility, widest, localOnly, language, format }),
     body,
     replyId: index === bodies.length - 1 ? replyId : undefined,
   }));

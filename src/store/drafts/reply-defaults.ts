@@ -1,4 +1,5 @@
 import { accountInLabel, type ListEntry, postIdOf } from "../../formats/list/parse.ts";
+import { recipientsOf } from "../../formats/sealed/checks.ts";
 import { mentionsIn } from "../../formats/values/address.ts";
 import type { Draft, Visibility } from "../../model/post.ts";
 import type { StateFile } from "../account/state-file.ts";
@@ -30,12 +31,12 @@ export function withReplyDefaults(
   if (!entry) return undefined;
   const { fields } = entry;
   const addressing = new Addressing(store);
-  const typed = mentionsIn(draft.body).filter((acct) => addressing.resolves(acct));
+  const encrypt = draft.encrypt ?? (fields.encrypted ? true : undefined);
+  const typed = (encrypt ? recipientsOf : mentionsIn)(draft.body).filter((acct) => addressing.resolves(acct));
   const named = namesInText(entry, addressing);
   const mentioned = recordedMentions(store.account, entry) ?? (isOpen(entry) ? named : undefined);
   const recipients = addressing.others([accountInLabel(fields.author) ?? [], mentioned ?? []].flat(), typed);
   const mentions = recipients.filter(isMentionable).map((acct) => `@${addressing.spell(acct)} `);
-  const encrypt = draft.encrypt ?? (fields.encrypted ? true : undefined);
   return {
     draft: {
       ...draft,

@@ -6,11 +6,13 @@ import { formatPostFile } from "../../formats/post/post-file.ts";
 import { safeLine, unquote } from "../../formats/text/text.ts";
 import type { Delivery } from "../../model/delivery.ts";
 import { messageOf } from "../../model/errors.ts";
+import { intentOf } from "../../model/intent.ts";
 import type { Draft } from "../../model/post.ts";
 import type { FileEntry } from "../../model/queue.ts";
 import { copyContent, ifPresent, makeFolder, rename, swapInFile, syncFolder } from "../disk/files.ts";
 import { returnOf } from "./departure.ts";
 import { latestFirst } from "./history.ts";
+import { forcedAs } from "./intents.ts";
 import type { Outbox } from "./outbox.ts";
 import { bindToEarlierPosts } from "./parents.ts";
 import {
@@ -25,7 +27,7 @@ import {
   queuedPostPath,
   readQueuedPost,
 } from "./post-files.ts";
-import { deliveryMaker, refreshOwn } from "./refresh.ts";
+import { deliveryMaker, forgetIntended, refreshOwn } from "./refresh.ts";
 import { bindLooseReplies, refresh } from "./threads.ts";
 import { moveOf } from "./transitions.ts";
 
@@ -140,6 +142,7 @@ function storeAll(
       swapInFile(queuedPostPath(account, name), formatPostFile(draft));
     });
     syncFolder(account.path("queuedposts"));
+    noteIntended(outbox, stored);
     const { queue } = outbox;
     for (const { entry } of stored) queue.append(entry);
     queue.save();
@@ -149,6 +152,17 @@ function storeAll(
     throw error;
   }
   return stored;
+}
+
+/** A limit that is not in a post's file has to be on disk before the post's line is. */
+function noteIntended({ store }: Outbox, stored: StoredPost[]): void {
+  const limited = stored.filter(
+    ({ draft }) => !draft.visibility && draft.widest && draft.widest !== "public",
+  );
+  if (limited.length === 0) return;
+  store.update(({ outbox }) => {
+    outbox.intended = Object.fromEntries(limited.map(({ entry, draft }) => [entry.line, intentOf(draft)]));
+  });
 }
 
 /**
@@ -166,8 +180,9 @@ function giveIdentities(outbox: Outbox, stored: StoredPost[]): void {
   }
   kept.delete(undefined);
   const returned: string[] = [];
-  const moves = stored.map(({ entry, source, replaces = source, edits }, index) => {
-    const { id, stage, ...facts } = make(entry, Date.now());
+  const moves = stored.map(({ entry, draft, source, replaces = source, edits }, index) => {
+    const { id, stage, ...facts } = make(entry, Date.now(), () => intentOf(draft));
+    facts.forced = forcedAs(formatPostFile(draft));
     facts.writtenAt = modifiedAt(queuedPostPath(account, entry.file));
     // When a text is split, its last part has the label, so that part takes over the old delivery.
     const file = kept.size === 0 || edits || stored[index + 1]?.continues ? undefined : realPath(replaces);
@@ -177,7 +192,7 @@ function giveIdentities(outbox: Outbox, stored: StoredPost[]): void {
     if (move && before.keptAs) returned.push(before.keptAs);
     return move ?? moveOf({ id, stage, ...facts }, "queue", {});
   });
-  outbox.move(moves);
+  outbox.move(moves, forgetIntended);
   for (const name of returned) deleteKeptPost(account, name);
 }
 

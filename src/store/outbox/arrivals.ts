@@ -1,15 +1,20 @@
 // What a sync records once it knows what the server did with a post. Unlike most steps in `progress.ts`,
 // these also apply to a post that the user has removed from the queue in the meantime.
+import { mentionsIn } from "../../formats/values/address.ts";
 import {
   type Attempt,
+  attemptOf,
   type Delivery,
   type DeliveryNotes,
   hasLine,
   type Published,
 } from "../../model/delivery.ts";
 import { TryLaterError } from "../../model/errors.ts";
+import { narrowerIntent } from "../../model/intent.ts";
+import { isProposalId } from "../../model/proposal.ts";
+import { recordedIntent } from "./intents.ts";
 import type { FileTicket, Outbox, Ticket } from "./outbox.ts";
-import { deleteKeptPost, keptPostPath, readPostAt } from "./post-files.ts";
+import { deleteKeptPost, keptPostPath, readPostAt, readQueuedPost } from "./post-files.ts";
 import { type Alongside, ifKnown, withNewKey } from "./progress.ts";
 import { moveOf } from "./transitions.ts";
 
@@ -44,6 +49,10 @@ export function recordPublished(
       parent: undefined,
       clock: undefined,
       sealed: undefined,
+      intent: narrowerIntent(recordedIntent(delivery, fingerprint), {
+        visibility: attemptOf(delivery.stage)?.request.meant,
+      }),
+      threadStart: threadStartOf(outbox, delivery),
       keptAs: isKeptAsSent ? undefined : keptAs,
     };
     outbox.move([moveOf(delivery, "publish", details, { changes, reason })], (state) => {
@@ -53,6 +62,14 @@ export function recordPublished(
     if (isKeptAsSent) deleteKeptPost(account, keptAs);
     return { wasRemoved, kept: keptPath(outbox, ticket) };
   });
+}
+
+function threadStartOf(
+  { account }: Outbox,
+  { label = "", file = "", sealed }: Delivery,
+): Delivery["threadStart"] {
+  const draft = isProposalId(label) && !sealed ? readQueuedPost(account, file).draft : undefined;
+  return draft && { warning: draft.warning, mentions: mentionsIn(draft.body) };
 }
 
 /**

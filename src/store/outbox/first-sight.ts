@@ -2,6 +2,7 @@
 // folder from the original C++ msync, after an upgrade from format 1, and after the state was lost.
 import { makeEntry } from "../../formats/account/queue-line.ts";
 import type { Delivery } from "../../model/delivery.ts";
+import type { Intent } from "../../model/intent.ts";
 import { readLog } from "../account/log.ts";
 import { newDeliveryId } from "./history.ts";
 import type { Outbox } from "./outbox.ts";
@@ -15,6 +16,8 @@ export interface Past {
   publishedFrom(id: string): number | undefined;
   /** Whether the log shows this line as queued, and not published, removed or dropped since. */
   isLogged(line: string): boolean;
+  /** The intent with which such a post was queued. */
+  intentOf(line: string): Intent | undefined;
   /** Whether the post on this line may have been sent, going by the log alone. */
   mayBeOut(line: string): boolean;
 }
@@ -25,7 +28,9 @@ export function readPast({ account, state: { origin } }: Outbox): Past {
     new Map<string, number>(),
     new Map<string, number>(),
   ];
-  for (const { entry, kind, time, reason, id } of origin ? readLog(account) : []) {
+  const intents = new Map<string, Intent | undefined>();
+  for (const { entry, kind, time, reason, id, intent } of origin ? readLog(account) : []) {
+    if (kind === "queued") intents.set(entry, intent);
     // A "queued" record with a reason is an entry returning to the queue, which keeps its first time.
     if (kind === "queued" && reason === undefined) byLine.set(entry, Date.parse(time));
     if (kind === "published" && id) byStatus.set(id, byLine.get(entry) ?? Date.parse(time));
@@ -37,6 +42,7 @@ export function readPast({ account, state: { origin } }: Outbox): Past {
     queuedAt: (line) => byLine.get(line),
     publishedFrom: (id) => byStatus.get(id),
     isLogged: (line) => byLine.has(line) && !isOver(line),
+    intentOf: (line) => (isOver(line) ? undefined : intents.get(line)),
     mayBeOut: (line) =>
       origin !== "format 1" &&
       (lastKinds.get(line) ?? (origin === "damaged" ? "sending" : "queued")) !== "queued",
@@ -62,6 +68,7 @@ export function strayPosts(outbox: Outbox, past: Past): Delivery[] {
         stage: { is: "queued" },
         queuedAt: past.queuedAt(line) ?? modifiedAt(queuedPostPath(account, file)) ?? 0,
         label: replyIdOf(readQueuedPost(account, file)) ?? file,
+        intent: past.intentOf(line),
       };
     });
 }

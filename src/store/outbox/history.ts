@@ -13,22 +13,23 @@ export function latestFirst(deliveries: Delivery[]): Delivery[] {
 }
 
 /**
- * Deletes finished deliveries to keep the state small. Three groups stay: the latest posts, the latest post
- * with each label, and every post that ended after the oldest unfinished entry was queued. That entry may be
- * a reply to one of them, or the search for it on the server could mistake one of them for it.
+ * Deletes finished deliveries to keep the state small. Four groups stay: the latest posts, the latest post
+ * with each label, those whose text is among `keptNames` and still needs its intent, and every post that ended
+ * after the oldest unfinished entry was queued. That entry may be a reply to one of them, or the search for it
+ * on the server could mistake one of them for it.
  */
-export function forgetOldDeliveries(outbox: OutboxState): void {
+export function forgetOldDeliveries(outbox: OutboxState, keptNames: Set<string>): void {
   const all = Object.values(outbox.deliveries);
   const open = all.filter(({ stage }) => !hasEnded(stage));
   const neededSince = open.reduce((oldest, { queuedAt }) => Math.min(oldest, queuedAt), Infinity);
   const labels = new Set<string | undefined>();
   let posts = 0;
-  for (const { id, stage, label, endedAt = 0, isUntidy } of latestFirst(all)) {
+  for (const { id, stage, label, endedAt = 0, isUntidy, keptAs = "" } of latestFirst(all)) {
     if (!hasEnded(stage) || isUntidy) continue;
     const namesLabel = !labels.has(label) && labels.size < REMEMBERED_LABELS;
     if (namesLabel) labels.add(label);
     const isKept =
       stage.is !== "done" && (++posts <= REMEMBERED_POSTS || namesLabel || endedAt >= neededSince);
-    if (!isKept) delete outbox.deliveries[id];
+    if (!keptNames.delete(keptAs) && !isKept) delete outbox.deliveries[id];
   }
 }

@@ -8,11 +8,13 @@
 //
 // - `add-posts`, `add-actions`, `changes` and `revisions` are what the user can do, and `view` shows it.
 // - `progress` and `arrivals` are what a sync records. `transitions` lists the allowed changes of stage.
-// - `refresh` takes in changes made from outside. `parents` and `threads` tie each reply to its parent.
+// - `refresh` takes in changes made from outside. `parents` and `threads` tie each reply to its parent, and
+//   `intents` keeps each post's audience, whatever lines its file loses.
 // - `queue-file` and `post-files` read and write the files. `announced` keeps track of a blog's posts.
 import fs from "node:fs";
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import { type Delivery, hasEnded, hasLine, type OutboxState, ownsName } from "../../model/delivery.ts";
+import { isOpen } from "../../model/intent.ts";
 import type { QueueEntry } from "../../model/queue.ts";
 import type { AccountState } from "../../model/state.ts";
 import type { Account } from "../account/account.ts";
@@ -28,6 +30,7 @@ import {
   MISSING,
   nameGiver,
   readQueuedPost,
+  textsIn,
 } from "./post-files.ts";
 import { QueueFile, withoutRepeats } from "./queue-file.ts";
 import { type Move, TRANSITIONS, type Transition } from "./transitions.ts";
@@ -172,7 +175,7 @@ export class Outbox {
       for (const [index, delivery] of untidy.entries()) {
         this.put(outbox, delivery, { isUntidy: undefined, keptAs: keptNames[index], uploads: undefined });
       }
-      forgetOldDeliveries(outbox);
+      forgetOldDeliveries(outbox, new Set(textsIn(account, "unsent")));
     });
   }
 
@@ -213,6 +216,8 @@ export class Outbox {
     if ("post" in stage && stage.post) Object.assign(line, { id: stage.post.id, url: stage.post.url });
     if ("scheduledId" in stage) line.id = stage.scheduledId;
     line.reason = reason ?? ("reason" in stage ? stage.reason : undefined);
+    const intent = changes?.intent ?? this.find(delivery.id)?.intent ?? delivery.intent;
+    if (line.kind === "queued" && intent && !isOpen(intent)) line.intent = intent;
     // After a crash between writing the log and the state, the next sync finds the same post on the server
     // again. It should not be logged twice.
     return line.id !== undefined && by !== "cancel" && isLogged(this.account, line) ? [] : [line];

@@ -4,8 +4,9 @@
 // its `reply_to=` is edited.
 import { type Delivery, hasLine, type Parent } from "../../model/delivery.ts";
 import { isNewPost } from "../../model/queue.ts";
+import { type MeantPost, readMeantPost } from "./intents.ts";
 import type { Outbox } from "./outbox.ts";
-import { MISSING, type QueuedPost, readQueuedPost, replyIdOf } from "./post-files.ts";
+import { MISSING, replyIdOf } from "./post-files.ts";
 
 export function parentIs(written: string, post: Delivery, account?: string): Parent {
   const { id, stage } = post;
@@ -28,9 +29,10 @@ export function byLabel(deliveries: Delivery[]): Map<string, Delivery[]> {
  * Reads each queued post's label and `reply_to`, and finds the parent where that is new or has changed. Returns the
  * posts, so that the files of a long queue need not be read twice.
  */
-export function bindToEarlierPosts(outbox: Outbox): { delivery: Delivery; post: QueuedPost }[] {
+export function bindToEarlierPosts(outbox: Outbox): { delivery: Delivery; post: MeantPost }[] {
   const posts = outbox.queue.entries.filter(isNewPost).flatMap(({ line, file }) => {
-    const [delivery, post] = [outbox.onLine(line), readQueuedPost(outbox.account, file)];
+    const delivery = outbox.onLine(line);
+    const post = readMeantPost(outbox.account, file, delivery);
     return delivery
       ? [{ delivery, post, label: replyIdOf(post) ?? (post.draft ? file : (delivery.label ?? file)) }]
       : [];
@@ -44,8 +46,7 @@ export function bindToEarlierPosts(outbox: Outbox): { delivery: Delivery; post: 
   const nearestAbove = new Map<string, Delivery>();
   const changes: [Delivery, { parent?: Parent }][] = [];
   for (const { delivery, post, label } of posts) {
-    // A file that cannot be parsed at the moment keeps the parent that it had.
-    const written = post.draft ? post.draft.replyTo : (delivery.parent?.written ?? post.replyTo);
+    const written = post.intent?.replyTo;
     if (written !== delivery.parent?.written) {
       const found = written && latestBefore(delivery, groups.get(written) ?? [], nearestAbove.get(written));
       const parent = found

@@ -4,7 +4,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { hashOf } from "../../formats/account/file-name.ts";
-import { cleanHeaderValue, parsePostFile } from "../../formats/post/post-file.ts";
+import { parsePostFile, salvageHeaders } from "../../formats/post/post-file.ts";
 import { messageOf } from "../../model/errors.ts";
 import type { Draft } from "../../model/post.ts";
 import type { Account } from "../account/account.ts";
@@ -12,13 +12,13 @@ import { ifPresent, makeFolder, namesIn, rename, syncFolder } from "../disk/file
 import { decodePost, expandHome, readPostBytes } from "../drafts/source.ts";
 
 /** A file in `queuedposts/`, as it is now: the user may edit it until it is sent. */
-export type QueuedPost = { fingerprint: string } & (
-  | { draft: Draft; notice?: string; problem?: undefined }
+export type QueuedPost = { fingerprint: string; text: string } & (
+  | { draft: Draft; notice?: string; strayHeader?: string; problem?: undefined }
   /**
-   * The file cannot be parsed. `reply_id` and `reply_to` are still picked out of it, so that the post keeps
-   * its place in its thread until the user fixes the file.
+   * The file cannot be parsed. With what is `salvaged`, the post keeps its place in its thread and its audience
+   * until the user fixes the file.
    */
-  | { draft?: undefined; problem: string; replyId?: string; replyTo?: string }
+  | { draft?: undefined; problem: string; salvaged: Draft }
 );
 
 /** The fingerprint of a file that cannot be read. */
@@ -54,32 +54,30 @@ export function readQueuedPost(account: Account, name: string): QueuedPost {
 }
 
 export function readPostAt(file: string): QueuedPost {
-  let bytes: Buffer | undefined;
+  try {
+    return postIn(readPostBytes(file, file), file);
+  } catch (error) {
+    return { fingerprint: MISSING, text: "", problem: messageOf(error), salvaged: { body: "" } };
+  }
+}
+
+export function postIn(bytes: Buffer, name: string, encoding?: string): QueuedPost {
+  const fingerprint = hashOf(bytes);
   let text: string | undefined;
   try {
-    bytes = readPostBytes(file, file);
-    const decoded = decodePost(bytes, file);
+    const decoded = decodePost(bytes, name, encoding);
     text = decoded.text;
-    return { fingerprint: hashOf(bytes), draft: parsePostFile(text, file).draft, notice: decoded.notice };
+    const { draft, strayHeader } = parsePostFile(text, name);
+    return { fingerprint, text, draft, notice: decoded.notice, strayHeader };
   } catch (error) {
-    const header = (key: "reply_id" | "reply_to"): string | undefined => {
-      const [, value = ""] =
-        new RegExp(`^[ \\t]*${key}[ \\t]*=(.*)$`, "im").exec(text ?? String(bytes)) ?? [];
-      return cleanHeaderValue(key, value) || undefined;
-    };
-    const fingerprint = bytes ? hashOf(bytes) : MISSING;
-    return {
-      fingerprint,
-      problem: messageOf(error),
-      replyId: header("reply_id"),
-      replyTo: header("reply_to"),
-    };
+    text ??= String(bytes);
+    return { fingerprint, text, problem: messageOf(error), salvaged: salvageHeaders(text) };
   }
 }
 
 /** The label that the file gives its post, if it gives one. */
 export function replyIdOf(post: QueuedPost): string | undefined {
-  return (post.draft ? post.draft.replyId : post.replyId) || undefined;
+  return (post.draft ?? post.salvaged).replyId;
 }
 
 export function modifiedAt(file: string): number | undefined {

@@ -2,12 +2,15 @@
 // may have changed.
 
 import { makeEntry } from "../../formats/account/queue-line.ts";
-import { attemptOf, type Delivery, hasLine } from "../../model/delivery.ts";
+import { attemptOf, type Delivery, hasLine, ownsName } from "../../model/delivery.ts";
+import type { Intent } from "../../model/intent.ts";
 import { type FileEntry, hasFile, isNewPost } from "../../model/queue.ts";
+import type { AccountState } from "../../model/state.ts";
 import { sweepAvatars } from "./avatars.ts";
 import { removalOf, returnOf } from "./departure.ts";
 import { distrustActions, type Past, putInOrder, readPast, strayPosts } from "./first-sight.ts";
 import { latestFirst, newDeliveryId } from "./history.ts";
+import { intentAfter, noteIntents, readMeantPost } from "./intents.ts";
 import type { Outbox } from "./outbox.ts";
 import { bindToEarlierPosts } from "./parents.ts";
 import {
@@ -39,6 +42,8 @@ export function refreshOwn(outbox: Outbox): void {
     if (origin) outbox.amend(strayPosts(outbox, past).map((stray) => [stray, {}]));
     takeInNewLines(outbox, past);
     if (origin) putInOrder(outbox, past);
+    if (outbox.state.intended) outbox.move([], forgetIntended);
+    noteLinelessIntents(outbox);
     letGoOfMissingLines(outbox);
     sweepAvatars(outbox.account);
     if (origin) {
@@ -46,8 +51,25 @@ export function refreshOwn(outbox: Outbox): void {
         state.outbox.origin = undefined;
       });
     }
-    matchVerbs(outbox, bindToEarlierPosts(outbox));
+    const posts = bindToEarlierPosts(outbox);
+    noteIntents(outbox, posts);
+    matchVerbs(outbox, posts);
   });
+}
+
+export function forgetIntended(state: AccountState): void {
+  state.outbox.intended = undefined;
+}
+
+/** For the posts that are scheduled on the server, and those whose line has just vanished. */
+function noteLinelessIntents(outbox: Outbox): void {
+  const { account, queue } = outbox;
+  noteIntents(
+    outbox,
+    outbox.deliveries
+      .filter(({ label, line, stage }) => label !== undefined && ownsName(stage) && !queue.has(line))
+      .map((delivery) => ({ delivery, post: readMeantPost(account, delivery.file ?? "", delivery) })),
+  );
 }
 
 /**
@@ -69,11 +91,14 @@ function matchVerbs(outbox: Outbox, posts: { delivery: Delivery; post: QueuedPos
 
 /**
  * Returns a function that makes a delivery for a post or an edit, each with a higher `order` than all before.
+ * `intent` is what is known of it beyond its file.
  */
-export function deliveryMaker(outbox: Outbox): (entry: FileEntry, queuedAt: number) => Delivery {
+export function deliveryMaker(
+  outbox: Outbox,
+): (entry: FileEntry, queuedAt: number, intent: (post: QueuedPost) => Intent | undefined) => Delivery {
   const { account, store } = outbox;
   let order = outbox.deliveries.reduce((highest, delivery) => Math.max(highest, delivery.order), 0);
-  return (entry, queuedAt) => {
+  return (entry, queuedAt, intent) => {
     const { line, file } = entry;
     const post = readQueuedPost(account, file);
     return {
@@ -86,6 +111,7 @@ export function deliveryMaker(outbox: Outbox): (entry: FileEntry, queuedAt: numb
       clock: store.current.clock,
       fingerprint: post.fingerprint,
       label: isNewPost(entry) ? (replyIdOf(post) ?? file) : undefined,
+      intent: isNewPost(entry) ? intentAfter(post, intent(post)) : undefined,
     };
   };
 }
@@ -104,6 +130,12 @@ function takeInNewLines(outbox: Outbox, past: Past): void {
     const earlier = latestFirst(outbox.deliveries);
     const lastOnLine = new Map(earlier.toReversed().map((delivery) => [delivery.line, delivery]));
     const lineless = earlier.filter(({ line, file, stage }) => file && hasLine(stage) && !queue.has(line));
+    // A text that the user has moved back from `unsent/` by hand keeps its intent.
+    const keptIntents = new Map(
+      earlier
+        .toReversed()
+        .flatMap((one) => (one.keptAs ? [[one.lastSeen ?? one.fingerprint, one.intent]] : [])),
+    );
     const moves: Move[] = [];
     const alreadyLogged: Delivery[] = [];
     for (const entry of unseen) {
@@ -116,6 +148,8 @@ function takeInNewLines(outbox: Outbox, past: Past): void {
       const fresh = make(
         entry,
         (past.isLogged(entry.line) && past.queuedAt(entry.line)) || Math.min(savedAt, Date.now()),
+        ({ fingerprint }) =>
+          outbox.state.intended?.[entry.line] ?? past.intentOf(entry.line) ?? keptIntents.get(fingerprint),
       );
       if (followRename(outbox, fresh, lineless)) continue;
       const before = lastOnLine.get(entry.line);

@@ -4,10 +4,12 @@ import path from "node:path";
 import { formatPostFile } from "../../formats/post/post-file.ts";
 import { type Delivery, ownsName } from "../../model/delivery.ts";
 import { identityOf } from "../../model/ids.ts";
+import { intentOf, narrowerIntent, withIntent } from "../../model/intent.ts";
 import type { Draft } from "../../model/post.ts";
 import { copyContent, makeFolder, rename, replaceFile, syncFolder } from "../disk/files.ts";
 import { copyAttachments, type NewPost } from "./add-posts.ts";
 import { latestFirst } from "./history.ts";
+import { forcedAs, recordedIntent } from "./intents.ts";
 import { type Outbox, ticketOf } from "./outbox.ts";
 import {
   attachmentFile,
@@ -100,15 +102,21 @@ export function replaceQueuedText(
     return account.locked(() => {
       const delivery = outbox.find(id);
       const name = delivery && ownsName(delivery.stage) ? delivery.file : undefined;
-      if (!name || readQueuedPost(account, name).fingerprint !== fingerprint) return undefined;
-      const draft = finish(post);
+      if (!delivery || !name || readQueuedPost(account, name).fingerprint !== fingerprint) return undefined;
+      const { visibility } = recordedIntent(delivery, fingerprint);
+      const draft = post.edits ? finish(post) : withIntent(finish(post), { visibility });
+      const text = formatPostFile(draft);
+      const intent = post.edits ? undefined : intentOf(draft);
       // The old copies stay, since a sync may be uploading them. They go when the post leaves the queue.
       for (const copy of fs.readdirSync(staging)) {
         makeFolder(mediaCopiesFolder(account, name));
         rename(path.join(staging, copy), path.join(mediaCopiesFolder(account, name), copy));
         syncFolder(mediaCopiesFolder(account, name));
       }
-      replaceFile(queuedPostPath(account, name), formatPostFile(draft));
+      // Whichever text a kill leaves in the file, the intent must not be wider than that text's.
+      outbox.amend([[delivery, { intent: intent && narrowerIntent(delivery.intent, intent) }]]);
+      replaceFile(queuedPostPath(account, name), text);
+      outbox.amend([[delivery, { intent, forced: forcedAs(text) }]]);
       return draft;
     });
   } finally {

@@ -9,6 +9,7 @@ import type { Account } from "../account/account.ts";
 import { hasLog } from "../account/log.ts";
 import { reauthorizeCommand } from "../account/token.ts";
 import { latestFirst } from "./history.ts";
+import { readMeantPost } from "./intents.ts";
 import type { Outbox } from "./outbox.ts";
 import { keptPostPath, queuedPostPath, readQueuedPost, textsIn } from "./post-files.ts";
 import type { Hold } from "./progress.ts";
@@ -48,7 +49,7 @@ export function remedyFor(account: Account, entry: QueueEntry, { cause, narrowTo
   if (cause === "doubt" && isNewPost(entry))
     return `Look at your profile. If it is there, run ${remove}; if not, ${retry} sends it.`;
   if (cause === "orphan") {
-    return `Queue that post again from ${account.path("unsent")}, or change reply_to= in ${file}, or run ${remove}.`;
+    return `Queue that post again from ${account.path("unsent")}, or change reply_to= in ${file} (to "none" for no reply), or run ${remove}.`;
   }
   if (entry.kind === "profile") {
     return `Amend it with "msync queue profile", or run "msync queue retry profile ${suffix}" or "msync queue remove profile ${suffix}".`;
@@ -94,10 +95,10 @@ export function viewQueue(outbox: Outbox): EntryView[] {
 
 function viewEntry(outbox: Outbox, entry: QueueEntry): EntryView {
   const { line, kind, file } = entry;
-  const post = file === undefined ? undefined : readQueuedPost(outbox.account, file);
+  const delivery = outbox.onLine(line);
+  const post = file === undefined ? undefined : readMeantPost(outbox.account, file, delivery);
   const text = post?.draft ? excerpt(post.draft.body, PREVIEW_LENGTH) : null;
   const view: EntryView = { line, ...BLANK, kind, state: "queued", due: post?.draft?.at ?? null, text };
-  const delivery = outbox.onLine(line);
   if (delivery?.stage.is === "unsettled") {
     return {
       ...view,
@@ -106,10 +107,11 @@ function viewEntry(outbox: Outbox, entry: QueueEntry): EntryView {
     };
   }
   const parent = delivery && fateOfParent(outbox, delivery);
-  // A broken file or a lost parent is shown as a hold already, although only the next sync records it.
+  // A broken file or a lost parent is shown as a hold already, although only the next sync records it. Of a
+  // broken file it may record less than the user can be shown here.
+  const recorded = delivery && activeHold(outbox, delivery, post?.fingerprint);
   const hold: Hold | undefined =
-    (delivery && activeHold(outbox, delivery, post?.fingerprint)) ??
-    (post?.problem === undefined ? undefined : { reason: post.problem }) ??
+    (post?.problem === undefined || recorded?.cause ? recorded : { reason: post.problem }) ??
     (parent?.is === "gone" ? { reason: parent.reason, cause: "orphan" } : undefined);
   if (hold)
     return { ...view, state: "held", reason: hold.reason, remedy: remedyFor(outbox.account, entry, hold) };

@@ -1,9 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { hashOf } from "../../formats/account/file-name.ts";
 import { carrierIn, carrierOf, carrierTexts, MESSAGE_ID_LENGTH } from "../../formats/sealed/carrier.ts";
-import { encryptionFault, sizeFault } from "../../formats/sealed/checks.ts";
+import { encryptionFault, recipientsOf, sizeFault } from "../../formats/sealed/checks.ts";
 import { signLetter } from "../../formats/sealed/letter.ts";
-import { mentionsIn } from "../../formats/values/address.ts";
 import type { Delivery, Sealed } from "../../model/delivery.ts";
 import { messageOf } from "../../model/errors.ts";
 import type { Draft } from "../../model/post.ts";
@@ -32,11 +31,12 @@ export async function planPart(
   parent: string | undefined,
 ): Promise<PostPlan> {
   const { session } = sending;
-  const fault = encryptionFault(draft);
-  if (fault) throw new HoldError(fault);
   const stored = stillQueued(session, ticket).sealed;
   // If the file has been edited, the parts that have gone stay an incomplete message, and a new one begins.
   let sealed = stored?.fingerprint === fingerprint ? stored : undefined;
+  // A message that is partly out has passed the checks, perhaps those of an earlier release.
+  const fault = sealed?.sent.length ? undefined : encryptionFault(draft);
+  if (fault) throw new HoldError(fault);
   const { at, localOnly, replyTo } = draft;
   const frame: Draft = { body: "encrypted", encrypt: true, visibility: "direct", at, localOnly, replyTo };
   const previous = sealed?.sent.at(-1);
@@ -69,7 +69,7 @@ async function keysFor(session: Session, ticket: FileTicket, { body }: Draft): P
   if (!ownKey) throw new HoldError(noKeyYet(session.account));
   const keys = new Map<string, string>();
   const faults: string[] = [];
-  for (const handle of new Set(mentionsIn(body).map((acct) => people.addressing.handleOf(acct)))) {
+  for (const handle of new Set(recipientsOf(body).map((acct) => people.addressing.handleOf(acct)))) {
     if (handle === people.ownHandle) {
       keys.set(handle, ownKey);
       continue;

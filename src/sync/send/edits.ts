@@ -9,6 +9,7 @@ import type { Poll, Status } from "../../model/status.ts";
 import { SECOND } from "../../model/time.ts";
 import { isUnanswered } from "../../net/errors.ts";
 import { announcementKeyIn, recordDeletedPost } from "../../store/blog/outcomes.ts";
+import { problemToRecord, readMeantPost } from "../../store/outbox/intents.ts";
 import type { FileTicket } from "../../store/outbox/outbox.ts";
 import { readQueuedPost } from "../../store/outbox/post-files.ts";
 import { correspondentsOf } from "../sealed/correspondents.ts";
@@ -28,8 +29,9 @@ export async function sendEdit(session: Session, ticket: FileTicket): Promise<vo
   const { account, api, link, server } = session;
   let failure: unknown;
   for (const tries = link.newTries(); ; ) {
-    const { draft, problem, fingerprint } = readQueuedPost(account, ticket.file);
-    if (!draft) throw new HoldError(problem);
+    const queued = readMeantPost(account, ticket.file, session.outbox.find(ticket.id));
+    if (!queued.draft) throw new HoldError(problemToRecord(account, ticket.file, queued));
+    const { draft, fingerprint } = queued;
     const post = await findPost(session, ticket, ticket.target);
     if (!post) {
       recordDeletedPost(account, ticket.target);

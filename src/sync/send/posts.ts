@@ -4,8 +4,8 @@ import type { Delivery } from "../../model/delivery.ts";
 import { messageOf, TryLaterError } from "../../model/errors.ts";
 import type { Draft } from "../../model/post.ts";
 import { isUnanswered } from "../../net/errors.ts";
+import { problemToRecord, readMeantPost } from "../../store/outbox/intents.ts";
 import type { FileTicket } from "../../store/outbox/outbox.ts";
-import { readQueuedPost } from "../../store/outbox/post-files.ts";
 import { fateOfParent, refresh } from "../../store/outbox/threads.ts";
 import { correspondentsOf } from "../sealed/correspondents.ts";
 import { planPart, sealedTwinAmong } from "../sealed/sealing.ts";
@@ -41,11 +41,9 @@ async function sendNext(sending: Sending, ticket: FileTicket): Promise<void> {
     if (tries.areSpent) {
       throw new TryLaterError(`${ticket.line} has not arrived and stays queued: ${messageOf(failure)}`);
     }
-    const { draft, problem, notice, fingerprint } = {
-      notice: undefined,
-      ...readQueuedPost(session.account, ticket.file),
-    };
-    if (!draft) throw new HoldError(problem);
+    const post = readMeantPost(session.account, ticket.file, stillQueued(session, ticket));
+    if (!post.draft) throw new HoldError(problemToRecord(session.account, ticket.file, post));
+    const { draft, notice, fingerprint } = post;
     if (notice) session.report.warn(notice, { notable: false });
     const { plan, isEncrypted } = await choosePlan(sending, ticket, { draft, fingerprint });
     const delivery = stillQueued(session, ticket);
@@ -79,7 +77,7 @@ async function sendNext(sending: Sending, ticket: FileTicket): Promise<void> {
   }
 }
 
-/** A post is encrypted if its file says so, or else if its line does, or if its parent is. */
+/** A post is encrypted if its file or its intent says so, or else if its parent is. */
 async function choosePlan(
   sending: Sending,
   ticket: FileTicket,
@@ -88,7 +86,7 @@ async function choosePlan(
   const { session } = sending;
   const { draft } = post;
   const parent = parentOf(session, ticket, draft);
-  const isAskedFor = draft.encrypt ?? ticket.isEncrypted;
+  const isAskedFor = draft.encrypt;
   const wasEncrypted = (): boolean =>
     !!stillQueued(session, ticket).sealed ||
     (parent !== undefined && !!correspondentsOf(session).seen.find(parent));

@@ -51,8 +51,8 @@ async function write(ui: Ui, composition: Composition, notice?: string): Promise
     writeInEditor(composition, { notify: (message) => notices.add(message) }),
   );
   if (outcome.is === "queued") {
-    const told = outcome.posts.flatMap(({ name, due, parentWarning }) => [
-      `Queued ${name}${due ? `, due ${localTime(due)}` : ""}.`,
+    const told = outcome.posts.flatMap(({ name, due, audience, parentWarning }) => [
+      `Queued ${name}${due ? `, due ${localTime(due)}` : ""}: ${audience}.`,
       parentWarning,
     ]);
     ui.say([...told, ...notices].filter(Boolean).join(" "));

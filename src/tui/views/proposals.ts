@@ -26,6 +26,7 @@ export async function pressOnProposal(
   } else if (readOn()) {
     ui.say("There is more of it. y goes on.");
   } else if (await confirm(ui, isLate ? `Queue ${id}, although its time has passed?` : `Queue ${id}?`)) {
-    ui.say(`Queued ${approveProposal(account, proposal, { evenIfLate: isLate })}.`);
+    const { line, audience } = approveProposal(account, proposal, { evenIfLate: isLate });
+    ui.say(`Queued ${line}${audience ? `: ${audience}` : ""}.`);
   }
 }

@@ -1,4 +1,4 @@
-" Post buffers: a template from msync gen, a character count, and queueing.
+" Post buffers: a template from msync, a character count, and queueing.
 
 let s:content_option = '^\(-[bf]\|--\(body\|content\|file\|attach\|attachment\|quote\)\(=\|$\)\)'
 
@@ -7,7 +7,7 @@ function! msync#post#Open(arguments) abort
   if exists('b:msync') && !has_key(place, 'account')
     return msync#Say(['msync: this text does not say whose it is; use :MsyncAccount NAME, or -a NAME'], 1)
   endif
-  let result = msync#job#Run(place, ['gen', '--output', '-'] + a:arguments, [])
+  let result = msync#job#Run(place, ['open-buffer'] + a:arguments, [])
   if result.status != 0
     return msync#Say(result.errors, 1)
   endif
@@ -16,10 +16,12 @@ function! msync#post#Open(arguments) abort
   execute 'silent file msync://post/' . bufnr('%')
   let b:msync = place
   call msync#post#Attach()
+  " The receipt holds the audience and the account, so they outlast whatever happens to the buffer's header.
+  let receipt = remove(result.output, 0)
   call setline(1, result.output + (result.output[-1] =~# '^---' ? [''] : []))
   " A post that the arguments have filled counts as modified, or :x and ZZ would drop it.
   let &l:modified = match(a:arguments, '\C' . s:content_option) >= 0
-  let b:msync_post = {'template': &modified ? [] : getline(1, '$'), 'queued': [], 'receipt': 'null', 'is_busy': 0}
+  let b:msync_post = {'template': &modified ? [] : getline(1, '$'), 'queued': [], 'receipt': receipt, 'is_busy': 0}
   command! -buffer -nargs=* MsyncQueue call msync#words#Pass(function('s:QueueAndClose'), <q-args>)
   augroup msync_post
     autocmd BufWriteCmd <buffer> call s:Write(expand('<amatch>'))

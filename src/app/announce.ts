@@ -10,7 +10,6 @@ import { BuiltSite } from "../blog/site.ts";
 import { Standings } from "../blog/standing.ts";
 import { DEFAULT_TEMPLATE, wordingBy } from "../blog/wording.ts";
 import { readTemplate } from "../export/liquid.ts";
-import { audienceLines } from "../formats/post/audience-text.ts";
 import { cleanHeaderValue } from "../formats/post/post-file.ts";
 import { formatMoment, parseBound, parseFutureMoment } from "../formats/values/when.ts";
 import { MsyncError, messageOf, UsageError } from "../model/errors.ts";
@@ -23,7 +22,7 @@ import type { Outbox } from "../store/outbox/outbox.ts";
 import { refresh } from "../store/outbox/threads.ts";
 import { type CommentsResult, planComments, updateComments } from "./comments.ts";
 import { openOutbox } from "./open.ts";
-import { checkPosts, describeAudience, slotFiller } from "./queue/posts.ts";
+import { checkPosts, slotFiller } from "./queue/posts.ts";
 
 /** The options of `msync announce`, under the same names. docs/blog.md explains them. */
 export interface AnnounceOptions {
@@ -108,8 +107,6 @@ export async function announce(
     const missed = dryRun ? [] : carryOut(outbox, plan, drafts, finish);
     for (const { entry } of missed) notify(beingSent(entry));
     const made = (dryRun ? previews : drafts).filter((one) => one.post && !missed.includes(one));
-    for (const line of dryRun ? [] : audienceLines(made.flatMap((one) => audienceOf(outbox, one))))
-      notify(line);
     const steps = [...made, ...plan.gone, ...plan.postponed].map(stepOf);
     const comments = updateComments(outbox, plan.name, commentsPlan, problems);
     return {
@@ -188,15 +185,6 @@ async function draftAll(plan: Plan, drafter: Drafter, problems: string[], notify
     }
   }
   return drafts;
-}
-
-function audienceOf(
-  outbox: Outbox,
-  { entry, post, standing }: Drafted,
-): { name: string; audience: string }[] {
-  return post && standing.is === "unqueued"
-    ? [{ name: nameOfEntry(entry), audience: describeAudience(outbox, post.draft) }]
-    : [];
 }
 
 function beingSent(entry: Drafted["entry"]): string {

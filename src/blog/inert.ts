@@ -31,8 +31,7 @@ export function withoutMentions(text: string, meant: ReadonlySet<string> = new S
 
 function readsBack(draft: Draft): boolean {
   try {
-    const read = parsePostFile(formatPostFile(draft), "");
-    return read.draft.body === draft.body && !read.strayHeader;
+    return parsePostFile(formatPostFile(draft), "").draft.body === draft.body;
   } catch {
     return false;
   }

@@ -146,7 +146,7 @@ test("several files are queued all or none, an empty one is skipped, and - is st
   }
   expect([user.queue, user.has("queuedposts/good")]).toEqual([[], false]);
   expect((await user.run("queue post good empty -", { input: "piped" })).stderr).toBe(
-    "empty is empty, and is skipped.\n",
+    "empty is empty, and is skipped.\ngood, new_post: your default visibility\n",
   );
   expect(user.queue).toEqual(["POST good", "POST new_post"]);
 });

@@ -61,8 +61,7 @@ test("what cannot be encrypted is refused when queued, even with --force", async
     ["encrypt=", "true or false"],
     ["encrypted=true", "did you mean encrypt=true"],
     ["encrpyt=yes", "did you mean encrypt=yes"],
-    ["cw=x", "looks like a header", "encrypt=true\n@wren Hush"],
-    ["cw=x", "looks like a header", "Encrypt: yes\n@wren Hush"],
+    ["encrypt=true", "mentions nobody", "Hush, @wren"],
     ["cw=secretencrypt=true", "run into the header"],
   ]) {
     expect(await refusalOf(headers, body)).toContain(cause);

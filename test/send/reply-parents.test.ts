@@ -124,14 +124,14 @@ describe("such a reply goes", () => {
     expect(outline(world)).toEqual(IN_ITS_THREAD);
   });
 
-  test("when it is given another parent", async () => {
+  test("when it is given another parent, to the audience that it had", async () => {
     const context = await reuseLabel();
     const { user, world, first } = context;
     await user.ok("queue remove post new_post");
     await expectReplyHeld(context);
     editQueued(user, "reply", "reply_to=new_post", `reply_to=${first.id}`);
     await user.ok("sync");
-    expect(outline(world).at(-1)).toBe("@wren more (public) < first 1");
+    expect(outline(world).at(-1)).toBe("@wren more (direct) < first 1");
   });
 });
 

@@ -60,6 +60,6 @@ export async function saveBuffer(
   if (!delivery) return { posts };
   const { fingerprint } = readQueuedPost(account, post.name);
   const { id, intent } = delivery;
-  const before = withIntent(parsePostFile(text, name).draft, intent);
+  const before = withIntent(parsePostFile(text, name, options).draft, intent);
   return { posts, receipt: { account: account.name, intent, delivery: id, fingerprint, before } };
 }

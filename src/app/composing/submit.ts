@@ -97,7 +97,7 @@ function queueAnew(
 ): Promise<QueuedPost[]> {
   const { account, file, origin } = revision;
   const { text } = decodePost(readPostBytes(file, file), file, options.encoding);
-  const { draft } = parsePostFile(text, file);
+  const { draft } = parsePostFile(text, file, options);
   const queueEdit = async (edits: string, edit: Draft): Promise<QueuedPost[]> => {
     if (formatPostFile(edit) === formatPostFile({ body: "" })) return [];
     const source = { name: file, text: formatPostFile(edit) };

@@ -41,7 +41,8 @@ const GLUED_OTHER = pattern(AFTER_TEXT + UNMISTAKABLE);
 const ANY_HEADER = pattern(`${AUDIENCE}|${UNMISTAKABLE}|${EVERYDAY}`);
 const SPACED_AUDIENCE = pattern(String.raw`\s${AUDIENCE}["']?(?:$|\s+\w+=)`);
 const BEGINS_WITH_AUDIENCE = pattern(String.raw`^\s*${AUDIENCE}`);
-const ENDS_IN_AUDIENCE = pattern(String.raw`(?:\s|${AFTER_TEXT})${AUDIENCE}\s*$`);
+/** After a mere space it may be the last word of a sentence, but not after a full stop or a mention. */
+const ENDS_IN_AUDIENCE = pattern(String.raw`(?:(?<=[.!?…]|@\S{1,100}) +|${AFTER_TEXT})${AUDIENCE}\s*$`);
 const ENDS_IN_HEADER = pattern(String.raw`(?:${HEADER_KEYS.join("|")})=\S*\s*$`);
 const SEPARATOR_WORDS = /(?:-{2,9}|[–—]-?) ?post body below this line(?: ?[-–—]+)?/gi;
 const LINK = /https?:\/\/\S+/g;
@@ -84,10 +85,13 @@ export function findMisplaced(lines: string[], separator: number): Misplaced[] {
 /** The positions of the lines with which a text begins or ends, and that look like headers for its audience. */
 function audienceAtEnds(body: string[]): Set<number> {
   const isAudience = (line: string): boolean => setsAudience(line) || /^\s*reply_to\s*=/i.test(line);
+  // "Audience: public" may well be the last line of a notice.
+  const isLabel = (line: string): boolean =>
+    splitHeaderLine(line)?.sign === ":" && !splitHeaderLine(line)?.key;
   const isText = (line: string): boolean => !isAudience(line) && !opensHeader(line);
   const [firstText, lastText] = [body.findIndex(isText), body.findLastIndex(isText)];
   const isAtEnd = (line: string, position: number): boolean =>
-    ((position < firstText || position > lastText) && isAudience(line)) ||
+    ((position < firstText || (position > lastText && !isLabel(line))) && isAudience(line)) ||
     (position === 0 && (BARE_ENCRYPT.test(line) || BEGINS_WITH_AUDIENCE.test(line))) ||
     (position >= lastText && ENDS_IN_AUDIENCE.test(withoutQueries(line)));
   return new Set(body.flatMap((line, position) => (isAtEnd(line, position) ? position : [])));

@@ -38,7 +38,7 @@ export interface ParsedPost {
   /** Where a header stands, as `file:line`, for later checks to point at. */
   placeOf(key: HeaderKey): string;
   warnings: string[];
-  /** The reason to refuse it unless the user insists: its text begins or ends with a header for its audience. */
+  /** Why it would have been refused without `force`. */
   strayHeader?: string;
 }
 
@@ -51,9 +51,9 @@ const REPEATABLE: readonly HeaderKey[] = ["attach", "description", "poll"];
 
 /**
  * Parses a post file. Anything that may be a mistyped header is an error, so that it is not published as
- * text.
+ * text. With `force`, the text may begin or end with what looks like a header for its audience.
  */
-export function parsePostFile(text: string, name: string): ParsedPost {
+export function parsePostFile(text: string, name: string, { force = false } = {}): ParsedPost {
   const lines = text.split("\n");
   const separator = findSeparator(lines);
   const values = new Map<HeaderKey, string[]>();
@@ -91,7 +91,7 @@ export function parsePostFile(text: string, name: string): ParsedPost {
 
   const misplaced = findMisplaced(lines, separator);
   const stray = misplaced[0] && refusal(misplaced[0].index, misplaced[0].problem);
-  if (misplaced.some(({ isForceable }) => !isForceable)) throw stray;
+  if (misplaced.some(({ isForceable }) => !(force && isForceable))) throw stray;
   const body = lines
     .slice(separator + 1)
     .join("\n")

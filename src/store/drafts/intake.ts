@@ -74,7 +74,7 @@ export async function takeInPost(given: PostSource, options: IntakeOptions): Pro
     options.earlier.ofContent(hashOf(bytes)),
   ].reduce(narrowerIntent);
   const { text, notice } = decodePost(bytes, name, options.encoding);
-  const parsed = parsePostFile(text, name);
+  const parsed = parsePostFile(text, name, { force: true });
   if (parsed.strayHeader && !options.force) {
     throw new MsyncError(`${parsed.strayHeader} --force queues it anyway.`);
   }

@@ -67,7 +67,7 @@ export function postIn(bytes: Buffer, name: string, encoding?: string): QueuedPo
   try {
     const decoded = decodePost(bytes, name, encoding);
     text = decoded.text;
-    const { draft, strayHeader } = parsePostFile(text, name);
+    const { draft, strayHeader } = parsePostFile(text, name, { force: true });
     return { fingerprint, text, draft, notice: decoded.notice, strayHeader };
   } catch (error) {
     text ??= String(bytes);

@@ -31,7 +31,7 @@ export function decideAudience(facts: AudienceFacts): Audience | { doubt: string
   const localOnly = (written.localOnly ?? isAmongLocal) || (knowsLocal ? written.localOnly : undefined);
   if (localOnly && !knowsLocal) {
     return {
-      doubt: `this server (${server.software} ${server.version}) would federate it in spite of local_only=; remove that line, or make it direct`,
+      doubt: `this server (${server.software} ${server.version}) would federate it in spite of local_only=; to send it anyway, write local_only=false`,
     };
   }
   const { visibility } = written;

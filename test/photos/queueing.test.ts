@@ -22,7 +22,7 @@ test("the server gets the scaled copy once, although an answer is lost, and the 
   const { stdout, stderr, copy } = await queuePhoto(user, "pier.jpg", photo);
   expect(stdout).toBe("Queued pier.jpg.post (reply_id=pier.jpg.post)\n");
   expect(stderr).toMatch(
-    /^pier.jpg: scaled to 300x200, position removed; \S+ kB instead of \S+ kB, which saves \S+ kB.\n$/,
+    /^pier.jpg: scaled to 300x200, position removed; \S+ kB instead of \S+ kB, which saves \S+ kB.\n.*visibility\n$/,
   );
   server.fail(POST, "cut", { after: true });
   await user.run("sync");
@@ -106,7 +106,7 @@ test("the library treats a photo alike, and prints nothing", async () => {
 test("a video's position is told of", async () => {
   const user = offlineUser();
   expect((await queuePhoto(user, "a.mp4", video())).stderr).toContain("a.mp4 holds the position");
-  expect((await queuePhoto(user, "b.mp4", video(box("name", "Pier")))).stderr).toBe("");
+  expect((await queuePhoto(user, "b.mp4", video(box("name", "Pier")))).stderr).not.toContain("position");
 });
 
 test("without sharp the position still goes, and only a photo that is too large gets a warning", async () => {
@@ -119,7 +119,7 @@ test("without sharp the position still goes, and only a photo that is too large 
   );
   const small = await queuePhoto(user, "b.jpg", photo);
   expect([small.stderr, hasSecret(small.copy)]).toEqual([
-    expect.stringMatching(/^b.jpg: position removed.*\n$/),
+    expect.stringMatching(/^b.jpg: position removed.*\n.*visibility\n$/),
     false,
   ]);
   expect(large.copy).toEqual(small.copy);

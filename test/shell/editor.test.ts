@@ -218,7 +218,7 @@ test("the text as it was typed is taken from the archive", async () => {
   );
   const { stderr } = await qpost(user, 'echo " move" >>"$1"', "--edit", "1001");
   expect([stderr, user.read("queuedposts/edit")]).toEqual([
-    "",
+    "edit: to the audience of the published post\n",
     expect.stringMatching(/\n\*\*bold\*\* move$/),
   ]);
 });

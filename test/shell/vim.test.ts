@@ -53,6 +53,19 @@ async function withList() {
 
 describeWith(Object.keys(EDITORS), "the vim package", () => {
   describe.each(Object.keys(EDITORS))("in %s", (editor) => {
+    test("a post keeps its audience when its header is deleted, before and after a save", async () => {
+      const { user, list } = await withList();
+      await edit(user, editor, list, [
+        "MsyncPost -p direct",
+        "%delete | call setline(1, '@zoe one') | write",
+        "call setline(1, '@zoe two') | write",
+      ]);
+      expect([user.queue, user.read("queuedposts/new_post")]).toEqual([
+        ["POST new_post"],
+        expect.stringMatching(/^visibility=direct\n.*\n@zoe two$/m),
+      ]);
+    });
+
     test("a list is highlighted and folded, has motions, and sets no modeline; other files are left alone", async () => {
       const { user, list } = await withList();
       const elsewhere = user.save("shopping.list", "cw: milk\n");

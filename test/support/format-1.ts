@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { PROJECT } from "./user.ts";
 
-const fixtureFile = (name) => path.join(PROJECT, "test/fixtures/format-1", `${name}.json`);
+const fixtureFile = (name, format) => path.join(PROJECT, `test/fixtures/format-${format}`, `${name}.json`);
 /** An upload is remembered with its file's time, so the copies of attachments get one that can be set again exactly. */
 export const PICTURE_TIME = new Date("2026-01-01T00:00:00Z");
 const BOOT_ID = /(append-\w+-)[\w-]*?(-\d{13}-\d+-\d+)/g;
@@ -45,13 +45,13 @@ function packWorld(world) {
   };
 }
 
-export function writeFixture(name, flavour, { user, world }) {
+export function writeFixture(name, flavour, { user, world }, format = 1) {
   const fixture = { recordedAt: world.now(), flavour, files: packFolder(user), world: packWorld(world) };
-  fs.writeFileSync(fixtureFile(name), `${JSON.stringify(fixture, null, 2)}\n`);
+  fs.writeFileSync(fixtureFile(name, format), `${JSON.stringify(fixture, null, 2)}\n`);
 }
 
-export function readFixture(name) {
-  return JSON.parse(fs.readFileSync(fixtureFile(name), "utf8"));
+export function readFixture(name, format = 1) {
+  return JSON.parse(fs.readFileSync(fixtureFile(name, format), "utf8"));
 }
 
 /** The user's own server and login take the place of those in the fixture's `user.config`. */

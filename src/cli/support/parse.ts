@@ -1,5 +1,6 @@
 import { Parser } from "yargs/helpers";
 import { closestWord } from "../../formats/text/suggest.ts";
+import { parseYesNo } from "../../formats/values/quantities.ts";
 import { UsageError } from "../../model/errors.ts";
 import {
   Call,
@@ -65,7 +66,7 @@ export function scan(root: Command, words: string[]): Scan {
   return result;
 }
 
-/** `--name=value`, `-svr3` and `-a=name` become options and a value. */
+/** `--name=value`, `-svr3`, `-a=name` and `-v=no` become options and a value. */
 function splitOptionWord(
   word: string,
   named: (spelling: string) => Option | undefined,
@@ -73,7 +74,7 @@ function splitOptionWord(
   const [, long, longValue] = /^(--[^=]*)(?:=(.*))?$/s.exec(word) ?? [];
   if (long) return { spellings: [long], value: longValue };
   const letters = [...word.slice(1)].map((letter) => `-${letter}`);
-  const taker = letters.findIndex((letter) => named(letter)?.value);
+  const taker = letters.findIndex((letter, index) => named(letter)?.value || letters[index + 1] === "-=");
   if (taker < 0 || taker === letters.length - 1) return { spellings: letters };
   return { spellings: letters.slice(0, taker + 1), value: word.slice(taker + 2).replace(/^=/, "") };
 }
@@ -85,10 +86,11 @@ function optionsBelow(path: Command[]): Option[] {
 }
 
 export function parseCommandLine(root: Command, words: string[]): Call {
-  const { path, optionWords, positionals } = scanWithModes(root, words);
+  const { path, optionWords: typed, positionals } = scanWithModes(root, words);
+  const optionWords = typed.map((word) => withPlainTruth(path, word));
   const command = path.at(-1) as Command;
   const help = subcommandNamed(root, "help") as Command;
-  if (optionWords.includes("--help") || optionWords.includes("-h")) {
+  if (optionWords.findLast((word) => /^(--help|-h)(=|$)/.test(word))?.endsWith("=false") === false) {
     return new Call(
       [root, help],
       path.slice(1).map(({ name }) => name),
@@ -106,8 +108,21 @@ export function parseCommandLine(root: Command, words: string[]): Call {
         .join(", ")}.`,
     );
   }
-  checkArguments(path, positionals);
+  checkArguments(path, positionals, words);
   return new Call(path, positionals, values);
+}
+
+function isSwitch(path: Command[], spelling: string): boolean {
+  return optionsAlong(path).some((option) => !option.value && spellingsOf(option).includes(spelling));
+}
+
+/** yargs takes every value of a switch but `true` for false. */
+function withPlainTruth(path: Command[], word: string): string {
+  const [, spelling = "", value] = /^([^=]*)=(.*)$/s.exec(word) ?? [];
+  if (value === undefined || !isSwitch(path, spelling)) return word;
+  const isOn = parseYesNo(value);
+  if (isOn === undefined) throw usageError(path, `${spelling} takes true or false, not "${value}".`);
+  return `${spelling}=${isOn}`;
 }
 
 /** `-r` and `-c` may stand anywhere: `queue fav -r ID` is `queue -r fav ID`. */
@@ -166,12 +181,17 @@ function parseOptions(path: Command[], words: string[]): Record<string, unknown>
   return Object.fromEntries(options.map(({ name }) => [name, restore(argv[name])]));
 }
 
-function checkArguments(path: Command[], words: string[]): void {
+function checkArguments(path: Command[], words: string[], line: string[]): void {
   const expected = path.at(-1)?.arguments ?? [];
   const missing = expected[words.length];
   if (missing && !missing.optional) throw usageError(path, `${missing.name} is missing.`);
   if (words.length > expected.length && !expected.at(-1)?.many) {
-    throw usageError(path, `"${words[expected.length]}" is one word too many.`);
+    // The word after a switch is never its value, since `yes` may be a file's name or a choice in a poll.
+    const at = line.findIndex(
+      (word, index) => isSwitch(path, word) && parseYesNo(line[index + 1] ?? "") !== undefined,
+    );
+    const advice = at < 0 ? "" : `; write ${line[at]}=${line[at + 1]}`;
+    throw usageError(path, `"${words[expected.length]}" is one word too many${advice}.`);
   }
 }
 

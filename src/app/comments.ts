@@ -5,7 +5,9 @@ import { CommentsFolder } from "../blog/comments-folder.ts";
 import { isNamedIn, postsIn } from "../blog/comments-thread.ts";
 import { parseStatusReference } from "../formats/values/address.ts";
 import { messageOf, UsageError } from "../model/errors.ts";
+import { isWebUrl } from "../model/ids.ts";
 import type { Account, Warn } from "../store/account/account.ts";
+import { References } from "../store/account/references.ts";
 import { ReplyStore } from "../store/blog/replies.ts";
 import { addHidden, hiddenFile, readHidden } from "../store/blog/replies-hidden.ts";
 import { ifPresent } from "../store/disk/files.ts";
@@ -48,7 +50,7 @@ export function updateComments(
 ): CommentsResult | undefined {
   const { comments, hide = [], dryRun = false, notify } = plan;
   try {
-    if (hide.length > 0) hideReplies(outbox.account, hide, plan);
+    if (hide.length > 0) problems.push(...hideReplies(outbox.account, hide, plan));
     if (comments === undefined) return undefined;
     const hidden = [...readHidden(outbox.account), ...hide];
     return writeComments({ outbox, feed, folder: new CommentsFolder(comments, dryRun), hidden, notify });
@@ -58,24 +60,33 @@ export function updateComments(
   }
 }
 
+/** Returns the problems. */
 function hideReplies(
   account: Account,
-  references: string[],
+  names: string[],
   { comments, dryRun, notify }: CommentsOptions,
-): void {
+): string[] {
+  const known = readHidden(account);
   if (!dryRun) {
-    addHidden(account, references);
+    addHidden(account, names);
     notify(`To show a hidden reply again, delete its line in ${hiddenFile(account)}.`);
   }
-  warnOfUnknown(account, references, notify);
+  const problems: string[] = [];
+  // A reply that has not been fetched yet can be hidden by its id. An address may be one that no reply will ever
+  // show, such as that of its copy on a third server. A script that repeats the option fails only once for that.
+  for (const name of unfetchedAmong(account, names)) {
+    const news = `${name} is none of the replies that sync has fetched`;
+    const advice = `${news}, so it hides nothing now. If the reply is on the blog, give the id or url from its comments file.`;
+    if (!isWebUrl(name)) notify(`${news}. If it comes, it stays hidden.`);
+    else if (known.includes(name)) notify(advice);
+    else problems.push(advice);
+  }
   if (comments === undefined) notify("The site's files change at the next announce with --comments.");
+  return problems;
 }
 
-/** A reply that has not been fetched yet can be hidden too, but the id may as well be mistyped. */
-function warnOfUnknown(account: Account, references: string[], notify: Warn): void {
-  const store = new ReplyStore(account);
+function unfetchedAmong(account: Account, names: string[]): string[] {
+  const [store, references] = [new ReplyStore(account), new References(account)];
   const replies = [...store.visits().keys()].flatMap((id) => postsIn(store.read(id)?.replies ?? []));
-  for (const reference of references.filter((one) => !replies.some(isNamedIn([one])))) {
-    notify(`${reference} is none of the replies that sync has fetched. If it comes, it stays hidden.`);
-  }
+  return names.filter((name) => !replies.some(isNamedIn(references, [name])));
 }

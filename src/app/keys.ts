@@ -16,6 +16,7 @@ import { MsyncError, UsageError } from "../model/errors.ts";
 import { isWebUrl } from "../model/ids.ts";
 import type { Account } from "../store/account/account.ts";
 import { refuseArchiveOnly } from "../store/account/accounts.ts";
+import { References } from "../store/account/references.ts";
 import type { TokenStore } from "../store/account/token.ts";
 import { FILE_MODE } from "../store/disk/files.ts";
 import { Addressing } from "../store/drafts/addressing.ts";
@@ -94,8 +95,11 @@ export function listKeys(account: Account): KeyList {
 }
 
 function handleOf(account: Account, typed: string): string {
-  const reference = parseAccountReference(typed, false);
-  if (isWebUrl(reference)) throw new UsageError("Give the account as user@host, as you would mention it.");
+  const reference = new References(account).person(parseAccountReference(typed, false));
+  if (isWebUrl(reference))
+    throw new UsageError(
+      "That address does not show the handle. Give the account as user@host, as you would mention it.",
+    );
   return new Addressing(openState(account)).handleOf(reference);
 }
 

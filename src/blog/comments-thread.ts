@@ -1,9 +1,11 @@
-import { asciiHost, comparableHandle } from "../formats/values/address.ts";
+import { asciiHost } from "../formats/values/address.ts";
+import { personAt } from "../formats/values/web-address.ts";
 import { statusSchema } from "../mastodon/entities.ts";
 import { tryParse } from "../mastodon/lenient.ts";
-import { identityOf, isWebUrl } from "../model/ids.ts";
+import { isWebUrl } from "../model/ids.ts";
 import type { QueueEntry } from "../model/queue.ts";
 import type { Author, Status } from "../model/status.ts";
+import type { References } from "../store/account/references.ts";
 
 /** The posts among a saved thread's JSON. */
 export function postsIn(json: unknown[]): Status[] {
@@ -11,9 +13,8 @@ export function postsIn(json: unknown[]): Status[] {
 }
 
 /** A test for the posts that these ids and URLs stand for. */
-export function isNamedIn(references: string[]): (post: Status) => boolean {
-  const names = new Set(references.map(identityOf));
-  return ({ id, uri, url = uri }) => [identityOf(id), uri, url].some((name) => names.has(name));
+export function isNamedIn(references: References, names: string[]): (post: Status) => boolean {
+  return ({ id, uri, url }) => names.some((name) => references.isPost(name, [id, uri, url]));
 }
 
 /**
@@ -22,12 +23,9 @@ export function isNamedIn(references: string[]): (post: Status) => boolean {
  */
 export function queuedBlocks(
   queue: QueueEntry[],
-  localHost: string,
+  references: References,
 ): ((author: Author) => boolean) | undefined {
-  const fullName = (name: string): string =>
-    isWebUrl(name)
-      ? name.toLowerCase().replace(/\/+$/, "")
-      : comparableHandle(name.includes("@") ? name : `${name}@${localHost}`);
+  const fullName = (name: string): string => references.personKey(name);
   // Of several entries about one account or domain, the last counts.
   const blocked = new Set<string>();
   for (const { kind, target, undo } of queue) {
@@ -41,7 +39,8 @@ export function queuedBlocks(
     // A server's web address need not be the domain of its handles, and the user may have typed either.
     if (isWebUrl(url)) {
       const { host } = new URL(url);
-      names.push(fullName(url), fullName(`${user}@${host}`), domain ? host : "");
+      names.push(fullName(url), domain ? host : "");
+      if (!personAt(url)) names.push(fullName(`${user}@${host}`));
     }
     return names.some((name) => blocked.has(name));
   };

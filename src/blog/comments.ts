@@ -5,6 +5,7 @@ import { EVERYONE, mayBeShown } from "../model/audience.ts";
 import { identityOf } from "../model/ids.ts";
 import type { Status } from "../model/status.ts";
 import type { Warn } from "../store/account/account.ts";
+import { References } from "../store/account/references.ts";
 import { type PublishedAnnouncement, publishedAnnouncements } from "../store/blog/announcements.ts";
 import { ReplyStore } from "../store/blog/replies.ts";
 import type { Outbox } from "../store/outbox/outbox.ts";
@@ -79,7 +80,11 @@ function discussionReader(
   store: ReplyStore,
 ): (announcement: PublishedAnnouncement) => Discussion | undefined {
   const localHost = outbox.account.host;
-  const [isBlocked, isHidden] = [queuedBlocks(outbox.queue.entries, localHost), isNamedIn(hidden)];
+  const references = new References(outbox.account);
+  const [isBlocked, isHidden] = [
+    queuedBlocks(outbox.queue.entries, references),
+    isNamedIn(references, hidden),
+  ];
   return ({ post: { id } }) => {
     const thread = store.read(id);
     if (!thread && store.has(id)) {

@@ -11,6 +11,7 @@ import { DAY, isOlderThan } from "../model/time.ts";
 import { LinkError } from "../net/errors.ts";
 import type { Link } from "../net/link.ts";
 import type { Account } from "../store/account/account.ts";
+import { References } from "../store/account/references.ts";
 import type { Settings } from "../store/account/settings.ts";
 import type { StateFile } from "../store/account/state-file.ts";
 import type { Outbox } from "../store/outbox/outbox.ts";
@@ -25,6 +26,7 @@ const PROFILE_LIFETIME = 7 * DAY;
 export class Session {
   readonly account: Account;
   readonly store: StateFile;
+  readonly references: References;
   readonly link: Link;
   readonly meter: Meter;
   readonly unfinishedThreads: UnfinishedThreads;
@@ -42,6 +44,7 @@ export class Session {
   ) {
     this.account = outbox.account;
     this.store = outbox.store;
+    this.references = new References(this.account);
     this.link = api.link;
     this.meter = new Meter(this.link.transport, (text) => observer.progress(this.account.name, text));
     this.unfinishedThreads = new UnfinishedThreads(this.store);

@@ -152,6 +152,29 @@ test("--hide lasts until its line is deleted", async () => {
   expect(outline(await write())).toEqual(["One", ["@crow no"], "Three"]);
 });
 
+test("--hide and a queued block take the addresses of the web interface", async () => {
+  const { user, server, reply, refreshed, write, announce } = await announced();
+  const far = (id) => ({ json: { uri: `https://far.test/ap/users/7/statuses/${id}`, url: null } });
+  const [one, two, , four] = ["One", "Two", "Three", "Four"].map((text, index) =>
+    reply(index === 2 ? "rook@far.test" : "troll@far.test", text, far(71 + index)),
+  );
+  await refreshed();
+  await write("--hide", `https://example.test/@troll@far.test/${one.id}`, "--hide", one.id);
+  await write("--hide", "https://FAR.test/deck/@troll/72/?x=1#y");
+  await user.ok(`queue block ${server.origin}/@rook@far.test/with_replies`);
+  expect(outline(await write())).toEqual(["Four"]);
+  expect(user.read("blog/hidden-comments.txt").match(new RegExp(one.id, "g"))).toHaveLength(1);
+
+  const elsewhere = `https://third.test/@troll@far.test/${four.id}`;
+  expect(await announce("--hide", elsewhere)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("hides nothing now"),
+  });
+  expect(outline(await write("--hide", elsewhere))).toEqual(["Four"]);
+  user.save(user.path("blog/hidden-comments.txt"), `${server.origin}/web/statuses/${two.id} rude\n`);
+  expect(outline(await write())).toEqual(["One", "Four"]);
+});
+
 test("each page has a file of its own, which the site's build can read", async () => {
   const links = ["/a-b/", "/a/b/", "/A/b/", "/?p=1", "/#x", `/${"%E6%97%A5".repeat(40)}/`, "/a-b/"];
   const { folder, pathOf, write, user } = await announced({ links });

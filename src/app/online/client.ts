@@ -1,15 +1,14 @@
-import { findAccount, findStatusByUrl, getLists } from "../../mastodon/accounts.ts";
+import { getLists } from "../../mastodon/accounts.ts";
 import { type AnyCall, anyEndpoint, anyRequest } from "../../mastodon/any-endpoint.ts";
-import type { Api, Query } from "../../mastodon/api.ts";
+import type { Query } from "../../mastodon/api.ts";
 import { lastStatusOf } from "../../mastodon/conversations.ts";
 import { statusSchema } from "../../mastodon/entities.ts";
 import { tryParse } from "../../mastodon/lenient.ts";
 import { notificationSchema } from "../../mastodon/notifications.ts";
 import { type Endpoint, fetchPage, followPages } from "../../mastodon/paging.ts";
-import { getPoll, getStatus } from "../../mastodon/statuses.ts";
+import { getPoll } from "../../mastodon/statuses.ts";
 import { getThread } from "../../mastodon/thread.ts";
 import { UsageError } from "../../model/errors.ts";
-import { isWebUrl } from "../../model/ids.ts";
 import { factsOf } from "../../model/post-support.ts";
 import type { Identity, ServerFacts } from "../../model/server.ts";
 import type { PageQuery } from "../../model/state.ts";
@@ -19,6 +18,7 @@ import type { Account } from "../../store/account/account.ts";
 import { OnDemandSession } from "../../sync/on-demand-session.ts";
 import type { LinkSettings } from "../../sync/options.ts";
 import { endpointOf, resolveSubject } from "../../sync/receive/endpoints.ts";
+import { lookUpAccount, lookUpPost } from "../../sync/send/resolve.ts";
 
 /** Asks an account's server directly, through the same layers as a sync. It changes no list and no queue. */
 export class ServerClient {
@@ -44,18 +44,18 @@ export class ServerClient {
   }
 
   status(reference: string): Promise<Status | undefined> {
-    return this.session.use(({ api }) => findStatus(api, reference));
+    return this.session.use((session) => lookUpPost(session, reference));
   }
 
   thread(reference: string): Promise<Status[] | undefined> {
-    return this.session.use(async ({ api, quirks }) => {
-      const post = await findStatus(api, reference);
-      return post && (await getThread(api, quirks, originalOf(post))).posts;
+    return this.session.use(async (session) => {
+      const post = await lookUpPost(session, reference);
+      return post && (await getThread(session.api, session.quirks, originalOf(post))).posts;
     });
   }
 
   account(reference: string): Promise<Author | undefined> {
-    return this.session.use(({ api, localHosts }) => findAccount(api, reference, localHosts));
+    return this.session.use((session) => lookUpAccount(session, reference));
   }
 
   poll(id: string): Promise<Poll | undefined> {
@@ -110,8 +110,4 @@ export class ServerClient {
     );
     for await (const { items } of this.session.keptOpenFor(pages)) yield* items;
   }
-}
-
-function findStatus(api: Api, reference: string): Promise<Status | undefined> {
-  return isWebUrl(reference) ? findStatusByUrl(api, reference) : getStatus(api, reference);
 }

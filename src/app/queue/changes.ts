@@ -7,6 +7,7 @@ import { isWebUrl, looksLikeId } from "../../model/ids.ts";
 import { isTypedAs, kindRow, QUEUE_KIND_NAMES, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import type { EntryView, UnsentView } from "../../model/results.ts";
 import type { Account } from "../../store/account/account.ts";
+import { References } from "../../store/account/references.ts";
 import { findPoll } from "../../store/lists/list-files.ts";
 import {
   isDoubtful,
@@ -100,27 +101,31 @@ export function kindUndoneBy(word: string): QueueKind | undefined {
 export function removeUndos(account: Account, kind: QueueKind, targets: string[]): Removal[] {
   const outbox = openOutbox(account);
   return targets.map((target) => {
-    const entry = outbox.queue.entries.findLast(matcherFor(kind, target, true));
+    const entries = outbox.queue.entries.filter(matcherFor(account, { kind, target, undo: true }));
     return {
       target,
-      isDone: entry !== undefined,
-      withdrawals: entry ? withdrawLine(outbox, entry.line) : [],
+      isDone: entries.length > 0,
+      withdrawals: entries.flatMap(({ line }) => withdrawLine(outbox, line)),
     };
   });
 }
 
 function removeAction(outbox: Outbox, kind: QueueKind, target: string): Removal {
   if (kind !== "vote") return takeBack(outbox, kind, target);
-  const targets = [target, findPoll(outbox.account, target)?.statusId];
-  const withdrawals = withdraw(outbox, (entry) => entry.kind === kind && targets.includes(entry.target));
+  const matchers = [target, findPoll(outbox.account, target)?.statusId ?? target].map((name) =>
+    matcherFor(outbox.account, { kind, target: name, undo: false }),
+  );
+  const withdrawals = withdraw(outbox, (entry) => matchers.some((matches) => matches(entry)));
   return { target, isDone: withdrawals.length > 0, withdrawals };
 }
 
 function removeText(outbox: Outbox, kind: QueueKind, target: string): Removal {
   const id = withoutFieldName(target);
   const names = isWebUrl(id) ? [] : [target, path.basename(target)];
+  const isAboutIt = matcherFor(outbox.account, { kind, target: id, undo: false });
   const isNamed = (entry: QueueEntry): boolean =>
-    entry.kind === kind && !entry.undo && (names.includes(entry.file ?? "") || entry.target === id);
+    (entry.kind === kind && !entry.undo && names.includes(entry.file ?? "")) ||
+    (kind === "edit" && isAboutIt(entry));
   const withdrawals = withdraw(outbox, isNamed);
   if (withdrawals.length > 0 || kind !== "post")
     return { target, isDone: withdrawals.length > 0, withdrawals };
@@ -147,22 +152,23 @@ export function clearEntries(account: Account, kind: QueueKind): Withdrawal[] {
 /** Releases the held entries with these names, targets or lines, or all that are safe to release. */
 export function retryEntries(account: Account, names: string[]): Retrial {
   const outbox = openOutbox(account);
-  const namesOf = ({ kind, file, target, line }: QueueEntry): string[] => {
+  const references = new References(account);
+  const isCalled = (entry: QueueEntry, name: string): boolean => {
+    const { kind, file, target, line } = entry;
     const member = kind === "list" ? memberIn(target) : undefined;
-    return [
-      kind === "profile" ? kind : (file ?? target),
-      target,
-      line,
-      ...(member ? [member.title, member.account] : []),
-    ];
+    return (
+      [kind === "profile" ? kind : file, line, member?.title].includes(name) ||
+      references.targetKey(entry) === references.targetKey({ kind, target: name }) ||
+      (member !== undefined && references.personKey(member.account) === references.personKey(name))
+    );
   };
   const { entries } = outbox.queue;
-  const unknown = names.filter((name) => !entries.some((entry) => namesOf(entry).includes(name)));
+  const unknown = names.filter((name) => !entries.some((entry) => isCalled(entry, name)));
   if (unknown.length > 0) {
     throw new MsyncError(`Nothing named ${unknown.join(", ")} is queued. "msync status" shows what is held.`);
   }
   const released = retryHeld(outbox, (entry) =>
-    names.length > 0 ? namesOf(entry).some((name) => names.includes(name)) : !isDoubtful(outbox, entry),
+    names.length > 0 ? names.some((name) => isCalled(entry, name)) : !isDoubtful(outbox, entry),
   );
   const doubtful = names.length > 0 ? [] : entries.filter((entry) => isDoubtful(outbox, entry));
   return { released, doubtful: doubtful.map(({ line, file = "" }) => ({ line, name: file })) };

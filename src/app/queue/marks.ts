@@ -1,9 +1,8 @@
 import { makeEntry, parseQueueLine } from "../../formats/account/queue-line.ts";
-import { comparableHandle } from "../../formats/values/address.ts";
-import { identityOf } from "../../model/ids.ts";
 import { isNewPost, kindRow, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import type { Account } from "../../store/account/account.ts";
 import { SentLines } from "../../store/account/log.ts";
+import { References } from "../../store/account/references.ts";
 import { enqueue, queueStamp, readQueue } from "../../store/outbox/add-actions.ts";
 import { readQueuedPost } from "../../store/outbox/post-files.ts";
 import { removeLine } from "./changes.ts";
@@ -27,24 +26,28 @@ export class QueueMarks {
   private replies = new Set<string>();
   private readonly sent = new Map<string, boolean>();
   private readonly sentLines: SentLines;
+  private readonly references: References;
 
   constructor(private readonly account: Account) {
     this.sentLines = new SentLines(account);
+    this.references = new References(account);
   }
 
   /** Gives whether the queue has changed. */
   refresh(): boolean {
     const news = this.sentLines.news().flatMap((line) => parseQueueLine(line) ?? []);
-    for (const { kind, target, undo } of news) this.sent.set(keyOf(kind, target), !undo);
+    for (const { kind, target, undo } of news) this.sent.set(this.keyOf(kind, target), !undo);
     const stamp = queueStamp(this.account);
     if (stamp === this.stamp) return news.length > 0;
     this.stamp = stamp;
     const { entries } = readQueue(this.account);
     this.length = entries.length;
-    this.queued = new Map(entries.map((entry) => [keyOf(entry.kind, entry.target), entry]));
+    this.queued = new Map(entries.map((entry) => [this.keyOf(entry.kind, entry.target), entry]));
     const posts = entries.filter(isNewPost).slice(-OPENED_POSTS);
     this.replies = new Set(
-      posts.map(({ file }) => identityOf(readQueuedPost(this.account, file).draft?.replyTo ?? "")),
+      posts.map(({ file }) =>
+        this.references.postKey(readQueuedPost(this.account, file).draft?.replyTo ?? ""),
+      ),
     );
     return true;
   }
@@ -52,12 +55,12 @@ export class QueueMarks {
   /** `names` are all that the post or the account may have been queued under, such as its id and its URL. */
   standing(kind: QueueKind, names: string[]): Standing {
     const lookUp = <Value>(map: Map<string, Value>): Value | undefined =>
-      names.map((name) => map.get(keyOf(kind, name))).find((value) => value !== undefined);
+      names.map((name) => map.get(this.keyOf(kind, name))).find((value) => value !== undefined);
     return { queued: lookUp(this.queued), wasSent: lookUp(this.sent) };
   }
 
   hasQueuedReply(names: string[]): boolean {
-    return names.some((name) => this.replies.has(identityOf(name)));
+    return names.some((name) => this.replies.has(this.references.postKey(name)));
   }
 
   /**
@@ -84,8 +87,8 @@ export class QueueMarks {
     enqueue(this.account, [makeEntry({ kind: "vote", undo: false, target: post, choices })]);
     this.refresh();
   }
-}
 
-function keyOf(kind: QueueKind, target: string): string {
-  return `${kind} ${kindRow(kind).takes === "account" ? comparableHandle(target) : identityOf(target)}`;
+  private keyOf(kind: QueueKind, target: string): string {
+    return `${kind} ${this.references.targetKey({ kind, target })}`;
+  }
 }

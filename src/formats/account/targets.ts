@@ -1,9 +1,8 @@
 // The targets of queue entries that are more than a post or an account. Each is kept as one text, the one that
 // follows the verb in `sync.queue`, so that the queue can compare and show it like any other target.
 import { UsageError } from "../../model/errors.ts";
-import { kindRow, type QueueEntry } from "../../model/queue.ts";
 import { safeLine } from "../text/text.ts";
-import { asciiHost, comparableHandle, parseAccountReference } from "../values/address.ts";
+import { asciiHost, parseAccountReference } from "../values/address.ts";
 
 const DOMAIN = /^(?:https?:\/\/)?((?:[\p{L}\p{M}\p{N}_-]+\.)+[\p{L}\p{M}][\p{L}\p{M}\p{N}-]*)\.?\/?$/iu;
 
@@ -46,14 +45,6 @@ export function memberIn(target: string): Member | undefined {
 
 export function comparableTitle(title: string): string {
   return title.normalize().trim().toLowerCase();
-}
-
-/** The same text for targets that differ only in how an account or a list's title is spelt. */
-export function comparableTarget({ kind, target }: Pick<QueueEntry, "kind" | "target">): string {
-  const { takes } = kindRow(kind);
-  const member = takes === "member" ? memberIn(target) : undefined;
-  if (member) return `${comparableTitle(member.title)} ${comparableHandle(member.account)}`;
-  return takes === "account" ? comparableHandle(target) : target;
 }
 
 export function parseWords(text: string): string {

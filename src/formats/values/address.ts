@@ -1,6 +1,7 @@
 // `formats/values` parses the small values that users type in arguments, settings and post headers. This file
 // has handles, tags, references to posts, and server and proxy addresses. `quantities` has durations, sizes
-// and yes or no, `when` has dates and times, and `slots` has weekly posting times.
+// and yes or no, `when` has dates and times, `slots` has weekly posting times, and `web-address` has the pages of
+// posts and people.
 
 import { domainToASCII, domainToUnicode } from "node:url";
 import { MsyncError, UsageError } from "../../model/errors.ts";

@@ -1,6 +1,7 @@
 // `blog/hidden-comments.txt`: the replies that the user keeps off the blog. It is theirs to edit.
 import { withoutFieldName } from "../../formats/values/address.ts";
 import type { Account } from "../account/account.ts";
+import { References } from "../account/references.ts";
 import { readUserText, replaceFile } from "../disk/files.ts";
 
 const HEADING =
@@ -20,8 +21,10 @@ export function readHidden(account: Account): string[] {
 
 export function addHidden(account: Account, references: string[]): void {
   account.locked(() => {
-    const known = readHidden(account);
-    const lines = [...new Set(references)].filter((reference) => !known.includes(reference));
+    // A reply has one line, so that deleting it is enough.
+    const { postKey } = new References(account);
+    const known = new Set(readHidden(account).map(postKey));
+    const lines = references.filter((one) => !known.has(postKey(one)) && known.add(postKey(one)));
     if (lines.length === 0) return;
     const before = readUserText(hiddenFile(account)) || HEADING;
     replaceFile(hiddenFile(account), `${before.replace(/\n?$/, "\n")}${lines.join("\n")}\n`);

@@ -2,6 +2,7 @@
 // replay for what it is, and tells offline that a reply has to be encrypted. It holds no text.
 import { identityOf } from "../../model/ids.ts";
 import type { Account } from "../account/account.ts";
+import { References } from "../account/references.ts";
 import { appendJsonLines, readVersionedLines } from "../disk/files.ts";
 
 const FILE = "encrypted.jsonl";
@@ -19,17 +20,17 @@ export interface SeenPart {
 
 export class SeenParts {
   private readonly parts: SeenPart[];
+  private readonly references: References;
 
   constructor(private readonly account: Account) {
     const lines = readVersionedLines<SeenPart>(account.path(FILE), FORMAT_VERSION);
     this.parts = lines.filter(({ id, urls }) => typeof id === "string" && Array.isArray(urls));
+    this.references = new References(account);
   }
 
   /** The part that a status id or a post's URL stands for. */
   find(reference: string): SeenPart | undefined {
-    return this.parts.find(
-      ({ id, urls }) => identityOf(id) === identityOf(reference) || urls.includes(reference),
-    );
+    return this.parts.find(({ id, urls }) => this.references.isPost(reference, [id, ...urls]));
   }
 
   has(message: string): boolean {

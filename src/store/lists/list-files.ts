@@ -2,7 +2,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { type ListEntry, parseListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { SEPARATOR } from "../../formats/list/syntax.ts";
+import { postAt } from "../../formats/values/web-address.ts";
 import type { Account } from "../account/account.ts";
+import { References } from "../account/references.ts";
 import { ifPresent, readRange, withFile } from "../disk/files.ts";
 
 const BLOCK_BYTES = 256 * 1024;
@@ -143,19 +145,23 @@ export function* findEntries(
   }
 }
 
+/** A text that is in the entry of the post, whichever of its ids and addresses the reference is. */
+export function needleOf(reference: string): string {
+  return postAt(reference)?.id ?? reference.replace(/^https?:\/\/[^/]*|\/+$/gi, "");
+}
+
+export function namesOf({ fields }: ListEntry): (string | undefined)[] {
+  return [fields["status id"], fields["original id"], fields.url, fields["boost of"]];
+}
+
 /** The entry for a status id or URL. The post's own entry is preferred to a boost or a notification. */
 export function findPost(account: Account, reference: string): FoundEntry | undefined {
-  // A Mastodon post's address in a browser differs from the `uri` that the lists show.
-  const uri = reference.replace(
-    /^(https?:\/\/[^/]+)\/@([^/@]+)\/(?:statuses\/)?(\w+)$/,
-    "$1/users/$2/statuses/$3",
-  );
-  const names = ({ fields }: ListEntry): boolean =>
-    [fields["status id"], fields["original id"], fields.url, fields["boost of"]].includes(uri);
+  const references = new References(account);
+  const isIt = (entry: ListEntry): boolean => references.isPost(reference, namesOf(entry));
   let best: FoundEntry | undefined;
   const rank = ({ entry }: FoundEntry): number =>
     Number(!entry.notification) + Number(!entry.fields["boosted by"]);
-  for (const found of findEntries(account, listFiles(account), uri, names)) {
+  for (const found of findEntries(account, listFiles(account), needleOf(reference), isIt)) {
     if (!best || rank(found) >= rank(best)) best = found;
   }
   return best;

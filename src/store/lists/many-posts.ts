@@ -1,22 +1,33 @@
 import { type ListEntry, parseDetached } from "../../formats/list/parse.ts";
+import { identityOf, isWebUrl } from "../../model/ids.ts";
 import type { Account } from "../account/account.ts";
-import { listFiles, readBlocks, splitEntries } from "./list-files.ts";
+import { References } from "../account/references.ts";
+import { listFiles, namesOf, readBlocks, splitEntries } from "./list-files.ts";
 
 const NAMING_LINE = /^(?:status id|original id|url|boost of): (\S+)/gm;
 
 /** An entry for each of these ids and URLs that the lists have. Unlike `findPost`, it reads them once for all. */
 export function findPosts(account: Account, references: string[]): Map<string, ListEntry> {
-  const [wanted, found] = [new Set(references), new Map<string, ListEntry>()];
+  const meanings = new References(account);
+  const [wanted, found] = [new Map<string, string[]>(), new Map<string, ListEntry>()];
+  for (const reference of references) {
+    const key = meanings.postKey(reference);
+    wanted.set(key, [...(wanted.get(key) ?? []), reference]);
+  }
+  // Parsing the address of every entry takes time, and is of no use if only ids are wanted.
+  const keyOf = references.some(isWebUrl) ? meanings.postKey : identityOf;
   const namesWanted = (text: string): boolean =>
-    [...text.matchAll(NAMING_LINE)].some(([, name = ""]) => wanted.has(name));
+    [...text.matchAll(NAMING_LINE)].some(([, name = ""]) => wanted.has(keyOf(name)));
   for (const file of listFiles(account)) {
     for (const { bytes } of readBlocks(account.path(file))) {
       if (wanted.size === 0) return found;
       if (!namesWanted(bytes.toString("latin1"))) continue;
       for (const entry of splitEntries(bytes.toString()).filter(namesWanted).map(parseDetached)) {
-        const { fields } = entry;
-        for (const name of [fields["status id"], fields["original id"], fields.url, fields["boost of"]]) {
-          if (name !== undefined && wanted.delete(name)) found.set(name, entry);
+        const names = namesOf(entry);
+        for (const key of names.map((name) => keyOf(name ?? ""))) {
+          const same = wanted.get(key) ?? [];
+          for (const one of same) if (!found.has(one) && meanings.isPost(one, names)) found.set(one, entry);
+          if (same.every((one) => found.has(one))) wanted.delete(key);
         }
       }
     }

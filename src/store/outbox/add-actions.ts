@@ -1,21 +1,17 @@
 // Queues actions: entries without a file, such as favs and follows. This is separate from the rest of the
 // outbox so that `queue fav` can start without loading that code or reading `state.json`.
 
-import { comparableTarget } from "../../formats/account/targets.ts";
 import type { QueueEntry, QueueKind } from "../../model/queue.ts";
 import type { Account } from "../account/account.ts";
 import { refuseArchiveOnly } from "../account/accounts.ts";
 import { log } from "../account/log.ts";
+import { References } from "../account/references.ts";
 import { stampOf } from "../disk/files.ts";
 import { QueueFile } from "./queue-file.ts";
 import { TRANSITIONS } from "./transitions.ts";
 
 /** Of these only the newest counts: a vote in a poll, the length of a mute, the answer to a request. */
 const REPLACING: QueueKind[] = ["vote", "mute", "accept", "reject"];
-
-function subjectOf(entry: QueueEntry): string {
-  return `${entry.kind === "reject" ? "accept" : entry.kind} ${comparableTarget(entry)}`;
-}
 
 /**
  * Appends the entries, skipping any that only repeats the last queued entry of its kind for the same target.
@@ -24,8 +20,11 @@ export function enqueue(account: Account, entries: QueueEntry[]): void {
   refuseArchiveOnly(account);
   account.locked(() => {
     const queue = new QueueFile(account);
-    const targets = new Set(entries.map(comparableTarget));
-    const related = queue.entries.filter((entry) => targets.has(comparableTarget(entry)));
+    const references = new References(account);
+    const subjectOf = (entry: QueueEntry): string =>
+      `${entry.kind === "reject" ? "accept" : entry.kind} ${references.targetKey(entry)}`;
+    const subjects = new Set(entries.map(subjectOf));
+    const related = queue.entries.filter((entry) => subjects.has(subjectOf(entry)));
     const lastWords = new Map(related.map((entry) => [subjectOf(entry), entry.line]));
     const added = entries.filter((entry) => {
       if (lastWords.get(subjectOf(entry)) === entry.line) return false;

@@ -1,9 +1,10 @@
 // What the user can do to entries that are queued.
 
 import { makeEntry } from "../../formats/account/queue-line.ts";
-import { comparableTarget } from "../../formats/account/targets.ts";
 import { attemptOf, type Delivery, mayHaveArrived } from "../../model/delivery.ts";
 import { isNewPost, kindRow, type QueueEntry, type QueueKind } from "../../model/queue.ts";
+import type { Account } from "../account/account.ts";
+import { References } from "../account/references.ts";
 import { enqueue } from "./add-actions.ts";
 import { removalOf } from "./departure.ts";
 import { type Outbox, ticketOf } from "./outbox.ts";
@@ -32,7 +33,7 @@ export function removeOrUndo(
   kind: QueueKind,
   target: string,
 ): { withdrawals: Withdrawal[]; undo?: string } {
-  const matches = matcherFor(kind, target, false);
+  const matches = matcherFor(outbox.account, { kind, target, undo: false });
   return outbox.account.locked(() => {
     const queued = queuedWhere(outbox, matches);
     // If the request may have arrived, taking the entry out is not enough. That request may be of a line that a
@@ -45,10 +46,14 @@ export function removeOrUndo(
   });
 }
 
-/** Recognises an action, or with `undo` its opposite, however an account's name is spelt. */
-export function matcherFor(kind: QueueKind, target: string, undo: boolean): (entry: QueueEntry) => boolean {
-  const wanted = comparableTarget({ kind, target });
-  return (entry) => entry.kind === kind && entry.undo === undo && comparableTarget(entry) === wanted;
+/** Recognises an action, or with `undo` its opposite, however its target is spelt. */
+export function matcherFor(
+  account: Account,
+  { kind, target, undo }: Pick<QueueEntry, "kind" | "target" | "undo">,
+): (entry: QueueEntry) => boolean {
+  const references = new References(account);
+  const wanted = references.targetKey({ kind, target });
+  return (entry) => entry.kind === kind && entry.undo === undo && references.targetKey(entry) === wanted;
 }
 
 /** Takes entries out of the queue. Posts that are scheduled on the server are cancelled by the next sync. */

@@ -9,6 +9,7 @@ import {
 } from "../../model/delivery.ts";
 import type { QueueEntry } from "../../model/queue.ts";
 import type { AccountState } from "../../model/state.ts";
+import { References } from "../account/references.ts";
 import type { Outbox, Ticket } from "./outbox.ts";
 import { readQueuedPost } from "./post-files.ts";
 import { moveOf } from "./transitions.ts";
@@ -64,12 +65,11 @@ export function dropOverriddenFavs(outbox: Outbox): void {
   outbox.account.locked(() => {
     const { queue } = outbox;
     const favs = queue.entries.filter(({ kind }) => kind === "fav");
-    const lastFavs = new Map(favs.map((entry) => [entry.target, entry]));
-    const isOverridden = (entry: QueueEntry): boolean =>
-      entry.kind === "fav" && lastFavs.get(entry.target) !== entry;
-    const overridden = favs.filter(
-      (entry) => isOverridden(entry) && entry.line !== lastFavs.get(entry.target)?.line,
-    );
+    const { postKey } = new References(outbox.account);
+    const lastFavs = new Map(favs.map((entry) => [postKey(entry.target), entry]));
+    const lastFor = ({ target }: QueueEntry): QueueEntry | undefined => lastFavs.get(postKey(target));
+    const isOverridden = (entry: QueueEntry): boolean => entry.kind === "fav" && lastFor(entry) !== entry;
+    const overridden = favs.filter((entry) => entry.line !== lastFor(entry)?.line);
     const deliveries = outbox.queuedAmong(overridden);
     queue.removeWhere(isOverridden);
     queue.save();

@@ -1,9 +1,10 @@
-import { findAccount, getLists } from "../../mastodon/accounts.ts";
+import { getLists } from "../../mastodon/accounts.ts";
 import type { Query } from "../../mastodon/api.ts";
 import { lastStatusIdOf } from "../../mastodon/conversations.ts";
 import type { Endpoint } from "../../mastodon/paging.ts";
 import { MsyncError } from "../../model/errors.ts";
 import type { Timeline } from "../../model/timeline.ts";
+import { lookUpAccount } from "../send/resolve.ts";
 import type { Session } from "../session.ts";
 import { excludedTypes } from "./noise.ts";
 
@@ -11,7 +12,7 @@ import { excludedTypes } from "./noise.ts";
 export async function resolveSubject(session: Session, { kind, subject = "" }: Timeline): Promise<string> {
   if (kind === "posts") return (await session.me()).id;
   if (kind === "user") {
-    const account = await findAccount(session.api, subject, session.localHosts);
+    const account = await lookUpAccount(session, subject);
     if (!account) throw new MsyncError(`the server cannot find the account ${subject}.`);
     return account.id;
   }

@@ -25,7 +25,7 @@ export async function existingPost(session: Session, ticket: Ticket): Promise<St
 
 export async function sendDeletion(session: Session, ticket: Ticket): Promise<void> {
   const post = await findPost(session, ticket, ticket.target);
-  if (!post) return recordDeletedPost(session.account, ticket.target);
+  if (!post) return recordDeletedPost(session.account, session.references.post(ticket.target));
   // Deleting someone else's post gets a 404, which `deleteStatus` could take to mean that it is already gone.
   if (!session.owns(post)) throw new HoldError(`the post is @${post.author.acct}'s, not yours`);
   // An encrypted message goes with all its parts. The named one is last, so that a repeat still finds it.

@@ -1,6 +1,7 @@
 import pLimit from "p-limit";
 import { isWebUrl } from "../../model/ids.ts";
 import { isNewPost, kindRow, type QueueEntry } from "../../model/queue.ts";
+import { References } from "../../store/account/references.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
 import { actionOf, followsBeforeLists, personIn, prerequisitesOf } from "./people-order.ts";
 
@@ -21,6 +22,7 @@ export async function deliverInOrder<Entry extends QueueEntry>(
   entries: Entry[],
   deliver: (entry: Entry) => Promise<boolean>,
 ): Promise<void> {
+  const references = new References(outbox.account);
   const slots = pLimit(SIDE_BY_SIDE);
   const lastInLane = new Map<string, Promise<boolean>>();
   // A boost's id stands for the boosted post, so a fav and an unfav with different ids may concern one post.
@@ -34,11 +36,11 @@ export async function deliverInOrder<Entry extends QueueEntry>(
   const schedule = (entry: Entry): Promise<boolean> => {
     const { kind, target, undo } = entry;
     const isOrdered = kind === "post" ? !undo : kindRow(kind).ordered || mixed.has(kind);
-    const lanes = [`about ${subjectOf(outbox, entry)}`, ...(isOrdered ? [`kind ${kind}`] : [])];
-    const domain = personIn(outbox, entry)?.split("@")[1] ?? "";
+    const lanes = [`about ${subjectOf(outbox, references, entry)}`, ...(isOrdered ? [`kind ${kind}`] : [])];
+    const domain = personIn(references, entry)?.split("@")[1] ?? "";
     if (domains.has(domain)) lanes.push(`about ${domain}`);
-    const actionLane = actionOf(outbox, entry);
-    const needed = target ? [actionLane, ...prerequisitesOf(outbox, entry)] : [];
+    const actionLane = actionOf(references, entry);
+    const needed = target ? [actionLane, ...prerequisitesOf(references, entry)] : [];
     const earlierActions = needed.map((lane) => lastInLane.get(lane));
     const delivery = Promise.all(lanes.map((lane) => lastInLane.get(lane))).then(async () => {
       if ((await Promise.all(earlierActions)).includes(false)) return false;
@@ -47,7 +49,7 @@ export async function deliverInOrder<Entry extends QueueEntry>(
     for (const lane of [...lanes, actionLane]) lastInLane.set(lane, delivery);
     return delivery;
   };
-  await Promise.all(followsBeforeLists(outbox, entries).map(schedule));
+  await Promise.all(followsBeforeLists(references, entries).map(schedule));
 }
 
 /** Whether these entries are a few favs and the like that take one request each, none of which waits for another. */
@@ -60,7 +62,7 @@ export function leaveAtOnce(entries: QueueEntry[]): boolean {
   );
 }
 
-export function subjectOf(outbox: Outbox, entry: QueueEntry): string {
-  if (!isNewPost(entry)) return personIn(outbox, entry) ?? entry.target;
-  return outbox.onLine(entry.line)?.parent?.written ?? entry.line;
+export function subjectOf(outbox: Outbox, references: References, entry: QueueEntry): string {
+  if (!isNewPost(entry)) return personIn(references, entry) ?? references.targetKey(entry);
+  return references.postKey(outbox.onLine(entry.line)?.parent?.written ?? entry.line);
 }

@@ -1,5 +1,5 @@
 import { findAccount, findStatusByUrl } from "../../mastodon/accounts.ts";
-import { getOriginal } from "../../mastodon/statuses.ts";
+import { getStatus } from "../../mastodon/statuses.ts";
 import { TryLaterError } from "../../model/errors.ts";
 import { isWebUrl } from "../../model/ids.ts";
 import { type Author, originalOf, type Status } from "../../model/status.ts";
@@ -27,20 +27,34 @@ export function notYet({ outbox }: Session, ticket: Ticket, problem: string): Er
     : new TryLaterError(`${problem}; the next sync tries again.`);
 }
 
-/** The post that an id or a URL means. Undefined when the id no longer exists. */
+/** The post or boost that an id or a URL means, if the server shows it. */
+export async function lookUpPost(
+  { api, references }: Session,
+  reference: string,
+): Promise<Status | undefined> {
+  const meant = references.post(reference);
+  if (isWebUrl(meant)) return findStatusByUrl(api, meant);
+  // In Pleroma's `/users/NAME/statuses/ID`, which it keeps for posts from Mastodon, the id is not its own.
+  return (await getStatus(api, meant)) ?? (meant === reference ? undefined : findStatusByUrl(api, reference));
+}
+
+export function lookUpAccount(session: Session, reference: string): Promise<Author | undefined> {
+  return findAccount(session.api, session.references.person(reference), session.localHosts);
+}
+
+/** The post that an id or a URL means. Undefined when its id no longer exists. */
 export async function findPost(
   session: Session,
   ticket: Ticket,
   reference: string,
 ): Promise<Status | undefined> {
-  if (!isWebUrl(reference)) return getOriginal(session.api, reference);
-  const found = await findStatusByUrl(session.api, reference);
-  if (!found) throw notFound(session, ticket, reference);
-  return originalOf(found);
+  const found = await lookUpPost(session, reference);
+  if (!found && isWebUrl(session.references.post(reference))) throw notFound(session, ticket, reference);
+  return found && originalOf(found);
 }
 
 export async function existingAccount(session: Session, ticket: Ticket, reference: string): Promise<Author> {
-  const account = await findAccount(session.api, reference, session.localHosts);
+  const account = await lookUpAccount(session, reference);
   if (!account) throw notFound(session, ticket, reference);
   return account;
 }

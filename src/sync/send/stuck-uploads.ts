@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import type { DraftAttachment } from "../../model/post.ts";
 import type { QueueEntry } from "../../model/queue.ts";
+import { References } from "../../store/account/references.ts";
 import type { FileTicket, Outbox } from "../../store/outbox/outbox.ts";
 import { attachmentFile, readQueuedPost } from "../../store/outbox/post-files.ts";
 import { takeNote } from "../../store/outbox/progress.ts";
@@ -38,12 +39,13 @@ export function batchesOf(outbox: Outbox, entries: QueueEntry[]): Batch[] {
   const free: Batch = { bytes: 0, failures: 0, entries: [] };
   if (!outbox.deliveries.some(({ stuckUploads }) => stuckUploads)) return [{ ...free, entries }];
   const batches = [free];
+  const references = new References(outbox.account);
   const batchOf = new Map<string | undefined, Batch>();
   for (const entry of entries) {
     let batch = free;
     if (entry.kind === "post" || entry.kind === "edit") {
       const { id, parent, stuckUploads } = outbox.onLine(entry.line) ?? {};
-      const subject = `about ${subjectOf(outbox, entry)}`;
+      const subject = `about ${subjectOf(outbox, references, entry)}`;
       for (const earlier of [batchOf.get(subject), parent?.is === "delivery" && batchOf.get(parent.id)]) {
         if (earlier && earlier.bytes > batch.bytes) batch = earlier;
       }

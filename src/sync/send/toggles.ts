@@ -1,14 +1,13 @@
-import { findStatusByUrl } from "../../mastodon/accounts.ts";
 import { isRefusal } from "../../mastodon/api.ts";
 import { actOnStatus, getOriginal, type StatusAction } from "../../mastodon/statuses.ts";
 import { identityOf, isWebUrl } from "../../model/ids.ts";
 import type { QueueEntry } from "../../model/queue.ts";
-import type { Status } from "../../model/status.ts";
+import { originalOf, type Status } from "../../model/status.ts";
 import { isUnanswered } from "../../net/errors.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import type { Session } from "../session.ts";
 import { DropError, HoldError, wasTried, whileTried } from "./outcome.ts";
-import { findPost } from "./resolve.ts";
+import { findPost, lookUpPost } from "./resolve.ts";
 
 interface Toggle {
   on: StatusAction;
@@ -32,13 +31,15 @@ export const TOGGLES = {
  * would reverse it at the next sync.
  */
 export async function wouldOvertake(
-  { api }: Session,
+  session: Session,
   entry: QueueEntry,
   undelivered: QueueEntry[],
 ): Promise<boolean> {
   const opposites = undelivered.filter(({ kind, undo }) => kind === entry.kind && undo !== entry.undo);
-  const postOf = async ({ target }: QueueEntry): Promise<string> =>
-    (await (isWebUrl(target) ? findStatusByUrl(api, target) : getOriginal(api, target)))?.id ?? target;
+  const postOf = async ({ target }: QueueEntry): Promise<string> => {
+    const post = await lookUpPost(session, target);
+    return post ? originalOf(post).id : session.references.postKey(target);
+  };
   if (opposites.length === 0) return false;
   const [own, ...others] = await Promise.all([entry, ...opposites].map(postOf));
   return others.includes(own as string);

@@ -1,3 +1,4 @@
+import type { Account } from "../app/accounts.ts";
 import { byKind, parseTarget, queueLinesOf, wordPerTarget } from "../app/queue/actions.ts";
 import {
   checkAllRemoved,
@@ -25,9 +26,9 @@ import { print, printError, printJson } from "./support/print.ts";
 import { queueLines } from "./support/queue-lines.ts";
 import { isTerminal } from "./support/terminal.ts";
 
-function tellFates(withdrawals: Withdrawal[]): void {
+function tellFates(account: Account, withdrawals: Withdrawal[]): void {
   for (const withdrawal of withdrawals) {
-    const [{ line, kept }, warning] = [withdrawal, withdrawalWarning(withdrawal)];
+    const [{ line, kept }, warning] = [withdrawal, withdrawalWarning(account, withdrawal)];
     if (kept && isTerminal(2)) printError(`The text of ${line} is kept in ${kept}.`);
     if (warning) printError(warning);
   }
@@ -52,7 +53,7 @@ export async function remove(call: Call): Promise<void> {
   }
   for (const [kind, targets] of targetsByKind(undone, words, parseTarget)) {
     const removals = removeUndos(accountOf(call), kind, withoutProposed(call, { kind, undo: true }, targets));
-    tellRemovals(kind, removals);
+    tellRemovals(accountOf(call), kind, removals);
     checkAllRemoved(kindWord, removals);
   }
 }
@@ -118,7 +119,7 @@ async function takeBack(call: Call, typedKind: QueueKind, words: string[]): Prom
 async function takeBackAll(call: Call, kind: QueueKind, targets: string[]): Promise<void> {
   const account = accountOf(call);
   const removals = removeEntries(account, kind, targets);
-  tellRemovals(kind, removals);
+  tellRemovals(account, kind, removals);
   const undone = removals.filter(({ undo, actions }) => undo && !actions?.length);
   await noticeUnlisted(
     account,
@@ -128,7 +129,7 @@ async function takeBackAll(call: Call, kind: QueueKind, targets: string[]): Prom
   checkAllRemoved(kind, removals);
 }
 
-function tellRemovals(kind: QueueKind, removals: Removal[]): void {
+function tellRemovals(account: Account, kind: QueueKind, removals: Removal[]): void {
   for (const { target, withdrawals, actions = [], undo } of removals) {
     const taken = withdrawals.filter(({ fate }) => fate === "gone").map(({ line }) => line);
     const said = [...actions, ...taken].map((line) => `Took ${line} out of the queue.`);
@@ -137,13 +138,11 @@ function tellRemovals(kind: QueueKind, removals: Removal[]): void {
         `Queued the DELETION of the published post ${target}. The next sync deletes it for good.`,
         `To keep the post: msync queue remove unpost ${shellWord(target)}`,
       );
-    } else if (undo) {
-      said.push(
-        `Queued ${undo}, since the ${kind} ${actions.length > 0 ? "may have arrived" : "was not in the queue"}.`,
-      );
+    } else if (undo && actions.length === 0) {
+      said.push(`Queued ${undo}, since the ${kind} was not in the queue.`);
     }
     if (isTerminal(2)) for (const line of said) printError(line);
-    tellFates(withdrawals);
+    tellFates(account, withdrawals);
   }
 }
 
@@ -152,7 +151,7 @@ export function clear(call: Call): void {
   const kind = parseKind(call.words[0] ?? "");
   const withdrawals = clearEntries(accountOf(call), kind);
   if (isTerminal(2)) printError(`Took ${plural(withdrawals.length, "entry", "entries")} out of the queue.`);
-  tellFates(withdrawals);
+  tellFates(accountOf(call), withdrawals);
 }
 
 export function retry(call: Call): void {

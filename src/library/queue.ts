@@ -64,7 +64,8 @@ export function queueOf(account: Account): Queue {
   const kindOf = (kind: unknown): QueueKind => parseKind(checked("kind", text, kind));
   const postOf = (post: unknown): string => parseStatusReference(checked("post", text, post));
   const warnOf = (withdrawals: Withdrawal[]): void => {
-    for (const warning of withdrawals.map(withdrawalWarning)) if (warning) account.warn(warning);
+    for (const warning of withdrawals.map((one) => withdrawalWarning(account, one)))
+      if (warning) account.warn(warning);
   };
   const act = (kind: QueueKind, targets: unknown, duration?: unknown): Promise<void> =>
     guarded(() =>

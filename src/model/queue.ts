@@ -5,6 +5,11 @@ export interface QueueKindRow {
   takes: "status" | "account" | "file" | "vote" | "edit" | "domain" | "member" | "text";
   /** Whether the order of such entries shows on the server, so that they have to be sent in order. */
   ordered?: boolean;
+  /**
+   * Which of its two verbs does what the other cannot put right. A block ends follows both ways, and an account
+   * that has been unfollowed may not accept the user again.
+   */
+  lasting?: "verb" | "undo";
 }
 
 export const QUEUE_KINDS = {
@@ -16,12 +21,12 @@ export const QUEUE_KINDS = {
   media: { verb: "MEDIA", takes: "status" },
   vote: { verb: "VOTE", takes: "vote" },
   edit: { verb: "EDIT", takes: "edit" },
-  follow: { verb: "FOLLOW", undo: "UNFOLLOW", takes: "account" },
+  follow: { verb: "FOLLOW", undo: "UNFOLLOW", takes: "account", lasting: "undo" },
   mute: { verb: "MUTE", undo: "UNMUTE", takes: "account" },
-  block: { verb: "BLOCK", undo: "UNBLOCK", takes: "account" },
+  block: { verb: "BLOCK", undo: "UNBLOCK", takes: "account", lasting: "verb" },
   pin: { verb: "PIN", undo: "UNPIN", takes: "status", ordered: true },
   "mute-thread": { verb: "MUTE-THREAD", undo: "UNMUTE-THREAD", takes: "status" },
-  "block-domain": { verb: "BLOCK-DOMAIN", undo: "UNBLOCK-DOMAIN", takes: "domain" },
+  "block-domain": { verb: "BLOCK-DOMAIN", undo: "UNBLOCK-DOMAIN", takes: "domain", lasting: "verb" },
   accept: { verb: "ACCEPT", takes: "account" },
   reject: { verb: "REJECT", takes: "account" },
   // In order, or two entries could each make the list.

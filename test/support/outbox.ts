@@ -14,6 +14,13 @@ export async function killAtPost(context, { arrived = true } = {}) {
   await (await syncUntil(context, POST, { after: arrived })).kill();
 }
 
+/** Syncs over a link that ends once the server has acted on the first change. */
+export async function loseFirstAnswer({ server, user }) {
+  server.fail(/^(POST|DELETE)/, () => server.fail(/./, "cut", { times: Infinity }) ?? "cut", { after: true });
+  await user.run("sync --send-only -r 1");
+  server.faults = [];
+}
+
 /** A second account on the same server, which `-a alt` chooses. */
 export async function addAlt({ server, user, world }) {
   user.addAccount(server.origin, world.issueToken("alt"), { name: "alt@example.test" });

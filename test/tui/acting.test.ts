@@ -2,6 +2,7 @@ import fs from "node:fs";
 import sharp from "sharp";
 import { expect, test } from "vitest";
 import { describeWith, HOME, makePoll, offlineUser, POST, setUp } from "../support/index.ts";
+import { loseFirstAnswer } from "../support/outbox.ts";
 import { append, boostOf, entry, eventually, notification, numbered, openReader } from "./support.ts";
 
 /** An editor that keeps a copy of each file that it is shown, and then runs the nth of the commands on it. */
@@ -16,6 +17,22 @@ function scriptEditor(user, ...commands) {
 }
 
 describeWith(["tmux"], "the reader's keys", () => {
+  test("taking back what may have arrived names the undo, and adds no unfollow", async () => {
+    const context = await setUp();
+    const { user, world } = context;
+    const post = world.post("wren", "Soup.");
+    await user.ok("sync");
+    await user.ok(`queue fav ${post.id}`);
+    await loseFirstAnswer(context);
+    const reader = await openReader(user, { columns: 160 });
+    await reader.after("f", /Queued UNFAV \d+ to undo it/);
+    await reader.after("f", /Taken out of the queue/);
+    await user.ok("queue follow wren");
+    await loseFirstAnswer(context);
+    await reader.after("F", /To undo it: msync queue unfollow wren/);
+    expect(user.queue).toEqual([]);
+  });
+
   test("f, b and m queue for the post itself, and undo before and after a sync", async () => {
     const { user, server, world } = await setUp();
     const post = world.post("wren", "Soup.", { notInHome: true });

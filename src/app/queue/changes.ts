@@ -1,6 +1,8 @@
 import path from "node:path";
-import { memberIn } from "../../formats/account/targets.ts";
+import { parseQueueLine } from "../../formats/account/queue-line.ts";
+import { memberIn, typedTarget } from "../../formats/account/targets.ts";
 import { suggestion } from "../../formats/text/suggest.ts";
+import { shellWord } from "../../formats/text/text.ts";
 import { withoutFieldName } from "../../formats/values/address.ts";
 import { MsyncError, UsageError } from "../../model/errors.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
@@ -12,6 +14,7 @@ import { findPoll } from "../../store/lists/list-files.ts";
 import {
   isDoubtful,
   matcherFor,
+  oppositeOf,
   removeOrUndo,
   retryHeld,
   type Withdrawal,
@@ -30,7 +33,7 @@ export interface Removal {
   target: string;
   /** False if nothing was queued for the target, and nothing can undo it either. */
   isDone: boolean;
-  /** The posts, edits and votes that were taken out. */
+  /** The posts, edits and votes that were taken out, and any other entry that may have arrived. */
   withdrawals: Withdrawal[];
   /** The lines of favs and the like that were taken out. */
   actions?: string[];
@@ -81,12 +84,10 @@ export function removeEntries(account: Account, kind: QueueKind, targets: string
 function takeBack(outbox: Outbox, kind: QueueKind, target: string): Removal {
   const { withdrawals, undo } = removeOrUndo(outbox, kind, target);
   const actions = withdrawals.map(({ line }) => line);
-  // Where nothing can undo it, the user has to hear that it may have arrived.
-  const beyondRecall = undo ? [] : withdrawals.filter(({ fate }) => fate === "unsettled");
   return {
     target,
     isDone: actions.length > 0 || undo !== undefined,
-    withdrawals: beyondRecall,
+    withdrawals: withdrawals.filter(({ fate }) => fate === "unsettled"),
     actions,
     undo,
   };
@@ -175,12 +176,17 @@ export function retryEntries(account: Account, names: string[]): Retrial {
 }
 
 /** What the user has to know when taking an entry out of the queue was not the end of it. */
-export function withdrawalWarning({ line, fate }: Withdrawal): string | undefined {
+export function withdrawalWarning(account: Account, { line, fate, undo }: Withdrawal): string | undefined {
   if (fate === "scheduled")
     return `${line} is scheduled on the server. Sync before its time to cancel it there.`;
-  return fate === "unsettled"
-    ? `${line} is out of the queue, but it had been sent and may have arrived.`
-    : undefined;
+  if (fate !== "unsettled") return undefined;
+  const news = `${line} is out of the queue, but it had been sent and may have arrived.`;
+  if (undo) return `${news} Queued ${undo} to undo it.`;
+  const entry = parseQueueLine(line);
+  const opposite = entry && oppositeOf(entry);
+  if (!opposite) return news;
+  const verb = `${opposite.undo ? "un" : ""}${opposite.kind.replace("block-domain", "block")}`;
+  return `${news} To undo it: msync queue ${verb} ${typedTarget(opposite)} -a ${shellWord(account.name)}`;
 }
 
 /** Whether a held post may have arrived all the same, so that sending it again could make a second one. */

@@ -5,7 +5,7 @@ import { SentLines } from "../../store/account/log.ts";
 import { References } from "../../store/account/references.ts";
 import { enqueue, queueStamp, readQueue } from "../../store/outbox/add-actions.ts";
 import { readQueuedPost } from "../../store/outbox/post-files.ts";
-import { removeLine } from "./changes.ts";
+import { removeLine, withdrawalWarning } from "./changes.ts";
 
 /** Only this many queued posts are opened to see what they reply to. A longer queue is one split text. */
 const OPENED_POSTS = 100;
@@ -65,21 +65,22 @@ export class QueueMarks {
 
   /**
    * Does an action, or takes it back if it is queued or done. `isDone` is for an action that the log knows
-   * nothing of, such as a bookmark made in another app. Gives the entry that was added or taken out.
+   * nothing of, such as a bookmark made in another app. Gives the entry that was added or taken out, and
+   * what the user has to know if that may have arrived.
    */
   toggle(
     kind: QueueKind,
     names: [target: string, ...string[]],
     isDone = false,
-  ): { entry: QueueEntry; isAdded: boolean } {
+  ): { entry: QueueEntry; isAdded: boolean; warning?: string } {
     this.refresh();
     const { queued, wasSent = isDone } = this.standing(kind, names);
     const undo = kind === "post" || (wasSent && kindRow(kind).undo !== undefined);
     const entry = queued ?? makeEntry({ kind, undo, target: names[0] });
-    if (queued) removeLine(this.account, queued.line);
-    else enqueue(this.account, [entry]);
+    const [withdrawal] = queued ? removeLine(this.account, queued.line) : [];
+    if (!queued) enqueue(this.account, [entry]);
     this.refresh();
-    return { entry, isAdded: !queued };
+    return { entry, isAdded: !queued, warning: withdrawal && withdrawalWarning(this.account, withdrawal) };
   }
 
   /** `choices` are the options' texts. */

@@ -1,7 +1,8 @@
 // The targets of queue entries that are more than a post or an account. Each is kept as one text, the one that
 // follows the verb in `sync.queue`, so that the queue can compare and show it like any other target.
 import { UsageError } from "../../model/errors.ts";
-import { safeLine } from "../text/text.ts";
+import type { QueueEntry } from "../../model/queue.ts";
+import { safeLine, shellWord } from "../text/text.ts";
 import { asciiHost, parseAccountReference } from "../values/address.ts";
 
 const DOMAIN = /^(?:https?:\/\/)?((?:[\p{L}\p{M}\p{N}_-]+\.)+[\p{L}\p{M}][\p{L}\p{M}\p{N}-]*)\.?\/?$/iu;
@@ -45,6 +46,15 @@ export function memberIn(target: string): Member | undefined {
 
 export function comparableTitle(title: string): string {
   return title.normalize().trim().toLowerCase();
+}
+
+/** The target as a command takes it. */
+export function typedTarget({ kind, target }: QueueEntry): string {
+  const member = kind === "list" ? memberIn(target) : undefined;
+  if (member && !member.title.startsWith("-"))
+    return `${shellWord(member.title)} ${shellWord(member.account)}`;
+  // Without its @, a local name with a dot would be taken for a domain.
+  return shellWord(kind === "block" && domainIn(target) ? `@${target}` : target);
 }
 
 export function parseWords(text: string): string {

@@ -18,6 +18,8 @@ export interface Withdrawal {
   fate: "gone" | "unsettled" | "scheduled";
   /** The path of its text in `unsent/`. */
   kept?: string;
+  /** The line that was queued to undo it, since it may have arrived. */
+  undo?: string;
 }
 
 function queuedWhere(outbox: Outbox, matches: (entry: QueueEntry) => boolean): Delivery[] {
@@ -42,7 +44,12 @@ export function removeOrUndo(
     const needsUndo = kindRow(kind).undo !== undefined && (queued.length === 0 || wasTried);
     const undo = needsUndo ? makeEntry({ kind, undo: true, target }) : undefined;
     if (undo) enqueue(outbox.account, [undo]);
-    return { withdrawals: queued.length > 0 ? withdraw(outbox, matches) : [], undo: undo?.line };
+    const [first, ...others] = queued.length > 0 ? withdraw(outbox, matches) : [];
+    if (!first) return { withdrawals: [], undo: undo?.line };
+    const sent: Withdrawal = undo ? { ...first, fate: "unsettled", undo: undo.line } : first;
+    // One undo does for all the spellings of a target.
+    const rest = others.map((other): Withdrawal => (undo ? { ...other, fate: "gone" } : other));
+    return { withdrawals: [sent, ...rest], undo: undo?.line };
   });
 }
 
@@ -117,15 +124,23 @@ export function releaseForToken(outbox: Outbox, tokenHash: string): void {
   if (lines.size > 0) retryHeld(outbox, ({ line }) => lines.has(line));
 }
 
-/** Takes one line out. If its request may have arrived, the opposite action is queued, where there is one. */
+/** The entry that reverses an action or its undo. A post and its deletion have none. */
+export function oppositeOf({ kind, undo, target }: QueueEntry): QueueEntry | undefined {
+  return kind !== "post" && kindRow(kind).undo ? makeEntry({ kind, undo: !undo, target }) : undefined;
+}
+
+/**
+ * Takes one line out. If its request may have arrived, the opposite action is queued, unless that could not be
+ * taken back in turn. The user has not asked for it, and the request may never have arrived.
+ */
 export function withdrawLine(outbox: Outbox, line: string): Withdrawal[] {
   return outbox.account.locked(() => {
     const isIt = (entry: QueueEntry): boolean => entry.line === line;
     const entry = outbox.queue.entries.find(isIt);
-    const hasOpposite = entry && entry.kind !== "post" && kindRow(entry.kind).undo !== undefined;
-    const needsOpposite = hasOpposite && queuedWhere(outbox, isIt).some(mayHaveArrived);
-    if (needsOpposite)
-      enqueue(outbox.account, [makeEntry({ kind: entry.kind, undo: !entry.undo, target: entry.target })]);
-    return withdraw(outbox, isIt);
+    const opposite = entry && queuedWhere(outbox, isIt).some(mayHaveArrived) ? oppositeOf(entry) : undefined;
+    if (!opposite || kindRow(opposite.kind).lasting === (opposite.undo ? "undo" : "verb"))
+      return withdraw(outbox, isIt);
+    enqueue(outbox.account, [opposite]);
+    return withdraw(outbox, isIt).map((withdrawal) => ({ ...withdrawal, undo: opposite.line }));
   });
 }

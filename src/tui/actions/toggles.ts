@@ -75,7 +75,7 @@ export function toggle({ ui, shelf, entry, timeline }: Target, kind: QueueKind):
   const names = isForPerson ? ([parseAccountReference(person, false)] as [string]) : namesOfPost(entry);
   const change = shelf.marks.toggle(kind, names, timeline !== undefined && DONE_IN[kind] === timeline);
   const what = `${wordFor(change.entry)}${isForPerson ? ` @${person}` : ""}`;
-  ui.say(change.isAdded ? `Queued: ${what}.` : `Taken out of the queue: ${what}.`);
+  ui.say(change.warning ?? (change.isAdded ? `Queued: ${what}.` : `Taken out of the queue: ${what}.`));
   ui.invalidate();
 }
 

@@ -128,7 +128,7 @@ export class OutboxView implements View {
     const [withdrawal] = removeLine(this.shelf.account, line.line);
     ui.say(
       withdrawal
-        ? (withdrawalWarning(withdrawal) ?? `Removed ${line.line}.`)
+        ? (withdrawalWarning(this.shelf.account, withdrawal) ?? `Removed ${line.line}.`)
         : "It has left the queue already.",
     );
   }

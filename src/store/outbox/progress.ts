@@ -122,6 +122,14 @@ export function recordNotSent(outbox: Outbox, ticket: Ticket, before: Stage, rea
   });
 }
 
+/** Records that the server has answered with another entry's post, and would do so again for the same key. */
+export function recordKeyUsedUp(outbox: Outbox, ticket: Ticket, reason: string): void {
+  ifQueued(outbox, ticket, (delivery) => {
+    const changes = { uploads: undefined, ...withNewKey(delivery) };
+    outbox.move([moveOf(delivery, "putBack", {}, { reason, changes })]);
+  });
+}
+
 /** Records that the server will not schedule the post, so it stays in the queue until it is due. */
 export function recordKeptLocal(outbox: Outbox, ticket: Ticket, reason: string): void {
   ifQueued(outbox, ticket, (delivery) => {

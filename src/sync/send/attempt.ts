@@ -11,6 +11,7 @@ import { LinkError } from "../../net/errors.ts";
 import type { FileTicket } from "../../store/outbox/outbox.ts";
 import {
   recordKeptLocal,
+  recordKeyUsedUp,
   recordNoAnswer,
   recordNotSent,
   recordSending,
@@ -38,8 +39,8 @@ function keyFor(
 }
 
 /**
- * Records an attempt and sends it. Returns false, with nothing sent, if the file was edited or the post
- * removed while the request was being prepared.
+ * Records an attempt and sends it. Returns false if that has published nothing and the post has to be looked at
+ * anew, as when its file was edited or it was removed while the request was being prepared.
  */
 export async function attemptPost(
   sending: Sending,
@@ -68,7 +69,6 @@ export async function attemptPost(
   let arrived: Awaited<ReturnType<typeof publish>>;
   try {
     arrived = await publish(session.api, session.server, request, attempt.key);
-    if (!("scheduledAt" in arrived)) search.ownPosts.notePublished(arrived);
   } catch (error) {
     // A second try can be refused precisely because the first got through, as when its uploads now belong to
     // a post. So look for the first before believing the refusal.
@@ -89,6 +89,15 @@ export async function attemptPost(
     }
     throw error;
   }
+  // Of two posts with the same words, a search cannot tell which has arrived, and may have counted it for the
+  // other. The server then answers this one's key with that post, so one is still missing.
+  if (search.unclaimed([arrived]).length === 0) {
+    const reason = "the server answered with the post of another entry";
+    if (delivery.keyRound && !isRepeat) throw new HoldError(reason);
+    recordKeyUsedUp(outbox, ticket, reason);
+    return false;
+  }
+  if (!("scheduledAt" in arrived)) search.ownPosts.notePublished(arrived);
   await recordArrival(sending, ticket, attempt, arrived);
   return true;
 }

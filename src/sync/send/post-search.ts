@@ -15,7 +15,8 @@ import type { Session } from "../session.ts";
 import { OwnPosts } from "./own-posts.ts";
 import { type Match, PostMatcher } from "./post-match.ts";
 
-export type Verdict = { found: Status | ScheduledStatus } | { absent: true } | { doubt: string };
+type Found = Status | ScheduledStatus;
+export type Verdict = { found: Found } | { absent: true } | { doubt: string };
 
 /** The least and the most time that a server is given to finish a request whose answer was lost. */
 export const SHORT_GRACE = 1.5 * SECOND;
@@ -54,26 +55,43 @@ export class PostSearch {
     const grace =
       attempt.busyUntil === undefined ? SHORT_GRACE : Math.min(attempt.busyUntil - Date.now(), LONG_GRACE);
     const graceEnds = Date.now() + grace;
-    const verdict = await this.lookFor(attempt);
+    const look = async (): Promise<Verdict> => this.lookFor(attempt, false, await this.dueToOthers(attempt));
+    const verdict = await look();
     if ("found" in verdict || grace <= 0) return verdict;
     await this.session.link.sleep(Math.max(0, graceEnds - Date.now()));
-    return this.lookFor(attempt);
+    return look();
+  }
+
+  /**
+   * If a post has been removed and one with the same words is still queued, what the server has counts for the
+   * queued one first. Otherwise that would be sent again, and the user told to delete its double.
+   */
+  private async dueToOthers({ key, request }: Attempt): Promise<Found[]> {
+    const stages = this.session.outbox.deliveries.map(({ stage }) => stage);
+    const taken: Found[] = [];
+    if (!stages.some((stage) => stage.is === "withdrawn" && stage.attempt.key === key)) return taken;
+    for (const stage of stages) {
+      if (stage.is !== "unsettled" || stage.attempt?.request.text !== request.text) continue;
+      const verdict = await this.lookFor(stage.attempt, false, taken);
+      if ("found" in verdict) taken.push(verdict.found);
+    }
+    return taken;
   }
 
   /**
    * Looks once for the post that an attempt may have made. `wasScheduled` says that the server is known to
-   * have scheduled it, so only the published posts are searched.
+   * have scheduled it, so only the published posts are searched. Those in `taken` are passed over.
    */
-  async lookFor(attempt: Attempt, wasScheduled = false): Promise<Verdict> {
+  async lookFor(attempt: Attempt, wasScheduled = false, taken: Found[] = []): Promise<Verdict> {
     const { request, anchor } = attempt;
     try {
       const scheduled =
         request.scheduledAt && !wasScheduled
-          ? this.amongScheduled(request, await listScheduled(this.session.api))
+          ? this.amongScheduled(request, await listScheduled(this.session.api), taken)
           : undefined;
       if (scheduled && "found" in scheduled) return scheduled;
       if (anchor) {
-        const published = await this.amongPublished(attempt, anchor, wasScheduled);
+        const published = await this.amongPublished(attempt, anchor, wasScheduled, taken);
         return "absent" in published ? (scheduled ?? published) : published;
       }
     } catch (error) {
@@ -147,14 +165,10 @@ export class PostSearch {
       : { time: earliest, isTrusted: false };
   }
 
-  private amongScheduled(request: PostRequest, all: ScheduledStatus[]): Verdict {
-    const claimed = this.session.outbox.deliveries.map(
-      ({ stage }) => "scheduledId" in stage && stage.scheduledId,
-    );
+  private amongScheduled(request: PostRequest, all: ScheduledStatus[], taken: Found[] = []): Verdict {
     let verdict: Verdict = { absent: true };
-    for (const item of all) {
-      if (claimed.includes(item.id) || Date.parse(item.scheduledAt) !== Date.parse(request.scheduledAt ?? ""))
-        continue;
+    for (const item of this.unclaimed(all, taken)) {
+      if (Date.parse(item.scheduledAt) !== Date.parse(request.scheduledAt ?? "")) continue;
       const likeness = compareWording(
         request,
         { text: item.text, warning: item.warning ?? request.warning },
@@ -170,14 +184,19 @@ export class PostSearch {
     return verdict;
   }
 
-  private async amongPublished(attempt: Attempt, anchor: Anchor, wasScheduled: boolean): Promise<Verdict> {
+  private async amongPublished(
+    attempt: Attempt,
+    anchor: Anchor,
+    wasScheduled: boolean,
+    taken: Found[],
+  ): Promise<Verdict> {
     const { request } = attempt;
     const { posts, isComplete } = await this.ownPosts.above(anchor);
     // Where ids have no order, the list may hold posts from before the anchor. The anchor's date rules them
     // out.
     const anchorTime = this.session.quirks.pagesForward ? Number.NaN : Date.parse(anchor.createdAt ?? "");
     const notBefore = request.scheduledAt ? Date.parse(request.scheduledAt) - SCHEDULER_LEAD : anchorTime;
-    const verdict = await firstMatch(this.unclaimed(posts), async (post) => {
+    const verdict = await firstMatch(this.unclaimed(posts, taken), async (post) => {
       if (Date.parse(post.createdAt) < notBefore) return "different";
       const match = await this.matcher.matchAttempt(request, post, wasScheduled);
       return match === "unsure" && (await this.answersAnotherAttempt(attempt, post)) ? "different" : match;
@@ -203,15 +222,20 @@ export class PostSearch {
   /**
    * Leaves out the posts that are already recorded for some queue entry, so that none counts for two entries.
    */
-  private unclaimed(posts: Status[]): Status[] {
+  unclaimed<Post extends Found>(posts: Post[], taken: Found[] = []): Post[] {
     if (posts.length === 0) return posts;
-    const claimed = new Set(
-      this.session.outbox.deliveries.map(
-        ({ stage }) => "post" in stage && stage.post && identityOf(stage.post.id),
-      ),
-    );
-    return posts.filter(({ id }) => !claimed.has(identityOf(id)));
+    const claimed = new Set(taken.map(claimOn));
+    for (const { stage } of this.session.outbox.deliveries) {
+      if ("scheduledId" in stage) claimed.add(`scheduled ${stage.scheduledId}`);
+      else if ("post" in stage && stage.post) claimed.add(identityOf(stage.post.id));
+    }
+    return posts.filter((post) => !claimed.has(claimOn(post)));
   }
+}
+
+/** Scheduled posts are numbered apart from published ones. */
+function claimOn(post: Found): string {
+  return "scheduledAt" in post ? `scheduled ${post.id}` : identityOf(post.id);
 }
 
 async function firstMatch(posts: Status[], matchOf: (post: Status) => Promise<Match>): Promise<Verdict> {

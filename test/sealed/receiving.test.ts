@@ -222,3 +222,46 @@ test("a message waits while the keys cannot be read, and the other entries come"
   await user.ok("sync");
   expect(marksOf(user)).toEqual(inEachList(FIRST_SEEN));
 });
+
+test("a message is forgotten after a year, but not while a list mentions it", async () => {
+  const context = await withZoe();
+  const { user, world, key, zoe } = context;
+  const texts = [];
+  for (let count = 0; count < 3; count++) texts.push(await seal(signedLetter(zoe), key));
+  const [gone, listed, answered] = texts.map((parts) => deliver(world, zoe.name, parts));
+  await user.ok("sync");
+  const records = () =>
+    user
+      .read("encrypted.jsonl")
+      .split("\n")
+      .filter(Boolean)
+      .map((line) => JSON.parse(line));
+  const idsAfter = async (days) => {
+    passTime(context, days * DAY);
+    await user.ok("sync");
+    return records()
+      .map(({ id }) => id)
+      .sort();
+  };
+  const idsIn = (...messages) =>
+    messages
+      .flat()
+      .map(({ id }) => id)
+      .sort();
+  // The first message is recorded as earlier releases did it, without a time.
+  const lines = records().map((one) => (idsIn(gone).includes(one.id) ? { ...one, time: undefined } : one));
+  user.save(user.path("encrypted.jsonl"), lines.map((line) => `${JSON.stringify(line)}\n`).join(""));
+  for (const file of LISTS) fs.rmSync(user.path(file));
+  const filed = user.save(
+    user.path("old/dm.list.2026"),
+    `status id: ${listed[1].id}\n--------------\nstatus id: 7\nreply to: ${answered[1].id}\n--------------\n`,
+  );
+  expect(await idsAfter(300)).toEqual(idsIn(gone, listed, answered));
+  expect(await idsAfter(300)).toEqual(idsIn(gone, listed, answered));
+  expect(await idsAfter(100)).toEqual(idsIn(listed, answered));
+  await user.post("late", "@zoe@far.test Yes", `reply_to=${listed[1].id}`);
+  expect(user.queue).toEqual(["ENCRYPT late"]);
+  await user.ok("queue clear post");
+  fs.rmSync(filed);
+  expect(await idsAfter(31)).toEqual([]);
+});

@@ -5,6 +5,7 @@ import { References } from "../account/references.ts";
 import { listFiles, namesOf, readBlocks, splitEntries } from "./list-files.ts";
 
 const NAMING_LINE = /^(?:status id|original id|url|boost of): (\S+)/gm;
+const ID_LINE = /^(?:status id|original id|reply to|quote id): (\S+)/gm;
 
 /** An entry for each of these ids and URLs that the lists have. Unlike `findPost`, it reads them once for all. */
 export function findPosts(account: Account, references: string[]): Map<string, ListEntry> {
@@ -29,6 +30,20 @@ export function findPosts(account: Account, references: string[]): Map<string, L
           for (const one of same) if (!found.has(one) && meanings.isPost(one, names)) found.set(one, entry);
           if (same.every((one) => found.has(one))) wanted.delete(key);
         }
+      }
+    }
+  }
+  return found;
+}
+
+/** Those of these identities that some entry has, replies to or quotes. */
+export function mentionedAmong(account: Account, identities: string[]): Set<string> {
+  const [wanted, found] = [new Set(identities), new Set<string>()];
+  for (const file of listFiles(account)) {
+    for (const { bytes } of readBlocks(account.path(file))) {
+      if (found.size === wanted.size) return found;
+      for (const [, id = ""] of bytes.toString("latin1").matchAll(ID_LINE)) {
+        if (wanted.has(identityOf(id))) found.add(identityOf(id));
       }
     }
   }

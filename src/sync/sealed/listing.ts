@@ -12,6 +12,7 @@ import type { Timeline } from "../../model/timeline.ts";
 import { isWhole } from "../../store/keys/waiting-parts.ts";
 import { type Entry, EntryMaker, type Part } from "../receive/entries.ts";
 import type { Session } from "../session.ts";
+import { correspondentsOf } from "./correspondents.ts";
 import { inboxOf } from "./inbox.ts";
 
 /** A sender's link may be down for a while between two parts, so the user is not told at once. */
@@ -109,9 +110,10 @@ export async function partsDue(
   return due;
 }
 
-/** Gives up on old unfinished messages, and forgets those that no list waits for. Call it once the lists are read. */
+/** Gives up on old unfinished messages, and forgets those that no list needs. Call it once the lists are read. */
 export function tidyInbox(session: Session): void {
   const { account, store } = session;
+  correspondentsOf(session).seen.prune();
   if (!store.current.sealed && !fs.existsSync(account.path("spool", "sealed"))) return;
   const { stored } = inboxOf(session);
   const isAwaited = (key: string): boolean =>

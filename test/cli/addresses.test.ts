@@ -1,4 +1,6 @@
 import { expect, test } from "vitest";
+import { open } from "../library/support.ts";
+import { assistantOf } from "../mcp/support.ts";
 import { deliver, newCorrespondent, seal, setUpKeyed, signedLetter } from "../sealed/support.ts";
 import { setUpSynced } from "../support/index.ts";
 
@@ -102,4 +104,22 @@ test("keys and encrypted messages are known by their addresses too", async () =>
   await user.ok(["key", "add", "https://example.test/@zoe@far.test", zoe.key]);
   expect(await user.ok("key list")).toMatch(/checked +zoe@far.test/);
   expect((await user.run(["key", "add", "https://social.far.test/@zoe", zoe.key])).code).toBe(2);
+});
+
+test("the library and an assistant take the same addresses", async () => {
+  const { user, post, pages } = await withTroll();
+  const client = open(user).me.client();
+  expect((await client.status(pages[1])).id).toBe(post.id);
+  expect((await client.account("https://example.test/deck/@troll@far.test/media")).acct).toBe(
+    "troll@far.test",
+  );
+
+  const parents = { here: pages[1], there: FAR.url, unknown: `https://third.test/@troll/${post.id}` };
+  for (const [name, page] of Object.entries(parents))
+    await user.post(name, `Answer ${name}`, `reply_to=${page}\nvisibility=public`);
+  const { call } = await assistantOf(user);
+  expect(JSON.stringify(await call("read_thread", { post: pages[0] }))).toContain("Boo");
+  // It may read a reply only if the lists show that the parent is for everyone.
+  const queue = JSON.stringify(await call("list_queue"));
+  expect(queue.match(/Answer \w+/g)).toEqual(["Answer here", "Answer there"]);
 });

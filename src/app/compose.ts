@@ -90,7 +90,7 @@ export function composeEdit(account: Account, nameOrIdOrPath: string, listed?: L
   const published = listed ? undefined : publishedAs(outbox, word);
   const reference = published ?? word;
   const queuedEdit = (id: string): StoredText | undefined =>
-    texts.find((text) => text.isQueued && id !== "" && isEditOf(text, id));
+    texts.find((text) => text.isQueued && isEditOf(outbox, text, id));
   const entry =
     listed ?? (queuedEdit(reference) || !reference ? undefined : findPost(account, reference)?.entry);
   // A second edit would undo the one that is waiting.

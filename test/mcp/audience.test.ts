@@ -51,3 +51,10 @@ test.each(["proposed", "queued", "published"])(
     expect(world.postsBy("me").map(({ warning }) => warning)).toEqual(["plans", "plans"]);
   },
 );
+
+test("a proposed fav is discarded by its web address, and nothing is queued", async () => {
+  const { user, first } = await setUpSynced();
+  await (await assistantOf(user)).call("propose_action", { action: "fav", target: first.id });
+  await user.ok(["queue", "remove", "fav", `https://example.test/@troll@far.test/${first.id}`]);
+  expect([user.queue, await user.ok("queue approve --list")]).toEqual([[], ""]);
+});

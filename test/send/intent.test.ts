@@ -179,6 +179,19 @@ describe("a buffer that is replaced in the editor", () => {
   });
 });
 
+test("an edit that was queued by a web address opens by the post's id", async () => {
+  const user = offlineUser();
+  await user.ok(["queue", "edit", "https://example.test/@me/1234", user.save("fix", "one")]);
+  await qpost(user, "two", "--edit 1234");
+  expect([user.queue.length, user.read("queuedposts/fix")]).toEqual([1, expect.stringMatching(/\ntwo$/)]);
+});
+
+test("an empty name removes no post", async () => {
+  const user = offlineUser();
+  await user.post("p", "one");
+  expect([(await user.run(["queue", "remove", "post", ""])).code, user.queue]).toEqual([1, ["POST p"]]);
+});
+
 describe("the default that was shown", () => {
   async function withDefault(privacy) {
     const context = await setUpSynced();

@@ -8,6 +8,7 @@ import type { Account } from "../../store/account/account.ts";
 import { AudienceRules } from "../../store/drafts/audience-rules.ts";
 import { enqueue, readQueue } from "../../store/outbox/add-actions.ts";
 import { addPosts } from "../../store/outbox/add-posts.ts";
+import { matcherFor } from "../../store/outbox/changes.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
 import { keptAttachment } from "../../store/outbox/post-files.ts";
 import {
@@ -161,12 +162,12 @@ export function proposalsOf(
   action: Pick<QueueEntry, "kind" | "target" | "undo">,
 ): string[] {
   if (pendingIds(account).length === 0) return [];
-  const isIt = (entry: QueueEntry | undefined): boolean =>
-    entry?.kind === action.kind && entry.target === action.target && entry.undo === action.undo;
+  const isIt = matcherFor(account, action);
   if (readQueue(account).entries.some(isIt)) return [];
-  return listProposals(account).flatMap(({ id, proposal }) =>
-    isIt(parseQueueLine(proposal?.line ?? "") ?? undefined) ? id : [],
-  );
+  return listProposals(account).flatMap(({ id, proposal }) => {
+    const entry = parseQueueLine(proposal?.line ?? "");
+    return entry && isIt(entry) ? id : [];
+  });
 }
 
 export function refuseUnknownProposals(account: Account, ids: string[]): void {

@@ -3,9 +3,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { formatPostFile } from "../../formats/post/post-file.ts";
 import { type Delivery, ownsName } from "../../model/delivery.ts";
-import { identityOf } from "../../model/ids.ts";
 import { intentOf, narrowerIntent, withIntent } from "../../model/intent.ts";
 import type { Draft } from "../../model/post.ts";
+import { References } from "../account/references.ts";
 import { copyContent, makeFolder, rename, replaceFile, syncFolder } from "../disk/files.ts";
 import { copyAttachments, type NewPost } from "./add-posts.ts";
 import { latestFirst } from "./history.ts";
@@ -56,8 +56,9 @@ export function editedBy(delivery: Delivery | undefined): string | undefined {
   return (delivery && ticketOf(delivery).target) || undefined;
 }
 
-export function isEditOf({ delivery }: StoredText, id: string): boolean {
-  return identityOf(editedBy(delivery) ?? "") === identityOf(id);
+export function isEditOf({ account }: Outbox, { delivery }: StoredText, reference: string): boolean {
+  const [edited, { postKey }] = [editedBy(delivery), new References(account)];
+  return edited !== undefined && postKey(edited) === postKey(reference);
 }
 
 /** The id of the latest published post that had this name or label. */

@@ -1,5 +1,5 @@
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
-import { domainIn, memberIn } from "../../formats/account/targets.ts";
+import { typedTarget } from "../../formats/account/targets.ts";
 import { excerpt, shellWord } from "../../formats/text/text.ts";
 import { attemptOf, type Delivery, hasEnded, hasLine } from "../../model/delivery.ts";
 import { systemCode } from "../../model/errors.ts";
@@ -58,15 +58,6 @@ export function remedyFor(account: Account, entry: QueueEntry, { cause, narrowTo
   return entry.undo
     ? `Run ${retry}, or delete its line from ${account.path("sync.queue")}.`
     : `Run ${retry} or ${remove}.`;
-}
-
-/** The target as `queue remove` takes it. */
-function typedTarget({ kind, target }: QueueEntry): string {
-  const member = kind === "list" ? memberIn(target) : undefined;
-  if (member && !member.title.startsWith("-"))
-    return `${shellWord(member.title)} ${shellWord(member.account)}`;
-  // Without its @, a local name with a dot would be taken for a domain.
-  return shellWord(kind === "block" && domainIn(target) ? `@${target}` : target);
 }
 
 export function viewQueue(outbox: Outbox): EntryView[] {

@@ -1,5 +1,5 @@
-// The quick suite's share of the schedules. Its seed is not that of schedules.test.ts, so they are other ones.
+// The quick suite's share of the schedules. Its seeds are beyond those of schedules.test.ts.
 import { test } from "vitest";
 import { playSchedules } from "./schedule/play.ts";
 
-test("8 schedules keep every invariant", () => playSchedules({ seed: 2, numRuns: 8 }));
+test("8 schedules keep every invariant", () => playSchedules({ seed: 1_000_001, numRuns: 8 }));

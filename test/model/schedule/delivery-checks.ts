@@ -1,5 +1,6 @@
 // The invariants that hold after every sync.
 import { isAbout, isWider, narrowest, SAME_WORDS } from "./intent.ts";
+import { checkLetterRequest } from "./letter-checks.ts";
 
 /** A published or scheduled post as msync asked for it. */
 const requestOf = (item) => item.asked ?? { text: item.text, ...item.details };
@@ -11,7 +12,8 @@ export function meantParentOf(run, post) {
 
 export function meantVisibility(run, post, parent) {
   if (post.visibility !== "default") return post.visibility;
-  return narrowest(run.world.user(post.account).privacy, parent?.visibility, parent?.asked?.visibility);
+  const { privacy } = run.world.user(post.account);
+  return narrowest(post.ceiling, privacy, parent?.visibility, parent?.asked?.visibility);
 }
 
 function isMeantParent(run, post, parent) {
@@ -62,8 +64,9 @@ function checkRequest(run, item, post) {
     `${name} was meant to be ${meant}, and went as ${visibility ?? `the server's choice, ${omitted}`}`,
   );
   const isKeptLocal = localOnly ? quirks.localOnly : quirks.localOnly === "inherited" && parent?.localOnly;
-  const isMeantLocal = post.extra === "local only" || parent?.localOnly;
+  const isMeantLocal = post.isLocal ?? parent?.localOnly;
   run.check("audience", isKeptLocal || !isMeantLocal, `${name} was meant to be local-only`);
+  run.check("audience", !item.text.includes("encrypt=true"), `${name} went in the clear`);
   const isWanted = run.intent.twinsOf(post).some(({ wish }) => wish === "send" || wish === "unclear");
   run.check("withdrawn", isWanted, `${name} was sent after it had been taken out`);
 }
@@ -96,18 +99,21 @@ function checkOnce(run, post) {
 
 /** `made` is what the server has published or scheduled during the sync. */
 export function checkDeliveries(run, { made, reports, isDisturbed }) {
-  const { posts } = run.intent;
+  const { posts, letters } = run.intent;
   for (const post of posts) post.audiences.add(meantVisibility(run, post, meantParentOf(run, post)));
   for (const item of made) {
-    const post = posts.find((known) => known.account === authorOf(item) && isAbout(item.text, known));
-    run.check("sent", post, `nobody asked for "${item.text}"`);
+    const isIt = (known) => known.account === authorOf(item) && isAbout(item.text, known);
+    const letter = letters.find(isIt);
+    const post = posts.find(isIt);
+    run.check("sent", post ?? letter, `nobody asked for "${item.text}"`);
     if (post) checkRequest(run, item, post);
+    if (letter) checkLetterRequest(run, item, letter);
     if (!item.asked || item.deleted || !isMisplaced(item)) continue;
     run.check("widened", isDisturbed, `"${item.text}" is not where it was meant, and was left there`);
     run.misplaced.push(item);
   }
   for (const { account, sent } of reports) {
-    for (const item of sent.filter(({ entry }) => entry.startsWith("POST "))) {
+    for (const item of sent.filter(({ entry }) => /^POST (?!letter)/.test(entry))) {
       checkSent(run, account.split("@")[0], item);
     }
   }

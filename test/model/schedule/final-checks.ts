@@ -1,8 +1,11 @@
 // The end of a schedule: the user mends what they broke, syncs without faults, and the rest is checked.
 import fs from "node:fs";
+import { checkToggles, isBeyondFlavour } from "./actions.ts";
+import { writeAgain } from "./careless-steps.ts";
 import { isMisplaced, meantParentOf, meantVisibility, standsFor } from "./delivery-checks.ts";
 import { isAbout, isWider, SAME_WORDS } from "./intent.ts";
-import { checkLists, checkToggles } from "./reading.ts";
+import { checkLetterFate, mayBeHeld } from "./letter-checks.ts";
+import { checkLists } from "./reading.ts";
 import { sync } from "./sync-step.ts";
 import { WORLD_STEPS } from "./world-steps.ts";
 import { TYPO } from "./writing-steps.ts";
@@ -29,7 +32,7 @@ function isBeyondServer(run, post) {
   const isPlain = !post.replyTo && meantVisibility(run, post) === "public";
   return (
     (post.extra === "poll" && quirks.pollsDrop.length > 0 && !isPlain) ||
-    (post.extra === "local only" && !quirks.localOnly) ||
+    (post.isLocal && !quirks.localOnly) ||
     (post.visibility === "default" && quirks.hidesPrivacy)
   );
 }
@@ -38,6 +41,7 @@ function lacksParent(run, post) {
   if (!post.replyTo || post.replyTo in run.foreignParents) return false;
   const isMissing = (parent) =>
     parent.wish !== "send" ||
+    parent.wasReplaced ||
     !isPublished(run, parent) ||
     wasDeleted(run, parent) ||
     run.queuedNames(parent.account).includes(parent.name) ||
@@ -48,15 +52,21 @@ function lacksParent(run, post) {
   return !parent || post.parents.some(isMissing) || !run.world.find(parent.id, run.world.user(post.account));
 }
 
+function hasCauseToStay(run, account, line) {
+  const name = /^(?:POST|ENCRYPT) (.*)/.exec(line)?.[1];
+  if (!name) return isBeyondFlavour(run, line) || (line.startsWith("EDIT ") && run.wasQueueOverwritten);
+  if (name.startsWith("letter")) {
+    return run.intent.letters.some((letter) => letter.name === name && mayBeHeld(run, letter));
+  }
+  const content = read(run.path(account, "queuedposts", name));
+  const post = run.intent.posts.find((known) => known.account === account && isAbout(content, known));
+  if (!post) return run.intent.strayLines.has(`${account} ${name}`);
+  return isInDoubt(run, post) || isBeyondServer(run, post) || lacksParent(run, post);
+}
+
 function checkHolds(run, account, queue) {
   for (const { line, state, reason } of queue) {
-    const name = /^POST (.*)/.exec(line)?.[1];
-    const content = name ? read(run.path(account, "queuedposts", name)) : "";
-    const post = run.intent.posts.find((known) => known.account === account && isAbout(content, known));
-    const hasCause = post
-      ? isInDoubt(run, post) || isBeyondServer(run, post) || lacksParent(run, post)
-      : run.intent.strayLines.has(`${account} ${name}`);
-    run.check("holds", hasCause, `${line} is still ${state}: ${reason}`);
+    run.check("holds", hasCauseToStay(run, account, line), `${line} is still ${state}: ${reason}`);
   }
 }
 
@@ -91,13 +101,18 @@ function checkScheduled(run, post) {
   for (const { details } of run.copiesOf(post).filter((copy) => copy.details && !post.isShared)) {
     const name = `"${post.keyword}"`;
     run.check("withdrawn", post.wish !== "removed", `${name} is still scheduled`);
-    const isTooWide = post.visibility !== "default" && isWider(details.visibility, post.visibility);
+    const widest = post.visibility === "default" ? post.ceiling : post.visibility;
+    const isTooWide = widest && isWider(details.visibility ?? "public", widest);
     run.check("audience", !isTooWide, `${name} is still scheduled as ${details.visibility}`);
   }
 }
 
 async function mend(run) {
-  for (const post of run.intent.posts) {
+  for (const post of [...run.intent.posts, ...run.intent.letters]) {
+    if (post.isDamaged && run.filesOf(post, "queuedposts").length > 0) {
+      run.tell(`${post.account}: write the text of ${post.name} again`);
+      writeAgain(run, post);
+    }
     for (const file of run.filesOf(post, "queuedposts").filter((known) => read(known).includes(TYPO))) {
       run.tell(`${post.account}: mend ${post.name}`);
       run.saveByHand(file, read(file).replace(TYPO, ""));
@@ -118,6 +133,7 @@ async function checkFolder(run) {
     run.check("rest", sent.length === 0, "a further sync still had something to send");
     run.check("rest", exit_code === 0 || status.queue.length > 0, `a further sync exits with ${exit_code}`);
   }
+  for (const letter of run.intent.letters) checkLetterFate(run, letter);
   checkLists(run);
 }
 

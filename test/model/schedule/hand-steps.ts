@@ -1,5 +1,6 @@
 // Steps in which the user changes sync.queue or a queued file in an editor.
 import fs from "node:fs";
+import { SEPARATOR, withHeader } from "./slips.ts";
 import { isDistinct, parentWord, TYPO } from "./writing-steps.ts";
 
 function saveQueue(run, account, text) {
@@ -19,16 +20,21 @@ function editing(change, isFit = () => true) {
     const post = run.pick(
       step.which,
       (known) =>
-        known.wish === "send" && !known.isShared && isDistinct(known) && isFit(known, step) && fileOf(known),
+        known.wish === "send" &&
+        !known.isShared &&
+        isDistinct(known) &&
+        !known.isDamaged &&
+        isFit(known, step) &&
+        fileOf(known),
     );
     if (!post) return;
     run.tell(`${post.account}: ${step.action} ${post.name} ${step.visibility ?? step.replyTo ?? ""}`);
     run.saveByHand(fileOf(post), change(run, post, fs.readFileSync(fileOf(post), "utf8"), step));
+    post.hasUnseenEdit = true;
   };
 }
 
-const withHeader = (content, key, value) =>
-  `${key}=${value}\n${content.replace(new RegExp(`^${key}=.*\n`, "m"), "")}`;
+const withTypo = (content) => TYPO + (content.includes(SEPARATOR) ? "" : SEPARATOR) + content;
 
 const STEPS = {
   dropLine(run, { which }) {
@@ -51,8 +57,8 @@ const STEPS = {
   saveStaleBuffer(run, { age }) {
     const text = run.intent.buffers.at(-2 - age) ?? "";
     run.tell(`me: save sync.queue as ${JSON.stringify(text)}`);
-    const others = (queue) => queue.replace(/^POST .*\n/gm, "");
-    if (others(text) !== others(run.queueText("me"))) run.areTogglesUnclear = true;
+    const others = (queue) => queue.replace(/^POST (?!letter).*\n/gm, "");
+    if (others(text) !== others(run.queueText("me"))) run.areTogglesUnclear = run.wasQueueOverwritten = true;
     saveQueue(run, "me", text);
   },
 
@@ -63,13 +69,18 @@ const STEPS = {
   }),
 
   editVisibility: editing((_run, post, content, { visibility }) => {
-    post.visibility = visibility;
+    Object.assign(post, { visibility, ceiling: undefined });
     return withHeader(content, "visibility", visibility);
+  }),
+
+  editLocalOnly: editing((_run, post, content) => {
+    post.isLocal = !post.isLocal;
+    return withHeader(content, "local_only", post.isLocal);
   }),
 
   editParent: editing(
     (run, post, content, { replyTo }) => {
-      Object.assign(post, { replyTo, wasMoved: true });
+      Object.assign(post, { replyTo: replyTo === "none" ? undefined : replyTo, wasMoved: true });
       run.intent.chooseParentAgain(post);
       run.unseenIn = post.account;
       return withHeader(content, "reply_to", parentWord(run, replyTo));
@@ -78,7 +89,7 @@ const STEPS = {
   ),
 
   breakOrMend: editing((_run, _post, content) =>
-    content.includes(TYPO) ? content.replace(TYPO, "") : TYPO + content,
+    content.includes(TYPO) ? content.replace(TYPO, "") : withTypo(content),
   ),
 };
 

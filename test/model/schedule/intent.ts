@@ -25,7 +25,12 @@ export const SENTENCES = [
 ];
 export const SAME_WORDS = "Unchanged words, said once more";
 export const keywordOf = (text) => text.split(" ")[0];
-export const isAbout = (text, { keyword }) => text.toLowerCase().includes(keyword.toLowerCase());
+/** A ciphertext is left out, since it may hold any short word by chance. */
+export const isAbout = (text, { keyword }) =>
+  text
+    .replace(/^msync-encrypted .*/ms, "")
+    .toLowerCase()
+    .includes(keyword.toLowerCase());
 
 const WIDEST_FIRST = ["public", "unlisted", "private", "direct"];
 export const isWider = (one, other) => WIDEST_FIRST.indexOf(one) < WIDEST_FIRST.indexOf(other);
@@ -39,6 +44,9 @@ function descendsFrom(post, ancestor, seen = new Set()) {
 /** The posts of one folder, oldest first. A copy of the folder gets a copy of this. */
 export class Intent {
   posts = [];
+  /** Encrypted messages, and the proposals that wait for approval. */
+  letters = [];
+  proposals = [];
   /** Lines that were put into sync.queue for a post that had left for good, as "ACCOUNT NAME". */
   strayLines = new Set();
   /** The ids that a sync has given under `sent`. */
@@ -49,7 +57,9 @@ export class Intent {
   turn = 0;
 
   copy() {
-    for (const post of this.posts) post.isShared = true;
+    for (const post of [...this.posts, ...this.letters]) post.isShared = true;
+    // Approving one in both folders would be asking for it twice.
+    this.proposals = [];
     return Object.assign(new Intent(), structuredClone({ ...this }));
   }
 

@@ -3,23 +3,38 @@
 // MSYNC_INVARIANT leaves out all checks but one.
 import fs from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
+import path from "node:path";
 import timers from "node:timers/promises";
 import tls from "node:tls";
 import fc from "fast-check";
-import { onTestFinished } from "vitest";
+import { expect, onTestFinished } from "vitest";
 import { certificates } from "../../support/certificates.ts";
 import { unlessItHangs } from "../../support/patience.ts";
+import { ACTION_STEPS } from "./actions.ts";
+import { ASSISTANT_STEPS } from "./assistant-steps.ts";
+import { CARELESS_STEPS } from "./careless-steps.ts";
 import { clock } from "./clock.ts";
 import { finish } from "./final-checks.ts";
 import { setting, steps } from "./generate.ts";
 import { HAND_STEPS, openBuffer } from "./hand-steps.ts";
+import { LETTER_STEPS } from "./letter-steps.ts";
 import { READING_STEPS } from "./reading.ts";
 import { Run } from "./run.ts";
 import { sync } from "./sync-step.ts";
 import { WORLD_STEPS } from "./world-steps.ts";
 import { WRITING_STEPS } from "./writing-steps.ts";
 
-const STEPS = { ...WRITING_STEPS, ...HAND_STEPS, ...WORLD_STEPS, ...READING_STEPS, sync };
+const STEPS = {
+  ...WRITING_STEPS,
+  ...HAND_STEPS,
+  ...WORLD_STEPS,
+  ...CARELESS_STEPS,
+  ...LETTER_STEPS,
+  ...ASSISTANT_STEPS,
+  ...ACTION_STEPS,
+  ...READING_STEPS,
+  sync,
+};
 const only = process.env.MSYNC_INVARIANT;
 const chain = certificates();
 
@@ -55,15 +70,38 @@ async function play(chosenSetting, chosenSteps) {
   }
 }
 
+/** Each schedule has a seed of its own, counted up from `seed`. One that is played alone is shrunk if it fails. */
 export async function playSchedules({ seed, numRuns }) {
   const { createSecureContext } = tls;
+  const { renameSync } = fs;
   const ca = fs.readFileSync(chain.authority);
   replace(tls, "createSecureContext", (options) => createSecureContext(options ?? { ca }));
   replace(timers, "setTimeout", async (ms) => clock.advance(ms));
   replace(Date, "now", clock.read);
   replace(fs, "fsyncSync", () => {});
+  // msync sweeps away a staging folder that looks old, so its date has to be by the model's clock.
+  replace(fs, "renameSync", (from, to) => {
+    renameSync(from, to);
+    if (to.includes("/.staging-")) fs.utimesSync(path.dirname(to), Date.now() / 1000, Date.now() / 1000);
+  });
   // Each run sets MSYNC_HOME, which the other files of this worker must not find.
   replace(process, "env", { ...process.env });
-  // The bias is towards short schedules, which find little.
-  await fc.assert(fc.asyncProperty(setting, steps, play), { seed, numRuns, unbiased: true });
+  const property = fc.asyncProperty(setting, steps, play);
+  const failed = [];
+  for (let own = seed; own < seed + numRuns; own++) {
+    // The bias is towards short schedules, which find little.
+    const result = await fc.check(property, {
+      seed: own,
+      numRuns: 1,
+      unbiased: true,
+      endOnFailure: numRuns > 1,
+    });
+    if (!result.failed) continue;
+    failed.push(own);
+    // At once, since a long run takes an hour.
+    process.stderr.write(
+      `\nMSYNC_SEED=${own} MSYNC_SCHEDULES=1 fails with ${result.errorInstance.message}\n`,
+    );
+  }
+  expect(failed, "the seeds that fail").toEqual([]);
 }

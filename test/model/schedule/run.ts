@@ -4,8 +4,11 @@ import { main } from "../../../src/main.ts";
 import { PNG } from "../../support/index.ts";
 import { SimulatedServer } from "../../support/server/index.ts";
 import { User } from "../../support/user.ts";
+import { prepareTargets } from "./actions.ts";
+import { callTool } from "./assistant.ts";
 import { clock } from "./clock.ts";
 import { Intent, isAbout } from "./intent.ts";
+import { checkUntold } from "./letter-checks.ts";
 
 export class Violation extends Error {
   constructor(invariant, message) {
@@ -30,6 +33,10 @@ export class Run {
   withdrawn = new Set();
   forced = new Set();
   toggles = new Map();
+  letterCount = 0;
+  /** A word from each encrypted message. */
+  secrets = new Set();
+  lookCount = 0;
 
   /** With `only`, the other invariants are not checked. */
   static async start(setting, { tls, only }) {
@@ -58,6 +65,7 @@ export class Run {
       direct: old({ visibility: "direct" }),
       local: old({ localOnly: Boolean(world.quirks.localOnly) }),
     };
+    prepareTargets(run);
     run.folders = [{ path: run.user.accounts, intent: new Intent() }];
     run.use(run.folders[0]);
     return run;
@@ -91,8 +99,7 @@ export class Run {
     return this.accounts.at(isSecondAccount ? -1 : 0);
   }
 
-  /** Runs a command that has to succeed, and gives its stdout. */
-  async command(account, ...words) {
+  async attempt(account, ...words) {
     const printed = { 1: "", 2: "" };
     const { writeSync } = fs;
     fs.writeSync = (fd, bytes, ...rest) => {
@@ -103,12 +110,53 @@ export class Run {
     const code = await main([...words, "-a", `${account}@example.test`]).finally(() => {
       fs.writeSync = writeSync;
     });
-    if (code !== 0) throw new Violation("commands", `${words.join(" ")} gave ${code}: ${printed[2]}`);
-    return printed[1];
+    return { code, stdout: printed[1], stderr: printed[2] };
+  }
+
+  async succeed(account, ...words) {
+    const result = await this.attempt(account, ...words);
+    if (result.code === 0) return result;
+    throw new Violation("commands", `${words.join(" ")} gave ${result.code}: ${result.stderr}`);
+  }
+
+  /** Runs a command that has to succeed, and gives its stdout. */
+  async command(account, ...words) {
+    return (await this.succeed(account, ...words)).stdout;
+  }
+
+  /** The editor replaces the whole buffer with `content`. */
+  qpost(account, content, ...flags) {
+    process.env.VISUAL = `cp '${this.user.save("buffer", content)}'`;
+    return this.succeed(account, "qpost", ...flags);
+  }
+
+  async askAssistant(account, tool, input) {
+    const answer = await callTool(account, tool, input);
+    checkUntold(this, `the answer to ${tool}`, JSON.stringify(answer));
+    return answer;
   }
 
   async status(account) {
     return JSON.parse(await this.command(account, "status", "--json")).accounts[0];
+  }
+
+  async isInQueue({ account, name }) {
+    const { queue } = await this.status(account);
+    return queue.some(({ line }) => line === `POST ${name}` || line === `ENCRYPT ${name}`);
+  }
+
+  /** A hand edit counts once a command has seen it. */
+  async look(account) {
+    const words = this.lookCount++ % 2 === 0 ? ["status"] : ["queue", "print", "--long"];
+    this.tell(`${account}: ${words.join(" ")}`);
+    await this.command(account, ...words);
+    this.markSeen(account);
+  }
+
+  markSeen(account) {
+    for (const post of [...this.intent.posts, ...this.intent.letters]) {
+      if (post.account === account) post.hasUnseenEdit = false;
+    }
   }
 
   /** A post added by hand gets its place and its parent when msync first sees it. */
@@ -133,8 +181,9 @@ export class Run {
     return fs.existsSync(file) ? fs.readFileSync(file, "utf8") : "";
   }
 
+  /** A letter has a `POST` line once it is no longer to be encrypted, and is left out. */
   queuedNames(account) {
-    return [...this.queueText(account).matchAll(/^POST (.*)$/gm)].map(([, name]) => name);
+    return [...this.queueText(account).matchAll(/^POST (?!letter)(.*)$/gm)].map(([, name]) => name);
   }
 
   /** The files with a post's words in `folder`, which is queuedposts or unsent. */
@@ -160,8 +209,8 @@ export class Run {
   }
 
   /** Counts back from the latest post that passes the test. */
-  pick(which, isFit) {
-    const fit = this.intent.posts.filter(isFit);
+  pick(which, isFit, posts = this.intent.posts) {
+    const fit = posts.filter(isFit);
     return fit.at(-1 - (which % fit.length));
   }
 }

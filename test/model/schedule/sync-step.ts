@@ -3,6 +3,7 @@ import { allAccounts } from "../../../src/store/account/accounts.ts";
 import { syncAccounts } from "../../../src/sync/run.ts";
 import { POST } from "../../support/index.ts";
 import { checkDeliveries } from "./delivery-checks.ts";
+import { checkSecrets } from "./letter-checks.ts";
 
 const TARGETS = { posts: POST, changes: /^(?!GET)/, anything: /./ };
 
@@ -96,6 +97,8 @@ export async function sync(run, step = {}) {
   ]);
   const arrivals = made.map(({ text, deleted }) => `server got "${text}"${deleted ? ", now deleted" : ""}`);
   run.tell([`sync${describe(step)}`, ...arrivals, ...results].join("\n    "));
+  if (!isDisturbed) for (const account of run.accounts) run.markSeen(account);
+  await checkSecrets(run);
   checkDeliveries(run, { made, reports, isDisturbed });
   return reports;
 }

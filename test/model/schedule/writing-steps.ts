@@ -1,11 +1,12 @@
 // Steps in which the user writes posts and manages them with commands.
 import fs from "node:fs";
 import path from "node:path";
+import { afterSlip, readQueueingNotice } from "./audience.ts";
 import { keywordOf, SAME_WORDS, SENTENCES } from "./intent.ts";
+import { SEPARATOR, SLIPS } from "./slips.ts";
 
 /** A misspelt header, which holds the post. */
 export const TYPO = "visibilty=direct\n";
-const SEPARATOR = "--- post body below this line ---\n";
 
 const extraHeaders = (run) => ({
   picture: [`attach=${run.picture}`],
@@ -18,13 +19,15 @@ export const parentWord = (run, replyTo) => run.foreignParents[replyTo]?.id ?? r
 /** Posts with the same words cannot be told apart in files, so those are left as they are. */
 export const isDistinct = ({ text }) => text !== SAME_WORDS;
 
-async function queueFile(run, account, file) {
-  const [, name, label] = /^Queued (\S+) \(reply_id=([^,)]+)/.exec(
-    await run.command(account, "queue", "post", file),
-  );
+/** What the user reads in the output of a command that has queued a post. */
+export function queuedAs(run, { stdout, stderr }) {
+  const [, name, label] = /^Queued (\S+) \(reply_id=([^,)]+)/.exec(stdout);
   run.unseenIn = undefined;
-  return { name, label };
+  return { name, label, stderr };
 }
+
+const queueFile = async (run, account, file) =>
+  queuedAs(run, await run.succeed(account, "queue", "post", file));
 
 function addByHand(run, account, wanted, content) {
   const isTaken = (name) =>
@@ -73,6 +76,7 @@ async function post(run, step, text = SENTENCES[run.postCount++]) {
     replyTo,
     visibility,
     extra,
+    isLocal: extra === "local only" || undefined,
     isScheduled,
     queuedAt,
   });
@@ -82,10 +86,32 @@ async function post(run, step, text = SENTENCES[run.postCount++]) {
   }
   const shown = [...headers, replyTo && `reply_to=${replyTo}`, own[1], isBroken && "then broken"];
   run.tell(`${account}: ${via} ${added.name} "${added.keyword}" ${shown.filter(Boolean).join(" ")}`);
+  if (via !== "hand") readQueueingNotice(run, added, stored.stderr);
 }
 
 export const WRITING_STEPS = {
   post,
+
+  /** The flags say who the post is for, and the user then replaces the whole draft. */
+  async qpost(run, step) {
+    await run.letMsyncSee();
+    const { replyTo, visibility, isLocal, keepsForm } = step;
+    const [account, text] = [run.accountFor(step), SENTENCES[run.postCount++]];
+    const flags = [
+      ["-o", step.name],
+      replyTo ? ["-r", parentWord(run, replyTo)] : [],
+      visibility === "default" ? [] : ["-p", visibility],
+      isLocal ? ["--local-only"] : [],
+    ].flat();
+    const buffer = keepsForm ? `visibility=default\n${SEPARATOR}${text}` : text;
+    run.tell(`${account}: qpost ${flags.join(" ")}, saved as ${JSON.stringify(buffer)}`);
+    const queuedAt = run.world.now();
+    const { stderr, ...stored } = queuedAs(run, await run.qpost(account, buffer, ...flags));
+    const details = { account, keyword: keywordOf(text), text, replyTo, visibility, queuedAt };
+    const added = run.intent.add({ ...details, ...stored, isLocal: isLocal || undefined });
+    afterSlip(added, buffer);
+    readQueueingNotice(run, added, stderr);
+  },
 
   postSameWords(run) {
     run.sameWordsCount++;
@@ -99,9 +125,7 @@ export const WRITING_STEPS = {
       run.intent.holderOf(known.account, known.name) === known &&
       run.filesOf(known, "queuedposts").length > 0;
     const chosen = run.pick(which, isRemovable);
-    if (!chosen) return;
-    const { queue } = await run.status(chosen.account);
-    if (!queue.some(({ line }) => line === `POST ${chosen.name}`)) return;
+    if (!chosen || !(await run.isInQueue(chosen))) return;
     run.tell(`${chosen.account}: queue remove post ${chosen.name}`);
     await run.command(chosen.account, "queue", "remove", "post", chosen.name);
     chosen.wish = "removed";
@@ -109,10 +133,11 @@ export const WRITING_STEPS = {
   },
 
   /** The user looks at their profile first, here and in `retry`. */
-  async requeue(run, { which }) {
+  async requeue(run, { which, slip, isMoved }) {
     await run.letMsyncSee();
     const isFit = (known) =>
       isDistinct(known) &&
+      !known.isDamaged &&
       !run.queuedNames(known.account).includes(known.name) &&
       run.copiesOf(known).length === 0 &&
       run.filesOf(known, "queuedposts").length === 0 &&
@@ -121,12 +146,26 @@ export const WRITING_STEPS = {
     if (!chosen) return;
     const [file] = run.filesOf(chosen, "unsent");
     if (fs.readFileSync(file, "utf8").includes(TYPO) || chosen.isScheduled) return;
-    const { name, label } = await queueFile(run, chosen.account, file);
-    run.tell(`${chosen.account}: queue post unsent/${path.basename(file)}, which becomes ${name}`);
+    if (slip) {
+      run.tell(`${chosen.account}: ${slip} of unsent/${path.basename(file)}`);
+      run.saveByHand(file, SLIPS[slip](fs.readFileSync(file, "utf8")));
+      afterSlip(chosen, fs.readFileSync(file, "utf8"));
+    }
+    // Attachments are kept beside the text, so a copy elsewhere would lack them.
+    const source =
+      isMoved && chosen.extra !== "picture" ? run.user.save("copy", fs.readFileSync(file)) : file;
+    const { name, label, stderr } = await queueFile(run, chosen.account, source);
+    // A copy is a new post, for which the replies to the old one do not wait.
+    if (source !== file) {
+      fs.rmSync(file, { force: true });
+      chosen.wasReplaced = true;
+    }
+    run.tell(`${chosen.account}: queue post ${source}, which becomes ${name}`);
     const { parents } = chosen;
     run.intent.enqueue(Object.assign(chosen, { label }), name);
     run.intent.chooseParentAgain(chosen);
     chosen.parents.push(...parents);
+    readQueueingNotice(run, chosen, stderr);
   },
 
   async retry(run, { which, byName }) {

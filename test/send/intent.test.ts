@@ -51,6 +51,21 @@ describe("a queued post that is edited by hand", () => {
     expect(outline(world)).toEqual(["a (public) < first 1", "b (public)"]);
   });
 
+  test.each([
+    ["typo=1\nreply_to=DM\n---\n@wren b", "@wren c (direct) < @me psst"],
+    ["reply_to=DM\nreply_to=FIRST\n---\n@wren b", "@wren c (public) < first 1"],
+    ["reply_to=12", "@wren c (public) < first 1"],
+  ])("takes the parent that a faulty file names for certain: %j", async (between, sent) => {
+    const { user, world, first } = await setUpSynced();
+    const message = world.post("wren", "@me psst", { visibility: "direct" });
+    await user.post("p", "@wren a", `reply_to=${first.id}`);
+    overwrite(user, "queuedposts/p", between.replace("DM", message.id).replace("FIRST", first.id));
+    await user.run("status");
+    overwrite(user, "queuedposts/p", "@wren c");
+    await user.ok("sync");
+    expect(outline(world)).toEqual([sent]);
+  });
+
   test("stays local-only", async () => {
     const { user, world } = await setUpSynced({ flavour: "gotosocial 0.20" });
     for (const name of ["a", "b"]) await user.post(name, "old", "local_only=true");

@@ -109,10 +109,13 @@ export function parsePostFile(text: string, name: string, { force = false } = {}
   };
 }
 
+/** `isParentCertain`: the header is not cut off, and has no two `reply_to` lines that differ. */
+export type Salvaged = Draft & { isParentCertain?: boolean };
+
 /**
  * What can still be read in a file that does not parse: its label, its parent, and whatever narrows its audience.
  */
-export function salvageHeaders(text: string): Draft {
+export function salvageHeaders(text: string): Salvaged {
   const lines = text.split("\n");
   const separator = findSeparator(lines);
   const values = new Map<HeaderKey, string[]>();
@@ -126,6 +129,7 @@ export function salvageHeaders(text: string): Draft {
     body: "",
     replyId,
     replyTo,
+    isParentCertain: separator >= 0 && new Set(values.get("reply_to")).size === 1,
     widest: VISIBILITIES.findLast((visibility) => has("visibility", visibility)),
     encrypt: has("encrypt", "true"),
     localOnly: has("local_only", "true"),

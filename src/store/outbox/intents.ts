@@ -8,11 +8,12 @@ import { MISSING, postIn, type QueuedPost, queuedPostPath, readQueuedPost } from
 /** `intent` includes what this version of the file says. An edit has none, since it cannot change an audience. */
 export type MeantPost = QueuedPost & { intent?: Intent };
 
-/** A file that does not parse can narrow the intent, and never widen it. */
+/** A file that does not parse can narrow the intent and name another parent, but lifts no other limit. */
 export function intentAfter(post: QueuedPost, before: Intent | undefined): Intent {
-  return post.draft
-    ? intentOf(withIntent(post.draft, before))
-    : narrowerIntent(before, intentOf(withIntent(post.salvaged)));
+  if (post.draft) return intentOf(withIntent(post.draft, before));
+  const said = intentOf(withIntent(post.salvaged, { replyTo: before?.replyTo }));
+  const narrowed = narrowerIntent(before, said);
+  return post.salvaged.isParentCertain ? { ...narrowed, replyTo: said.replyTo } : narrowed;
 }
 
 /** `fingerprint` is that of the delivery's file as it is now. */

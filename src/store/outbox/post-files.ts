@@ -4,7 +4,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { hashOf } from "../../formats/account/file-name.ts";
-import { parsePostFile, salvageHeaders } from "../../formats/post/post-file.ts";
+import { parsePostFile, type Salvaged, salvageHeaders } from "../../formats/post/post-file.ts";
 import { messageOf } from "../../model/errors.ts";
 import type { Draft } from "../../model/post.ts";
 import type { Account } from "../account/account.ts";
@@ -18,7 +18,7 @@ export type QueuedPost = { fingerprint: string; text: string } & (
    * The file cannot be parsed. With what is `salvaged`, the post keeps its place in its thread and its audience
    * until the user fixes the file.
    */
-  | { draft?: undefined; problem: string; salvaged: Draft }
+  | { draft?: undefined; problem: string; salvaged: Salvaged }
 );
 
 /** The fingerprint of a file that cannot be read. */

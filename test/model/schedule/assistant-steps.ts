@@ -19,7 +19,9 @@ export const ASSISTANT_STEPS = {
     run.tell(
       `propose "${keywordOf(sentence)}" ${JSON.stringify({ replyTo, visibility, isLocal })}: ${id ?? error}`,
     );
-    run.check("commands", id || /so it cannot be/.test(error), `a proposal was refused: ${error}`);
+    const isRightlyRefused =
+      /so it cannot be/.test(error) || (run.intent.movedLists !== "" && /lists have no post/.test(error));
+    run.check("commands", id || isRightlyRefused, `a proposal was refused: ${error}`);
     if (!id) return;
     const post = { account: "me", keyword: keywordOf(sentence), text, name: id, label: id, replyTo };
     proposals.push({ ...post, visibility, isLocal: isLocal || undefined });

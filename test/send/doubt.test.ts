@@ -75,6 +75,14 @@ describe("a post that has changed in other ways is not sent twice", () => {
   });
 });
 
+test("a post that the server has widened is not hidden by the same words from a phone", async () => {
+  const options = { flavour: "akkoma", quirks: { changesVisibility: { private: "unlisted" } } };
+  const { user, world } = await unsettled(options, "Home by six", "visibility=private");
+  const [widened] = world.postsBy("me");
+  world.fromPhone("Home by six", { visibility: "private" });
+  expect(await syncReport(user)).toMatchObject({ ...HELD, said: expect.stringContaining(widened.id) });
+});
+
 describe("a post that never arrived is not called sent because of one from a phone", () => {
   test.each([
     [

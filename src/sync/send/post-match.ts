@@ -86,6 +86,15 @@ export class PostMatcher {
       : "unsure";
   }
 
+  /** Whether the post has the request's very words but not its audience or thread, and names no app. */
+  mayBeMisplacedCopy(request: PostRequest, post: Status): boolean {
+    return (
+      post.application === undefined &&
+      misplacement(this.session, request, post) !== undefined &&
+      compareWording(request, wordingOf(post), false) === "exact"
+    );
+  }
+
   /**
    * Compares a post with a request that this folder has not sent, to find a "twin": the same queued post,
    * already published by a copy of the account folder. The user may also have written something similar in

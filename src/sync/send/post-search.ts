@@ -196,11 +196,16 @@ export class PostSearch {
     // out.
     const anchorTime = this.session.quirks.pagesForward ? Number.NaN : Date.parse(anchor.createdAt ?? "");
     const notBefore = request.scheduledAt ? Date.parse(request.scheduledAt) - SCHEDULER_LEAD : anchorTime;
-    const verdict = await firstMatch(this.unclaimed(posts, taken), async (post) => {
+    const matchOf = async (post: Status): Promise<Match> => {
       if (Date.parse(post.createdAt) < notBefore) return "different";
       const match = await this.matcher.matchAttempt(request, post, wasScheduled);
       return match === "unsure" && (await this.answersAnotherAttempt(attempt, post)) ? "different" : match;
-    });
+    };
+    const candidates = this.unclaimed(posts, taken);
+    // A perfect match from another app must not hide that the server has widened this post.
+    const widened = candidates.filter((post) => this.matcher.mayBeMisplacedCopy(request, post));
+    const worst = await firstMatch(widened, matchOf);
+    const verdict = "absent" in worst ? await firstMatch(candidates, matchOf) : worst;
     return "absent" in verdict && !isComplete
       ? { doubt: "not all of your posts since then can be read" }
       : verdict;

@@ -62,6 +62,8 @@ export const CARELESS_STEPS = {
   async truncate(run, step) {
     const post = await pickQueued(run, step);
     if (!post || !read(fileOf(run, post)).includes(SEPARATOR)) return;
+    // The stump loses its `reply_id`, so a reply that waits for the file's name would rightly take it.
+    if (post.label !== post.name && run.intent.posts.some(({ replyTo }) => replyTo === post.name)) return;
     const file = fileOf(run, post);
     const stump = truncated(read(file), step.length);
     run.tell(`${post.account}: cut ${post.name} to ${JSON.stringify(stump)}, look, and write its text again`);

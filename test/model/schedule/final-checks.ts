@@ -39,6 +39,7 @@ function isBeyondServer(run, post) {
 
 function lacksParent(run, post) {
   if (!post.replyTo || post.replyTo in run.foreignParents) return false;
+  const isHidden = ({ id }) => !run.world.find(id, run.world.user(post.account));
   const isMissing = (parent) =>
     parent.wish !== "send" ||
     parent.wasReplaced ||
@@ -47,9 +48,9 @@ function lacksParent(run, post) {
     run.queuedNames(parent.account).includes(parent.name) ||
     (parent.isScheduled && changesPosts(run)) ||
     (parent.isShared && run.withdrawn.has(parent.keyword)) ||
-    run.statusesOf(parent).some((status) => status.asked && isMisplaced(status));
+    run.statusesOf(parent).some((status) => status.asked && (isMisplaced(status) || isHidden(status)));
   const parent = meantParentOf(run, post);
-  return !parent || post.parents.some(isMissing) || !run.world.find(parent.id, run.world.user(post.account));
+  return !parent || post.parents.some(isMissing) || isHidden(parent);
 }
 
 function hasCauseToStay(run, account, line) {
@@ -90,7 +91,9 @@ function checkFate(run, post, { queue, unsent = [] }) {
   run.check("text", places >= needed, `${name} is neither published nor in a file that status names`);
 
   const isAccountedFor = post.wish !== "send" || inQueue > 0 || published.length > 0 || wasDeleted(run, post);
-  run.check("holds", isAccountedFor, `${name} has left the queue unsent`);
+  // A line that comes back does not send a post that may have arrived before the line was dropped.
+  const mayBeOut = run.withdrawn.has(post.keyword) && isInDoubt(run, post);
+  run.check("holds", isAccountedFor || mayBeOut, `${name} has left the queue unsent`);
 
   const isLeft = run.misplaced.some((status) => !status.deleted && isAbout(status.text, post));
   run.check("widened", !isLeft || inQueue + inUnsent > 0, `${name} is misplaced, and status is silent`);

@@ -47,6 +47,8 @@ export class Intent {
   /** Encrypted messages, and the proposals that wait for approval. */
   letters = [];
   proposals = [];
+  /** Posts that a copy has replaced. Their names and labels still mean them. */
+  originals = [];
   /** Lines that were put into sync.queue for a post that had left for good, as "ACCOUNT NAME". */
   strayLines = new Set();
   /** The ids that a sync has given under `sent`. */
@@ -75,6 +77,15 @@ export class Intent {
   enqueue(post, name) {
     Object.assign(post, { name, wish: "send", turn: ++this.turn });
     post.names.push(name);
+    this.offerAsParent(post);
+  }
+
+  leaveBehind(post) {
+    const [names, keyword] = [[...post.names], "the words have moved to the copy"];
+    this.originals.push({ ...post, names, keyword, wish: "removed", parents: [] });
+  }
+
+  offerAsParent(post) {
     for (const reply of this.posts) {
       if (reply === post || reply.replyTo !== post.label || !reply.awaitsParent) continue;
       if (descendsFrom(post, reply)) continue;
@@ -86,7 +97,9 @@ export class Intent {
 
   /** Usually one. A post that has come back may count as old or as new, so then either will do. */
   parentsFor(reply, candidates) {
-    const labelled = candidates.filter((post) => post !== reply && post.label === reply.replyTo);
+    const labelled = [...this.originals, ...candidates].filter(
+      (post) => post !== reply && post.label === reply.replyTo,
+    );
     const own = labelled.filter(({ account }) => account === reply.account);
     const pool = own.length > 0 ? own : labelled;
     reply.awaitsParent = pool.length === 0;
@@ -101,12 +114,14 @@ export class Intent {
     const later = this.posts.filter((post) => post.turn > reply.turn && !descendsFrom(post, reply));
     const nearest = [...this.parentsFor(reply, earlier), ...this.parentsFor(reply, later.toReversed())];
     reply.parents = [...nearest, ...this.parentsFor(reply, this.posts)];
+    // It may have left the thread of a post that waits for its label, and its replies with it.
+    for (const moved of this.posts.filter((post) => descendsFrom(post, reply))) this.offerAsParent(moved);
   }
 
   /** The post that a name in sync.queue stands for. */
   holderOf(account, name) {
-    return this.namedOnce(account, name)
-      .filter((post) => post.name === name)
+    return [...this.originals, ...this.posts]
+      .filter((post) => post.account === account && post.name === name)
       .toSorted((one, other) => one.turn - other.turn)
       .at(-1);
   }

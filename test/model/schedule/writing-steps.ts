@@ -74,7 +74,8 @@ async function post(run, step, text = SENTENCES[run.postCount++]) {
     name: stored.name,
     label: stored.label ?? label ?? stored.name,
     replyTo,
-    visibility,
+    // gen writes the visibility of a private parent into the file, where it stays if the parent changes.
+    visibility: /^visibility=(\w+)/m.exec(content)?.[1] ?? visibility,
     extra,
     isLocal: extra === "local only" || undefined,
     isScheduled,
@@ -159,6 +160,7 @@ export const WRITING_STEPS = {
     if (source !== file) {
       fs.rmSync(file, { force: true });
       chosen.wasReplaced = true;
+      run.intent.leaveBehind(chosen);
     }
     run.tell(`${chosen.account}: queue post ${source}, which becomes ${name}`);
     const { parents } = chosen;

@@ -3,7 +3,7 @@ import path from "node:path";
 import { buffer } from "node:stream/consumers";
 import { carryOut } from "../blog/carry-out.ts";
 import { type Drafted, Drafter, type DraftingTools } from "../blog/drafting.ts";
-import { type Feed, nameOfEntry, readFeed } from "../blog/feed.ts";
+import { type Feed, nameOfEntry, readFeed, webAddress } from "../blog/feed.ts";
 import { type Plan, planAnnouncements, type Task } from "../blog/plan.ts";
 import { STDIN_SOURCE } from "../blog/recognition.ts";
 import { BuiltSite } from "../blog/site.ts";
@@ -27,6 +27,7 @@ import { checkPosts, slotFiller } from "./queue/posts.ts";
 /** The options of `msync announce`, under the same names. docs/blog.md explains them. */
 export interface AnnounceOptions {
   since?: string;
+  base?: string;
   force?: boolean;
   template?: string;
   visibility?: string;
@@ -75,11 +76,12 @@ export async function announce(
   const { notify, dryRun, force = false } = options;
   const headers = headersFrom(options);
   const since = options.since === undefined ? undefined : parseBound(options.since, "since");
+  const base = options.base === undefined ? undefined : baseFrom(options.base);
   const commentsPlan = planComments(options);
   refuseArchiveOnly(account);
   const isPiped = file === STDIN_SOURCE;
   const bytes = isPiped ? await buffer(process.stdin) : readFeedFile(file);
-  const feed = readFeed(bytes, isPiped ? "The feed on standard input" : file, notify);
+  const feed = readFeed(bytes, { name: isPiped ? "The feed on standard input" : file, base, notify });
   const outbox = openOutbox(account);
   const drafter = drafterFor(outbox, feed, headers, options);
 
@@ -130,6 +132,14 @@ function readFeedFile(file: string): Buffer {
   throw new UsageError(
     "announce works offline. Give the feed's file, or pipe it in: curl -fsS URL | msync announce -",
   );
+}
+
+function baseFrom(typed: string): string {
+  const address = webAddress(typed);
+  if (!address)
+    throw new UsageError(`--base needs a web address such as https://blog.example/, not "${typed}".`);
+  // Without its slash, the last folder would be taken for a page, and relative links would lose it.
+  return /\/[^/.?#]+$/.test(address) ? `${address}/` : address;
 }
 
 function headersFrom({ visibility: typed, cw, at }: AnnounceOptions): DraftingTools["headers"] {

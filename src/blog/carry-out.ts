@@ -14,7 +14,7 @@ import type { Outbox } from "../store/outbox/outbox.ts";
 import { deleteKeptPost } from "../store/outbox/post-files.ts";
 import { replaceQueuedText } from "../store/outbox/revisions.ts";
 import type { Drafted } from "./drafting.ts";
-import { type Plan, type Task, versionOf } from "./plan.ts";
+import type { Plan, Task } from "./plan.ts";
 import { isOwnText, Standings, type Waiting } from "./standing.ts";
 
 class BeingSent extends Error {}
@@ -52,7 +52,7 @@ export function carryOut(
   for (const drafted of drafts) {
     if (missed.includes(drafted)) continue;
     const { announcement, standing, entry, picture } = drafted;
-    Object.assign(announcement, { version: versionOf(entry), picture });
+    Object.assign(announcement, { version: entry.version, picture });
     if (standing.is === "published") announcement.wasReworded = undefined;
   }
   for (const task of [...plan.gone, ...plan.postponed]) takeDown(outbox, task);

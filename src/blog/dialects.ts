@@ -6,7 +6,10 @@ import type { Marked, Picture } from "./markup.ts";
 export interface RawEntry {
   id?: string;
   link?: string;
+  /** What can take the place of a missing link, the best first. */
+  standIns: (string | undefined)[];
   base?: string;
+  languages: (string | undefined)[];
   title?: Marked;
   summary?: Marked;
   content?: Marked;
@@ -21,6 +24,7 @@ export interface RawFeed {
   home?: string;
   base?: string;
   generator?: string;
+  languages: (string | undefined)[];
   entries: RawEntry[];
 }
 
@@ -36,6 +40,11 @@ export function rawFeedOf(parsed: ParsedFeed): RawFeed {
 function linkTo(relation: string, links: Link[] = []): string | undefined {
   const related = links.filter(({ rel = "alternate" }) => rel === relation);
   return (related.find(({ type = "text/html" }) => type === "text/html") ?? related[0])?.href;
+}
+
+/** Any other id would pass for a relative link. */
+function ifAddress(id: string | undefined): string | undefined {
+  return /^(https?:)?\//i.test(id ?? "") ? id : undefined;
 }
 
 function mediaPictures(media: RssItem["media"]): Partial<Picture>[] {
@@ -55,12 +64,15 @@ function fromRss(feed: FeedIn<"rss">): RawFeed {
     self: linkTo("self", feed.atom?.links),
     home: feed.link,
     generator: feed.generator,
+    languages: [feed.language, feed.dc?.languages?.[0], feed.xml?.lang],
     entries: (feed.items ?? []).map((item) => {
       const id = item.guid?.value ?? (item as { rdf?: { about?: string } }).rdf?.about;
       const isPermalink = item.guid?.isPermaLink !== false && /^https?:/i.test(id ?? "");
       return {
         id,
         link: item.link ?? (isPermalink ? id : undefined),
+        standIns: [linkTo("alternate", item.atom?.links), item.enclosures?.[0]?.url, ifAddress(id)],
+        languages: [item.dc?.languages?.[0], item.xml?.lang],
         title: { value: item.title },
         summary: { value: item.description },
         content: { value: item.content?.encoded, type: "html" },
@@ -86,10 +98,16 @@ function fromAtom(feed: FeedIn<"atom">): RawFeed {
     self: linkTo("self", feed.links),
     home: linkTo("alternate", feed.links),
     base: feed.xml?.base,
+    languages: [feed.xml?.lang, feed.dc?.languages?.[0]],
     entries: (feed.entries ?? []).map((entry) => ({
       id: entry.id,
       link: linkTo("alternate", entry.links),
+      standIns: [ifAddress(entry.id), linkTo("enclosure", entry.links)],
       base: entry.xml?.base,
+      languages: [
+        ...[entry.summary, entry.content, entry.title, entry].map((part) => part?.xml?.lang),
+        entry.dc?.languages?.[0],
+      ],
       title: marked(entry.title),
       summary: marked(entry.summary),
       content: marked(entry.content),
@@ -110,9 +128,12 @@ function fromJson(feed: FeedIn<"json">): RawFeed {
     title: { value: feed.title },
     self: feed.feed_url,
     home: feed.home_page_url,
+    languages: [feed.language],
     entries: (feed.items ?? []).map((item) => ({
       id: item.id,
       link: item.url ?? item.external_url,
+      standIns: [ifAddress(item.id), item.attachments?.[0]?.url],
+      languages: [item.language],
       title: { value: item.title },
       summary: { value: item.summary },
       content: item.content_html

@@ -43,8 +43,11 @@ export class Drafter {
   }
 
   newPost(task: EntryTask): Promise<Drafted> {
-    const { headers } = this.tools;
-    return this.withPicture(task, { ...headers, body: this.textOf(task, headers.warning) }, true);
+    const { headers, notify } = this.tools;
+    const { link, language } = task.entry;
+    const body = this.textOf(task, headers.warning);
+    if (!link) notify(`${nameOfEntry(task.entry)} has no web address in the feed, so its post has no link.`);
+    return this.withPicture(task, { ...headers, language, body }, true);
   }
 
   /** Only the text and the picture change. The warning, audience and time stay as they were queued. */

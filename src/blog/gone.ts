@@ -1,7 +1,29 @@
-// Tells an entry that was taken off the blog from one that the feed has no more room for.
+// A feed has room for only so many entries. This file tells one that was taken off the blog from one that has
+// fallen off the end, and a new one from an old one that there is room for again.
 
 import type { KnownEntry, KnownFeed } from "../store/blog/announcements.ts";
-import type { Feed } from "./feed.ts";
+import type { Entry, Feed } from "./feed.ts";
+
+/** The unknown entries that are older than all that were known, or that have moved up into a gap at the end. */
+export function slidBackIn(
+  entries: Entry[],
+  matches: Map<Entry, KnownEntry>,
+  records: KnownEntry[],
+): Set<Entry> {
+  // A known entry's date may have been unreadable when it was recorded.
+  const known = [...records, ...matches.keys()].flatMap(({ date = Infinity }) =>
+    date <= Date.now() ? date : [],
+  );
+  const oldest = known.length > 0 ? known.reduce((one, other) => Math.min(one, other)) : -Infinity;
+  // A pinned entry can be older than all the rest, so the feed's end counts too, if it runs from new to old.
+  const [above, last] = entries.filter((entry) => matches.has(entry)).slice(-2);
+  const hasLostOne = records.filter(({ left }) => !left).length > matches.size;
+  const descends = last?.date !== undefined && (above?.date ?? -Infinity) > last.date;
+  const below = new Set(last && descends && hasLostOne ? entries.slice(entries.indexOf(last)) : []);
+  const isOld = (entry: Entry, date = entry.date ?? Infinity): boolean =>
+    date < oldest || (below.has(entry) && date <= (last?.date ?? -Infinity));
+  return new Set(entries.filter((entry) => !matches.has(entry) && isOld(entry)));
+}
 
 /**
  * Notes in each record how its entry left the feed. That is judged once, when it first is missing, since the
@@ -32,7 +54,11 @@ export function noteMissing(
     if (present.has(record)) record.left = undefined;
     else if (record.left) continue;
     else if (date > newest) newer.push(record);
-    else record.left = date > end || (date === end && inner.has(id)) ? "from within" : "at the end";
+    else {
+      // The order says nothing about an entry whose id others have too.
+      const stoodWithin = date === end && inner.has(id) && !remaining.has(id);
+      record.left = date > end || stoodWithin ? "from within" : "at the end";
+    }
   }
   return newer;
 }

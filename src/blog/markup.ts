@@ -15,13 +15,12 @@ export interface Picture {
   description: string;
 }
 
-const BLOCKS = /^(p|div|br|hr|li|[uod]l|d[td]|h[1-6]|blockquote|pre|t[rdh]|table|section|article|figure)$/;
+export const BLOCKS =
+  /^(p|div|br|hr|li|[uod]l|d[td]|h[1-6]|blockquote|pre|t[rdh]|table|section|article|figure)$/;
 const ASIDES = ["more-link", "read-more", "screen-reader-text", "footnote-ref", "footnotes", "anchor"];
-/** The line that WordPress's plugins add to each summary. */
-const SIGNATURE = /\s*The post .{1,300} (appeared first|first appeared) on .{1,200}$/;
 
 /** A title such as `Vec<T> and <div>` has no end tags, and is text. */
-function isHtml({ value = "", type }: Marked): boolean {
+export function isHtml({ value = "", type }: Marked): boolean {
   return type ? type === "html" : /<\/[a-z]\w*>|<(br|hr) ?\/>|<img\s[^<>]*src=|^<p>/i.test(value);
 }
 
@@ -32,22 +31,19 @@ function wordsOf(node: HtmlNode): string {
   return BLOCKS.test(node.name) ? ` ${inner} ` : inner;
 }
 
-/** On one line. Many generators escape a text twice, so entities that are left over are decoded too. */
 export function plainText(marked: Marked | undefined): string {
   const value = marked?.value ?? "";
-  const words = marked && isHtml(marked) ? parseHtml(value).map(wordsOf).join("") : value;
+  return cleanText(marked && isHtml(marked) ? parseHtml(value).map(wordsOf).join("") : value);
+}
+
+/** On one line. Many generators escape a text twice, so entities that are left over are decoded too. */
+export function cleanText(words: string): string {
   const decoded = words.replace(/&(amp;)?(#\d+|#x[\da-f]+|[a-z]\w+);/gi, (_, __, entity: string) =>
     parseHtml(`&${entity};`).map(textOf).join(""),
   );
   return safeLine(stripVTControlCharacters(decoded))
     .replace(/[^\S\u00a0]+/g, " ")
     .trim();
-}
-
-export function summaryText(marked: Marked | undefined): string {
-  return plainText(marked)
-    .replace(SIGNATURE, "")
-    .replace(/\s*\[(…|\.\.\.)\]$/, "…");
 }
 
 export function elementsIn(nodes: HtmlNode[], name: string): HtmlElement[] {
@@ -65,8 +61,4 @@ export function picturesIn(nodes: HtmlNode[]): Picture[] {
       url: src,
       description: plainText({ value: alt, type: "text" }),
     }));
-}
-
-export function picturesInText(marked: Marked | undefined): Picture[] {
-  return marked && isHtml(marked) ? picturesIn(parseHtml(marked.value ?? "")) : [];
 }

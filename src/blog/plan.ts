@@ -6,7 +6,7 @@ import type { Account } from "../store/account/account.ts";
 import type { Announcement, KnownEntry, KnownFeed } from "../store/blog/announcements.ts";
 import { ExportedPosts } from "./exported.ts";
 import { type Entry, type Feed, nameOfEntry } from "./feed.ts";
-import { noteMissing } from "./gone.ts";
+import { noteMissing, slidBackIn } from "./gone.ts";
 import { announcedIn, findKnownFeed, matchEntries } from "./recognition.ts";
 import { isOwnText, type Standing, type Standings } from "./standing.ts";
 
@@ -47,11 +47,6 @@ export interface Plan {
   waiting: number;
 }
 
-/** Only the entry counts, so that another template or a new limit does not edit every old post. */
-export function versionOf({ title, summary, link, tags, pictures }: Entry): string {
-  return hashOf(JSON.stringify([title, summary, link, tags, pictures]));
-}
-
 export function planAnnouncements(
   account: Account,
   feed: Feed,
@@ -88,6 +83,7 @@ export function planAnnouncements(
   };
   const matches = matchEntries(feed.entries, own.entries);
   plan.renamed = [...matches].flatMap(([entry, record]) => (entry.id === record.id ? [] : entry));
+  const oldTimers = slidBackIn(feed.entries, matches, own.entries);
   const newer = noteMissing(own, before?.order ?? [], new Set(matches.values()), feed);
   if (rules.deletes) plan.gone = goneEntries(own, newer, standings, rules);
 
@@ -105,25 +101,27 @@ export function planAnnouncements(
     // An entry without a date is new if it was not there before.
     const isRecent =
       entry.date === undefined ? !!before : entry.date >= (since ?? (before ? -Infinity : Infinity));
-    return isRecent && !feed.isExport && !isAnnouncedElsewhere(entry) && !exported.has(entry);
+    if (!isRecent || feed.isExport || isAnnouncedElsewhere(entry) || exported.has(entry)) return false;
+    if (!oldTimers.has(entry)) return true;
+    rules.notify(`${nameOfEntry(entry)} is older than the entries that were known, so it is only noted.`);
+    return false;
   };
   for (const entry of oldestFirst(feed.entries)) {
-    const { id, link, title, date } = entry;
+    const { id, link, title, date, version } = entry;
     const isEarly = date !== undefined && date > Date.now();
     let record = matches.get(entry);
     if (!record) {
       plan.waiting += Number(isEarly);
       if (isEarly || (entry.hasFalseDate && before)) continue;
-      const key = newKey([own.name, id, link].join("\n"));
+      const key = newKey([own.name, id, link, ...(entry.sharesPage ? [title, date] : [])].join("\n"));
       const { is, text } = standings.of(key);
       record = { id, title };
       own.entries.push(record);
-      if (is !== "unqueued")
-        record.announcement = { key, version: versionOf(entry), texts: text ? [text] : [] };
+      if (is !== "unqueued") record.announcement = { key, version, texts: text ? [text] : [] };
       else if (isWanted(entry)) record.announcement = { key, texts: [] };
       else plan.noted++;
     }
-    Object.assign(record, { id, link, title, date });
+    Object.assign(record, { id, link, title, date, text: id === link ? entry.text : undefined });
     if (record.announcement?.isPostponed && standings.of(record.announcement.key).isUnsent) {
       // The outbox remembers the old key as removed, so the entry starts afresh with another.
       plan.replaced.push(record.announcement);
@@ -139,7 +137,7 @@ export function planAnnouncements(
       else plan.fresh.push(task);
     } else if (isEarly && standing.waiting && !standing.post) {
       postpone(task, plan, rules);
-    } else if (isOpenToChange(task) && (announcement.version !== versionOf(entry) || missedRewording(task))) {
+    } else if (isOpenToChange(task) && (announcement.version !== version || missedRewording(task))) {
       plan.changed.push(task);
     }
   }

@@ -8,7 +8,7 @@ import type { Entry, Feed } from "./feed.ts";
 
 export const STDIN_SOURCE = "-";
 
-type Seen = Pick<KnownEntry, "id" | "link" | "title" | "date">;
+type Seen = Pick<KnownEntry, "id" | "link" | "title" | "date" | "text" | "left">;
 
 /**
  * In doubt a feed counts as a new one, whose first run only takes notes. To mistake a tag's feed for the whole
@@ -37,13 +37,28 @@ export function findKnownFeed(known: KnownFeed[], feed: Feed, source: string): K
 /** Gives nothing for an entry to which it does not apply. */
 type Sign = (entry: Seen) => unknown[] | undefined;
 
-/** From the surest to the weakest. The last is of a blog that has moved to another host. */
-const SIGNS_OF_ID: Sign[] = [
-  ({ id, link }) => [id, link],
-  ({ id, title }) => [id, title],
-  ({ id }) => [id],
-  ({ id, title, date }) => (title ? [pageOf(id), title, date] : undefined),
+/** From the surest to the weakest. */
+const SIGNS_OF_ID: Sign[] = [({ id, link }) => [id, link], ({ id, title }) => [id, title], ({ id }) => [id]];
+/** Entries that share a page are told apart by title, date and text, of which one may change at a time. */
+const SIGNS_ON_SHARED_PAGE: Sign[] = [
+  ({ id, title, date, text }) => [id, title, date, text],
+  ({ id, title, date, left }) => (left || !title ? undefined : [id, title, date]),
+  ({ id, date, text, left }) => (left || !text ? undefined : [id, date, text]),
+  ({ id, title, text, left }) => (left || !text ? undefined : [id, title, text]),
 ];
+const SIGN_OF_MOVED_BLOG: Sign = ({ id, title, date }) => (title ? [pageOf(id), title, date] : undefined);
+
+/** The links that stand for several entries, at once or one after the other. */
+function sharedPages(entries: Entry[], records: KnownEntry[]): Set<string | undefined> {
+  const byLink = records.filter(({ id, link }) => id === link);
+  const recordAt = new Map(byLink.map((record) => [record.id, record]));
+  const replacesAnother = ({ id, hasOwnId, title, date, text }: Entry): boolean => {
+    const old = hasOwnId ? undefined : recordAt.get(id);
+    return old?.text !== undefined && old.text !== text && old.title !== title && old.date !== date;
+  };
+  const sharing = entries.filter((entry) => entry.sharesPage || replacesAnother(entry));
+  return new Set([...sharing.map(({ id }) => id), ...repeatsIn(byLink, "link")]);
+}
 
 /** Pairs each entry with its record. No record is given to two entries. */
 export function matchEntries(entries: Entry[], records: KnownEntry[]): Map<Entry, KnownEntry> {
@@ -57,7 +72,10 @@ export function matchEntries(entries: Entry[], records: KnownEntry[]): Map<Entry
       if (record && free.delete(record)) matches.set(entry, record);
     }
   };
-  SIGNS_OF_ID.forEach(pairBy);
+  const shared = sharedPages(entries, records);
+  for (const sign of SIGNS_ON_SHARED_PAGE) pairBy((seen) => (shared.has(seen.id) ? sign(seen) : undefined));
+  for (const sign of SIGNS_OF_ID) pairBy((seen) => (shared.has(seen.id) ? undefined : sign(seen)));
+  pairBy(SIGN_OF_MOVED_BLOG);
   const byId = new Map(matches);
   for (const field of ["link", "title"] as const) {
     const repeated = new Set([...repeatsIn(entries, field), ...repeatsIn(records, field)]);
@@ -81,5 +99,5 @@ export function announcedIn(feeds: KnownFeed[]): (entry: Entry) => boolean {
   const signs = new Set(
     feeds.flatMap(({ entries }) => entries.filter(({ announcement }) => announcement).flatMap(signsOf)),
   );
-  return (entry) => signsOf(entry).some((sign) => signs.has(sign));
+  return (entry) => signsOf(entry.sharesPage ? { ...entry, id: "" } : entry).some((sign) => signs.has(sign));
 }

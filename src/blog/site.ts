@@ -17,8 +17,19 @@ export interface SitePicture {
   description: string;
 }
 
+/** The pictures that a page or an entry shows, and the one that it names for previews. */
+interface Shown {
+  own: Found[];
+  preview?: Found;
+}
+type Found = Pick<SitePicture, "file" | "description">;
+
+/** How many other entries are looked at to see whether a picture belongs to the theme. */
+const NEIGHBOURS = 10;
+
 export class BuiltSite {
   private readonly root: string;
+  private readonly pages = new Map<string | undefined, Shown>();
 
   constructor(
     folder: string,
@@ -32,20 +43,57 @@ export class BuiltSite {
 
   /** The first picture that the feed names and the site has, or else the first on the entry's page. */
   pictureOf(entry: Entry): SitePicture | undefined {
-    const found = [...entry.pictures, ...this.picturesOnPage(entry)].flatMap(({ url, description }) => {
-      const file = this.fileAt(url, entry);
-      // No server takes SVG.
-      return file && !/\.svgz?$/i.test(file) ? { file, description } : [];
-    });
+    const { own, preview } = this.shownBy(entry);
+    const others = this.feed.entries
+      .filter(({ link }) => link !== entry.link)
+      .slice(0, NEIGHBOURS)
+      .map((other) => this.shownBy(other));
+    // An avatar or a logo is on most pages.
+    const isOfTheme = ({ file }: Found): boolean =>
+      others.filter((other) => other.own.some((one) => one.file === file)).length >
+      Math.max(1, others.length / 2);
+    const found = [
+      ...own.filter((one) => !isOfTheme(one)),
+      ...(preview && !this.isStockPreview(preview, entry, others) ? [preview] : []),
+    ];
     const file = found[0]?.file;
     if (file === undefined) return undefined;
     const description = found.find((one) => one.file === file && one.description)?.description ?? "";
     return { file, name: path.relative(this.root, file), description };
   }
 
-  private picturesOnPage(entry: Entry): Picture[] {
-    const file = entry.link && this.fileAt(entry.link, entry, ["", "/index.html", ".html"]);
-    if (!file) return [];
+  /** A theme gives each page without a picture the same preview, which the home page shows if it has one. */
+  private isStockPreview({ file }: Found, { link }: Entry, others: Shown[]): boolean {
+    const home = this.feed.home ?? webAddress("/", link);
+    const stock = home === link ? undefined : this.onPage(home).preview?.file;
+    const previews = others.flatMap(({ preview }) => preview?.file ?? []);
+    const sharers = previews.filter((other) => other === file).length;
+    return file === stock || sharers > (stock ? previews.length / 2 : 0);
+  }
+
+  private shownBy({ pictures, link }: Entry): Shown {
+    const { own, preview } = this.onPage(link);
+    return { own: [...this.filesOf(pictures, link), ...own], preview };
+  }
+
+  private filesOf(pictures: Partial<Picture>[], link: string | undefined): Found[] {
+    return pictures.flatMap(({ url: written, description = "" }) => {
+      const url = webAddress(written, link);
+      const file = url && this.fileAt(url, link);
+      // No server takes SVG.
+      return file && !/\.svgz?$/i.test(file) ? { file, description } : [];
+    });
+  }
+
+  private onPage(link: string | undefined): Shown {
+    const shown = this.pages.get(link) ?? this.readPage(link);
+    this.pages.set(link, shown);
+    return shown;
+  }
+
+  private readPage(link: string | undefined): Shown {
+    const file = link && this.fileAt(link, link, ["", "/index.html", ".html"]);
+    if (!file) return { own: [] };
     try {
       // The tree leaves out the head, where the picture for previews is named.
       const page = parseHtml(decodeText(fs.readFileSync(file), file).text.replace(/<\/?head\b[^>]*>/gi, ""));
@@ -54,17 +102,17 @@ export class BuiltSite {
           .content;
       const [body] = [...elementsIn(page, "article"), ...elementsIn(page, "main")];
       const preview = { url: meta("og:image"), description: plainText({ value: meta("og:image:alt") }) };
-      return [...picturesIn(body ? [body] : []), preview].flatMap(({ url: written, description }) => {
-        const url = webAddress(written, entry.link);
-        return url ? { url, description } : [];
-      });
+      return {
+        own: this.filesOf(picturesIn(body ? [body] : []), link),
+        preview: this.filesOf([preview], link)[0],
+      };
     } catch {
       // A link may lead to something other than a page, such as a PDF.
-      return [];
+      return { own: [] };
     }
   }
 
-  private fileAt(address: string, { link }: Entry, endings: string[] = [""]): string | undefined {
+  private fileAt(address: string, link: string | undefined, endings: string[] = [""]): string | undefined {
     const url = new URL(address);
     const home = [this.feed.home, this.feed.address, link]
       .flatMap((own) => (own ? new URL(own) : []))

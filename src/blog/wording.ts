@@ -2,47 +2,32 @@
 
 import { compileTemplate } from "../export/liquid.ts";
 import { postLength } from "../formats/post/length.ts";
-import { graphemes, safeText } from "../formats/text/text.ts";
+import { foldText, graphemes, safeText } from "../formats/text/text.ts";
 import { MsyncError } from "../model/errors.ts";
 import type { Limits } from "../model/server.ts";
 import { isoTime } from "../model/time.ts";
 import type { Entry } from "./feed.ts";
+import { hashtagsOf } from "./hashtags.ts";
 import { asBody, mentionsIn, withoutMentions } from "./inert.ts";
+import { ELLIPSIS, segmentsOf, shortened } from "./shorten.ts";
 
 export const DEFAULT_TEMPLATE =
   '{{ entry.title }}\n\n{{ entry.summary }}\n\n{{ entry.link }}\n\n{{ entry.hashtags | join: " " }}';
 
-/** WordPress files an entry without a category under this one. */
-const NO_CATEGORY = /^uncategori[sz]ed$/i;
+/** A text may well begin with a shorter title by chance: "Leeks" and "Leeks are in season". */
+const WORDS_OF_OPENING = 4;
 
 /** Undefined if the text cannot be made to fit. */
 export type Wording = (entry: Entry, warning: string, limits: Limits) => string | undefined;
 
-/** Each word begins with a capital, so that a screen reader can tell the words apart. */
-export function hashtagsOf(categories: string[]): string[] {
-  const tags = categories
-    .filter((category) => !NO_CATEGORY.test(category))
-    .map((category) =>
-      category
-        .normalize()
-        .replace(/['’]/g, "")
-        .replace(/(?<=\p{L})\+\+/gu, " plus plus")
-        .replace(/(?<=\p{L})#(?!\p{L})/gu, " sharp")
-        .split(/[^\p{L}\p{M}\p{N}]+/u)
-        .map((word) => word.replace(/^\p{Ll}(?!\p{Lu})/u, (letter) => letter.toUpperCase()))
-        .join(""),
-    )
-    .filter((tag) => /\p{L}/u.test(tag));
-  const folded = tags.map((tag) => tag.toLowerCase());
-  return tags.filter((tag, index) => folded.indexOf(tag.toLowerCase()) === index).map((tag) => `#${tag}`);
-}
-
-/** Cuts between words where the script has spaces, and never inside a link. */
-function shortened(characters: string[], length: number): string {
-  if (length >= characters.length) return characters.join("");
-  const start = characters.slice(0, length).join("");
-  const whole = characters[length] === " " ? start : start.replace(/(https?:\/\/[^ ]*| [^ ]{0,30})$/, "");
-  return whole && `${whole.replace(/[\s,;:.…]+$/, "")}…`;
+/** Whether `part` is no more than the first words of `text`, as a title that a generator has made up is. */
+function opens(part: string, text: string): boolean {
+  const lettersOf = (words: string): string => foldText(words).replace(/[^\p{L}\p{M}\p{N}\p{So}]/gu, "");
+  const [start, whole] = [lettersOf(part), lettersOf(text)];
+  if (start === "" || !whole.startsWith(start)) return false;
+  const isSentence = text.startsWith(part) && /^.?[.!?。！？]/u.test(text.slice(part.length - 1));
+  const words = segmentsOf(part).filter(({ isWordLike }) => isWordLike);
+  return start === whole || isSentence || ELLIPSIS.test(part) || words.length >= WORDS_OF_OPENING;
 }
 
 /** What `make` gives for the highest count up to `most` at which it gives anything. */
@@ -61,16 +46,23 @@ function longest(most: number, make: (count: number) => string | undefined): str
 export function wordingBy(template: string, name: string, blog: { title: string; link?: string }): Wording {
   const render = compileTemplate(template, name, { escapesHtml: false });
   const meant = mentionsIn(template);
+  const hasBoth = /entry\.title/.test(template) && /entry\.summary/.test(template);
   return (entry, warning, limits) => {
-    const [title, summary] = [graphemes(entry.title), graphemes(entry.summary)];
+    const isSaidInTitle = hasBoth && opens(entry.summary, entry.title);
+    // Then the text stands in the title's place, so that the template keeps its shape.
+    const isSaidInText = hasBoth && !isSaidInTitle && opens(entry.title, entry.summary);
+    const title = graphemes(isSaidInText ? "" : entry.title);
+    const summary = graphemes(isSaidInTitle ? "" : entry.summary);
     const hashtags = hashtagsOf(entry.tags);
     const fitting = (titleLength: number, summaryLength: number, tagCount: number): string | undefined => {
+      const parts = [shortened(title, titleLength), shortened(summary, summaryLength)];
+      const [first = "", second = ""] = isSaidInText ? parts.toReversed() : parts;
       const rendered = render({
         feed: { title: withoutMentions(blog.title), link: withoutMentions(blog.link ?? "") },
         entry: {
           id: withoutMentions(entry.id),
-          title: withoutMentions(shortened(title, titleLength)),
-          summary: withoutMentions(shortened(summary, summaryLength)),
+          title: withoutMentions(first),
+          summary: withoutMentions(second),
           link: withoutMentions(entry.link ?? ""),
           date: entry.date === undefined ? null : isoTime(entry.date),
           tags: entry.tags.map((tag) => withoutMentions(tag)),

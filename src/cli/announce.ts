@@ -18,6 +18,7 @@ export async function runAnnounce(call: Call): Promise<ExitCode> {
   const dryRun = call.flag("dry-run");
   const result = await announce(account, call.words[0] ?? "", {
     since: call.text("since"),
+    base: call.text("base"),
     force: call.flag("force"),
     template: call.text("template"),
     visibility: call.text("visibility"),

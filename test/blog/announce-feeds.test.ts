@@ -40,8 +40,10 @@ const DIALECTS = {
     textOf(entry(2, { title: "Łódź" })),
   ],
   "a script's JSON without a version, dated by date(1)": [
-    JSON.stringify({ items: [{ id: "1", title: "Up", date_published: "Thu Jan  2 10:00:00 CET 2020" }] }),
-    "Up",
+    JSON.stringify({
+      items: [{ id: "https://blog.example/1", title: "Up", date_published: "Thu Jan  2 10:00:00 CET 2020" }],
+    }),
+    "Up\n\nhttps://blog.example/1",
   ],
   "UTF-16": [Buffer.from(`\ufeff${rss(entries(2))}`, "utf16le"), textOf(entry(2))],
 };

@@ -11,6 +11,7 @@ export const ANNOUNCE: Command = {
   arguments: [{ name: "FEED", complete: "files" }],
   options: [
     { name: "since", value: "DATE", summary: "Announce entries from this date on; 3d means three days ago" },
+    { name: "base", value: "URL", summary: "The blog's address, for a feed whose links are relative" },
     { name: "force", summary: "Allow more than ten posts, edits or deletions at once" },
     { name: "template", value: "FILE", summary: "A Liquid template for the text", complete: "files" },
     {

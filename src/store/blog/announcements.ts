@@ -34,6 +34,8 @@ export interface KnownEntry {
   link?: string;
   title: string;
   date?: number;
+  /** A hash of its text, kept if only its link identifies it. */
+  text?: string;
   /** How it left the feed, while it is missing. */
   left?: "from within" | "at the end";
   /** Absent if the entry was only noted. */

@@ -3,14 +3,9 @@ import { percentEscape } from "../formats/text/text.ts";
 import { UsageError } from "../model/errors.ts";
 import { compileTemplate } from "./liquid.ts";
 import type { PostView } from "./post-view.ts";
+import type { Naming } from "./unique-names.ts";
 
 const MAX_NAME_BYTES = 200;
-
-export interface FileName {
-  /** Relative to the export's folder, with `/` between its parts. */
-  stem: string;
-  extension: string;
-}
 
 /**
  * Names each post's file by the `--filename` template. Folders and the extension come from the template
@@ -19,8 +14,8 @@ export interface FileName {
 export function fileNamer(
   template: string,
   defaultExtension: string,
-  zone: Zone | undefined,
-): { extension: string; nameOf(post: PostView): FileName } {
+  { zone, isBundle }: { zone?: Zone; isBundle: boolean },
+): { extension: string; namingOf(post: PostView): Naming } {
   if (/^[/\\]|^[a-z]:|(^|[/\\])\.\.([/\\]|$)/i.test(template)) {
     throw new UsageError("--filename has to stay inside the export's folder.");
   }
@@ -29,12 +24,14 @@ export function fileNamer(
   const render = compileTemplate(stemTemplate, "--filename", { escapesHtml: false, zone });
   return {
     extension,
-    nameOf(post) {
+    namingOf(post) {
       const parts = render({ post: withoutSlashes(post) })
         .split("/")
         .map(cleanPart)
         .filter(Boolean);
-      return { stem: parts.join("/") || cleanPart(post.id), extension };
+      const stem = (parts.join("/") || cleanPart(post.id)) + (isBundle ? "/index" : "");
+      // A site generator knows a bundle by the name `index`, so there the folder gets the mark.
+      return (mark) => stem.replace(/(\/index)?$/, `${mark}$1`) + extension;
     },
   };
 }

@@ -28,15 +28,12 @@ type Written = [hash: string, owner: string, layout: string];
 interface Manner {
   /** Whether only the user may read the files. Posts are exported to be published. */
   isPrivate: boolean;
-  /** What to do when two owners want one file name. */
-  clashAdvice: string;
   /** What an edited file misses. */
   changes: string;
 }
 
 const FOR_POSTS: Manner = {
   isPrivate: false,
-  clashAdvice: "Put {{ post.id }} into --filename.",
   changes: "the post's changes",
 };
 
@@ -49,11 +46,6 @@ export class Output {
   readonly notices: string[] = [];
   readonly problems: string[] = [];
   private readonly manifest: Map<string, Written>;
-  /**
-   * The owner of each file name that this run has reserved. The names are normalised and in lower case, since
-   * some file systems treat names that differ only in that way as one file.
-   */
-  private readonly claims = new Map<string, string>();
   private readonly produced = new Set<string>();
   private readonly checkedFolders = new Set<string>();
   private isChanged = false;
@@ -79,22 +71,9 @@ export class Output {
     );
   }
 
-  /**
-   * Reserves a file name for a post. If the name belongs to another post, this reports that and returns
-   * false.
-   */
-  claim(file: string, owner: string): boolean {
-    const key = file.normalize().toLowerCase();
-    const earlier = this.manifest.get(file);
-    const rival = this.claims.get(key) ?? (earlier && fs.existsSync(this.pathOf(file)) ? earlier[1] : owner);
-    if (rival === owner) {
-      this.claims.set(key, owner);
-    } else {
-      this.problems.push(
-        `${file} would be the name of both ${rival} and ${owner}, so ${owner} is left out. ${this.manner.clashAdvice}`,
-      );
-    }
-    return rival === owner;
+  /** The files that exports have written here, each with its owner. */
+  owners(): [file: string, owner: string][] {
+    return [...this.manifest].map(([file, [, owner]]) => [file, owner]);
   }
 
   write(file: string, owner: string, text: string): void {

@@ -1,7 +1,8 @@
 // This folder turns an archived timeline into files, offline. This file runs the steps. `catalogue.ts` lists
 // the archived posts, and `selection.ts` chooses among them. `post-view.ts` makes each into a template's
-// variables, `liquid.ts` renders the template, and `media.ts` copies the attachments. Everything is written
-// through `output.ts`, which never overwrites a file that the user made or edited.
+// variables, `liquid.ts` renders the template, and `media.ts` copies the attachments. `unique-names.ts` keeps
+// the files apart. Everything is written through `output.ts`, which never overwrites a file that the user made
+// or edited.
 
 import type { Zone } from "luxon";
 import { hashOf } from "../formats/account/file-name.ts";
@@ -22,7 +23,8 @@ import { MediaPlacer } from "./media.ts";
 import { Output } from "./output.ts";
 import { viewPost } from "./post-view.ts";
 import { type Selection, selectChains } from "./selection.ts";
-import { SITE_OWNER, Site } from "./site.ts";
+import { SITE_FILES, SITE_OWNER, Site, withTagAsOwner } from "./site.ts";
+import { UniqueNames } from "./unique-names.ts";
 
 export interface ExportJob {
   account: Account;
@@ -50,7 +52,10 @@ export async function runExport(job: ExportJob): Promise<ExportResult> {
     );
   }
   const format: Format = FORMATS[job.format];
-  const namer = fileNamer(job.filename ?? format.filename, format.extension, zone);
+  const namer = fileNamer(job.filename ?? format.filename, format.extension, {
+    zone,
+    isBundle: job.media === "bundle",
+  });
   const escapesHtml = job.format === "html" || /^\.(html?|xml)$/i.test(namer.extension);
   const template = job.templateFile === undefined ? format.template : readTemplate(job.templateFile);
   const render = compileTemplate(template, job.templateFile ?? job.format, {
@@ -75,9 +80,13 @@ export async function runExport(job: ExportJob): Promise<ExportResult> {
     deleted: new Set(deleted.map(identityOf)),
   };
   const siteName = timeline.kind === "posts" ? `@${account.name}` : `${timeline.name} of @${account.name}`;
+  const names = new UniqueNames(
+    output.owners().map(withTagAsOwner),
+    job.format === "html" ? SITE_FILES : undefined,
+  );
   const site =
     job.format === "html"
-      ? new Site(output, siteName, safeUrl(`https://${account.host}`) ?? "", zone?.name ?? "UTC")
+      ? new Site(output, names, siteName, safeUrl(`https://${account.host}`) ?? "", zone?.name ?? "UTC")
       : undefined;
   const media = new MediaPlacer(job, output);
   const announcements = selection.excludeAnnouncements ? announcedPostIds(account) : new Set<string>();
@@ -87,14 +96,12 @@ export async function runExport(job: ExportJob): Promise<ExportResult> {
       const [top, ...rest] = chain.flatMap(({ file }): Loaded | [] => load(archive, file) ?? []);
       if (!top) continue;
       const post = viewPost([top, ...rest], audience);
-      const { stem, extension } = namer.nameOf(post);
-      const file = job.media === "bundle" ? `${stem}/index${extension}` : stem + extension;
-      if (!output.claim(file, post.id)) continue;
+      const file = names.give(namer.namingOf(post), post.id);
       await media.place(post, file);
       const text = render({
         post,
         embeds: job.format === "obsidian",
-        ...(site && Site.linksFor(post, file)),
+        ...site?.linksFor(post, file),
       });
       if (site) {
         site.add(post, file, text);

@@ -1,4 +1,4 @@
-import { escapeFileName } from "../formats/account/file-name.ts";
+import { escapeFileName, hashOf } from "../formats/account/file-name.ts";
 import { escapeHtml } from "../formats/html/to-safe-html.ts";
 import { isWebUrl } from "../model/ids.ts";
 import { withDirection } from "./direction.ts";
@@ -11,6 +11,7 @@ import feedTemplate from "./templates/feed.liquid";
 import pageTemplate from "./templates/page.liquid";
 import style from "./templates/style.css";
 import { feedTime } from "./times.ts";
+import type { UniqueNames } from "./unique-names.ts";
 
 /**
  * A placeholder in links for the relative path to the site's top folder. `writePage` replaces it with the
@@ -18,6 +19,8 @@ import { feedTime } from "./times.ts";
  */
 export const ROOT = "\ue000root\ue001";
 export const SITE_OWNER = "the site";
+/** No post gets these names, whatever `--filename` says. */
+export const SITE_FILES = /^(index\.html|style\.css|feed\.xml|months\/\d{4}-\d\d(-\d+)?\.html)$/i;
 
 const POSTS_PER_PAGE = 100;
 const LATEST = 20;
@@ -31,8 +34,10 @@ interface Link {
   link: string;
 }
 
-function tagFile(tag: string): string {
-  return `tags/${escapeFileName(tag.toLowerCase())}.html`;
+/** The manifest has the whole site as the owner of a tag's page. Which tag it shows is in the page's name. */
+export function withTagAsOwner([file, owner]: [string, string]): [string, string] {
+  const tag = owner === SITE_OWNER && /^tags\/([^-]+).*\.html$/.exec(file)?.[1];
+  return [file, tag ? hashOf(tag) : owner];
 }
 
 function monthFile(month: string, page: number): string {
@@ -62,16 +67,17 @@ export class Site {
 
   constructor(
     private readonly output: Output,
+    private readonly names: UniqueNames,
     private readonly name: string,
     private readonly homeUrl: string,
     private readonly zoneName: string,
   ) {}
 
   /** The variables that an article has besides the post. */
-  static linksFor(post: PostView, file: string): object {
+  linksFor(post: PostView, file: string): object {
     return {
       link: ROOT + toHref(file),
-      tags: post.tags.map((name) => ({ name, link: ROOT + toHref(tagFile(name)) })),
+      tags: post.tags.map((name) => ({ name, link: ROOT + toHref(this.tagFile(name)) })),
     };
   }
 
@@ -88,8 +94,9 @@ export class Site {
     // lives. Cloning makes a separate string.
     const link: Link = structuredClone({ title: post.title, date: post.date, link: ROOT + toHref(file) });
     for (const name of post.tags) {
-      if (!this.tags.has(tagFile(name))) this.tags.set(tagFile(name), { name, links: [] });
-      this.tags.get(tagFile(name))?.links.push(link);
+      const page = this.tagFile(name);
+      if (!this.tags.has(page)) this.tags.set(page, { name, links: [] });
+      this.tags.get(page)?.links.push(link);
     }
     this.latest = [{ post, article }, ...this.latest.slice(0, LATEST - 1)];
   }
@@ -124,6 +131,11 @@ export class Site {
         items,
       }),
     );
+  }
+
+  private tagFile(tag: string): string {
+    const name = escapeFileName(tag.toLowerCase());
+    return this.names.give((mark) => `tags/${name}${mark}.html`, hashOf(name));
   }
 
   private years(): object[] {
@@ -161,7 +173,6 @@ export class Site {
   }
 
   private writePage(file: string, owner: string, variables: object): void {
-    if (owner === SITE_OWNER && !this.output.claim(file, owner)) return;
     const html = this.page({ site: this.name, zone: this.zoneName, root: ROOT, articles: "", ...variables });
     this.output.write(file, owner, html.replaceAll(ROOT, "../".repeat(file.split("/").length - 1)));
   }

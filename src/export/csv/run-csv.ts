@@ -3,6 +3,7 @@
 // says what is missing.
 
 import fs from "node:fs";
+import path from "node:path";
 import { stringify } from "csv-stringify/sync";
 import { MsyncError } from "../../model/errors.ts";
 import { nameParts, PEOPLE_PARTS, type PeopleItems, type PeoplePart } from "../../model/people.ts";
@@ -42,7 +43,6 @@ export function runCsvExport(account: Account, folder: string): ExportResult {
 
   const output = new Output(folder, "csv", {
     isPrivate: true,
-    clashAdvice: "Give each account a folder of its own.",
     changes: "the changes",
   });
   const ownerOf = ({ name }: Sheet): string => `${account.name}'s ${name}`;
@@ -50,10 +50,16 @@ export function runCsvExport(account: Account, folder: string): ExportResult {
   try {
     for (const sheet of sheets) {
       for (const [file, chunk] of filesOf(sheet)) {
-        if (!output.claim(file, ownerOf(sheet))) continue;
+        const [owner, rival] = [ownerOf(sheet), new Map(output.owners()).get(file)];
+        if (rival !== undefined && rival !== owner && fs.existsSync(path.join(folder, file))) {
+          output.problems.push(
+            `${file} would be the name of both ${rival} and ${owner}, so ${owner} is left out. Give each account a folder of its own.`,
+          );
+          continue;
+        }
         // Some spreadsheets also split at a semicolon or a tab, unless it is in quotes.
         const text = stringify(sheet.header ? [sheet.header, ...chunk] : chunk, { quoted_match: /[;\t\r]/ });
-        output.write(file, ownerOf(sheet), text);
+        output.write(file, owner, text);
         rows[file] = chunk.length;
       }
     }

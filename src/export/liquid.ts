@@ -61,6 +61,7 @@ export function compileTemplate(
   engine.registerFilter("with_emoji", (html, emojis) => emojifyHtml(text(html), listed(emojis)));
   engine.registerFilter("with_direction", (html) => withDirection(text(html)));
   engine.registerFilter("time_with_zone", (date) => timeWithZone(text(date)));
+  engine.registerFilter("link_to", (label, url) => (url ? `[${text(label)}](${text(url)})` : text(label)));
   engine.registerFilter("blockquote", (value) => text(value).replace(/^/gm, "> ").replace(/^> $/gm, ">"));
   engine.registerFilter("yaml", toYaml);
   const explained = <Result>(work: () => Result): Result => {

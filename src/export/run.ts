@@ -25,6 +25,7 @@ import { viewPost } from "./post-view.ts";
 import { type Selection, selectChains } from "./selection.ts";
 import { SITE_FILES, SITE_OWNER, Site, withTagAsOwner } from "./site.ts";
 import { UniqueNames } from "./unique-names.ts";
+import { describeUnlinkedBoost } from "./unlinked-boost.ts";
 
 export interface ExportJob {
   account: Account;
@@ -95,8 +96,11 @@ export async function runExport(job: ExportJob): Promise<ExportResult> {
     for (const chain of selectChains(cards, selection, announcements)) {
       const [top, ...rest] = chain.flatMap(({ file }): Loaded | [] => load(archive, file) ?? []);
       if (!top) continue;
-      const post = viewPost([top, ...rest], audience);
-      const file = names.give(namer.namingOf(post), post.id);
+      const described = describeUnlinkedBoost(top);
+      const post = viewPost([described ?? top, ...rest], audience);
+      // Earlier releases named such a boost after its URI, and other notes may link to that file.
+      const former = described && names.kept(namer.namingOf(viewPost([top], audience)), post.id);
+      const file = former ?? names.give(namer.namingOf(post), post.id);
       await media.place(post, file);
       const text = render({
         post,

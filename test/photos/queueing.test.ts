@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { describeWith, newUser, offlineUser, POST, setUpSynced } from "../support/index.ts";
 import { startSnac } from "../support/snac.ts";
 import { MSYNC } from "../support/user.ts";
-import { box, hasSecret, located, noisy, queuedCopies, queuePhoto, sizeOf, video } from "./support.ts";
+import { hasSecret, located, noisy, queuedCopies, queuePhoto, sizeOf } from "./support.ts";
 
 const photo = await located(noisy(600, 400)).jpeg({ quality: 95 }).toBuffer();
 const uploadsOf = (world) => [...world.media.values()].map(({ bytes }) => Buffer.from(bytes));
@@ -101,12 +101,6 @@ test("the library treats a photo alike, and prints nothing", async () => {
   const [copy] = queuedCopies(user, user.queue[0].replace("POST ", ""));
   expect([await sizeOf(copy), hasSecret(copy)]).toEqual(["300x200", false]);
   expect(await sizeOf(queuedCopies(user, user.queue[1].replace("POST ", ""))[0])).toBe("150x100");
-});
-
-test("a video's position is told of", async () => {
-  const user = offlineUser();
-  expect((await queuePhoto(user, "a.mp4", video())).stderr).toContain("a.mp4 holds the position");
-  expect((await queuePhoto(user, "b.mp4", video(box("name", "Pier")))).stderr).not.toContain("position");
 });
 
 test("without sharp the position still goes, and only a photo that is too large gets a warning", async () => {

@@ -27,7 +27,7 @@ export async function prepareAvatar(account: Account, file: string): Promise<Ava
       usualPhotoSize: () => (keepsSize ? "original" : LONGEST_SIDE),
     },
   );
-  const content = prepared.content?.() ?? fs.readFileSync(file);
+  const content = prepared.content ? Buffer.concat([...prepared.content()]) : fs.readFileSync(file);
   // Scaling may have changed the format.
   const ending = (await fileTypeFromBuffer(content))?.ext.replace("apng", "png") ?? "";
   if (!AVATAR_TYPES.has(ending)) throw unfit;

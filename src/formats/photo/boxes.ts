@@ -15,9 +15,10 @@ export function boxesIn({ start, end }: Span, read: (at: number, length: number)
     const stated = head.readUInt32BE(0);
     const isLong = stated === 1 && head.length === 16;
     const length = isLong ? Number(head.readBigUInt64BE(8)) : stated || end - at;
-    if (length < 8) break;
+    const body = at + (isLong ? 16 : 8);
+    if (body > Math.min(at + length, end)) break;
     const type = head.toString("latin1", 4, 8);
-    boxes.push({ type, start: at, body: at + (isLong ? 16 : 8), end: Math.min(at + length, end) });
+    boxes.push({ type, start: at, body, end: Math.min(at + length, end) });
     at += length;
   }
   return boxes;

@@ -138,14 +138,15 @@ export function replaceFile(file: string, content: string | Buffer): void {
  * `replaceFile` without the flush of the folder, which it returns. A caller that writes many files flushes
  * once at the end.
  */
-export function swapInFile(file: string, content: string | Buffer): string {
+export function swapInFile(file: string, content: string | Buffer | Iterable<Buffer>): string {
   const target = ifPresent(() => fs.realpathSync.native(file)) ?? file;
   const folder = path.dirname(target);
   const temporary = path.join(folder, `.${path.basename(target)}.tmp`);
   makeFolder(folder);
   try {
     withFile(temporary, "w", (fd) => {
-      fs.writeFileSync(fd, content);
+      const pieces = typeof content === "string" || Buffer.isBuffer(content) ? [content] : content;
+      for (const piece of pieces) fs.writeFileSync(fd, piece);
       fs.fsyncSync(fd);
     });
     rename(temporary, target);

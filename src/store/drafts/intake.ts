@@ -2,7 +2,7 @@
 // file checks it against the server's limits, and `reply-defaults.ts` fills in a reply from its parent.
 // `audience-rules.ts` settles who a post is for, within what `earlier-intents.ts` finds recorded for its text.
 // `draft-files.ts` keeps the files that an editor works on, and `published.ts` makes a draft of a published post.
-// `photos/` makes the copy of a picture smaller, and takes its position out.
+// `photos/` makes the copy of a picture smaller, and takes the position out of pictures and videos.
 
 import fs from "node:fs";
 import path from "node:path";

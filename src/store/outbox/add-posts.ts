@@ -42,7 +42,7 @@ export interface NewPost {
   /** Set on every part of a split text but the first. Such a part replies to the part before it. */
   continues?: boolean;
   /** By an attachment's path, what its copy holds in place of the file's own bytes. */
-  contents?: Map<string, (() => Buffer) | undefined>;
+  contents?: Map<string, (() => Iterable<Buffer>) | undefined>;
 }
 
 export interface StoredPost extends NewPost {

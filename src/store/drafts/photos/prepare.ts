@@ -1,9 +1,9 @@
-// Decides what the queue's copy of a picture holds. `formats/photo/` removes the position, `bounds.ts` knows what
-// the server keeps, and `scale.ts` scales. The file that is read here is never written.
+// Decides what the queue's copy of an attachment holds. `formats/photo/` and `formats/recording/` remove the
+// position, `bounds.ts` knows what the server keeps, and `scale.ts` scales. The file that is read here is never
+// written.
 import fs from "node:fs";
-import { boxesIn } from "../../../formats/photo/boxes.ts";
 import { cleanPhoto, type Photo } from "../../../formats/photo/photo.ts";
-import { holdsPosition } from "../../../formats/photo/traces.ts";
+import { cleanRecording } from "../../../formats/recording/recording.ts";
 import type { PhotoSize } from "../../../formats/values/photo-size.ts";
 import { formatSize } from "../../../formats/values/quantities.ts";
 import { messageOf } from "../../../model/errors.ts";
@@ -30,8 +30,8 @@ export interface Attached {
 
 export interface Prepared {
   bytes: number;
-  /** Absent if the file is copied as it is. */
-  content?: () => Buffer;
+  /** In pieces. Absent if the file is copied as it is. */
+  content?: () => Iterable<Buffer>;
   /** What was done and saved. */
   outcome?: string;
   /** What should have been done, and could not. Each reads on from the file's name. */
@@ -45,10 +45,7 @@ const SHARE_OF_LIMIT = 0.98;
 
 export async function prepareAttachment(attached: Attached, options: PhotoOptions): Promise<Prepared> {
   const { file, mimeType, bytes } = attached;
-  if (!mimeType.startsWith("image/")) {
-    const warnings = recordingHoldsPosition(file, bytes) ? [positionStays("audio or video")] : [];
-    return { bytes, warnings };
-  }
+  if (!mimeType.startsWith("image/")) return prepareRecording(attached);
   if (bytes > MAX_READ_BYTES)
     return { bytes, warnings: ["is too large to be scaled or searched for a position"] };
   const original = fs.readFileSync(file);
@@ -77,11 +74,11 @@ export async function prepareAttachment(attached: Attached, options: PhotoOption
   };
 }
 
-const held = (content: Buffer) => (): Buffer => content;
+const held = (content: Buffer) => (): Buffer[] => [content];
 
 /** Cleaning is quick, so it is done again when the copy is written, and a batch of photos need not fit in memory. */
-function cleanedLater({ file, mimeType }: Attached): () => Buffer {
-  return () => cleanPhoto(fs.readFileSync(file), mimeType).content;
+function cleanedLater({ file, mimeType }: Attached): () => Buffer[] {
+  return () => [cleanPhoto(fs.readFileSync(file), mimeType).content];
 }
 
 function isRefused({ width, height, content }: Photo, { maxPixels, maxBytes }: Bounds): boolean {
@@ -121,13 +118,17 @@ const sizeOf = ({ width, height }: Scaled): string => `${width}x${height}`;
 const positionStays = (kind: string): string =>
   `holds the position where it was taken, which msync cannot remove from ${kind}`;
 
-/** Reads only the index and the XMP of an MP4 or QuickTime file, which are a small part of it. */
-function recordingHoldsPosition(file: string, bytes: number): boolean {
-  return withFile(file, "r", (fd) =>
-    boxesIn({ start: 0, end: bytes }, (at, length) => readRange(fd, at, length))
-      .filter(
-        ({ type, start, end }) => ["moov", "meta", "uuid"].includes(type) && end - start < MAX_READ_BYTES,
-      )
-      .some(({ start, end }) => holdsPosition(readRange(fd, start, end - start))),
-  );
+function prepareRecording({ file, mimeType, bytes }: Attached): Prepared {
+  const read = (at: number, length: number): Buffer => withFile(file, "r", (fd) => readRange(fd, at, length));
+  const { content, hadPosition, left } = cleanRecording(bytes, read, mimeType);
+  const warnings = {
+    found: positionStays("this file"),
+    unknown: "may hold the position where it was taken, which msync can neither find nor remove in this file",
+  };
+  return {
+    bytes,
+    content,
+    outcome: content && (hadPosition && left !== "found" ? "position removed" : "extra data removed"),
+    warnings: left ? [warnings[left]] : [],
+  };
 }

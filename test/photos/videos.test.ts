@@ -53,7 +53,7 @@ function withTrack(format, samples, { keys = "", offset = DATA_AT, after = "" } 
   return join(HEAD, box("mdat", FRAMES, ...stored), box("moov", track), after);
 }
 const movie = (...parts) => join(HEAD, box("mdat", FRAMES), box("moov", ...parts));
-const GOPRO = ["ACCLs\x06\0\x01SECRET", "GPS5l\x14\0\x01SECRET"];
+const GOPRO = ["DEVCACCLs\x06\0\x01SECRET", "DEVCGPS5l\x14\0\x01SECRET"];
 const dashcamRecord = box("free", "GPS SECRET");
 
 function clean(bytes, mimeType = "video/mp4") {
@@ -83,6 +83,8 @@ test.each(
     "an old index": join(movie(), box("free", box("udta", xyz))),
     "an index that runs to the end": join(HEAD, box("mdat", FRAMES), uint(0), "moov", box("udta", xyz)),
     "GoPro's track": withTrack("gpmd", GOPRO),
+    "a GoPro drone's track": withTrack("gpmd", ["DEVCGLPI?\x1c\0\x04SECRET"]),
+    "a dashcam's subtitles": withTrack("tx3g", ["N51.50120 W0.12340 SECRET"]),
     "a camm track": withTrack("camm", ["\0\0\x02\0turning", "\0\0\x05\0SECRET"]),
     "Apple's track": withTrack("mebx", ["SECRET"], { keys: "mdtacom.apple.quicktime.location.ISO6709" }),
     "a dashcam's text": withTrack("text", ["$GPRMC,101500.00,A,5130.07,N,SECRET"]),
@@ -100,7 +102,11 @@ test.each(
 });
 
 test("a maker's own data goes, and is not called a position", () => {
-  for (const bytes of [movie(box("udta", box("NCDT", "SECRET"))), withTrack("djmd", ["SECRET"])]) {
+  for (const bytes of [
+    movie(box("udta", box("NCDT", "SECRET"))),
+    withTrack("djmd", ["SECRET"]),
+    withTrack("gpmd", ["SECRET"]),
+  ]) {
     const { copy, ...verdict } = clean(bytes);
     expect([verdict, hasSecret(copy)]).toEqual([{ hadPosition: false }, false]);
   }
@@ -123,7 +129,8 @@ test.each([
   ["unknown", "where the index points outside the data", withTrack("djmd", ["SECRET"], { offset: 0 })],
   ["unknown", "in a compressed index", movie(box("cmov", "SECRET"))],
 ])("a position is %s %s", (left, _, bytes) => {
-  expect(clean(bytes)).toEqual({ hadPosition: false, left, copy: bytes });
+  const { copy, ...verdict } = clean(bytes);
+  expect([verdict, copy.equals(bytes)]).toEqual([{ hadPosition: false, left }, true]);
 });
 
 test("a damaged video keeps its length, and never its position without a word", () => {

@@ -11,10 +11,11 @@ const TRACES = [
   /LOCATION(-\w+)?D[\x87z]|TXXX.{7}(location|LOCATION)\0|\0\0(location|LOCATION)=/s,
   // What a GPS receiver reports, as dashcams store it.
   /G[PN](RMC|GGA),[\d.]*,(A,)?\d|freeGPS |LIGOGPSINFO/,
-  // Drones' subtitles, and Sony's XML.
+  // The subtitles of drones and dashcams, and Sony's XML.
+  /[NS]:?\d+\.\d{4,}[, ]+[EW]:?\d+\.\d{4}/,
   /GPS ?\(-?\d+\.\d+, ?-?\d|(latitude|Latitude|LATITUDE)("| ?[:=])/,
   // The records of GoPro, Canon and Insta360.
-  /GPS5l.\0|GPS9\? \0|CMT4II\*\0|8db42d694ccc418790edff439fe026bf/s,
+  /GPS5l.\0|(GPS9|GPRI|GLPI)\?.\0|CMT4II\*\0|8db42d694ccc418790edff439fe026bf/s,
 ];
 /** An EXIF block is at most this long, so one of the pieces has all of it. */
 const OVERLAP = 1 << 16;

@@ -13,7 +13,7 @@ export interface DataTrack {
 
 const PICTURE_OR_SOUND = ["vide", "soun", "auxv", "pict"];
 /** Time codes, subtitles, streaming hints, and the data of Apple, GoPro and Google. */
-const READABLE = /^(tmcd|text|tx3g|wvtt|stpp|mp4s|c[67]08|rtp |mebx|gpmd|fdsc|camm)$/;
+const READABLE = /^(tmcd|text|tx3g|wvtt|stpp|mp4s|c[67]08|rtp |mebx|gpmd|camm)$/;
 /** The kinds of sample in a `camm` track that are positions on earth. */
 const CAMM_PLACES = [5, 6];
 /** Hours of data. A damaged table must not fill the memory. */
@@ -47,7 +47,12 @@ export function readDataTrack(track: Box, read: Read): DataTrack | undefined {
       ? CAMM_PLACES.includes(read(sample.start + 2, 1)[0] ?? 0)
       : spanHoldsPosition(sample, read);
   const isFound = /quicktime\.location/.test(description) || samples.some(isPlace);
-  const isKnown = READABLE.test(format) && (format !== "camm" || samples.length > 0);
+  // Some dashcams call their own format `gpmd`. And only its samples show what a `camm` track has.
+  const isGoPro = ({ start }: Span): boolean => read(start, 4).toString("latin1") === "DEVC";
+  const isKnown =
+    READABLE.test(format) &&
+    (format !== "gpmd" || samples.every(isGoPro)) &&
+    (format !== "camm" || samples.length > 0);
   return { samples, position: isFound ? "found" : isKnown ? "none" : "unknown" };
 }
 

@@ -259,3 +259,14 @@ test("offline: missing data, senseless options, the row limit, and files that ar
   store(2, 2);
   expect((await user.run(EXPORT)).stderr).toContain("Upgrade msync");
 });
+
+test("another account's table is not overwritten", async () => {
+  const { user } = await withPeople();
+  await user.ok("sync");
+  await user.ok(EXPORT);
+  fs.cpSync(user.path(""), path.join(user.accounts, "other@example.test"), { recursive: true });
+  expect(await user.run(`${EXPORT} -a other@example.test`)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("Give each account a folder of its own."),
+  });
+});

@@ -1,10 +1,10 @@
-import { closestWord } from "../formats/text/suggest.ts";
+import { closestWord, suggestion } from "../formats/text/suggest.ts";
 import { parseSlots } from "../formats/values/slots.ts";
 import { messageOf, UsageError } from "../model/errors.ts";
-import type { PullOrder, Timeline } from "../model/timeline.ts";
+import type { Timeline } from "../model/timeline.ts";
 import type { Account } from "../store/account/account.ts";
 import { ruleFor, SETTING_NAMES } from "../store/account/setting-rules.ts";
-import { Settings } from "../store/account/settings.ts";
+import { parsePullOrder, Settings } from "../store/account/settings.ts";
 import {
   checkTokenShape,
   moveToken,
@@ -16,7 +16,6 @@ import {
 import { PEOPLE_SETTING } from "../store/archive/people.ts";
 import { moveOwnKeys } from "../store/keys/own-keys.ts";
 
-export { PULL_ORDERS } from "../store/account/settings.ts";
 export type { TokenStore };
 
 /** What the original C++ msync lists, in its order. */
@@ -113,8 +112,19 @@ export function listSettings(account: Account): ListedSetting[] {
   });
 }
 
-export function setPullOrder(account: Account, timeline: Timeline, order: PullOrder): void {
-  Settings.change(account, { [Settings.read(account).keyFor("pull", timeline)]: order });
+export function setPullOrder(account: Account, timeline: Timeline, word: string): void {
+  const settings = Settings.read(account);
+  const key = settings.keyFor("pull", timeline);
+  const isNewestFirst = parsePullOrder(settings.values.get(key) ?? "") === "newest_first";
+  const order = parsePullOrder(word, isNewestFirst ? "newest_first" : undefined);
+  if (!order)
+    throw new UsageError(`"${word}" is no order; ${suggestion(word, ["newest", "oldest", "on", "off"])}`);
+  if (timeline.isMentionsOnly && order === "dont_sync") {
+    throw new UsageError(
+      'Mentions come with the notifications. Use "msync config exclude_mentions true", or "msync config sync notifications off".',
+    );
+  }
+  Settings.change(account, { [key]: order });
 }
 
 export function checkArchivable({ name, row }: Timeline): void {

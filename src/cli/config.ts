@@ -9,7 +9,6 @@ import {
   changeSetting,
   checkArchivable,
   listSettings,
-  PULL_ORDERS,
   readSetting,
   setArchiving,
   setArchivingOfPeople,
@@ -18,8 +17,8 @@ import {
   type TokenStore,
 } from "../app/settings.ts";
 import { parseTimelineName } from "../formats/list/timeline-name.ts";
-import { closestWord, suggestion } from "../formats/text/suggest.ts";
-import { parseYesNo } from "../formats/values/quantities.ts";
+import { closestWord } from "../formats/text/suggest.ts";
+import { parseSwitch } from "../formats/values/quantities.ts";
 import { UsageError } from "../model/errors.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
@@ -87,16 +86,14 @@ export function setDefault(call: Call): void {
 export function setSync(call: Call): void {
   const [name = "", word = ""] = call.words;
   const timeline = parseTimelineName(name);
-  const order = PULL_ORDERS.get(word.toLowerCase());
-  if (!order) throw new UsageError(`"${word}" is no order; ${suggestion(word, [...PULL_ORDERS.keys()])}`);
-  setPullOrder(accountOf(call), timeline, order);
+  setPullOrder(accountOf(call), timeline, word);
 }
 
 export function setArchive(call: Call): void {
   const [name = "", word = ""] = call.words;
   const subject = name.trim().toLowerCase();
   if (subject === "people") {
-    const isOn = parseSwitch(word);
+    const isOn = onOrOff(word);
     return void setArchivingOfPeople(accountOf(call), isOn);
   }
   if (closestWord(subject, ["people"]) || /^(follow(s|ers|ing)|lists|mutes|blocks)$/.test(subject)) {
@@ -104,12 +101,12 @@ export function setArchive(call: Call): void {
   }
   const timeline = parseTimelineName(name);
   checkArchivable(timeline);
-  const isOn = parseSwitch(word);
+  const isOn = onOrOff(word);
   setArchiving(accountOf(call), timeline, isOn);
 }
 
-function parseSwitch(word: string): boolean {
-  const isOn = parseYesNo(word);
+function onOrOff(word: string): boolean {
+  const isOn = parseSwitch(word);
   if (isOn === undefined) throw new UsageError(`Write on or off, not "${word}".`);
   return isOn;
 }

@@ -1,5 +1,6 @@
 import { linePosition, movePosition } from "../app/reading/line-position.ts";
 import { chooseTimeline } from "../app/reading/timelines.ts";
+import { shownName } from "../model/timeline.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { print, printJson } from "./support/print.ts";
@@ -11,7 +12,7 @@ export function position(call: Call): void {
   movePosition(account, timeline, { to: call.text("to"), past: call.text("past"), line });
   const now = linePosition(account, timeline);
   if (call.flag("json")) {
-    printJson({ account: account.name, folder: account.path(), timeline: timeline.name, ...now });
+    printJson({ account: account.name, folder: account.path(), timeline: shownName(timeline), ...now });
   } else {
     print(`${now.path}:${now.line}`);
   }

@@ -13,6 +13,7 @@ import { COUNTS_LINE, FIELD_LINE, NOTIFICATION_LINE, SEPARATOR } from "../format
 import type { Style } from "../formats/text/style.ts";
 import { plural, safeText, shellWord } from "../formats/text/text.ts";
 import { wrapLine } from "../formats/text/wrap.ts";
+import { shownName } from "../model/timeline.ts";
 import { accountOf } from "./support/account.ts";
 import { accountOption, Cards } from "./support/cards.ts";
 import type { Call } from "./support/command.ts";
@@ -86,7 +87,7 @@ function* textOf(call: Call, account: Account, stretches: Stretch[]): Generator<
   const cards = isDecorated && !call.flag("raw") && new Cards(call, account);
   const decorate = decorator();
   for (const { timeline, batches } of stretches) {
-    if (isDecorated) yield `${painter()("reverse", ` ${safeText(timeline.name)} `)}\n`;
+    if (isDecorated) yield `${painter()("reverse", ` ${safeText(shownName(timeline))} `)}\n`;
     if (cards) {
       yield* cards.textOf(groupedEntries(batches));
       continue;

@@ -1,7 +1,7 @@
 import { chooseAccounts, chosenOrAllAccounts } from "../app/accounts.ts";
-import { MENTIONS } from "../app/browsing/shelf.ts";
 import { chooseTimeline } from "../app/reading/timelines.ts";
 import { MsyncError, UsageError } from "../model/errors.ts";
+import { shownName } from "../model/timeline.ts";
 import { Reader } from "../tui/reader.ts";
 import { OUTBOX } from "../tui/views/outbox.ts";
 import type { Call } from "./support/command.ts";
@@ -22,10 +22,7 @@ export async function openReader(call: Call): Promise<void> {
   const first = accounts.find(({ name }) => name === chosen?.name) ?? (accounts[0] as (typeof accounts)[0]);
   const [typed] = call.words;
   reader = new Reader(accounts, first, (tabs) => {
-    const name =
-      typed === undefined || typed === MENTIONS || typed === OUTBOX
-        ? typed
-        : chooseTimeline(first, typed).name;
+    const name = typed === undefined || typed === OUTBOX ? typed : shownName(chooseTimeline(first, typed));
     if (name !== undefined && !tabs.includes(name)) throw new MsyncError(`There is no list of ${name} yet.`);
     return name;
   });

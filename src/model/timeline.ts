@@ -98,6 +98,14 @@ export interface Timeline {
   kind: TimelineKind;
   subject?: string;
   row: TimelineRow;
+  /** The user has named `mentions`, which are fetched and listed with the notifications, and can be read apart. */
+  isMentionsOnly?: boolean;
+}
+
+export const MENTIONS = "mentions";
+
+export function shownName({ name, isMentionsOnly }: Timeline): string {
+  return isMentionsOnly ? MENTIONS : name;
 }
 
 export function timelineOf(kind: TimelineKind, subject?: string): Timeline {

@@ -25,7 +25,7 @@ import { unreadOffset } from "../../store/lists/read-marks.ts";
 import { filesOfTimelines, matcherFor, type SearchQuery } from "../../store/lists/search.ts";
 import { timelinesOnDisk } from "../../store/lists/timeline-choice.ts";
 import { Conversation } from "../browsing/conversation.ts";
-import { chooseTimeline, hasList } from "../reading/timelines.ts";
+import { chooseTimeline, hasList, isShownIn, markKeyOf } from "../reading/timelines.ts";
 import { type ShownPost, shownPost, USUAL_LENGTH, wordsIn } from "./shown-post.ts";
 import { type Grant, Sight } from "./sight.ts";
 
@@ -85,25 +85,26 @@ export class AssistantReading {
       );
     }
     const file = listFileOf(timeline);
-    const offset = onlyUnread ? unreadOffset(account, file) : undefined;
-    const start = { key: JSON.stringify([file, onlyUnread]), files: [file], offset };
+    const offset = onlyUnread ? unreadOffset(account, markKeyOf(timeline)) : undefined;
+    const start = { key: JSON.stringify([markKeyOf(timeline), onlyUnread]), files: [file], offset };
     const sight = new Sight(this.grant);
-    return this.page(start, onlyUnread, paging, (text) => shownPost(sight, parseListEntry(text)));
+    return this.page(start, onlyUnread, paging, (text) =>
+      isShownIn(timeline, text) ? shownPost(sight, parseListEntry(text)) : undefined,
+    );
   }
 
   /** List by list, each from its end. `key` tells this search from others. */
   search(query: SearchQuery, timeline: string | undefined, key: string, paging: Paging): Promise<Page> {
     const { account } = this.grant;
-    const files = timeline
-      ? filesOfTimelines(account, [chooseTimeline(account, timeline)])
-      : listFiles(account);
+    const chosen = timeline ? chooseTimeline(account, timeline) : undefined;
+    const files = chosen ? filesOfTimelines(account, [chosen]) : listFiles(account);
     const [sight, mayFit, words] = [
       new Sight(this.grant),
       matcherFor(account, query),
       query.words.map(foldText),
     ];
     return this.page({ key, files, given: new Set() }, false, paging, (text) => {
-      const entry = mayFit(text) ? parseListEntry(text) : undefined;
+      const entry = mayFit(text) && (!chosen || isShownIn(chosen, text)) ? parseListEntry(text) : undefined;
       const whole = entry && postIdentityOf(entry) && shownPost(sight, entry, Infinity);
       // The words have to be in what is shown, or a match would tell what a quoted private post says.
       const folded = whole && foldText(wordsIn(whole));

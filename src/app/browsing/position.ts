@@ -1,7 +1,7 @@
 import type { Account } from "../../store/account/account.ts";
 import { stampOf } from "../../store/disk/files.ts";
 import { countEntries, readBlocks, tailOf } from "../../store/lists/list-files.ts";
-import { advanceMark, storedMark, unreadOffset } from "../../store/lists/read-marks.ts";
+import { advanceMark, markKey, storedMark, unreadOffset } from "../../store/lists/read-marks.ts";
 
 export interface UnreadCount {
   count: number;
@@ -15,15 +15,12 @@ const MENTION_LINE = /^at \d\S+, .*\(@[^\s()]+\)( \[bot\])? mentioned you:\r?$/g
 
 /**
  * How far a list has been read. It moves in memory with each key, and `save` stores it where `msync read` looks.
- *
- * The view of mentions has a position of its own, since passing a mention must not mark the favs before it as
- * read. It is never behind that of all notifications.
  */
 export class Position {
   offset = 0;
   /** The bytes before an offset that is not saved yet. If they change, the offset no longer means anything. */
   private unsavedTail?: string;
-  private readonly keys: [own: string, ...others: string[]];
+  private readonly key: string;
   private seenMarks = "";
   private counted?: UnreadCount & { basis: string };
 
@@ -32,7 +29,7 @@ export class Position {
     private readonly file: string,
     private readonly isMentionsOnly: boolean,
   ) {
-    this.keys = isMentionsOnly ? [`${file}#mentions`, file] : [file];
+    this.key = markKey(file, isMentionsOnly);
     this.refresh({ isEdited: true });
   }
 
@@ -44,17 +41,19 @@ export class Position {
 
   save(): void {
     if (this.unsavedTail === undefined) return;
-    if (this.unsavedTail === this.tail()) advanceMark(this.account, this.file, this.offset, this.keys[0]);
+    if (this.unsavedTail === this.tail()) advanceMark(this.account, this.key, this.offset);
     this.unsavedTail = undefined;
   }
 
   /** Follows another program that has read on. After an edit of the list, only the stored position counts. */
   refresh({ isEdited }: { isEdited: boolean }): void {
-    const marks = JSON.stringify(this.keys.map((key) => storedMark(this.account, key)));
+    const marks = JSON.stringify(
+      [...new Set([this.key, this.file])].map((key) => storedMark(this.account, key)),
+    );
     // Finding the position in an edited list means reading all of it, so that is not done at every look.
     if (marks === this.seenMarks && !isEdited) return;
     this.seenMarks = marks;
-    const stored = Math.max(...this.keys.map((key) => unreadOffset(this.account, this.file, key)));
+    const stored = unreadOffset(this.account, this.key);
     if (isEdited || stored > this.offset) [this.offset, this.unsavedTail] = [stored, undefined];
   }
 

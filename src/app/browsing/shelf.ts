@@ -1,6 +1,6 @@
 import { listFileOf } from "../../formats/list/timeline-name.ts";
 import { comparableHandle } from "../../formats/values/address.ts";
-import { type Timeline, timelineOf } from "../../model/timeline.ts";
+import { MENTIONS, type Timeline, timelineOf } from "../../model/timeline.ts";
 import type { Account } from "../../store/account/account.ts";
 import { Settings } from "../../store/account/settings.ts";
 import { downloadedCopy, PICTURE_ENDINGS } from "../../store/archive/media-files.ts";
@@ -12,7 +12,6 @@ import { QueueMarks } from "../queue/marks.ts";
 import { Feed } from "./feed.ts";
 import { Parents } from "./parents.ts";
 
-export const MENTIONS = "mentions";
 const FIRST = ["home", "notifications", MENTIONS, "dms"];
 
 export interface Changes {

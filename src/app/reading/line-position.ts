@@ -7,14 +7,9 @@ import { listFileOf } from "../../formats/list/timeline-name.ts";
 import { MsyncError } from "../../model/errors.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import type { Account } from "../../store/account/account.ts";
-import {
-  entriesFrom,
-  type PlacedEntry,
-  placeEntries,
-  readBlocks,
-  tailOf,
-} from "../../store/lists/list-files.ts";
-import { advanceMark, countUnread, unreadOffset } from "../../store/lists/read-marks.ts";
+import { type PlacedEntry, placeEntries, readBlocks, tailOf } from "../../store/lists/list-files.ts";
+import { advanceMark, countUnread } from "../../store/lists/read-marks.ts";
+import { markKeyOf, unreadEntries } from "./timelines.ts";
 
 export interface LinePosition {
   path: string;
@@ -39,24 +34,27 @@ const WHOLE_ENTRY_END = new RegExp(`\\n${SEPARATOR}-*\\s*$`);
 
 export function linePosition(account: Account, timeline: Timeline): LinePosition {
   const { file, path } = existingList(account, timeline);
-  const offset = unreadOffset(account, file);
+  const [first] = unreadEntries(account, timeline);
+  const offset = first?.start ?? fs.statSync(path).size;
   let line = 1;
   for (const { bytes, end } of readBlocks(path)) {
     line += countLineEnds(bytes.subarray(0, offset - (end - bytes.length)));
     if (end >= offset) break;
   }
-  const [first] = entriesFrom(path, offset);
-  return { path, line, entry: first ? entryName(first.text) : null, unread: countUnread(account, file) };
+  const unread = timeline.isMentionsOnly
+    ? [...unreadEntries(account, timeline)].length
+    : countUnread(account, file);
+  return { path, line, entry: first ? entryName(first.text) : null, unread };
 }
 
 /** A destination that is behind the position leaves it where it is. */
 export function movePosition(account: Account, timeline: Timeline, { to, past, line }: Destination): void {
-  const { file, path } = existingList(account, timeline);
+  const { path } = existingList(account, timeline);
   const offsets: number[] = [];
   if (to !== undefined) offsets.push(entryNamed(path, to, line).start);
   if (past !== undefined) offsets.push(endOf(path, entryNamed(path, past, line)));
   if (offsets.length === 0 && line !== undefined) offsets.push(offsetAtLine(path, line));
-  if (offsets.length > 0) advanceMark(account, file, Math.min(...offsets));
+  if (offsets.length > 0) advanceMark(account, markKeyOf(timeline), Math.min(...offsets));
 }
 
 function existingList(account: Account, timeline: Timeline): { file: string; path: string } {

@@ -3,14 +3,17 @@
 // `compact.ts` prepares entries for a terminal, and `sidelights.ts` finds what is shown beside them.
 
 import fs from "node:fs";
+import { isMention } from "../../formats/list/grouping.ts";
+import { parseListEntry } from "../../formats/list/parse.ts";
 import { listFileOf } from "../../formats/list/timeline-name.ts";
-import type { Timeline } from "../../model/timeline.ts";
+import { MENTIONS, type Timeline } from "../../model/timeline.ts";
 import type { Account } from "../../store/account/account.ts";
 import { Settings } from "../../store/account/settings.ts";
 import { ifPresent } from "../../store/disk/files.ts";
 import {
   type Block,
   entriesFrom,
+  type PlacedEntry,
   placeEntries,
   readBlocks,
   splitEntries,
@@ -20,7 +23,9 @@ import {
   filesOfLastRead,
   lastBatch,
   markAt,
+  markKey,
   saveBatches,
+  storedMark,
   unreadOffset,
 } from "../../store/lists/read-marks.ts";
 import { matchTimeline, timelinesOnDisk } from "../../store/lists/timeline-choice.ts";
@@ -34,6 +39,27 @@ export function chooseTimelines(account: Account, names: string[]): Timeline[] {
   return names.length > 0 ? names.map((name) => chooseTimeline(account, name)) : timelinesOnDisk(account);
 }
 
+/** Whether an entry of the timeline's list is shown under the name that the user gave. */
+export function isShownIn(timeline: Timeline, text: string): boolean {
+  return !timeline.isMentionsOnly || isMention(parseListEntry(text));
+}
+
+export function markKeyOf(timeline: Timeline): string {
+  return markKey(listFileOf(timeline), timeline.isMentionsOnly);
+}
+
+/** The unread entries in the timeline's list. */
+export function* unreadEntries(account: Account, timeline: Timeline): Generator<PlacedEntry> {
+  const offset = unreadOffset(account, markKeyOf(timeline));
+  for (const entry of entriesFrom(account.path(listFileOf(timeline)), offset)) {
+    if (isShownIn(timeline, entry.text)) yield entry;
+  }
+}
+
+function shownAmong(timeline: Timeline, bytes: Buffer): string[] {
+  return splitEntries(bytes.toString()).filter((text) => isShownIn(timeline, text));
+}
+
 export function isOff(account: Account, timeline: Timeline): boolean {
   return Settings.read(account).pullOrder(timeline) === "dont_sync";
 }
@@ -43,8 +69,8 @@ export function hasList(account: Account, timeline: Timeline): boolean {
 }
 
 export function hasUnread(account: Account, timeline: Timeline): boolean {
-  const file = listFileOf(timeline);
-  return sizeOf(account, file) > unreadOffset(account, file);
+  const [first] = unreadEntries(account, timeline);
+  return first !== undefined;
 }
 
 function sizeOf(account: Account, file: string): number {
@@ -53,8 +79,7 @@ function sizeOf(account: Account, file: string): number {
 
 /** The texts of all the entries in a timeline's list, in the list's order. */
 export function* allEntries(account: Account, timeline: Timeline): Generator<string> {
-  for (const { bytes } of readBlocks(account.path(listFileOf(timeline))))
-    yield* splitEntries(bytes.toString());
+  for (const { bytes } of readBlocks(account.path(listFileOf(timeline)))) yield* shownAmong(timeline, bytes);
 }
 
 /** Some of a timeline's entries. Their texts come a few hundred kilobytes at a time. */
@@ -66,15 +91,22 @@ export interface Stretch {
 /** What was last marked as read in the named timelines, or with no names what the last `markRead` marked. */
 export function lastRead(account: Account, names: string[]): Stretch[] {
   const files = filesOfLastRead(account);
-  return chooseTimelines(account, names).flatMap((timeline) => {
-    const file = listFileOf(timeline);
-    const range = (names.length > 0 || files.includes(file)) && lastBatch(account, file);
-    return range ? { timeline, batches: entriesBetween(account.path(file), range.start, range.end) } : [];
+  const mentions = names.length > 0 ? [] : [chooseTimeline(account, MENTIONS)];
+  return [...chooseTimelines(account, names), ...mentions].flatMap((timeline) => {
+    const key = markKeyOf(timeline);
+    const range = (names.length > 0 || files.includes(key)) && lastBatch(account, key);
+    return range ? { timeline, batches: entriesBetween(account, timeline, range.start, range.end) } : [];
   });
 }
 
-function* entriesBetween(list: string, from: number, to: number): Generator<string[]> {
-  for (const { bytes } of blocksBetween(list, from, to)) yield splitEntries(bytes.toString());
+function* entriesBetween(
+  account: Account,
+  timeline: Timeline,
+  from: number,
+  to: number,
+): Generator<string[]> {
+  const list = account.path(listFileOf(timeline));
+  for (const { bytes } of blocksBetween(list, from, to)) yield shownAmong(timeline, bytes);
 }
 
 /** An entry that begins before `to` is given whole, since a sync may have been writing it when `to` was measured. */
@@ -101,18 +133,13 @@ export class Reading {
 
   /** The texts of the entries that are unread now, a few hundred kilobytes at a time. What a sync adds later is left. */
   batches(timeline: Timeline): Iterable<string[]> {
-    const file = listFileOf(timeline);
-    return this.batchesBefore(file, sizeOf(this.account, file));
+    return this.batchesBefore(timeline, sizeOf(this.account, listFileOf(timeline)));
   }
 
   /** The unread entries, one at a time. */
   *entries(timeline: Timeline): Generator<string> {
-    const file = listFileOf(timeline);
-    for (const { text, start, end } of entriesFrom(
-      this.account.path(file),
-      unreadOffset(this.account, file),
-    )) {
-      this.note(file, [text], start, end);
+    for (const { text, start, end } of unreadEntries(this.account, timeline)) {
+      this.note(timeline, [text], start, end);
       yield text;
     }
   }
@@ -121,22 +148,23 @@ export class Reading {
     saveBatches(this.account, this.handedOut);
   }
 
-  private *batchesBefore(file: string, size: number): Generator<string[]> {
+  private *batchesBefore(timeline: Timeline, size: number): Generator<string[]> {
     for (const { bytes, end } of blocksBetween(
-      this.account.path(file),
-      unreadOffset(this.account, file),
+      this.account.path(listFileOf(timeline)),
+      unreadOffset(this.account, markKeyOf(timeline)),
       size,
     )) {
-      const entries = splitEntries(bytes.toString());
-      this.note(file, entries, end - bytes.length, end);
+      const entries = shownAmong(timeline, bytes);
+      this.note(timeline, entries, end - bytes.length, end);
       yield entries;
     }
   }
 
-  private note(file: string, entries: string[], start: number, end: number): void {
-    const earlier = this.handedOut[file];
-    const from = earlier?.from ?? markAt(this.account, file, start, []);
-    this.handedOut[file] = { from, to: markAt(this.account, file, end, entries, earlier?.to ?? from) };
+  private note(timeline: Timeline, entries: string[], start: number, end: number): void {
+    const [file, key] = [listFileOf(timeline), markKeyOf(timeline)];
+    const earlier = this.handedOut[key];
+    const from = earlier?.from ?? markAt(this.account, file, start, [], storedMark(this.account, key));
+    this.handedOut[key] = { from, to: markAt(this.account, file, end, entries, earlier?.to ?? from) };
     this.count += entries.length;
   }
 }

@@ -41,11 +41,11 @@ export const CONFIG: Command = {
       summary: "Choose whether and how a timeline is fetched",
       details:
         "TIMELINE is home, notifications, bookmarks, dms, favourites, posts, local, federated, trending, list:TITLE, tag:NAME or user:ACCOUNT.\n" +
-        "ORDER is oldest, newest or off. A list always gets its entries oldest first; the order says which end of a backlog --max-requests keeps.\n" +
+        "ORDER is oldest, newest, on or off. A list always gets its entries oldest first; the order says which end of a backlog --max-requests keeps.\n" +
         "A sync takes at most the newest 80 posts of federated, and the top 20 of trending.",
       arguments: [
         { name: "TIMELINE", complete: "timelines" },
-        { name: "ORDER", complete: ["oldest", "newest", "off"] },
+        { name: "ORDER", complete: ["oldest", "newest", "on", "off"] },
       ],
       examples: ["msync config sync bookmarks off", "msync config sync tag:tides oldest"],
       run: configuring("setSync"),

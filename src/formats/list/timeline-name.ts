@@ -1,23 +1,32 @@
 import { UsageError } from "../../model/errors.ts";
-import { TIMELINE_KINDS, type Timeline, type TimelineKind, timelineOf } from "../../model/timeline.ts";
+import {
+  MENTIONS,
+  TIMELINE_KINDS,
+  type Timeline,
+  type TimelineKind,
+  timelineOf,
+} from "../../model/timeline.ts";
 import { escapeFileName } from "../account/file-name.ts";
 import { suggestion } from "../text/suggest.ts";
 import { parseAccountReference, parseTag } from "../values/address.ts";
 
-const ALIASES: ReadonlyMap<string, TimelineKind> = new Map([
-  ["dm", "dms"],
-  ["favorites", "favourites"],
-]);
+const OTHER_SPELLINGS: Partial<Record<TimelineKind, RegExp>> = {
+  notifications: /^notification$/,
+  dms: /^(dm|direct)$/,
+  bookmarks: /^bookmark$/,
+  favourites: /^fav(e|ou?rite)?s?$/,
+};
 
 export const TIMELINE_PATTERNS: string[] = TIMELINE_KINDS.map((kind) => {
   const { row } = timelineOf(kind);
   return row.subject ? `${kind}:${row.subject}` : kind;
-});
+}).concat(MENTIONS);
 
 export function parseTimelineName(text: string): Timeline {
   const [, word = "", typed] = /^([^:]*)(?::(.*))?$/s.exec(text.trim()) ?? [];
-  const kind =
-    TIMELINE_KINDS.find((known) => known === word.toLowerCase()) ?? ALIASES.get(word.toLowerCase());
+  const lower = word.toLowerCase();
+  if (/^mentions?$/i.test(text.trim())) return { ...timelineOf("notifications"), isMentionsOnly: true };
+  const kind = TIMELINE_KINDS.find((known) => known === lower || OTHER_SPELLINGS[known]?.test(lower));
   if (!kind) throw new UsageError(`There is no timeline "${text}"; ${suggestion(text, TIMELINE_PATTERNS)}`);
   const { subject } = timelineOf(kind).row;
   if (!subject && typed === undefined) return timelineOf(kind);

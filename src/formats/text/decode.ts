@@ -9,6 +9,8 @@ export interface Decoded {
   notice?: string;
 }
 
+const SAVE_AS_UTF8 = "Open it in the editor that wrote it, and save it as UTF-8.";
+
 /** Decodes a text file, detecting its encoding and unifying its line ends. `name` is for messages. */
 export function decodeText(bytes: Buffer, name: string, encoding?: string): Decoded {
   const label = markedEncoding(bytes) ?? encoding ?? unmarkedUtf16(bytes);
@@ -16,9 +18,12 @@ export function decodeText(bytes: Buffer, name: string, encoding?: string): Deco
   if (isUtf8(bytes)) return { text: tidy(bytes.toString("utf8"), name) };
   const text = decodeAs(bytes, "windows-1252", name);
   if (!readsAsWestern(text)) {
+    const line = bytes
+      .toString("latin1")
+      .split("\n")
+      .findIndex((one) => !isUtf8(Buffer.from(one, "latin1")));
     throw new MsyncError(
-      `${name} is not UTF-8, and does not read as Windows-1252. Save it as UTF-8, or name its encoding: ` +
-        "msync queue post --encoding NAME FILE (such as windows-1251 or shift_jis).",
+      `${name} is not UTF-8 (see line ${line + 1}), and does not read as Windows-1252. ${SAVE_AS_UTF8}`,
     );
   }
   return { text: tidy(text, name), notice: `${name} is not UTF-8; read it as Windows-1252.` };
@@ -55,7 +60,7 @@ function decodeAs(bytes: Buffer, label: string, name: string): string {
     // Streaming avoids a shortcut in Node 20 and 22 that reads Windows-1252 as Latin-1.
     return decoder.decode(bytes, { stream: true }) + decoder.decode();
   } catch (cause) {
-    throw new MsyncError(`${name} is not valid ${label}. Save it as UTF-8, or use another --encoding.`, {
+    throw new MsyncError(`${name} is not valid ${label}. ${SAVE_AS_UTF8}`, {
       cause,
     });
   }
@@ -75,7 +80,7 @@ function readsAsWestern(text: string): boolean {
 
 function tidy(text: string, name: string): string {
   if (text.includes("\0")) {
-    throw new MsyncError(`${name} is not a text file, or needs --encoding. Save it as UTF-8 text.`);
+    throw new MsyncError(`${name} is not a text file, or is in an unknown encoding. ${SAVE_AS_UTF8}`);
   }
   // Concatenated files have byte-order marks in the middle, and DOS editors end a file with Ctrl-Z.
   const unmarked = text.replace(/^\ufeff+/gm, "").replaceAll("\x1a", "");

@@ -33,3 +33,8 @@ export function parseYesNo(text: string): boolean | undefined {
   if (/^(true|yes|on|y|t|1)$/i.test(text)) return true;
   return /^(false|no|off|n|f|0)$/i.test(text) ? false : undefined;
 }
+
+/** On or off, as a setting is spelt. */
+export function parseSwitch(text: string): boolean | undefined {
+  return /^(en|dis)abled?$/i.test(text) ? /^en/i.test(text) : parseYesNo(text);
+}

@@ -1,6 +1,7 @@
 import { changeConfig, parseConfig, strayConfigLines } from "../../formats/account/config-file.ts";
 import { parseTimelineName } from "../../formats/list/timeline-name.ts";
 import { comparableHandle, parseServerUrl } from "../../formats/values/address.ts";
+import { parseSwitch } from "../../formats/values/quantities.ts";
 import { MsyncError, messageOf } from "../../model/errors.ts";
 import { type PullOrder, TIMELINE_KINDS, type Timeline, timelineOf } from "../../model/timeline.ts";
 import { readUserText, replaceFile } from "../disk/files.ts";
@@ -9,11 +10,18 @@ import { ruleFor } from "./setting-rules.ts";
 
 const FILE = "user.config";
 
-export const PULL_ORDERS: ReadonlyMap<string, PullOrder> = new Map([
+const PULL_ORDERS: ReadonlyMap<string, PullOrder> = new Map([
   ["newest", "newest_first"],
   ["oldest", "oldest_first"],
   ["off", "dont_sync"],
 ]);
+
+/** `whenOn` is what a plain "on" stands for. */
+export function parsePullOrder(text: string, whenOn: PullOrder = "oldest_first"): PullOrder | undefined {
+  const isOn = parseSwitch(text);
+  if (isOn !== undefined) return isOn ? whenOn : "dont_sync";
+  return [...PULL_ORDERS].find((spellings) => spellings.includes(text.toLowerCase()))?.[1];
+}
 
 /** `user.config` as it stood when read. */
 export class Settings {
@@ -66,7 +74,9 @@ export class Settings {
   }
 
   flag(key: string): boolean {
-    return /^([ty]|on$|1$)/i.test(this.values.get(key) ?? "");
+    const value = this.values.get(key) ?? "";
+    // The original C++ msync goes by the first letter.
+    return parseSwitch(value) ?? /^[ty]/i.test(value);
   }
 
   serverUrl(): string {
@@ -81,7 +91,7 @@ export class Settings {
     const key = this.keyFor("pull", timeline);
     const value = this.values.get(key)?.toLowerCase();
     if (value === undefined) return timeline.row.onByDefault ? "oldest_first" : "dont_sync";
-    const order = [...PULL_ORDERS].find((spellings) => spellings.includes(value))?.[1];
+    const order = parsePullOrder(value);
     if (!order) {
       throw new MsyncError(
         `${this.file}: ${key} has to be ${[...PULL_ORDERS.values()].join(", ")}, not "${value}".`,

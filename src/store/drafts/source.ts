@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import os from "node:os";
 import { type Decoded, decodeText } from "../../formats/text/decode.ts";
-import { MsyncError } from "../../model/errors.ts";
+import { MsyncError, messageOf, UsageError } from "../../model/errors.ts";
 import { withFile } from "../disk/files.ts";
 
 const MAX_POST_FILE_BYTES = 1024 * 1024;
@@ -24,7 +24,15 @@ export function decodePost(bytes: Buffer, name: string, encoding?: string): Deco
   if (bytes.length > MAX_POST_FILE_BYTES) {
     throw new MsyncError(`${name} is over 1 MB, the limit for a post file.`);
   }
-  return decodeText(bytes, name, encoding);
+  try {
+    return decodeText(bytes, name, encoding);
+  } catch (cause) {
+    if (cause instanceof UsageError) throw cause;
+    throw new MsyncError(
+      `${messageOf(cause)} Or name its encoding: msync queue post --encoding NAME FILE (such as windows-1251 or shift_jis).`,
+      { cause },
+    );
+  }
 }
 
 export function expandHome(typed: string): string {

@@ -32,6 +32,7 @@ interface Stored {
 }
 
 const FORMAT_VERSION = 1;
+const MENTIONS_KEY = "#mentions";
 const CHECKED_BYTES = 2000;
 const REMEMBERED_IDS = 50;
 const BYTES_OF_REMEMBERED = 32 * 1024;
@@ -74,14 +75,27 @@ function idOf(text: string): string {
   return fields["notification id"] ?? fields["status id"] ?? "";
 }
 
-/** The offset at which the unread entries start. A view of part of a list has a position of its own, under `key`. */
-export function unreadOffset(account: Account, file: string, key: string = file): number {
-  return offsetOf(account, file, readMarks(account)[key]);
+/**
+ * What a list's position is stored under. The mentions have one of their own, since passing a mention must not mark
+ * the favs before it as read.
+ */
+export function markKey(file: string, isMentionsOnly: boolean | undefined): string {
+  return isMentionsOnly ? file + MENTIONS_KEY : file;
+}
+
+function listOf(key: string): string {
+  return key.endsWith(MENTIONS_KEY) ? key.slice(0, -MENTIONS_KEY.length) : key;
+}
+
+/** The offset at which the unread entries start. That of the mentions is never behind that of their list. */
+export function unreadOffset(account: Account, key: string): number {
+  const marks = readMarks(account);
+  return Math.max(...[...new Set([key, listOf(key)])].map((one) => offsetOf(account, key, marks[one])));
 }
 
 /** Where a mark stands in the list as it is now. */
-function offsetOf(account: Account, file: string, mark: ReadMark | undefined): number {
-  const list = account.path(file);
+function offsetOf(account: Account, key: string, mark: ReadMark | undefined): number {
+  const list = account.path(listOf(key));
   if (!mark || !fs.existsSync(list)) return 0;
   if (hashOf(bytesBefore(list, mark.offset)) === mark.check) return mark.offset;
   let offset = 0;
@@ -150,9 +164,10 @@ export function lastBatch(account: Account, file: string): { start: number; end:
 }
 
 /** Marks a list as read up to `offset`, which has to be the end of an entry. It never moves the position back. */
-export function advanceMark(account: Account, file: string, offset: number, key: string = file): void {
+export function advanceMark(account: Account, key: string, offset: number): void {
+  const file = listOf(key);
   account.locked(() => {
-    if (offset <= unreadOffset(account, file, key)) return;
+    if (offset <= unreadOffset(account, key)) return;
     const { bytes } = blockBefore(account.path(file), offset, BYTES_OF_REMEMBERED);
     const earlier = readMarks(account)[key] ?? { offset: 0, check: "", ids: [] };
     saveMarks(account, { [key]: markAt(account, file, offset, splitEntries(bytes.toString()), earlier) });

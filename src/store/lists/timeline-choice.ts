@@ -10,6 +10,7 @@ import { namesIn } from "../disk/files.ts";
 /** The known timeline that a typed name means, whatever its letter case. */
 export function matchTimeline(typed: string, known: Timeline[]): Timeline {
   const timeline = parseTimelineName(typed);
+  if (timeline.isMentionsOnly) return timeline;
   return known.find(({ name }) => comparableHandle(name) === comparableHandle(timeline.name)) ?? timeline;
 }
 

@@ -7,6 +7,7 @@ import { isArchiveOnly } from "../store/account/accounts.ts";
 import { Settings } from "../store/account/settings.ts";
 import type { StateFile } from "../store/account/state-file.ts";
 import { hasToken } from "../store/account/token.ts";
+import { conflictCopies } from "../store/conflict-copies.ts";
 import { countUnread } from "../store/lists/read-marks.ts";
 import { timelinesOnDisk, timelinesToSync } from "../store/lists/timeline-choice.ts";
 import { nextSyncAfter } from "../store/lists/timeline-position.ts";
@@ -14,12 +15,21 @@ import { pendingIds } from "../store/outbox/proposals.ts";
 import { viewQueue, viewUnsent } from "../store/outbox/view.ts";
 import { keptDrafts } from "./drafts.ts";
 import { openOutbox } from "./open.ts";
+import { rotatedOf } from "./reading/timelines.ts";
 import type { SyncOptions } from "./sync-options.ts";
+
+export { isConflictWarning } from "../store/conflict-copies.ts";
 
 export function accountStatus(account: Account): AccountStatus {
   const outbox = openOutbox(account);
   const { lastSync, rateWindows } = outbox.store.current;
   const limited = Object.entries(rateWindows).filter(([, until]) => until > Date.now());
+  const timelines = timelinesOnDisk(account);
+  const [rotated, copies] = [rotatedOf(account, timelines), conflictCopies(outbox)];
+  const unread = Object.fromEntries(
+    timelines.map((one) => [one.name, countUnread(account, listFileOf(one))]),
+  );
+  for (const part of rotated) unread[part.timeline] = (unread[part.timeline] ?? 0) + (part.unread ?? 0);
   return {
     account: account.name,
     last_sync: lastSync
@@ -33,9 +43,9 @@ export function accountStatus(account: Account): AccountStatus {
     ...(isArchiveOnly(account)
       ? { unfinished_login: null, archive_only: true }
       : { unfinished_login: stepsToLogIn(account) }),
-    unread: Object.fromEntries(
-      timelinesOnDisk(account).map((timeline) => [timeline.name, countUnread(account, listFileOf(timeline))]),
-    ),
+    unread,
+    ...(rotated.length > 0 && { rotated }),
+    ...(copies.length > 0 && { conflict_copies: copies }),
     rate_limited_until: Object.fromEntries(limited.map(([budget, until]) => [budget, isoTime(until)])),
   };
 }

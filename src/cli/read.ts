@@ -2,11 +2,13 @@ import type { Account } from "../app/accounts.ts";
 import { groupedEntries } from "../app/reading/compact.ts";
 import {
   chooseTimelines,
+  describeRotated,
   hasList,
   hasUnread,
   isOff,
   lastRead,
   Reading,
+  rotatedOf,
   type Stretch,
 } from "../app/reading/timelines.ts";
 import { COUNTS_LINE, FIELD_LINE, NOTIFICATION_LINE, SEPARATOR } from "../formats/list/syntax.ts";
@@ -44,7 +46,11 @@ export async function read(call: Call): Promise<void> {
 
 async function readUnread(call: Call, account: Account): Promise<void> {
   const reading = new Reading(account);
-  const stretches = chooseTimelines(account, call.words)
+  const timelines = chooseTimelines(account, call.words);
+  for (const part of rotatedOf(account, timelines)) {
+    if (part.unread === null || timelines[0]?.isMentionsOnly) printError(describeRotated(part));
+  }
+  const stretches = timelines
     .filter((timeline) => hasUnread(account, timeline))
     .map((timeline) => ({ timeline, batches: reading.batches(timeline) }));
   if (stretches.length === 0) return tell("Nothing new.");

@@ -1,5 +1,6 @@
 import type { Account } from "../app/accounts.ts";
-import { accountStatus, planSync } from "../app/status.ts";
+import { describeRotated } from "../app/reading/timelines.ts";
+import { accountStatus, isConflictWarning, planSync } from "../app/status.ts";
 import { plural } from "../formats/text/text.ts";
 import { EXIT, type ExitCode, messageOf } from "../model/errors.ts";
 import type { AccountStatus, EntryView, SyncPlan, UnsentView } from "../model/results.ts";
@@ -60,16 +61,22 @@ function statusLines({
   drafts,
   unfinished_login,
   unread,
+  rotated = [],
+  conflict_copies: copies = [],
   rate_limited_until,
   archive_only,
 }: AccountStatus): string[] {
-  if (archive_only && queue.length + unsent.length + drafts.length === 0) return [ARCHIVE_ONLY];
+  if (archive_only && queue.length + unsent.length + drafts.length + copies.length === 0)
+    return [ARCHIVE_ONLY];
   const counts = Object.entries(unread).flatMap(([name, count]) => (count > 0 ? `${name} ${count}` : []));
   return [
     ...(archive_only ? [ARCHIVE_ONLY] : []),
     ...(unfinished_login ? [`login: unfinished; run: ${unfinished_login}`] : []),
     `last sync: ${last ? `${shownTime(last.at)} (${OUTCOMES[last.exit_code]})` : "never"}`,
-    ...(last?.problems ?? []).map((problem) => `  ${withShownTimes(problem)}`),
+    // The copies are shown below, as they are now.
+    ...(last?.problems ?? [])
+      .filter((problem) => !isConflictWarning(problem))
+      .map((problem) => `  ${withShownTimes(problem)}`),
     ...(later
       ? [`a later sync began ${shownTime(later.began_at)} and ${later.running ? "is running" : NEVER_ENDED}`]
       : []),
@@ -77,11 +84,13 @@ function statusLines({
       ([budget, until]) => `rate limited: ${budget} until ${withShownTimes(until)}`,
     ),
     `unread: ${counts.join(", ") || "none"}`,
+    ...rotated.map((part) => `  ${describeRotated(part)}`),
     `queue: ${countByState(queue)}`,
     ...queueLines(queue.filter(({ state }) => state !== "queued")).map((line) => `  ${line}`),
     ...(proposals > 0 ? [`proposals: ${proposals}, to look at with "msync queue approve"`] : []),
     ...keptLines(`unsent: ${plural(unsent.length, "text")}, to queue again or delete`, unsent),
     ...keptLines(`drafts: ${drafts.length} kept, to open with "qpost --edit FILE" or delete`, drafts),
+    ...copies.flatMap(({ file, remedy }) => [`conflict copy: ${file}`, `  ${remedy}`]),
   ];
 }
 

@@ -70,6 +70,20 @@ export interface AccountFacts {
   folder: string;
 }
 
+export interface RotatedView {
+  timeline: string;
+  /** Relative to the account's folder. */
+  file: string;
+  /** Null if msync cannot unpack the file. */
+  unread: number | null;
+}
+
+export interface ConflictCopy {
+  file: string;
+  copy_of: string;
+  remedy: string;
+}
+
 export interface AccountStatus {
   account: string;
   last_sync: { at: string; exit_code: number; problems: string[] } | null;
@@ -87,6 +101,10 @@ export interface AccountStatus {
   archive_only?: true;
   /** The number of unread entries, by timeline. */
   unread: Record<string, number>;
+  /** Present if some of those are in lists that have been rotated. */
+  rotated?: RotatedView[];
+  /** Present if a file synchroniser has left copies of the account's files. */
+  conflict_copies?: ConflictCopy[];
   /** By kind of request, the time from which the server takes more. */
   rate_limited_until: Record<string, string>;
 }

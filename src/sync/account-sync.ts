@@ -14,8 +14,10 @@ import type { Account } from "../store/account/account.ts";
 import { Settings } from "../store/account/settings.ts";
 import { StateFile } from "../store/account/state-file.ts";
 import { PEOPLE_SETTING } from "../store/archive/people.ts";
+import { conflictCopies, conflictWarnings } from "../store/conflict-copies.ts";
 import type { Release } from "../store/disk/lock.ts";
 import { finishAppends } from "../store/lists/append.ts";
+import { mendLists } from "../store/lists/stale-saves.ts";
 import { timelinesToSync } from "../store/lists/timeline-choice.ts";
 import { Outbox } from "../store/outbox/outbox.ts";
 import { refresh } from "../store/outbox/threads.ts";
@@ -65,7 +67,7 @@ export class AccountSync {
     return this.feeds.map(({ timeline }) => timeline);
   }
 
-  /** Takes the lock, finishes any append that a crash interrupted, and sets up the session. */
+  /** Takes the lock, finishes any append that a crash interrupted, looks the folder over, and sets up the session. */
   async open(): Promise<void> {
     const { account, report } = this;
     const { options } = this.context;
@@ -79,6 +81,11 @@ export class AccountSync {
         state.syncBeganAt = isoTime(Date.now());
       });
       for (const failure of finishAppends(store).values()) report.fail(failure);
+      await this.step(() => {
+        for (const notice of [...mendLists(store), ...conflictWarnings(conflictCopies(outbox))]) {
+          report.warn(notice, { notable: true });
+        }
+      });
       const settings = Settings.read(account);
       settings.refuseMisspeltLines();
       const timelines: Timeline[] = options.receive ? timelinesToSync(settings, options.only) : [];

@@ -36,6 +36,7 @@ export class Reader implements Ui {
     onEnd: (summary) => this.afterSync(summary),
   });
   private message?: string;
+  private toldRotated = "";
   private question?: () => string[];
   private isCovered = false;
   private isWorking = false;
@@ -166,6 +167,9 @@ export class Reader implements Ui {
 
   private tick(): void {
     this.reporting(() => this.desk.refresh() && this.invalidate());
+    const { rotatedNotice } = this.desk.shelf;
+    if (rotatedNotice && rotatedNotice !== this.toldRotated) this.say(rotatedNotice);
+    this.toldRotated = rotatedNotice;
     this.reporting(() => this.savePositions());
   }
 

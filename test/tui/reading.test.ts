@@ -180,6 +180,14 @@ describeWith(["tmux"], "the reader", () => {
     await eventually(() => expect(user.queue).toEqual(["FOLLOW moss@far.example"]));
   });
 
+  test("says where the unread posts of a rotated list are", async () => {
+    const user = offlineUser();
+    append(user, "home.list", numbered(3));
+    const reader = await openReader(user);
+    fs.renameSync(user.path("home.list"), user.path("home.list.1"));
+    await reader.shows(/home\.list\.1 has 3 unread/);
+  });
+
   test("switches account, and passes over one that is broken", async () => {
     const user = offlineUser();
     append(user, "home.list", numbered(1));

@@ -9,6 +9,7 @@ import { PostIndex } from "../../store/lists/post-index.ts";
 import { timelinesOnDisk } from "../../store/lists/timeline-choice.ts";
 import { pendingIds, proposalsStamp } from "../../store/outbox/proposals.ts";
 import { QueueMarks } from "../queue/marks.ts";
+import { describeRotated, rotatedOf } from "../reading/timelines.ts";
 import { Feed } from "./feed.ts";
 import { Parents } from "./parents.ts";
 
@@ -25,6 +26,8 @@ export interface Changes {
 /** All that a reader keeps open of one account. */
 export class Shelf {
   feeds: Feed[] = [];
+  /** Where unread entries are that the feeds do not show. Empty if there are none. */
+  rotatedNotice = "";
   readonly index: PostIndex;
   readonly parents: Parents;
   readonly marks: QueueMarks;
@@ -74,6 +77,9 @@ export class Shelf {
     if (areListsChanged) {
       this.index.invalidate();
       this.parents.lookAgain();
+      this.rotatedNotice = rotatedOf(this.account, timelinesOnDisk(this.account))
+        .map(describeRotated)
+        .join(" ");
     }
     const changes = [this.marks.refresh(), this.refreshProposals(), areListsChanged];
     return { isChanged: changes.includes(true), areListsChanged, reopened };

@@ -6,6 +6,8 @@ import fs from "node:fs";
 import { isMention } from "../../formats/list/grouping.ts";
 import { parseListEntry } from "../../formats/list/parse.ts";
 import { listFileOf } from "../../formats/list/timeline-name.ts";
+import { shellWord } from "../../formats/text/text.ts";
+import type { RotatedView } from "../../model/results.ts";
 import { MENTIONS, type Timeline } from "../../model/timeline.ts";
 import type { Account } from "../../store/account/account.ts";
 import { Settings } from "../../store/account/settings.ts";
@@ -25,10 +27,16 @@ import {
   markAt,
   markKey,
   saveBatches,
+  saveRotated,
   storedMark,
+  type UnreadRotated,
   unreadOffset,
+  unreadRotated,
 } from "../../store/lists/read-marks.ts";
+import { rotatedEntries } from "../../store/lists/rotated.ts";
 import { matchTimeline, timelinesOnDisk } from "../../store/lists/timeline-choice.ts";
+
+const ROTATED_BATCH = 500;
 
 export function chooseTimeline(account: Account, name: string): Timeline {
   return matchTimeline(name, timelinesOnDisk(account));
@@ -70,7 +78,28 @@ export function hasList(account: Account, timeline: Timeline): boolean {
 
 export function hasUnread(account: Account, timeline: Timeline): boolean {
   const [first] = unreadEntries(account, timeline);
-  return first !== undefined;
+  return first !== undefined || rotatedToRead(account, timeline).length > 0;
+}
+
+/** The mentions have no position in a rotated list, so there they are read with the other notifications. */
+function rotatedToRead(account: Account, timeline: Timeline): UnreadRotated[] {
+  if (timeline.isMentionsOnly) return [];
+  return unreadRotated(account).filter(({ list, unread }) => unread && list === listFileOf(timeline));
+}
+
+/** The rotated lists of these timelines that have unread entries, or may have. */
+export function rotatedOf(account: Account, timelines: Timeline[]): RotatedView[] {
+  return unreadRotated(account).flatMap(({ list, file, unread }) => {
+    const timeline = timelines.find((one) => listFileOf(one) === list);
+    return timeline ? { timeline: timeline.name, file, unread } : [];
+  });
+}
+
+export function describeRotated({ timeline, file, unread }: RotatedView): string {
+  const command = `"msync read ${shellWord(timeline)}"`;
+  return unread === null
+    ? `${file} may have unread entries. Unpack it, and ${command} shows them.`
+    : `${file} has ${unread} unread, which ${command} shows.`;
 }
 
 function sizeOf(account: Account, file: string): number {
@@ -128,6 +157,7 @@ export class Reading {
   /** How many entries have been handed out. */
   count = 0;
   private readonly handedOut: Record<string, Batch> = {};
+  private readonly rotated = new Map<string, UnreadRotated>();
 
   constructor(private readonly account: Account) {}
 
@@ -138,6 +168,7 @@ export class Reading {
 
   /** The unread entries, one at a time. */
   *entries(timeline: Timeline): Generator<string> {
+    yield* this.rotatedEntries(timeline);
     for (const { text, start, end } of unreadEntries(this.account, timeline)) {
       this.note(timeline, [text], start, end);
       yield text;
@@ -146,9 +177,24 @@ export class Reading {
 
   markRead(): void {
     saveBatches(this.account, this.handedOut);
+    saveRotated(this.account, [...this.rotated.values()]);
+    this.rotated.clear();
+  }
+
+  private *rotatedEntries(timeline: Timeline): Generator<string> {
+    for (const part of rotatedToRead(this.account, timeline)) {
+      const entries = rotatedEntries(this.account, part)?.slice(-(part.unread ?? 0)) ?? [];
+      for (const [index, text] of entries.entries()) {
+        this.rotated.set(part.file, { ...part, unread: entries.length - index - 1 });
+        this.count++;
+        yield text;
+      }
+    }
   }
 
   private *batchesBefore(timeline: Timeline, size: number): Generator<string[]> {
+    const older = [...this.rotatedEntries(timeline)];
+    while (older.length > 0) yield older.splice(0, ROTATED_BATCH);
     for (const { bytes, end } of blocksBetween(
       this.account.path(listFileOf(timeline)),
       unreadOffset(this.account, markKeyOf(timeline)),

@@ -2,6 +2,7 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import envPaths from "env-paths";
+import { originalOf } from "../../formats/account/conflict-name.ts";
 import { parseHandle } from "../../formats/values/address.ts";
 import { MsyncError, UsageError } from "../../model/errors.ts";
 import { ifPresent, namesIn } from "../disk/files.ts";
@@ -31,8 +32,10 @@ export function accountsFolder(): string {
 
 export function allAccounts({ home, warn }: AccountSource = {}): Account[] {
   const root = home === undefined ? accountsFolder() : path.resolve(home);
-  return namesIn(root)
-    .filter((name) => name.includes("@") && !name.startsWith("."))
+  const names = namesIn(root).filter((name) => name.includes("@") && !name.startsWith("."));
+  // A synchroniser's copy of a whole account has a queue too, which must not be sent.
+  return names
+    .filter((name) => names.length === 1 || !originalOf(name, (other) => names.includes(other)))
     .map((name) => new Account(path.join(root, name), warn))
     .filter(({ folder }) => ifPresent(() => fs.statSync(folder))?.isDirectory());
 }

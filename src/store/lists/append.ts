@@ -2,9 +2,10 @@
 // edit, move or delete. Their syntax is in `formats/list`.
 //
 // - This file appends to them, and `mention-records` saves who was really mentioned in each post.
+//   `stale-saves` puts back what an editor's old buffer has overwritten.
 // - `timeline-choice`, `timeline-position` and `listed-ids` tell a sync what to fetch, and what it has
 //   already.
-// - `list-files`, `search` and `read-marks` read them for the offline commands.
+// - `list-files`, `search`, `rotated` and `read-marks` read them for the offline commands.
 
 import fs from "node:fs";
 import path from "node:path";

@@ -5,6 +5,7 @@ import { MsyncError } from "../../model/errors.ts";
 import type { Account } from "../account/account.ts";
 import { ifPresent, readJson, readRange, replaceFile, withFile } from "../disk/files.ts";
 import { blockBefore, countEntries, readBlocks, splitEntries } from "./list-files.ts";
+import { type RotatedList, rotatedEntries, rotatedLists } from "./rotated.ts";
 
 /** Where `read` stopped in a list, with enough about the place to find it again after an edit. */
 export interface ReadMark {
@@ -29,6 +30,8 @@ interface Stored {
   batches?: Record<string, Batch>;
   /** The lists that the last `read` marked. */
   last_read?: string[];
+  /** How many entries at the end of each rotated list are unread, by `rotatedKey`. */
+  rotated?: Record<string, number>;
 }
 
 const FORMAT_VERSION = 1;
@@ -54,6 +57,9 @@ function readMarks(account: Account): Record<string, ReadMark> {
 function change(account: Account, changesTo: (stored: Stored) => Stored): void {
   account.locked(() => {
     const stored = readStored(account);
+    // A mark that moves on into the new list no longer tells how far the rotated one was read.
+    const counted = countRotated(account, stored).filter(({ head, unread }) => head && unread !== null);
+    stored.rotated = Object.fromEntries(counted.map((part) => [rotatedKey(part), part.unread ?? 0]));
     const changed = { format_version: FORMAT_VERSION, ...stored, ...changesTo(stored) };
     replaceFile(account.path("read.json"), `${JSON.stringify(changed)}\n`);
   });
@@ -115,6 +121,43 @@ export function countUnread(account: Account, file: string): number {
     count += countEntries(bytes);
   }
   return count;
+}
+
+export interface UnreadRotated extends RotatedList {
+  /** Null if msync cannot look into it. */
+  unread: number | null;
+}
+
+export function unreadRotated(account: Account): UnreadRotated[] {
+  return countRotated(account, readStored(account)).filter(({ unread }) => unread !== 0);
+}
+
+function countRotated(account: Account, { marks, rotated }: Stored): UnreadRotated[] {
+  const changedAt = (file: string): number => ifPresent(() => fs.statSync(account.path(file)).mtimeMs) ?? 0;
+  const count = (part: RotatedList): number | null => {
+    const isOld = changedAt(part.file) < changedAt("read.json");
+    const [entries, ids] = [rotatedEntries(account, part), marks?.[part.list]?.ids ?? []];
+    if (!entries) return isOld ? 0 : null;
+    const last = entries.findLastIndex(
+      (text) => ids.some((id) => text.includes(id)) && ids.includes(idOf(text)),
+    );
+    // Earlier releases kept no record of what was read in lists that have long been rotated.
+    return last < 0 && ids.length > 0 && isOld && !rotated ? 0 : entries.length - last - 1;
+  };
+  return rotatedLists(account).map((part) => ({
+    ...part,
+    unread: rotated?.[rotatedKey(part)] ?? count(part),
+  }));
+}
+
+function rotatedKey({ list, head }: RotatedList): string {
+  return `${list} ${head}`;
+}
+
+export function saveRotated(account: Account, parts: UnreadRotated[]): void {
+  if (parts.length === 0) return;
+  const counts = Object.fromEntries(parts.map((part) => [rotatedKey(part), part.unread ?? 0]));
+  change(account, ({ rotated }) => ({ rotated: { ...rotated, ...counts } }));
 }
 
 /** The mark for having read up to `offset`, where `entries` were the last shown. */

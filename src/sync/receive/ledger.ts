@@ -11,7 +11,7 @@ import {
   type TimelineState,
 } from "../../model/timeline-state.ts";
 import { Settings } from "../../store/account/settings.ts";
-import { appendToList } from "../../store/lists/append.ts";
+import { appendWithJournal } from "../../store/lists/stale-saves.ts";
 import { configuredCursor, startingPosition } from "../../store/lists/timeline-position.ts";
 import { debtsAfter, withMessagesInPlace } from "../sealed/listing.ts";
 import type { Session } from "../session.ts";
@@ -267,7 +267,8 @@ export class Ledger {
       if (gap && state.archives[name]) state.archives[name].backfill = {};
     };
     this.hasFailed = true;
-    appendToList(store, this.file, text, commit);
+    const notice = appendWithJournal(store, this.file, text, commit);
+    if (notice) this.session.report.warn(notice, { notable: true });
     this.hasFailed = false;
     this.position = position;
   }

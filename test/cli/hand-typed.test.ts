@@ -85,3 +85,9 @@ test("mentions are read apart from the other notifications, which stay unread", 
   expect(await user.ok("read mentions")).toBe("");
   expect(idsIn(await user.ok("read"))).toEqual([11, 12, 13, 14]);
 });
+
+test("a no-break space in a search that is written into sync.queue parts its words", async () => {
+  const user = offlineUser();
+  user.save(user.path("sync.queue"), "SEARCH leek\u00a0soup\n");
+  expect(await user.json("queue print --json")).toMatchObject([{ line: "SEARCH leek soup" }]);
+});

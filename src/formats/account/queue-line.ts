@@ -56,6 +56,8 @@ function parseArgument(
   typed: string,
 ): Pick<QueueEntry, "target" | "file" | "choices" | "duration"> | undefined {
   const { takes } = kindRow(kind);
+  // Text that is pasted from a web page may have no-break spaces, at which a server would not split the words.
+  if (kind === "search") return { target: typed.replaceAll("\u00a0", " ") };
   if (takes === "text") return { target: typed };
   if (takes === "domain" || takes === "member") {
     const member = takes === "member" ? memberIn(typed) : undefined;

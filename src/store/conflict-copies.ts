@@ -5,6 +5,7 @@ import { listFileOf, parseTimelineName } from "../formats/list/timeline-name.ts"
 import type { ConflictCopy } from "../model/results.ts";
 import { HOOK_NAMES } from "../model/state.ts";
 import { TIMELINES } from "../model/timeline.ts";
+import { isCopyOfAccount } from "./account/accounts.ts";
 import { namesIn } from "./disk/files.ts";
 import type { Outbox } from "./outbox/outbox.ts";
 
@@ -56,9 +57,17 @@ export function conflictCopies({ account, queue, deliveries, store }: Outbox): C
     ...Object.keys(store.current.timelines).map((name) => listFileOf(parseTimelineName(name))),
   ]);
   const drafts = namesIn(account.path("drafts")).map((name) => `drafts/${name}`);
-  return ["..", ...Object.keys(FIXED_NAMES), ...FREELY_NAMED, ...drafts].flatMap((folder) => {
+  const copyOf = (original: string, file: string): ConflictCopy => ({
+    file: account.path(file),
+    copy_of: account.path(original),
+    remedy: `${REMEDIES.find(([kind]) => kind.test(original))?.[1]}, then delete the copy.`,
+  });
+  const ofFolder = namesIn(account.path(".."))
+    .filter((name) => isCopyOfAccount(name, account.name))
+    .map((name) => copyOf(`../${account.name}`, `../${name}`));
+  const ofFiles = [...Object.keys(FIXED_NAMES), ...FREELY_NAMED, ...drafts].flatMap((folder) => {
     const names = namesIn(account.path(folder));
-    const originals = new Set(folder === ".." ? [account.name] : (FIXED_NAMES[folder] ?? names));
+    const originals = new Set(FIXED_NAMES[folder] ?? names);
     const inFolder = (name: string): string => path.posix.join(folder, name);
     return names.flatMap((name) => {
       if (inUse.has(inFolder(name))) return [];
@@ -66,15 +75,10 @@ export function conflictCopies({ account, queue, deliveries, store }: Outbox): C
       const isOriginal = (other: string): boolean => originals.has(other) || inUse.has(inFolder(other));
       const original =
         originalOf(name, isOriginal) ?? (FREELY_NAMED.includes(folder) ? certainOriginalOf(name) : undefined);
-      if (!original) return [];
-      const remedy = REMEDIES.find(([kind]) => kind.test(inFolder(original)))?.[1];
-      return {
-        file: account.path(folder, name),
-        copy_of: account.path(folder, original),
-        remedy: `${remedy}, then delete the copy.`,
-      };
+      return original ? copyOf(inFolder(original), inFolder(name)) : [];
     });
   });
+  return [...ofFolder, ...ofFiles];
 }
 
 export function conflictWarnings(copies: ConflictCopy[]): string[] {

@@ -17,9 +17,7 @@ const MARK = new RegExp(
 );
 /** OneDrive adds only the machine's name. */
 const MACHINE = /^-\p{L}[^.]*(\.local)?$/u;
-const LIKELY_MACHINE = /\p{Lu}[\p{Lu}\d]|Mac|Laptop|Desktop/u;
-/** Not in an account's name, where such a word may be part of the server's. */
-const LOWER_CASE_MACHINE = /^[^@]*-[^@]*(laptop|desktop|macbook|\bpc\b)[^@]*$/;
+const LIKELY_MACHINE = /\p{Lu}[\p{Lu}\d]|Mac|macbook|[Ll]aptop|[Dd]esktop|\bpc\b/u;
 const OWN_BACKUP = /^\W*(old|new|bak|backup|copy|orig(inal)?|saved?|tmp|temp|test)[\W\d]*$/i;
 /** Editors' swap and backup files, and what is still being written. */
 const LEFTOVER = /^[.#~]|(~|\.(bak|orig|sw.|tmp))$/;
@@ -35,8 +33,7 @@ export function originalOf(name: string, isOriginal: (name: string) => boolean):
     for (const { index } of stem.matchAll(/[ ._([（-]/g)) {
       const [original, mark] = [stem.slice(0, index) + ending, stem.slice(index)];
       if (!isOriginal(original) || OWN_BACKUP.test(mark)) continue;
-      const isMachine =
-        LIKELY_MACHINE.test(mark) || LOWER_CASE_MACHINE.test(name) || /\.(queue|config|jsonl?)$/.test(ending);
+      const isMachine = LIKELY_MACHINE.test(mark) || /\.(queue|config|jsonl?)$/.test(ending);
       if (MARK.test(mark) || (MACHINE.test(mark) && isMachine)) return original;
     }
   }

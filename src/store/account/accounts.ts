@@ -2,7 +2,6 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import envPaths from "env-paths";
-import { originalOf } from "../../formats/account/conflict-name.ts";
 import { parseHandle } from "../../formats/values/address.ts";
 import { MsyncError, UsageError } from "../../model/errors.ts";
 import { ifPresent, namesIn } from "../disk/files.ts";
@@ -33,11 +32,16 @@ export function accountsFolder(): string {
 export function allAccounts({ home, warn }: AccountSource = {}): Account[] {
   const root = home === undefined ? accountsFolder() : path.resolve(home);
   const names = namesIn(root).filter((name) => name.includes("@") && !name.startsWith("."));
-  // A synchroniser's copy of a whole account has a queue too, which must not be sent.
   return names
-    .filter((name) => names.length === 1 || !originalOf(name, (other) => names.includes(other)))
+    .filter((name) => !names.some((other) => isCopyOfAccount(name, other)))
     .map((name) => new Account(path.join(root, name), warn))
     .filter(({ folder }) => ifPresent(() => fs.statSync(folder))?.isDirectory());
+}
+
+/** A file synchroniser's copy of an account's folder has a queue too, which must not be sent. */
+export function isCopyOfAccount(name: string, original: string): boolean {
+  const mark = name.startsWith(original) ? name.slice(original.length) : "";
+  return /^( ?[([]| \d+$|-[A-Z][^.]*$|[._-].*[Cc]onflict[^.]*$)/.test(mark);
 }
 
 /** Windows does not allow the colon before a port in a folder's name. */

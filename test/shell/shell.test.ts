@@ -125,7 +125,7 @@ describeWith(["tmux", "less"], "on a terminal", () => {
     const terminal = await openTerminal(user, "qpost");
     await terminal.shows("Edit it again?");
     await terminal.type("\n");
-    await terminal.shows(/Queued new_post.*\nexit 0/);
+    await terminal.shows(/Queued new_post.*\nnew_post: your default visibility\nexit 0/);
   });
 
   test("new asks for the code", async () => {

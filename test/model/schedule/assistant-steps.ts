@@ -1,5 +1,6 @@
 // Steps in which an assistant proposes a post, and the user approves it.
-import { readApproval } from "./audience.ts";
+import fs from "node:fs";
+import { readApproval, writtenVisibility } from "./audience.ts";
 import { keywordOf, SENTENCES } from "./intent.ts";
 import { parentWord } from "./writing-steps.ts";
 
@@ -39,6 +40,9 @@ export const ASSISTANT_STEPS = {
     const mayLackParent =
       proposal.replyTo?.startsWith("p-") && (!parent || run.withdrawn.has(parent.keyword));
     run.check("commands", code === 0 || mayLackParent, `queue approve gave ${code}: ${stderr}`);
-    if (code === 0) readApproval(run, run.intent.add({ ...proposal, queuedAt }), stdout);
+    if (code !== 0) return;
+    const file = fs.readFileSync(run.path("me", "queuedposts", proposal.name), "utf8");
+    const visibility = writtenVisibility(file) ?? proposal.visibility;
+    readApproval(run, run.intent.add({ ...proposal, visibility, queuedAt }), stdout);
   },
 };

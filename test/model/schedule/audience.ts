@@ -6,6 +6,9 @@ function takeAsShown(post, words) {
   if (/local.only/.test(words)) post.isLocal = true;
 }
 
+/** gen and proposals write a private parent's visibility into the file, where it stays if the parent changes. */
+export const writtenVisibility = (content) => /^visibility=(\w+)/m.exec(content)?.[1];
+
 export function readQueueingNotice(run, post, stderr) {
   const line = stderr.split("\n").find((printed) => printed.startsWith(`${post.name}: `));
 

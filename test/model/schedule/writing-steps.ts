@@ -1,7 +1,7 @@
 // Steps in which the user writes posts and manages them with commands.
 import fs from "node:fs";
 import path from "node:path";
-import { afterSlip, readQueueingNotice } from "./audience.ts";
+import { afterSlip, readQueueingNotice, writtenVisibility } from "./audience.ts";
 import { keywordOf, SAME_WORDS, SENTENCES } from "./intent.ts";
 import { SEPARATOR, SLIPS } from "./slips.ts";
 
@@ -74,8 +74,7 @@ async function post(run, step, text = SENTENCES[run.postCount++]) {
     name: stored.name,
     label: stored.label ?? label ?? stored.name,
     replyTo,
-    // gen writes the visibility of a private parent into the file, where it stays if the parent changes.
-    visibility: /^visibility=(\w+)/m.exec(content)?.[1] ?? visibility,
+    visibility: writtenVisibility(content) ?? visibility,
     extra,
     isLocal: extra === "local only" || undefined,
     isScheduled,

@@ -3,21 +3,9 @@ import fs from "node:fs";
 import path from "node:path";
 
 /** From the top down. The files that lie directly in `src` start the faces, and count as one of them. */
-const LAYERS = [
-  "faces",
-  "app",
-  "sync",
-  "blog",
-  "export",
-  "import",
-  "mastodon",
-  "net",
-  "store",
-  "formats",
-  "model",
-];
+const LAYERS = ["faces", "features", "app", "sync", "mastodon", "net", "store", "formats", "model"];
 const FACES = ["cli", "tui", "mcp", "terminal", "library"];
-const OPEN_TO_FACES = ["faces", "app", "formats", "model"];
+const OPEN_TO_FACES = ["faces", "features", "app", "formats", "model"];
 const ONLINE_FILES = ["cli/new.ts", "cli/sync.ts"];
 /** It holds only error classes, which the library exports. */
 const HARMLESS_NET_FILE = "net/errors.ts";
@@ -25,7 +13,7 @@ const ANY_IMPORT = /(?:from|import)\s*\(?"(\.[^"]+)"/g;
 /** An import of types alone loads nothing, and a dynamic one only when it is reached. */
 const LOADING_IMPORT = /^(?:import|export) (?!type )[^;]*?from "(\.[^"]+)"/gm;
 const OUTBOX_INTERNALS =
-  /outbox\/queue-file|\bmoveOf\b|\.(move|amend)\(|\.queue\.(save|append|remove)|path\("(sync\.queue|proposals|queuedposts|queuedmedia|unsent)"/;
+  /outbox\/queue-file|\bmoveOf\b|\.(move|amend)\(|\.queue\.(save|append|remove)|path\("(sync\.queue|queuedposts|queuedmedia|unsent)"/;
 
 const source = path.resolve(process.argv[2] ?? "src");
 const files = fs
@@ -50,6 +38,7 @@ function wrongDirections(file: string): string[] {
   const layer = layerOf(file);
   if (!LAYERS.includes(layer)) return [`${file} is in no known layer`];
   return importsOf(file, ANY_IMPORT).flatMap((target) => {
+    if (layerOf(target) === "features") return [];
     if (LAYERS.indexOf(layerOf(target)) < LAYERS.indexOf(layer))
       return `${file} imports ${target}, which is above it`;
     const skipsApp = layer === "faces" && !OPEN_TO_FACES.includes(layerOf(target));

@@ -1,3 +1,5 @@
+import { PEOPLE_SETTING } from "../features/archive/people/files.ts";
+import { moveOwnKeys } from "../features/encryption/keys/own-keys.ts";
 import { closestWord, suggestion } from "../formats/text/suggest.ts";
 import { parseSlots } from "../formats/values/slots.ts";
 import { messageOf, UsageError } from "../model/errors.ts";
@@ -13,8 +15,6 @@ import {
   type TokenStore,
   tokenStoreOf,
 } from "../store/account/token.ts";
-import { PEOPLE_SETTING } from "../store/archive/people.ts";
-import { moveOwnKeys } from "../store/keys/own-keys.ts";
 
 export type { TokenStore };
 

@@ -1,3 +1,4 @@
+import { pendingIds } from "../features/assistant/proposals/files.ts";
 import { listFileOf } from "../formats/list/timeline-name.ts";
 import { shellWord } from "../formats/text/text.ts";
 import type { AccountStatus, SyncPlan } from "../model/results.ts";
@@ -11,9 +12,8 @@ import { conflictCopies } from "../store/conflict-copies.ts";
 import { countUnread } from "../store/lists/read-marks.ts";
 import { timelinesOnDisk, timelinesToSync } from "../store/lists/timeline-choice.ts";
 import { nextSyncAfter } from "../store/lists/timeline-position.ts";
-import { pendingIds } from "../store/outbox/proposals.ts";
 import { viewQueue, viewUnsent } from "../store/outbox/view.ts";
-import { keptDrafts } from "./drafts.ts";
+import { keptDrafts } from "./drafts/post-files.ts";
 import { openOutbox } from "./open.ts";
 import { rotatedOf } from "./reading/timelines.ts";
 import type { SyncOptions } from "./sync-options.ts";

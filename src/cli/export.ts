@@ -1,7 +1,7 @@
-import { exportArchive, planExport } from "../app/export.ts";
+import { exportArchive, planExport } from "../features/archive/export/export.ts";
+import type { ExportOptions } from "../features/archive/export/options.ts";
 import { plural } from "../formats/text/text.ts";
 import { EXIT, type ExitCode } from "../model/errors.ts";
-import type { ExportOptions } from "../model/export-options.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { keepMemoryLow } from "./support/memory.ts";

@@ -1,5 +1,5 @@
 import { chosenOrAllAccounts } from "../app/accounts.ts";
-import { DEFAULT_POST_NAME, fillInReply, savePostFile } from "../app/drafts.ts";
+import { DEFAULT_POST_NAME, fillInReply, savePostFile } from "../app/drafts/post-files.ts";
 import type { ListEntry } from "../formats/list/parse.ts";
 import type { HeaderKey } from "../formats/post/header.ts";
 import { cleanHeaderValue, formatPostFile } from "../formats/post/post-file.ts";

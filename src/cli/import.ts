@@ -1,4 +1,4 @@
-import { importArchive } from "../app/import-archive.ts";
+import { importArchive } from "../features/archive/import/import.ts";
 import { plural } from "../formats/text/text.ts";
 import { EXIT, type ExitCode } from "../model/errors.ts";
 import type { ImportResult } from "../model/results.ts";

@@ -7,7 +7,7 @@ import {
   makeKey,
   publishKey,
   removeContactKey,
-} from "../app/keys.ts";
+} from "../features/encryption/keys/manage.ts";
 import { plural, shellWord } from "../formats/text/text.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";

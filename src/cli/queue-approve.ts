@@ -5,10 +5,10 @@ import {
   listProposals,
   refuseUnknownProposals,
   viewProposal,
-} from "../app/queue/proposals.ts";
-import { proposalLines } from "../formats/post/proposal-text.ts";
+} from "../features/assistant/proposals/approving.ts";
+import type { Proposal, ProposalView } from "../features/assistant/proposals/proposal.ts";
+import { proposalLines } from "../features/assistant/proposals/text.ts";
 import { EXIT, type ExitCode, MsyncError, messageOf, UsageError } from "../model/errors.ts";
-import type { Proposal, ProposalView } from "../model/proposal.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { print, printError } from "./support/print.ts";

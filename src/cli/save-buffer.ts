@@ -1,5 +1,5 @@
 import { chooseAccount, chosenOrAllAccounts } from "../app/accounts.ts";
-import { type Receipt, saveBuffer } from "../app/composing/open-buffer.ts";
+import { type Receipt, saveBuffer } from "../app/drafts/open-buffer.ts";
 import { formatPostFile } from "../formats/post/post-file.ts";
 import { EXIT, type ExitCode } from "../model/errors.ts";
 import { intentOf } from "../model/intent.ts";

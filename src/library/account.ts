@@ -81,7 +81,7 @@ function sourceFrom(options: unknown): AccountSource {
 }
 
 async function exportTo(account: Account, folder: unknown, given: unknown): Promise<ExportResult> {
-  const { exportArchive, planExport } = await import("../app/export.ts");
+  const { exportArchive, planExport } = await import("../features/archive/export/export.ts");
   return exportArchive(
     account,
     planExport(checked("folder", text, folder), checked("options", exportSchema, given)),
@@ -89,6 +89,6 @@ async function exportTo(account: Account, folder: unknown, given: unknown): Prom
 }
 
 async function importFrom(account: Account, file: unknown): Promise<ImportResult> {
-  const { importInto } = await import("../app/import-archive.ts");
+  const { importInto } = await import("../features/archive/import/import.ts");
   return importInto(account, checked("file", text, file), () => {});
 }

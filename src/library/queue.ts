@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import path from "node:path";
 import * as v from "valibot";
 import type { Account } from "../app/accounts.ts";
-import { fillInReply } from "../app/drafts.ts";
+import { fillInReply } from "../app/drafts/post-files.ts";
 import { byKind, parseActions, queueActions, wordPerTarget } from "../app/queue/actions.ts";
 import { prepareAvatar } from "../app/queue/avatar.ts";
 import {

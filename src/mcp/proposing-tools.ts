@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { proposeAction, proposePost, withdrawProposal } from "../app/assistant/proposing.ts";
-import type { Grant } from "../app/assistant/sight.ts";
+import { proposeAction, proposePost, withdrawProposal } from "../features/assistant/proposing.ts";
+import type { Grant } from "../features/assistant/sight.ts";
 import { VISIBILITIES } from "../model/post.ts";
 import type { QueueKind } from "../model/queue.ts";
 import { type AddTool, maybeText } from "./tool.ts";

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { assistantQueue, assistantStatus, MOST_UNREAD } from "../app/assistant/overview.ts";
-import { AssistantReading } from "../app/assistant/reading.ts";
-import type { Grant } from "../app/assistant/sight.ts";
+import { assistantQueue, assistantStatus, MOST_UNREAD } from "../features/assistant/overview.ts";
+import { AssistantReading } from "../features/assistant/reading.ts";
+import type { Grant } from "../features/assistant/sight.ts";
 import { TIMELINE_PATTERNS } from "../formats/list/timeline-name.ts";
 import { parseBound } from "../formats/values/when.ts";
 import { type AddTool, maybeText } from "./tool.ts";

@@ -6,6 +6,12 @@
 // share a `Session` (`session.ts`), and record what happened in a `Report` (`report.ts`). At the end,
 // `hooks.ts` runs the user's scripts.
 
+import { PEOPLE_SETTING } from "../features/archive/people/files.ts";
+import { PeopleRefresh } from "../features/archive/people/refresh-people.ts";
+import { foreseeQueue } from "../features/blog/comments/foresee.ts";
+import { CommentsRefresh } from "../features/blog/comments/refresh.ts";
+import { tidyInbox } from "../features/encryption/sync/listing.ts";
+import { MarkerSharing } from "../features/markers/sharing.ts";
 import { EXIT } from "../model/errors.ts";
 import { isoTime } from "../model/time.ts";
 import type { Timeline, TimelineKind } from "../model/timeline.ts";
@@ -13,7 +19,6 @@ import type { Claim, RightOfWay } from "../net/right-of-way.ts";
 import type { Account } from "../store/account/account.ts";
 import { Settings } from "../store/account/settings.ts";
 import { StateFile } from "../store/account/state-file.ts";
-import { PEOPLE_SETTING } from "../store/archive/people.ts";
 import { conflictCopies, conflictWarnings } from "../store/conflict-copies.ts";
 import type { Release } from "../store/disk/lock.ts";
 import { finishAppends } from "../store/lists/append.ts";
@@ -21,20 +26,15 @@ import { mendLists } from "../store/lists/stale-saves.ts";
 import { timelinesToSync } from "../store/lists/timeline-choice.ts";
 import { Outbox } from "../store/outbox/outbox.ts";
 import { refresh } from "../store/outbox/threads.ts";
-import { foreseeQueue } from "./comments/foresee.ts";
-import { CommentsRefresh } from "./comments/refresh-comments.ts";
 import { runHooks } from "./hooks.ts";
-import { MarkerSharing } from "./markers/sharing.ts";
 import { rememberConnections } from "./open-link.ts";
 import { openSession } from "./open-session.ts";
 import type { RunContext } from "./options.ts";
-import { PeopleRefresh } from "./people/refresh-people.ts";
-import { Reading } from "./reading.ts";
 import { downloadMedia } from "./receive/downloads.ts";
 import { Feed } from "./receive/feed.ts";
+import { Receiver } from "./receive/receiver.ts";
 import { fetchWantedThreads, finishThreads } from "./receive/threads.ts";
 import { Report } from "./report.ts";
-import { tidyInbox } from "./sealed/listing.ts";
 import { Sender } from "./send/sender.ts";
 import type { Session } from "./session.ts";
 
@@ -47,7 +47,7 @@ export class AccountSync {
   private sender?: Sender;
   private markers?: MarkerSharing;
   private feeds: Feed[] = [];
-  private reading?: Reading;
+  private receiver?: Receiver;
   private isReady = false;
   private profileRefresh?: Promise<unknown>;
 
@@ -104,7 +104,7 @@ export class AccountSync {
       }
       this.sender = options.send ? new Sender(session) : undefined;
       this.feeds = timelines.map((timeline) => new Feed(session, timeline));
-      this.reading = new Reading(session, this.feeds, this.sender);
+      this.receiver = new Receiver(session, this.feeds, this.sender);
       this.markers = new MarkerSharing(session);
       this.isReady = true;
     });
@@ -129,16 +129,16 @@ export class AccountSync {
   }
 
   async receive(isWanted: (timeline: Timeline) => boolean): Promise<void> {
-    await this.step(() => this.reading?.receive(isWanted));
+    await this.step(() => this.receiver?.receive(isWanted));
   }
 
   async lookAgain(): Promise<void> {
-    await this.step(() => this.reading?.lookAgain());
+    await this.step(() => this.receiver?.lookAgain());
   }
 
   /** Starts to read the server's markers, so that the answer comes beside those of the timelines. */
   async askForMarkers(): Promise<void> {
-    await this.reading?.turn("rest");
+    await this.receiver?.turn("rest");
     await this.step(() => this.markers?.ask());
   }
 

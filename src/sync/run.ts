@@ -2,7 +2,7 @@ import { RightOfWay } from "../net/right-of-way.ts";
 import type { Account } from "../store/account/account.ts";
 import { AccountSync } from "./account-sync.ts";
 import type { Observer, SyncOptions } from "./options.ts";
-import { rankOf } from "./reading.ts";
+import { rankOf } from "./receive/receiver.ts";
 import type { Report } from "./report.ts";
 
 export interface Run {

@@ -1,15 +1,15 @@
 // Takes a draft through the user's editor until it is queued, dropped or kept. It prints nothing.
 import {
-  type Composition,
   discardDraft,
   hasChangedNotes,
   isBlank,
   noteRefusal,
+  type OpenDraft,
   placeCursor,
   type Snapshot,
   snapshotOf,
-} from "../app/composing/draft-text.ts";
-import { ConfirmationNeeded, submit } from "../app/composing/submit.ts";
+} from "../app/drafts/draft-text.ts";
+import { ConfirmationNeeded, submit } from "../app/drafts/submit.ts";
 import type { QueuedPost } from "../app/queue/posts.ts";
 import { MsyncError, messageOf } from "../model/errors.ts";
 import { editorCommand, runEditor } from "./editor-command.ts";
@@ -32,29 +32,29 @@ export type Written =
   | { is: "unchanged" }
   | { is: "kept"; file: string; reason: string };
 
-export async function writeInEditor(composition: Composition, options: WritingOptions): Promise<Written> {
-  const { file } = composition;
+export async function writeInEditor(opened: OpenDraft, options: WritingOptions): Promise<Written> {
+  const { file } = opened;
   const { shouldEditAgain, ...queueing } = options;
   let refusal: string | undefined;
   let needsConfirming = false;
   let first: Snapshot | undefined;
   for (let round = 1; ; round++) {
-    let before = snapshotOf(composition);
+    let before = snapshotOf(opened);
     const hasEndedWell = await runEditor(file, (takesColumn) => {
-      const cursor = placeCursor(composition, takesColumn);
-      before = snapshotOf(composition);
+      const cursor = placeCursor(opened, takesColumn);
+      before = snapshotOf(opened);
       return cursor;
     });
     first ??= before;
-    const after = snapshotOf(composition);
+    const after = snapshotOf(opened);
     let reason = `The editor (${editorCommand()}) failed, so nothing was queued.`;
     if (hasEndedWell) {
       const isGivenUp = !shouldEditAgain && !(needsConfirming ? isSaved : isChanged)(before, after);
       if (refusal !== undefined && isGivenUp) return { is: "kept", file, reason: refusal };
       try {
-        return await finish(composition, first, after, queueing);
+        return await finish(opened, first, after, queueing);
       } catch (error) {
-        refusal = noteRefusal(composition, messageOf(error));
+        refusal = noteRefusal(opened, messageOf(error));
         reason = refusal;
         needsConfirming = error instanceof ConfirmationNeeded;
       }
@@ -64,7 +64,7 @@ export async function writeInEditor(composition: Composition, options: WritingOp
       : hasEndedWell && round < MAX_UNASKED_ROUNDS;
     if (goesOn) continue;
     // A copy that the user has not changed is not worth keeping.
-    if (composition.kind.endsWith("copy") && !isChanged(first, after) && !hasEndedWell) {
+    if (opened.kind.endsWith("copy") && !isChanged(first, after) && !hasEndedWell) {
       discardDraft(file);
       return { is: "unchanged" };
     }
@@ -76,12 +76,12 @@ const isSaved = (before: Snapshot, after: Snapshot): boolean => before.stamp !==
 const isChanged = (before: Snapshot, after: Snapshot): boolean => before.text !== after.text;
 
 async function finish(
-  composition: Composition,
+  opened: OpenDraft,
   first: Snapshot,
   last: Snapshot,
   options: Omit<WritingOptions, "shouldEditAgain">,
 ): Promise<Written> {
-  const { kind, file, notices } = composition;
+  const { kind, file, notices } = opened;
   if (kind === "resumed" && !isSaved(first, last)) return { is: "unchanged" };
   const ended = (written: Written): Written => {
     discardDraft(file);
@@ -91,13 +91,13 @@ async function finish(
   if (kind === "kept copy" ? !isSaved(first, last) : kind === "copy" && !isChanged(first, last)) {
     return ended({ is: "unchanged" });
   }
-  if (isBlank(composition) && hasChangedNotes(composition)) {
+  if (isBlank(opened) && hasChangedNotes(opened)) {
     throw new MsyncError(
       "Your words are in a marked line, which is never sent. Move them below the --- line.",
     );
   }
-  if (isBlank(composition) || (kind === "new" && !isSaved(first, last))) return ended({ is: "empty" });
-  const posts = await submit(composition, options);
+  if (isBlank(opened) || (kind === "new" && !isSaved(first, last))) return ended({ is: "empty" });
+  const posts = await submit(opened, options);
   if (posts.length === 0) return ended({ is: "unchanged" });
   for (const notice of notices) options.notify(notice);
   return ended({ is: "queued", posts });

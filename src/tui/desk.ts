@@ -1,5 +1,5 @@
 import type { Account } from "../app/accounts.ts";
-import { Shelf } from "../app/browsing/shelf.ts";
+import { Shelf } from "../app/reader/shelf.ts";
 import type { Ui, View } from "./ui.ts";
 import { OUTBOX, OutboxView } from "./views/outbox.ts";
 import { TimelineView } from "./views/timeline.ts";

@@ -2,7 +2,7 @@
 // Between keys it lets the current view work a few milliseconds at a time, and looks for changes in the files.
 //
 // `terminal.ts` and `screen.ts` talk to the terminal. A `Desk` holds one account's `views/`, which move through
-// what `src/app/browsing` loads, with a `Scroller`. `actions/` has what keys do to a post.
+// what `src/app/reader` loads, with a `Scroller`. `actions/` has what keys do to a post.
 
 import type { Account } from "../app/accounts.ts";
 import { type Paint, painterFor } from "../formats/text/style.ts";

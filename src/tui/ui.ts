@@ -1,4 +1,4 @@
-import type { Changes, Shelf } from "../app/browsing/shelf.ts";
+import type { Changes, Shelf } from "../app/reader/shelf.ts";
 import type { Paint } from "../formats/text/style.ts";
 import type { Thumbnails } from "./pictures/thumbnails.ts";
 import type { Row } from "./screen.ts";

@@ -1,11 +1,11 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { withDirection } from "../../src/export/direction.ts";
-import { emojifyHtml, emojifyMarkdown } from "../../src/export/emoji.ts";
+import { withDirection } from "../../src/features/archive/export/direction.ts";
+import { emojifyHtml, emojifyMarkdown } from "../../src/features/archive/export/emoji.ts";
 import { escapeMarkdown, htmlToMarkdown } from "../../src/formats/html/to-markdown.ts";
 import { sanitizeHtml } from "../../src/formats/html/to-safe-html.ts";
-import { mediaFileFor } from "../../src/store/archive/media-files.ts";
+import { mediaFileFor } from "../../src/store/media/media-files.ts";
 import { PNG, setUp } from "../support/index.ts";
 import { archived, filesIn } from "./support.ts";
 

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { capacityOf, carrierIn, carrierTexts, joinParts } from "../../src/formats/sealed/carrier.ts";
-import { sizeFault } from "../../src/formats/sealed/checks.ts";
-import { decrypt, encrypt, generateKey } from "../../src/formats/sealed/cipher.ts";
-import { readLetter, signLetter } from "../../src/formats/sealed/letter.ts";
+import { sizeFault } from "../../src/features/encryption/format/checks.ts";
+import { decrypt, encrypt, generateKey } from "../../src/features/encryption/format/cipher.ts";
+import { readLetter, signLetter } from "../../src/features/encryption/format/letter.ts";
+import { capacityOf, carrierIn, carrierTexts, joinParts } from "../../src/formats/post/carrier.ts";
 import { DEFAULT_LIMITS } from "../../src/model/server.ts";
 import { describeWith } from "../support/index.ts";
 import { addFriend, deliver, newCorrespondent, partsOf, setUpKeyed, signedLetter } from "./support.ts";

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { composeEdit, composeNew } from "../../src/app/compose.ts";
-import { keptDrafts } from "../../src/app/drafts.ts";
+import { openEditDraft, openNewDraft } from "../../src/app/drafts/open-draft.ts";
+import { keptDrafts } from "../../src/app/drafts/post-files.ts";
 import { Account } from "../../src/store/account/account.ts";
 import { writeInEditor } from "../../src/terminal/editor.ts";
 import { describeWith, offlineUser, PNG, POST, setUpSynced, syncUntil } from "../support/index.ts";
@@ -76,7 +76,7 @@ test("a reply that was left in the editor is queued later without its parent, an
 
 test("a refused draft goes back with the reason and the right line, until it is mended or left", async () => {
   const user = offlineUser();
-  const compose = (account) => composeNew(account, { body: "" });
+  const compose = (account) => openNewDraft(account, { body: "" });
   const spoil = 'sed -i s/=default/=drect/ "$1"; echo Hi >>"$1"';
   const mend =
     'n=$(sed -n "s/.*Not queued: line \\([0-9]*\\).*/\\1/p" "$1"); sed -i "$n s/drect/direct/" "$1"';
@@ -94,7 +94,7 @@ test("a refused draft goes back with the reason and the right line, until it is 
       reason: expect.stringContaining("drect"),
     });
   }
-  expect(await write(user, "true", (account) => composeNew(account, { body: "", quote: "1001" }))).toEqual({
+  expect(await write(user, "true", (account) => openNewDraft(account, { body: "", quote: "1001" }))).toEqual({
     is: "empty",
   });
   const kept = keptDrafts(new Account(user.path(), () => {}));
@@ -102,7 +102,7 @@ test("a refused draft goes back with the reason and the right line, until it is 
     Array(3).fill(expect.stringMatching(/^line \d: visibility.drect/)),
   );
   expect(
-    await write(user, 'sed -i s/=drect/=dm/ "$1"', (account) => composeEdit(account, kept[0].file)),
+    await write(user, 'sed -i s/=drect/=dm/ "$1"', (account) => openEditDraft(account, kept[0].file)),
   ).toMatchObject({ is: "queued" });
 });
 
@@ -118,7 +118,7 @@ test("an edited post keeps its place, name, replies and attachment, also by way 
   await user.post("first", "One", "attach=pier.png\ndescription=A pier");
   await user.post("second", "Two", "reply_to=first");
   fs.rmSync(picture);
-  const edit = (lines) => write(user, lines, (account) => composeEdit(account, "first"));
+  const edit = (lines) => write(user, lines, (account) => openEditDraft(account, "first"));
   expect(await edit("true")).toEqual({ is: "unchanged" });
   expect((await qpost(user, 'sed -i s/One/Uno/ "$1"', "--edit", "first")).stdout).toBe(
     "Changed first (reply_id=first)\n",
@@ -162,7 +162,7 @@ test("a wording that is saved while the request is under way is kept, and then o
   );
   proceed();
   await sync;
-  await write(user, 'touch "$1"', (account) => composeEdit(account, "note"));
+  await write(user, 'touch "$1"', (account) => openEditDraft(account, "note"));
   await user.ok("sync");
   expect([outline(world), (await statusOf(user)).unsent]).toEqual([["Hello (public)"], []]);
 });
@@ -171,12 +171,12 @@ test("a queued file that changed meanwhile is replaced only when the draft is sa
   const user = offlineUser();
   await user.post("note", "One");
   const both = `grep -q Mine "$1" && exit; sed -i s/One/Theirs/ "${user.path("queuedposts/note")}"; sed -i s/One/Mine/ "$1"`;
-  const { file, reason } = await write(user, both, (account) => composeEdit(account, "note"));
+  const { file, reason } = await write(user, both, (account) => openEditDraft(account, "note"));
   expect([reason, user.read("queuedposts/note")]).toEqual([
     expect.stringContaining("changed by something else"),
     expect.stringMatching(/Theirs$/),
   ]);
-  await write(user, 'touch "$1"', (account) => composeEdit(account, file));
+  await write(user, 'touch "$1"', (account) => openEditDraft(account, file));
   expect([user.queue, user.read("queuedposts/note")]).toEqual([
     ["POST note"],
     expect.stringMatching(/Mine$/),

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { afterEach, expect, test, vi } from "vitest";
 import { openablesOf } from "../../src/app/reading/openable.ts";
 import { parseListEntry } from "../../src/formats/list/parse.ts";
-import { mediaFileFor } from "../../src/store/archive/media-files.ts";
+import { mediaFileFor } from "../../src/store/media/media-files.ts";
 import { open } from "../../src/terminal/opener.ts";
 import { offlineUser } from "../support/index.ts";
 import { installOpeners } from "../support/openers.ts";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { orderOf, planPull, planPush } from "../../src/sync/markers/plan.ts";
+import { orderOf, planPull, planPush } from "../../src/features/markers/plan.ts";
 
 /** In `list`, `|` is the reading position, `_` a gap, `?` a note; `h` after an id means held back, `f` postdated. */
 function plan(list, marker, ordering = "ids", recent = []) {

@@ -5,7 +5,7 @@ import { LinkifyIt } from "linkify-it";
 import type { ListEntry } from "../../formats/list/parse.ts";
 import { safeLine } from "../../formats/text/text.ts";
 import type { Account } from "../../store/account/account.ts";
-import { MEDIA_FORMATS, savedMedia } from "../../store/archive/media-files.ts";
+import { MEDIA_FORMATS, savedMedia } from "../../store/media/media-files.ts";
 
 export interface Openable {
   /** "media" is a downloaded file. An attachment that has not been downloaded is a link. */

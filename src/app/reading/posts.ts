@@ -5,7 +5,6 @@ import { safeText, shellWord } from "../../formats/text/text.ts";
 import { MsyncError } from "../../model/errors.ts";
 import { identityOf } from "../../model/ids.ts";
 import type { Account } from "../../store/account/account.ts";
-import { savedMedia } from "../../store/archive/media-files.ts";
 import {
   type FoundEntry,
   findEntries,
@@ -13,6 +12,7 @@ import {
   listFiles,
   splitEntries,
 } from "../../store/lists/list-files.ts";
+import { savedMedia } from "../../store/media/media-files.ts";
 
 export interface Thread {
   file: string;

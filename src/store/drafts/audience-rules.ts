@@ -1,20 +1,21 @@
 // Settles, when a post is queued, who it is for, as far as that can be known offline. Sync can only narrow it.
-import { MESSAGE_ID_LENGTH } from "../../formats/sealed/carrier.ts";
+
 import {
   encryptionFault,
   NOT_EDITABLE,
   recipientsOf,
   sizeFault,
   WHY_ENCRYPTED,
-} from "../../formats/sealed/checks.ts";
+} from "../../features/encryption/format/checks.ts";
+import { noKeyYet, ownPublicKeys } from "../../features/encryption/keys/own-keys.ts";
+import { SeenParts } from "../../features/encryption/seen-parts.ts";
+import { MESSAGE_ID_LENGTH } from "../../formats/post/carrier.ts";
 import { limitByQuote } from "../../model/audience.ts";
 import { MsyncError } from "../../model/errors.ts";
 import { AUDIENCE_LOST, type Intent, intentOf, narrower, withIntent } from "../../model/intent.ts";
 import { type Draft, isVisibility } from "../../model/post.ts";
 import { DEFAULT_LIMITS } from "../../model/server.ts";
 import { isoTime } from "../../model/time.ts";
-import { noKeyYet, ownPublicKeys } from "../keys/own-keys.ts";
-import { SeenParts } from "../keys/seen-parts.ts";
 import { findRecentPosts } from "../lists/recent.ts";
 import { latestFirst } from "../outbox/history.ts";
 import { recordedIntent } from "../outbox/intents.ts";

@@ -1,6 +1,7 @@
+import { Archive } from "../../features/archive/archive.ts";
+import { NOT_EDITABLE } from "../../features/encryption/format/checks.ts";
 import { accountInLabel, type ListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { parseTimelineName } from "../../formats/list/timeline-name.ts";
-import { NOT_EDITABLE } from "../../formats/sealed/checks.ts";
 import { escapeRegExp } from "../../formats/text/text.ts";
 import { mentionsIn } from "../../formats/values/address.ts";
 import { MsyncError } from "../../model/errors.ts";
@@ -10,7 +11,6 @@ import type { Status } from "../../model/status.ts";
 import type { Account } from "../account/account.ts";
 import { readLog } from "../account/log.ts";
 import type { StateFile } from "../account/state-file.ts";
-import { Archive } from "../archive/archive.ts";
 import { Addressing } from "./addressing.ts";
 
 export interface PublishedText {

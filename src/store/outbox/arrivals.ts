@@ -1,5 +1,7 @@
 // What a sync records once it knows what the server did with a post. Unlike most steps in `progress.ts`,
 // these also apply to a post that the user has removed from the queue in the meantime.
+
+import { isProposalId } from "../../features/assistant/proposals/proposal.ts";
 import { mentionsIn } from "../../formats/values/address.ts";
 import {
   type Attempt,
@@ -11,7 +13,6 @@ import {
 } from "../../model/delivery.ts";
 import { TryLaterError } from "../../model/errors.ts";
 import { narrowerIntent } from "../../model/intent.ts";
-import { isProposalId } from "../../model/proposal.ts";
 import { recordedIntent } from "./intents.ts";
 import type { FileTicket, Outbox, Ticket } from "./outbox.ts";
 import { deleteKeptPost, keptPostPath, readPostAt, readQueuedPost } from "./post-files.ts";

@@ -12,6 +12,7 @@
 //   `intents` keeps each post's audience, whatever lines its file loses.
 // - `queue-file` and `post-files` read and write the files. `announced` keeps track of a blog's posts.
 import fs from "node:fs";
+import { recordAnnouncementMoves } from "../../features/blog/moves.ts";
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import { type Delivery, hasEnded, hasLine, type OutboxState, ownsName } from "../../model/delivery.ts";
 import { isOpen } from "../../model/intent.ts";
@@ -20,7 +21,6 @@ import type { AccountState } from "../../model/state.ts";
 import type { Account } from "../account/account.ts";
 import { isLogged, type LogLine, log } from "../account/log.ts";
 import type { StateFile } from "../account/state-file.ts";
-import { recordAnnouncementMoves } from "./announced.ts";
 import { sweepAvatars } from "./avatars.ts";
 import { forgetOldDeliveries, newDeliveryId } from "./history.ts";
 import {

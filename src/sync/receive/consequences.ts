@@ -1,9 +1,10 @@
 // What new entries bring with them besides their text: mentions, downloads, hooks and threads.
+
+import { ReplyStore } from "../../features/blog/comments/replies.ts";
 import type { AccountState } from "../../model/state.ts";
 import type { Account } from "../../store/account/account.ts";
-import { wantDownloads } from "../../store/archive/media-files.ts";
-import { ReplyStore } from "../../store/blog/replies.ts";
 import { recordMentions } from "../../store/lists/mention-records.ts";
+import { wantDownloads } from "../../store/media/media-files.ts";
 import { addEvent } from "../hooks.ts";
 import type { Part } from "./entries.ts";
 

@@ -3,14 +3,14 @@ import { parseSize } from "../../formats/values/quantities.ts";
 import { MsyncError, messageOf, TryLaterError } from "../../model/errors.ts";
 import { DeadLinkError, discardPartial, download } from "../../net/download.ts";
 import { ForbiddenAddressError, LinkError, TooLargeError } from "../../net/errors.ts";
-import { renameByContent } from "../../store/archive/media-ending.ts";
+import { rename } from "../../store/disk/files.ts";
+import { renameByContent } from "../../store/media/media-ending.ts";
 import {
   type Download,
   endingIn,
   saveWantedDownloads,
   wantedDownloads,
-} from "../../store/archive/media-files.ts";
-import { rename } from "../../store/disk/files.ts";
+} from "../../store/media/media-files.ts";
 import type { Session } from "../session.ts";
 
 const DEFAULT_MAX_SIZE = "10M";

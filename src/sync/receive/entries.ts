@@ -1,3 +1,4 @@
+import { inboxOf } from "../../features/encryption/sync/inbox.ts";
 import { hashOf } from "../../formats/account/file-name.ts";
 import { listEntryJson, parseListEntry } from "../../formats/list/parse.ts";
 import {
@@ -7,7 +8,7 @@ import {
   renderPlaceholder,
   renderStatus,
 } from "../../formats/list/render.ts";
-import { carrierOf, mayCarry } from "../../formats/sealed/carrier.ts";
+import { carrierOf, mayCarry } from "../../formats/post/carrier.ts";
 import { safeLine } from "../../formats/text/text.ts";
 import { lastStatusOf } from "../../mastodon/conversations.ts";
 import { statusSchema } from "../../mastodon/entities.ts";
@@ -19,11 +20,10 @@ import { identityOf } from "../../model/ids.ts";
 import type { SealedDebt } from "../../model/state.ts";
 import { type Notification, originalOf, type Status } from "../../model/status.ts";
 import type { Timeline } from "../../model/timeline.ts";
-import type { Download } from "../../store/archive/media-files.ts";
 import { Addressing } from "../../store/drafts/addressing.ts";
 import { type MentionRecord, mentionRecordFor } from "../../store/lists/mention-records.ts";
+import type { Download } from "../../store/media/media-files.ts";
 import { hasHook } from "../hooks.ts";
-import { inboxOf } from "../sealed/inbox.ts";
 import type { Session } from "../session.ts";
 import { planMedia } from "./media-plan.ts";
 import { excludedTypes, Noise } from "./noise.ts";

@@ -13,14 +13,14 @@
 // - The segment holds entries that were read from the top down. A list is in order of time, so they have to
 //   wait until everything between them and the floor has been written.
 
+import { Archiver } from "../../features/archive/sync/archiver.ts";
+import { updateArchive } from "../../features/archive/sync/update.ts";
+import { partsDue } from "../../features/encryption/sync/listing.ts";
 import { isApiRefusal } from "../../mastodon/api.ts";
 import { type Endpoint, FeedRebuildingError } from "../../mastodon/paging.ts";
 import { getOriginal } from "../../mastodon/statuses.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { BudgetSpentError } from "../../net/errors.ts";
-import { Archiver } from "../archive/archiver.ts";
-import { updateArchive } from "../archive/update.ts";
-import { partsDue } from "../sealed/listing.ts";
 import type { Session } from "../session.ts";
 import { walkBounded } from "./bounded/driver.ts";
 import { checkGuessedCursor, walkCollection, walkDown, walkFirstRun, walkRanking } from "./down/driver.ts";

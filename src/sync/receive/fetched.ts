@@ -1,9 +1,9 @@
 import { renderStatus } from "../../formats/list/render.ts";
 import type { Status } from "../../model/status.ts";
-import { wantDownloads } from "../../store/archive/media-files.ts";
 import { replaceFile } from "../../store/disk/files.ts";
 import { Addressing } from "../../store/drafts/addressing.ts";
 import { mentionRecordFor, recordMentions } from "../../store/lists/mention-records.ts";
+import { wantDownloads } from "../../store/media/media-files.ts";
 import type { Session } from "../session.ts";
 import { planMedia } from "./media-plan.ts";
 import { Noise } from "./noise.ts";

@@ -1,3 +1,4 @@
+import { debtsAfter, withMessagesInPlace } from "../../features/encryption/sync/listing.ts";
 import { renderGap } from "../../formats/list/render.ts";
 import { listFileOf } from "../../formats/list/timeline-name.ts";
 import { identityOf } from "../../model/ids.ts";
@@ -13,7 +14,6 @@ import {
 import { Settings } from "../../store/account/settings.ts";
 import { appendWithJournal } from "../../store/lists/stale-saves.ts";
 import { configuredCursor, startingPosition } from "../../store/lists/timeline-position.ts";
-import { debtsAfter, withMessagesInPlace } from "../sealed/listing.ts";
 import type { Session } from "../session.ts";
 import { noteLaterWork, prepareFor } from "./consequences.ts";
 import type { Entry, Part } from "./entries.ts";

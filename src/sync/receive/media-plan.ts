@@ -7,7 +7,7 @@ import {
   mediaFileFor,
   PICTURE_ENDINGS,
   storedFileFor,
-} from "../../store/archive/media-files.ts";
+} from "../../store/media/media-files.ts";
 import type { Session } from "../session.ts";
 
 export interface MediaPlan {

@@ -1,11 +1,11 @@
 import fs from "node:fs";
+import { withMessagesOpened } from "../../features/encryption/sync/inbox.ts";
 import { escapeFileName } from "../../formats/account/file-name.ts";
 import { depthFirst } from "../../formats/list/thread-order.ts";
 import { getOriginal } from "../../mastodon/statuses.ts";
 import { getThread } from "../../mastodon/thread.ts";
 import { identityOf } from "../../model/ids.ts";
 import type { Status } from "../../model/status.ts";
-import { withMessagesOpened } from "../sealed/inbox.ts";
 import type { Session } from "../session.ts";
 import { writeFetched } from "./fetched.ts";
 

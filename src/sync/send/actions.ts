@@ -1,3 +1,5 @@
+import { recordDeletedPost } from "../../features/blog/outcomes.ts";
+import { correspondentsOf } from "../../features/encryption/sync/correspondents.ts";
 import { resolveChoices } from "../../formats/post/poll-choices.ts";
 import { parseDuration } from "../../formats/values/quantities.ts";
 import { changeRelationship, changeTagFollow } from "../../mastodon/accounts.ts";
@@ -9,10 +11,8 @@ import { isWebUrl } from "../../model/ids.ts";
 import { versionAtLeast } from "../../model/server.ts";
 import type { Poll, Status } from "../../model/status.ts";
 import { isUnanswered } from "../../net/errors.ts";
-import { recordDeletedPost } from "../../store/blog/outcomes.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import { writeThread } from "../receive/threads.ts";
-import { correspondentsOf } from "../sealed/correspondents.ts";
 import type { Session } from "../session.ts";
 import { DropError, HoldError, holdIfUnable, wasTried, whileTried } from "./outcome.ts";
 import { existingAccount, findPost } from "./resolve.ts";

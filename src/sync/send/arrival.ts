@@ -1,4 +1,5 @@
-import { carrierIn, carrierOf } from "../../formats/sealed/carrier.ts";
+import { correspondentsOf } from "../../features/encryption/sync/correspondents.ts";
+import { carrierIn, carrierOf } from "../../formats/post/carrier.ts";
 import { shellWord } from "../../formats/text/text.ts";
 import { isDenied } from "../../mastodon/api.ts";
 import type { ScheduledStatus } from "../../mastodon/entities.ts";
@@ -16,7 +17,6 @@ import {
 } from "../../store/outbox/arrivals.ts";
 import type { FileTicket } from "../../store/outbox/outbox.ts";
 import { addEvent } from "../hooks.ts";
-import { correspondentsOf } from "../sealed/correspondents.ts";
 import type { Session } from "../session.ts";
 import { droppedParts, misplacement } from "./post-match.ts";
 import type { Sending } from "./prepare.ts";

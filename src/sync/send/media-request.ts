@@ -1,4 +1,4 @@
-import { wantDownloads } from "../../store/archive/media-files.ts";
+import { wantDownloads } from "../../store/media/media-files.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import { planOriginal } from "../receive/media-plan.ts";
 import type { Session } from "../session.ts";

@@ -2,6 +2,7 @@
 // parts, so the answer can be "unsure". The caller then holds the post rather than risk a duplicate.
 
 import { readableText } from "../../formats/list/render.ts";
+import { carrierIn } from "../../formats/post/carrier.ts";
 import {
   closest,
   compareWording,
@@ -9,7 +10,6 @@ import {
   type Likeness,
   type Wording,
 } from "../../formats/post/likeness.ts";
-import { carrierIn } from "../../formats/sealed/carrier.ts";
 import { resolveHandle } from "../../mastodon/accounts.ts";
 import { APP_NAME } from "../../mastodon/oauth.ts";
 import { getFirstVersion, getSource } from "../../mastodon/statuses.ts";

@@ -1,5 +1,7 @@
-import { carrierIn, carrierOf } from "../../formats/sealed/carrier.ts";
-import { WHY_ENCRYPTED } from "../../formats/sealed/checks.ts";
+import { WHY_ENCRYPTED } from "../../features/encryption/format/checks.ts";
+import { correspondentsOf } from "../../features/encryption/sync/correspondents.ts";
+import { planPart, sealedTwinAmong } from "../../features/encryption/sync/encrypting.ts";
+import { carrierIn, carrierOf } from "../../formats/post/carrier.ts";
 import type { Delivery } from "../../model/delivery.ts";
 import { messageOf, TryLaterError } from "../../model/errors.ts";
 import type { Draft } from "../../model/post.ts";
@@ -7,8 +9,6 @@ import { isUnanswered } from "../../net/errors.ts";
 import { problemToRecord, readMeantPost } from "../../store/outbox/intents.ts";
 import type { FileTicket } from "../../store/outbox/outbox.ts";
 import { fateOfParent, refresh } from "../../store/outbox/threads.ts";
-import { correspondentsOf } from "../sealed/correspondents.ts";
-import { planPart, sealedTwinAmong } from "../sealed/sealing.ts";
 import type { Session } from "../session.ts";
 import { recordArrival } from "./arrival.ts";
 import { attemptPost } from "./attempt.ts";

@@ -1,5 +1,6 @@
 // The entries that ask the server about people and words, and the one that changes the user's own profile.
 
+import { withMessagesOpened } from "../../features/encryption/sync/inbox.ts";
 import { lookupFile, renderHashtag, renderProfile, searchDetail } from "../../formats/list/lookups.ts";
 import { plural } from "../../formats/text/text.ts";
 import { unlessMissing } from "../../mastodon/api.ts";
@@ -7,7 +8,6 @@ import { getRecentPosts, getTies, searchServer } from "../../mastodon/lookups.ts
 import { isWebUrl } from "../../model/ids.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import { writeFetched } from "../receive/fetched.ts";
-import { withMessagesOpened } from "../sealed/inbox.ts";
 import type { Session } from "../session.ts";
 import { sendProfile } from "./own-profile.ts";
 import { existingAccount } from "./resolve.ts";

@@ -1,4 +1,4 @@
-import type { Shelf } from "../../app/browsing/shelf.ts";
+import type { Shelf } from "../../app/reader/shelf.ts";
 import type { ListEntry } from "../../formats/list/parse.ts";
 import { MsyncError } from "../../model/errors.ts";
 import type { Ui } from "../ui.ts";

@@ -1,4 +1,4 @@
-import type { Shelf } from "../../app/browsing/shelf.ts";
+import type { Shelf } from "../../app/reader/shelf.ts";
 import { isReaction, parseLabel } from "../../formats/list/grouping.ts";
 import { type ListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { parseAccountReference, parseStatusReference } from "../../formats/values/address.ts";

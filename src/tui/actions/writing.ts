@@ -1,6 +1,6 @@
-import type { Shelf } from "../../app/browsing/shelf.ts";
-import { type Composition, composeEdit, composeNew } from "../../app/compose.ts";
-import { fillInReply } from "../../app/drafts.ts";
+import { type OpenDraft, openEditDraft, openNewDraft } from "../../app/drafts/open-draft.ts";
+import { fillInReply } from "../../app/drafts/post-files.ts";
+import type { Shelf } from "../../app/reader/shelf.ts";
 import type { ListEntry } from "../../formats/list/parse.ts";
 import { localTime } from "../../formats/values/local-time.ts";
 import { MsyncError } from "../../model/errors.ts";
@@ -10,7 +10,7 @@ import type { Target } from "./target.ts";
 import { isOwn, namesOfPost } from "./toggles.ts";
 
 export function compose(ui: Ui, { account }: Shelf): Promise<void> {
-  return write(ui, composeNew(account, { body: "" }));
+  return write(ui, openNewDraft(account, { body: "" }));
 }
 
 export function reply({ ui, shelf: { account }, entry }: Target): Promise<void> {
@@ -20,7 +20,7 @@ export function reply({ ui, shelf: { account }, entry }: Target): Promise<void> 
     { body: "", replyTo },
     { keepsVisibility: false, parent: entry },
   );
-  return write(ui, composeNew(account, draft, { about: entry }), notice);
+  return write(ui, openNewDraft(account, draft, { about: entry }), notice);
 }
 
 /** A quote shows the post to the quoting post's audience, so only what is open to all can be quoted here. */
@@ -31,7 +31,7 @@ export function quote({ ui, shelf: { account }, entry }: Target): Promise<void> 
     throw new MsyncError("Only a public or unlisted post can be quoted.");
   return write(
     ui,
-    composeNew(account, { body: "", quote: id, localOnly: localOnly ? true : undefined }, { about: entry }),
+    openNewDraft(account, { body: "", quote: id, localOnly: localOnly ? true : undefined }, { about: entry }),
   );
 }
 
@@ -42,14 +42,12 @@ export function editPost(target: Target): Promise<void> {
 }
 
 export function editText(ui: Ui, { account }: Shelf, name: string, listed?: ListEntry): Promise<void> {
-  return write(ui, composeEdit(account, name, listed));
+  return write(ui, openEditDraft(account, name, listed));
 }
 
-async function write(ui: Ui, composition: Composition, notice?: string): Promise<void> {
+async function write(ui: Ui, opened: OpenDraft, notice?: string): Promise<void> {
   const notices = new Set([notice]);
-  const outcome = await ui.away(() =>
-    writeInEditor(composition, { notify: (message) => notices.add(message) }),
-  );
+  const outcome = await ui.away(() => writeInEditor(opened, { notify: (message) => notices.add(message) }));
   if (outcome.is === "queued") {
     const told = outcome.posts.flatMap(({ name, due, audience, parentWarning }) => [
       `Queued ${name}${due ? `, due ${localTime(due)}` : ""}: ${audience}.`,

@@ -1,4 +1,4 @@
-import type { Shelf } from "../../app/browsing/shelf.ts";
+import type { Shelf } from "../../app/reader/shelf.ts";
 import { wrapLine } from "../../formats/text/wrap.ts";
 import type { Row } from "../screen.ts";
 import { Scroller } from "../scroller.ts";

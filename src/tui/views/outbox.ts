@@ -1,5 +1,4 @@
-import type { Shelf } from "../../app/browsing/shelf.ts";
-import { keptDrafts } from "../../app/drafts.ts";
+import { keptDrafts } from "../../app/drafts/post-files.ts";
 import {
   listQueue,
   listUnsent,
@@ -8,10 +7,11 @@ import {
   retryEntries,
   withdrawalWarning,
 } from "../../app/queue/changes.ts";
-import { listProposals } from "../../app/queue/proposals.ts";
+import type { Shelf } from "../../app/reader/shelf.ts";
+import { listProposals } from "../../features/assistant/proposals/approving.ts";
+import type { ProposalView } from "../../features/assistant/proposals/proposal.ts";
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import { localTime } from "../../formats/values/local-time.ts";
-import type { ProposalView } from "../../model/proposal.ts";
 import type { EntryView, UnsentView } from "../../model/results.ts";
 import { editText } from "../actions/writing.ts";
 import { markedRows, wrapped } from "../rows.ts";

@@ -1,5 +1,5 @@
-import type { Changes, Shelf } from "../../app/browsing/shelf.ts";
-import type { Item, Source } from "../../app/browsing/source.ts";
+import type { Changes, Shelf } from "../../app/reader/shelf.ts";
+import type { Item, Source } from "../../app/reader/source.ts";
 import { cardLines, hasCover } from "../../formats/list/card.ts";
 import { parentOf } from "../../formats/list/grouping.ts";
 import type { ListEntry } from "../../formats/list/parse.ts";

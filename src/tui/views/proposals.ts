@@ -1,8 +1,8 @@
 // What the outbox does with a proposal.
 import type { Account } from "../../app/accounts.ts";
-import { approveProposal, discardProposals } from "../../app/queue/proposals.ts";
-import { proposalLines } from "../../formats/post/proposal-text.ts";
-import type { ProposalView } from "../../model/proposal.ts";
+import { approveProposal, discardProposals } from "../../features/assistant/proposals/approving.ts";
+import type { ProposalView } from "../../features/assistant/proposals/proposal.ts";
+import { proposalLines } from "../../features/assistant/proposals/text.ts";
 import { confirm, type Ui } from "../ui.ts";
 
 export function paintedProposal({ paint, width }: Ui, view: ProposalView): string[] {

@@ -1,6 +1,6 @@
-import { SearchResults } from "../../app/browsing/search-results.ts";
-import type { Shelf } from "../../app/browsing/shelf.ts";
-import type { Item } from "../../app/browsing/source.ts";
+import { SearchResults } from "../../app/reader/search-results.ts";
+import type { Shelf } from "../../app/reader/shelf.ts";
+import type { Item } from "../../app/reader/source.ts";
 import type { ListEntry } from "../../formats/list/parse.ts";
 import { plural } from "../../formats/text/text.ts";
 import { queue } from "../actions/people.ts";

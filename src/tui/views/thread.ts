@@ -1,6 +1,6 @@
-import { Conversation } from "../../app/browsing/conversation.ts";
-import type { Changes, Shelf } from "../../app/browsing/shelf.ts";
-import type { Item } from "../../app/browsing/source.ts";
+import { Conversation } from "../../app/reader/conversation.ts";
+import type { Changes, Shelf } from "../../app/reader/shelf.ts";
+import type { Item } from "../../app/reader/source.ts";
 import { type ListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { namesOfPost, toggle } from "../actions/toggles.ts";
 import type { Ui } from "../ui.ts";

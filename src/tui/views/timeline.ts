@@ -1,5 +1,5 @@
-import type { Feed, FeedItem } from "../../app/browsing/feed.ts";
-import type { Changes, Shelf } from "../../app/browsing/shelf.ts";
+import type { Feed, FeedItem } from "../../app/reader/feed.ts";
+import type { Changes, Shelf } from "../../app/reader/shelf.ts";
 import type { ListEntry } from "../../formats/list/parse.ts";
 import type { Ui } from "../ui.ts";
 import { PostsView } from "./posts.ts";

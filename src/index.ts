@@ -2,11 +2,11 @@
 // `library/types.ts` describes it, and the other files in `library/` check the arguments and call `src/app`.
 
 export { LinkError, RateLimitedError, RefusedError, TokenError } from "./app/errors.ts";
-export type { ExportOptions } from "./features/archive/export/options.ts";
 export { listAccounts, openAccount } from "./library/account.ts";
 export type * from "./library/client-types.ts";
 export type * from "./library/types.ts";
 export { MsyncError, TryLaterError, UsageError } from "./model/errors.ts";
+export type { ExportOptions } from "./model/export-options.ts";
 export type { Visibility } from "./model/post.ts";
 export type {
   AccountStatus,

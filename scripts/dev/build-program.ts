@@ -49,11 +49,12 @@ const splitAtDynamicImports: Plugin = {
       kind === "entry-point" ? undefined : ownBundle(name, name),
     );
     builder.onResolve({ filter: /\.ts$/ }, ({ kind, path: target, resolveDir }) => {
-      if (kind !== "dynamic-import") return undefined;
+      // A feature's steps must share the sync's modules and classes.
+      if (kind !== "dynamic-import" || target.endsWith("/sync-steps.ts")) return undefined;
       const file = path.resolve(resolveDir, target);
       const stub = stubs.get(file);
       if (stub) return { path: path.relative(CLI, file), namespace: "stub", pluginData: stub };
-      return ownBundle(path.basename(file, ".ts"), file);
+      return ownBundle(path.relative(`${CLI}/..`, file).replace(/\.ts$/, "").replaceAll(path.sep, "-"), file);
     });
     builder.onLoad({ filter: /./, namespace: "stub" }, ({ pluginData }) => ({ contents: pluginData }));
   },

@@ -1,4 +1,4 @@
-// Checks the rules of docs/architecture.md on which file may import which.
+// Checks the rules of docs/design/architecture.md on which file may import which.
 import fs from "node:fs";
 import path from "node:path";
 
@@ -6,6 +6,8 @@ import path from "node:path";
 const LAYERS = ["faces", "features", "app", "sync", "mastodon", "net", "store", "formats", "model"];
 const FACES = ["cli", "tui", "mcp", "terminal", "library"];
 const OPEN_TO_FACES = ["faces", "features", "app", "formats", "model"];
+/** It names the few parts of each feature that the core calls. All others go through a feature's `index.ts`. */
+const FEATURE_TABLE = "features/index.ts";
 const ONLINE_FILES = ["cli/new.ts", "cli/sync.ts"];
 /** It holds only error classes, which the library exports. */
 const HARMLESS_NET_FILE = "net/errors.ts";
@@ -38,9 +40,11 @@ function wrongDirections(file: string): string[] {
   const layer = layerOf(file);
   if (!LAYERS.includes(layer)) return [`${file} is in no known layer`];
   return importsOf(file, ANY_IMPORT).flatMap((target) => {
-    if (layerOf(target) === "features") return [];
+    const feature = /^features\/(\w+)\//.exec(target)?.[0];
+    const isInside = feature && !file.startsWith(feature) && target !== `${feature}index.ts`;
     if (LAYERS.indexOf(layerOf(target)) < LAYERS.indexOf(layer))
       return `${file} imports ${target}, which is above it`;
+    if (isInside && file !== FEATURE_TABLE) return `${file} imports ${target}, and not ${feature}index.ts`;
     const skipsApp = layer === "faces" && !OPEN_TO_FACES.includes(layerOf(target));
     return skipsApp ? `${file} imports ${target}, but a face has to go through app` : [];
   });

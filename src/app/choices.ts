@@ -6,7 +6,6 @@ import { Settings } from "../store/account/settings.ts";
 import { readQueue } from "../store/outbox/add-actions.ts";
 import { textsIn } from "../store/outbox/post-files.ts";
 
-export { pendingIds as proposalIds } from "../features/assistant/proposals/files.ts";
 export { LOG_KINDS } from "../store/account/log.ts";
 export { ruleFor, SETTING_NAMES, SETTING_RULES, TOKEN_STORES } from "../store/account/setting-rules.ts";
 

@@ -1,12 +1,10 @@
-import { PEOPLE_SETTING } from "../features/archive/people/files.ts";
-import { moveOwnKeys } from "../features/encryption/keys/own-keys.ts";
 import { closestWord, suggestion } from "../formats/text/suggest.ts";
 import { parseSlots } from "../formats/values/slots.ts";
 import { messageOf, UsageError } from "../model/errors.ts";
 import type { Timeline } from "../model/timeline.ts";
 import type { Account } from "../store/account/account.ts";
 import { ruleFor, SETTING_NAMES } from "../store/account/setting-rules.ts";
-import { parsePullOrder, Settings } from "../store/account/settings.ts";
+import { PEOPLE_SETTING, parsePullOrder, Settings } from "../store/account/settings.ts";
 import {
   checkTokenShape,
   moveToken,
@@ -81,7 +79,7 @@ export async function changeSetting(
   if (key === "token_store") {
     const store = value.toLowerCase() === "keyring" ? "keyring" : "file";
     await moveToken(account, store);
-    await moveOwnKeys(account, store);
+    await account.feature("encryption")?.moveKeys(account, store);
     return { tokenMovedTo: store };
   }
   if (key === "access_token" && value) {

@@ -1,4 +1,3 @@
-import { pendingIds } from "../features/assistant/proposals/files.ts";
 import { listFileOf } from "../formats/list/timeline-name.ts";
 import { shellWord } from "../formats/text/text.ts";
 import type { AccountStatus, SyncPlan } from "../model/results.ts";
@@ -37,7 +36,7 @@ export function accountStatus(account: Account): AccountStatus {
       : null,
     unfinished_sync: unfinishedSync(outbox.store),
     queue: viewQueue(outbox),
-    proposals: pendingIds(account).length,
+    proposals: account.feature("proposals")?.ids(account).length ?? 0,
     unsent: viewUnsent(outbox),
     drafts: keptDrafts(account),
     ...(isArchiveOnly(account)

@@ -1,4 +1,4 @@
-import { type AnnounceResult, type AnnounceStep, announce } from "../features/blog/announce/announce.ts";
+import { type AnnounceResult, type AnnounceStep, announce } from "../features/blog/index.ts";
 import { plural, safeLine } from "../formats/text/text.ts";
 import { EXIT, type ExitCode } from "../model/errors.ts";
 import { accountOf } from "./support/account.ts";

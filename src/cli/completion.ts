@@ -1,14 +1,8 @@
 import fs from "node:fs";
 import path from "node:path";
 import { allAccounts, chooseAccount } from "../app/accounts.ts";
-import {
-  keptPostNames,
-  proposalIds,
-  queuedPostNames,
-  queuedTargets,
-  ruleFor,
-  timelineNames,
-} from "../app/choices.ts";
+import { keptPostNames, queuedPostNames, queuedTargets, ruleFor, timelineNames } from "../app/choices.ts";
+import { FEATURES } from "../features/index.ts";
 import { TIMELINE_PATTERNS } from "../formats/list/timeline-name.ts";
 import { suggestion } from "../formats/text/suggest.ts";
 import { UsageError } from "../model/errors.ts";
@@ -109,9 +103,12 @@ function wordsFrom(
   if (source === "accounts") return allAccounts().map(({ name }) => name);
   if (source === "setting-values") return ruleFor(first)?.choices ?? [];
   const named = optionWords.findLastIndex((word) => word === "-a" || word === "--account");
-  const account = chooseAccount(named < 0 ? undefined : optionWords[named + 1]?.slice(1));
+  const account = chooseAccount(named < 0 ? undefined : optionWords[named + 1]?.slice(1), {
+    features: FEATURES,
+  });
   if (source === "timelines") return timelineNames(account);
-  if (source === "proposals" || (source === "removable" && first === "proposal")) return proposalIds(account);
+  if (source === "proposals" || (source === "removable" && first === "proposal"))
+    return account.feature("proposals")?.ids(account) ?? [];
   if (source === "editable") return [...queuedPostNames(account), ...keptPostNames(account)];
   // `queue unfav` has its kind in its name, and `queue remove` in its first word.
   const kind = /^un(.+)/.exec(commands.at(-1)?.name ?? "")?.[1] ?? first;

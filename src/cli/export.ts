@@ -1,7 +1,7 @@
-import { exportArchive, planExport } from "../features/archive/export/export.ts";
-import type { ExportOptions } from "../features/archive/export/options.ts";
+import { loadExport } from "../features/archive/index.ts";
 import { plural } from "../formats/text/text.ts";
 import { EXIT, type ExitCode } from "../model/errors.ts";
+import type { ExportOptions } from "../model/export-options.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { keepMemoryLow } from "./support/memory.ts";
@@ -9,6 +9,7 @@ import { print, printError } from "./support/print.ts";
 
 export async function runExport(call: Call): Promise<ExitCode> {
   keepMemoryLow();
+  const { exportArchive, planExport } = await loadExport();
   const plan = planExport(call.words[0] ?? "", optionsFrom(call));
   const result = await exportArchive(accountOf(call), plan);
   for (const message of [...result.notices, ...result.problems]) printError(`msync: ${message}`);

@@ -5,7 +5,7 @@ import type { HeaderKey } from "../formats/post/header.ts";
 import { cleanHeaderValue, formatPostFile } from "../formats/post/post-file.ts";
 import { parseFutureMoment } from "../formats/values/when.ts";
 import { type Draft, isVisibility, type PostFormat } from "../model/post.ts";
-import { WARNING_ON_STDERR } from "./support/account.ts";
+import { OWN_ACCOUNTS } from "./support/account.ts";
 import { asUsage, type Call } from "./support/command.ts";
 import { print, printError, printRaw } from "./support/print.ts";
 
@@ -20,7 +20,7 @@ export function generate(call: Call): void {
 export function draftFrom(call: Call): { draft: Draft; parent?: ListEntry } {
   const typed = draftFromFlags(call);
   if (!typed.replyTo) return { draft: typed };
-  const { draft, parent, notice } = fillInReply(chosenOrAllAccounts(call.account, WARNING_ON_STDERR), typed, {
+  const { draft, parent, notice } = fillInReply(chosenOrAllAccounts(call.account, OWN_ACCOUNTS), typed, {
     keepsVisibility: call.text("privacy") !== undefined,
   });
   if (notice) printError(notice);

@@ -1,8 +1,8 @@
-import { importArchive } from "../features/archive/import/import.ts";
+import { loadImport } from "../features/archive/index.ts";
 import { plural } from "../formats/text/text.ts";
 import { EXIT, type ExitCode } from "../model/errors.ts";
 import type { ImportResult } from "../model/results.ts";
-import { WARNING_ON_STDERR } from "./support/account.ts";
+import { OWN_ACCOUNTS } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { keepMemoryLow } from "./support/memory.ts";
 import { print, printError, printJson } from "./support/print.ts";
@@ -19,7 +19,8 @@ export async function runImport(call: Call): Promise<ExitCode> {
     else line.show(step);
   };
   const target = { account: call.account, as: call.text("as") };
-  const result = await importArchive(call.words[0] ?? "", target, WARNING_ON_STDERR, onProgress).finally(() =>
+  const { importArchive } = await loadImport();
+  const result = await importArchive(call.words[0] ?? "", target, OWN_ACCOUNTS, onProgress).finally(() =>
     line.clear(),
   );
   for (const notice of result.notices) printError(`msync: ${notice}`);

@@ -7,7 +7,7 @@ import {
   makeKey,
   publishKey,
   removeContactKey,
-} from "../features/encryption/keys/manage.ts";
+} from "../features/encryption/index.ts";
 import { plural, shellWord } from "../formats/text/text.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";

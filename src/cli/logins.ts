@@ -3,7 +3,7 @@ import { describeAccount, logOut } from "../app/logins.ts";
 import { plural, shellWord } from "../formats/text/text.ts";
 import { EXIT, type ExitCode, messageOf } from "../model/errors.ts";
 import type { AccountFacts } from "../model/results.ts";
-import { accountOf, WARNING_ON_STDERR } from "./support/account.ts";
+import { accountOf, OWN_ACCOUNTS } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { print, printError, printJson } from "./support/print.ts";
 
@@ -16,7 +16,7 @@ const TOKEN_PLACES: Record<AccountFacts["token"], string> = {
 
 /** A broken account is reported, and the others are still listed. */
 export function listAccounts(call: Call): ExitCode {
-  const accounts = (call.account ? [accountOf(call)] : allAccounts(WARNING_ON_STDERR)).map((account) => {
+  const accounts = (call.account ? [accountOf(call)] : allAccounts(OWN_ACCOUNTS)).map((account) => {
     try {
       return describeAccount(account);
     } catch (error) {

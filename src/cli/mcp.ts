@@ -1,4 +1,4 @@
-import { attachmentFolder } from "../features/assistant/attachments.ts";
+import { attachmentFolder } from "../features/assistant/index.ts";
 import { serveAssistant } from "../mcp/server.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";

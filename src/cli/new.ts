@@ -13,14 +13,14 @@ import { shellWord } from "../formats/text/text.ts";
 import { parseProxyUrl, parseServerUrl } from "../formats/values/address.ts";
 import { UsageError } from "../model/errors.ts";
 import { describeTokenStore } from "./config.ts";
-import { WARNING_ON_STDERR } from "./support/account.ts";
+import { OWN_ACCOUNTS } from "./support/account.ts";
 import { asUsage, type Call } from "./support/command.ts";
 import { print, printError } from "./support/print.ts";
 import { canPrompt, prompt } from "./support/terminal.ts";
 
 export async function addAccount(call: Call): Promise<void> {
   const reauthorize = call.flag("reauthorize");
-  const target = findLoginTarget(call.account, { reauthorize, ...WARNING_ON_STDERR });
+  const target = findLoginTarget(call.account, { reauthorize, ...OWN_ACCOUNTS });
   const { account } = target;
   if (target.isLoggedIn && !reauthorize) {
     return void print(

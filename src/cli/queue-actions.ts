@@ -1,9 +1,9 @@
 import fs from "node:fs";
-import type { Account } from "../app/accounts.ts";
+import { type Account, chooseAccount } from "../app/accounts.ts";
 import { parseActions, queueActions } from "../app/queue/actions.ts";
 import { isAboutPost, type QueueKind } from "../model/queue.ts";
-import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
+import { warn } from "./support/print.ts";
 
 /** Joins the words of a `status id: 123` line that was pasted without quotes, and splits pasted lines. */
 export function withPastedLines(words: string[]): string[] {
@@ -21,7 +21,8 @@ export function targetWords(kind: QueueKind, words: string[]): string[] {
 export async function runAction(call: Call): Promise<void> {
   const kind = call.command.name as QueueKind;
   const entries = parseActions(kind, targetWords(kind, call.words), call.text("for"));
-  const account = accountOf(call);
+  // Not `accountOf`, which would load the features and slow the start.
+  const account = chooseAccount(call.account, { warn });
   queueActions(account, entries);
   await noticeUnlisted(
     account,

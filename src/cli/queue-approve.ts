@@ -1,13 +1,13 @@
 import type { Account } from "../app/accounts.ts";
+import type { Proposal, ProposalView } from "../features/assistant/index.ts";
 import {
   approveProposal,
   discardProposals,
   listProposals,
+  proposalLines,
   refuseUnknownProposals,
   viewProposal,
-} from "../features/assistant/proposals/approving.ts";
-import type { Proposal, ProposalView } from "../features/assistant/proposals/proposal.ts";
-import { proposalLines } from "../features/assistant/proposals/text.ts";
+} from "../features/assistant/index.ts";
 import { EXIT, type ExitCode, MsyncError, messageOf, UsageError } from "../model/errors.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";

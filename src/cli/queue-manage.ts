@@ -14,15 +14,10 @@ import {
   type Withdrawal,
   withdrawalWarning,
 } from "../app/queue/changes.ts";
-import {
-  discardProposals,
-  isPending,
-  pendingIds,
-  proposalsOf,
-} from "../features/assistant/proposals/approving.ts";
-import { isProposalId } from "../features/assistant/proposals/proposal.ts";
+import { discardProposals, isPending, pendingIds, proposalsOf } from "../features/assistant/index.ts";
 import { plural, shellWord } from "../formats/text/text.ts";
 import { UsageError } from "../model/errors.ts";
+import { isProposalId } from "../model/ids.ts";
 import type { QueueKind } from "../model/queue.ts";
 import { noticeUnlisted, targetWords } from "./queue-actions.ts";
 import { accountOf } from "./support/account.ts";

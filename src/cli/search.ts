@@ -21,7 +21,7 @@ export async function search(call: Call): Promise<ExitCode> {
   };
   const account = accountOf(call);
   const find = call.flag("archive")
-    ? (await import("../features/archive/search.ts")).searchWithArchive
+    ? (await import("../features/archive/index.ts")).searchWithArchive
     : searchEntries;
   const results = find(account, query, call.list("in"));
   if (isTerminal(1) && !call.flag("raw") && !call.flag("json")) {

@@ -4,7 +4,7 @@ import { factsOf, follow, hasMoved, type Round } from "../app/online/follow.ts";
 import { blameRequests, type Report, sync, syncUntilDone, withoutLoggedOut } from "../app/online/sync.ts";
 import type { SyncOptions } from "../app/sync-options.ts";
 import { describeUnexpected, EXIT, type ExitCode, worstExitCode } from "../model/errors.ts";
-import { accountsToSync, WARNING_ON_STDERR } from "./support/account.ts";
+import { accountsToSync, OWN_ACCOUNTS } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { keepMemoryLow, keepMemoryLowest } from "./support/memory.ts";
 import { printError, printJson } from "./support/print.ts";
@@ -75,7 +75,7 @@ async function followAccounts(call: Call, options: SyncOptions): Promise<ExitCod
   const chosen = accountsToSync(call);
   const findAccounts = (): Account[] =>
     call.account === undefined
-      ? withoutLoggedOut(allAccounts(WARNING_ON_STDERR).filter((account) => !isArchiveOnly(account)))
+      ? withoutLoggedOut(allAccounts(OWN_ACCOUNTS).filter((account) => !isArchiveOnly(account)))
       : chosen;
   const onRound = (round: Round): void => {
     const { report, reasons, isFull } = round;

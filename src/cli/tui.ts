@@ -1,5 +1,6 @@
 import { chooseAccounts, chosenOrAllAccounts } from "../app/accounts.ts";
 import { chooseTimeline } from "../app/reading/timelines.ts";
+import { FEATURES } from "../features/index.ts";
 import { MsyncError, UsageError } from "../model/errors.ts";
 import { shownName } from "../model/timeline.ts";
 import { Reader } from "../tui/reader.ts";
@@ -17,6 +18,7 @@ export async function openReader(call: Call): Promise<void> {
   let reader: Reader | undefined;
   const accounts = chooseAccounts(undefined, {
     warn: (message) => (reader ? reader.say(message) : printError(message)),
+    features: FEATURES,
   });
   const [chosen] = chosenOrAllAccounts(call.account);
   const first = accounts.find(({ name }) => name === chosen?.name) ?? (accounts[0] as (typeof accounts)[0]);

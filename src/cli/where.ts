@@ -2,13 +2,13 @@ import { allAccounts } from "../app/accounts.ts";
 import { lookUpPost } from "../app/reading/posts.ts";
 import { parseStatusReference } from "../formats/values/address.ts";
 import { MsyncError } from "../model/errors.ts";
-import { accountOf, WARNING_ON_STDERR } from "./support/account.ts";
+import { accountOf, OWN_ACCOUNTS } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { print, printJson } from "./support/print.ts";
 
 export function where(call: Call): void {
   const id = parseStatusReference(call.words[0] ?? "");
-  const accounts = call.account ? [accountOf(call)] : allAccounts(WARNING_ON_STDERR);
+  const accounts = call.account ? [accountOf(call)] : allAccounts(OWN_ACCOUNTS);
   const places = accounts.flatMap((account) => {
     const found = lookUpPost(account, id);
     if (!found) return [];

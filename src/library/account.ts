@@ -1,5 +1,7 @@
 import { type Account, type AccountSource, allAccounts, chooseAccount } from "../app/accounts.ts";
 import { accountStatus } from "../app/status.ts";
+import { loadExport, loadImport } from "../features/archive/index.ts";
+import { FEATURES } from "../features/index.ts";
 import type { ExportResult, ImportResult } from "../model/results.ts";
 import { clientOf } from "./client.ts";
 import {
@@ -77,11 +79,11 @@ export function openAccount(name?: string, options: OpenOptions = {}): PublicAcc
 
 function sourceFrom(options: unknown): AccountSource {
   const { home, onNotice } = checked("options", openSchema, options);
-  return { home, warn: deferred(onNotice) };
+  return { home, warn: deferred(onNotice), features: FEATURES };
 }
 
 async function exportTo(account: Account, folder: unknown, given: unknown): Promise<ExportResult> {
-  const { exportArchive, planExport } = await import("../features/archive/export/export.ts");
+  const { exportArchive, planExport } = await loadExport();
   return exportArchive(
     account,
     planExport(checked("folder", text, folder), checked("options", exportSchema, given)),
@@ -89,6 +91,6 @@ async function exportTo(account: Account, folder: unknown, given: unknown): Prom
 }
 
 async function importFrom(account: Account, file: unknown): Promise<ImportResult> {
-  const { importInto } = await import("../features/archive/import/import.ts");
+  const { importInto } = await loadImport();
   return importInto(account, checked("file", text, file), () => {});
 }

@@ -2,7 +2,7 @@ import type { Account } from "../app/accounts.ts";
 import { fetchedThread, lookUpPost } from "../app/reading/posts.ts";
 import { searchEntries } from "../app/reading/search.ts";
 import { allEntries, chooseTimeline, Reading } from "../app/reading/timelines.ts";
-import { searchWithArchive } from "../features/archive/search.ts";
+import { searchWithArchive } from "../features/archive/index.ts";
 import { entryJsonIn, parseListEntry } from "../formats/list/parse.ts";
 import { listFileOf } from "../formats/list/timeline-name.ts";
 import { parseStatusReference } from "../formats/values/address.ts";

@@ -1,4 +1,4 @@
-import type { ExportOptions } from "../features/archive/export/options.ts";
+import type { ExportOptions } from "../model/export-options.ts";
 import type { Visibility } from "../model/post.ts";
 import type { QueueKind } from "../model/queue.ts";
 import type {

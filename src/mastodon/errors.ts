@@ -1,4 +1,5 @@
 import { MsyncError } from "../model/errors.ts";
+import { BudgetSpentError, InterruptedError, LinkError, RateLimitedError } from "../net/errors.ts";
 
 /** A 4xx answer: the server has not done what was asked. */
 export class RefusedError extends MsyncError {
@@ -22,4 +23,12 @@ export class TokenError extends MsyncError {
   ) {
     super(message);
   }
+}
+
+/** Whether the next request would fail in the same way, whatever it asked for. */
+export function stopsEveryPart(error: unknown): boolean {
+  if (error instanceof LinkError) return error.status === undefined || error.failure === "intercepted";
+  return [BudgetSpentError, RateLimitedError, InterruptedError, TokenError].some(
+    (kind) => error instanceof kind,
+  );
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { proposeAction, proposePost, withdrawProposal } from "../features/assistant/proposing.ts";
-import type { Grant } from "../features/assistant/sight.ts";
+import type { Grant } from "../features/assistant/index.ts";
+import { proposeAction, proposePost, withdrawProposal } from "../features/assistant/index.ts";
 import { VISIBILITIES } from "../model/post.ts";
 import type { QueueKind } from "../model/queue.ts";
 import { type AddTool, maybeText } from "./tool.ts";

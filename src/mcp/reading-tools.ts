@@ -1,7 +1,11 @@
 import { z } from "zod";
-import { assistantQueue, assistantStatus, MOST_UNREAD } from "../features/assistant/overview.ts";
-import { AssistantReading } from "../features/assistant/reading.ts";
-import type { Grant } from "../features/assistant/sight.ts";
+import type { Grant } from "../features/assistant/index.ts";
+import {
+  AssistantReading,
+  assistantQueue,
+  assistantStatus,
+  MOST_UNREAD,
+} from "../features/assistant/index.ts";
 import { TIMELINE_PATTERNS } from "../formats/list/timeline-name.ts";
 import { parseBound } from "../formats/values/when.ts";
 import { type AddTool, maybeText } from "./tool.ts";

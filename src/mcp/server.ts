@@ -3,7 +3,7 @@
 import { McpServer } from "@modelcontextprotocol/server";
 import { serveStdio } from "@modelcontextprotocol/server/stdio";
 import { version } from "../../package.json";
-import type { Grant } from "../features/assistant/sight.ts";
+import type { Grant } from "../features/assistant/index.ts";
 import { messageOf } from "../model/errors.ts";
 import { addProposingTools } from "./proposing-tools.ts";
 import { addReadingTools, STRANGERS_TEXT } from "./reading-tools.ts";

@@ -1,8 +1,7 @@
 import type { CallToolResult, McpServer, ToolAnnotations } from "@modelcontextprotocol/server";
 import { z } from "zod";
 import type { Account } from "../app/accounts.ts";
-import { withoutSecrets } from "../features/assistant/secrets.ts";
-import { bounded } from "../features/assistant/shown-post.ts";
+import { bounded, withoutSecrets } from "../features/assistant/index.ts";
 import { messageOf } from "../model/errors.ts";
 
 interface Tool<Input extends z.ZodRawShape, Output extends z.ZodRawShape> {

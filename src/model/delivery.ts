@@ -103,7 +103,7 @@ export interface ClockReading {
 }
 
 /** A message as it has been encrypted. Its parts go one after the other, and none changes once the first has left. */
-export interface Sealed {
+export interface EncryptedMessage {
   /** The hash of the file that it was made from. */
   fingerprint: string;
   /** The recipients' keys. */
@@ -116,7 +116,7 @@ export interface Sealed {
 /** What syncs have learnt about an entry, apart from its stage. */
 export interface DeliveryNotes {
   uploads?: Upload[];
-  sealed?: Sealed;
+  sealed?: EncryptedMessage;
   /** How often the server has failed on one of its attachments since it last took one. */
   uploadFailures?: number;
   /** How many syncs in a row have begun to upload its attachments and not finished. Other posts then go first. */

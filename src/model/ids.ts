@@ -30,3 +30,8 @@ export function looksLikeId(text: string): boolean {
 export function isWebUrl(text: string): boolean {
   return /^https?:\/\/\S+$/i.test(text) && URL.canParse(text);
 }
+
+/** The id of an assistant's proposal is too short for `queue remove post` to take it for that of a published post. */
+export function isProposalId(text: string): boolean {
+  return /^p-[\da-f]{8}$/.test(text);
+}

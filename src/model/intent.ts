@@ -65,3 +65,6 @@ export function narrower(one: string | undefined, other: string | undefined): Ce
   const [first, second] = given as (Visibility | undefined)[];
   return first && second && isWider(first, second) ? second : first;
 }
+
+export const NOT_EDITABLE = "an encrypted message cannot be edited, since the edit would not be encrypted";
+export const WHY_ENCRYPTED = "It replies to an encrypted message; encrypt=false sends it in the clear";

@@ -71,7 +71,7 @@ export interface WindowState {
 }
 
 /** What one list still owes the user for an encrypted message of which it has had a part. */
-export type SealedDebt =
+export type MessageDebt =
   | { is: "listed" }
   /** `notification` is the one that brought the part, without its post. */
   | { is: "waiting"; notification?: Notification; isToldIncomplete?: boolean };
@@ -93,8 +93,8 @@ export interface AccountState {
   wantedThreads: string[];
   unfinishedThreads?: UnfinishedThread[];
   markers?: MarkersState;
-  /** By encrypted message, and then by timeline. */
-  sealed?: Record<string, Record<string, SealedDebt>>;
+  /** By encrypted message, and then by timeline. `sealed` is the word for "encrypted" in stored files. */
+  sealed?: Record<string, Record<string, MessageDebt>>;
   events: HookEvent[];
   lastSync?: { at: string; exitCode: number; problems: string[] };
   /** Set while a sync runs, and so left behind by one that dies. */

@@ -2,19 +2,13 @@
 //
 // `AccountSync`, below, is one account's sync, cut into steps. `run.ts` calls those steps for all the accounts, and
 // decides which of them run side by side. The steps hand the work to `send/`, which delivers the queue, to
-// `receive/`, which writes the lists when `reading.ts` says so, to `markers/`, `archive/` and `comments/`. These
+// `receive/`, which writes the lists, and to the features that the account uses (`steps.ts`). These
 // share a `Session` (`session.ts`), and record what happened in a `Report` (`report.ts`). At the end,
 // `hooks.ts` runs the user's scripts.
 
-import { PEOPLE_SETTING } from "../features/archive/people/files.ts";
-import { PeopleRefresh } from "../features/archive/people/refresh-people.ts";
-import { foreseeQueue } from "../features/blog/comments/foresee.ts";
-import { CommentsRefresh } from "../features/blog/comments/refresh.ts";
-import { tidyInbox } from "../features/encryption/sync/listing.ts";
-import { MarkerSharing } from "../features/markers/sharing.ts";
 import { EXIT } from "../model/errors.ts";
 import { isoTime } from "../model/time.ts";
-import type { Timeline, TimelineKind } from "../model/timeline.ts";
+import type { Timeline } from "../model/timeline.ts";
 import type { Claim, RightOfWay } from "../net/right-of-way.ts";
 import type { Account } from "../store/account/account.ts";
 import { Settings } from "../store/account/settings.ts";
@@ -37,6 +31,8 @@ import { fetchWantedThreads, finishThreads } from "./receive/threads.ts";
 import { Report } from "./report.ts";
 import { Sender } from "./send/sender.ts";
 import type { Session } from "./session.ts";
+import type { ReceivedFeed, SyncSteps } from "./steps.ts";
+import { stepsOf } from "./steps.ts";
 
 /** The steps of one account's sync. None of them throws: failures go into the report. */
 export class AccountSync {
@@ -45,7 +41,6 @@ export class AccountSync {
   private outbox?: Outbox;
   private session?: Session;
   private sender?: Sender;
-  private markers?: MarkerSharing;
   private feeds: Feed[] = [];
   private receiver?: Receiver;
   private isReady = false;
@@ -105,14 +100,13 @@ export class AccountSync {
       this.sender = options.send ? new Sender(session) : undefined;
       this.feeds = timelines.map((timeline) => new Feed(session, timeline));
       this.receiver = new Receiver(session, this.feeds, this.sender);
-      this.markers = new MarkerSharing(session);
+      await stepsOf(session).loadUsed();
       this.isReady = true;
     });
   }
 
   async send(claim: Claim): Promise<void> {
-    const { session } = this;
-    if (session && this.sender) await this.step(() => foreseeQueue(session));
+    if (this.sender) await this.forFeatures((steps) => steps.beforeSending?.());
     await this.step(() => this.sender?.sendAll(claim));
   }
 
@@ -136,38 +130,31 @@ export class AccountSync {
     await this.step(() => this.receiver?.lookAgain());
   }
 
-  /** Starts to read the server's markers, so that the answer comes beside those of the timelines. */
-  async askForMarkers(): Promise<void> {
+  async besideReceiving(): Promise<void> {
     await this.receiver?.turn("rest");
-    await this.step(() => this.markers?.ask());
+    await this.forFeatures((steps) => steps.besideReceiving?.());
   }
 
-  async shareMarkers(): Promise<void> {
-    const isCaughtUp = (kind: TimelineKind): boolean =>
-      this.feeds.some((feed) => feed.timeline.kind === kind && feed.isCaughtUp);
-    await this.step(() => this.markers?.share(isCaughtUp));
+  async afterReceiving(): Promise<void> {
+    await this.forFeatures((steps, feeds) => steps.afterReceiving?.(feeds));
   }
 
-  /** Fetches what matters less than the lists: threads, the archive, missing messages, comments, and last people. */
+  /** Fetches what matters less than the lists: threads, missing messages, and what the features want. */
   async fetchExtras(): Promise<void> {
     const { session } = this;
-    if (session && this.isReady && this.context.options.receive)
-      await this.step(() => this.fetchExtrasIn(session));
-  }
-
-  private async fetchExtrasIn(session: Session): Promise<void> {
+    if (!session || !this.isReady || !this.context.options.receive) return;
     await Promise.all([
       this.step(() => fetchWantedThreads(session)),
       this.step(() => finishThreads(session)),
-      ...this.feeds.map((feed) => feed.updateArchive()),
       ...this.feeds.map((feed) => feed.finishConversations()),
     ]);
-    // The parts that are missing may only be waiting in a timeline that this sync could not read.
-    if (this.feeds.some((feed) => feed.isCaughtUp)) await this.step(() => tidyInbox(session));
-    for (const feed of this.feeds) await feed.finishMessages();
-    if (!this.report.isOffline) await this.step(() => new CommentsRefresh(session).run());
-    if (session.settings.flag(PEOPLE_SETTING) && !session.options.only && !this.report.isOffline) {
-      await this.step(() => new PeopleRefresh(session, this.context.bytesLeft).run());
+    await this.forFeatures((steps, feeds) => steps.fetchExtras?.(feeds));
+  }
+
+  private async forFeatures(work: (steps: SyncSteps, feeds: ReceivedFeed[]) => unknown): Promise<void> {
+    const received = this.feeds.filter(({ isReceived }) => isReceived);
+    for (const steps of this.session ? stepsOf(this.session).all : []) {
+      await this.step(() => work(steps, received));
     }
   }
 

@@ -59,9 +59,9 @@ export async function syncAccounts(
       const received = Promise.all([
         sync.receive((timeline) => rankOf(timeline) === "mentions").finally(mentions.release),
         sync.receive((timeline) => rankOf(timeline) === "rest"),
-        sync.askForMarkers(),
+        sync.besideReceiving(),
       ]);
-      await Promise.all([received.then(() => sync.shareMarkers()), sent]);
+      await Promise.all([received.then(() => sync.afterReceiving()), sent]);
       await sync.sendPostponed();
       await sync.lookAgain();
       await sync.fetchExtras();
@@ -87,14 +87,14 @@ async function inOrderOfImportance(syncs: AccountSync[], rightOfWay: RightOfWay)
   }
   await sendWaitingReplies(syncs);
   for (const sync of syncs) {
-    await Promise.all([sync.receive(({ kind }) => kind === "notifications"), sync.askForMarkers()]);
+    await Promise.all([sync.receive(({ kind }) => kind === "notifications"), sync.besideReceiving()]);
   }
   for (const sync of syncs) {
     for (const timeline of sync.timelines.filter(({ kind }) => kind !== "notifications")) {
       await sync.receive((other) => other === timeline);
     }
   }
-  for (const sync of syncs) await sync.shareMarkers();
+  for (const sync of syncs) await sync.afterReceiving();
   for (const sync of syncs) await sync.fetchExtras();
   for (const sync of syncs) await sync.download();
 }

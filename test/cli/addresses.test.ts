@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
+import { deliver, newCorrespondent, seal, setUpKeyed, signedLetter } from "../encryption/support.ts";
 import { open } from "../library/support.ts";
 import { assistantOf } from "../mcp/support.ts";
-import { deliver, newCorrespondent, seal, setUpKeyed, signedLetter } from "../sealed/support.ts";
 import { setUpSynced } from "../support/index.ts";
 
 const FAR = { uri: "https://far.test/ap/users/7/statuses/99", url: "https://far.test/@troll/99" };

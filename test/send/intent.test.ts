@@ -1,7 +1,7 @@
 // A post's audience widens only by a line that says so.
 import fs from "node:fs";
 import { describe, expect, test } from "vitest";
-import { addFriend, setUpKeyed } from "../sealed/support.ts";
+import { addFriend, setUpKeyed } from "../encryption/support.ts";
 import { interfering, offlineUser, setUpSynced } from "../support/index.ts";
 import { addAlt, dropLine, editQueued, outline, statusOf, syncReport } from "../support/outbox.ts";
 

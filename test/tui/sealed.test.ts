@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { deliver, newCorrespondent, seal, setUpKeyed, signedLetter } from "../sealed/support.ts";
+import { deliver, newCorrespondent, seal, setUpKeyed, signedLetter } from "../encryption/support.ts";
 import { describeWith } from "../support/index.ts";
 import { openReader } from "./support.ts";
 

@@ -64,7 +64,7 @@ export function findLoginTarget(
   const account =
     named ??
     allAccounts(source).find(isSame) ??
-    new Account(path.join(source.home ?? accountsFolder(), name), source.warn);
+    new Account(path.join(source.home ?? accountsFolder(), name), source.warn, source.features);
   const settings = Settings.read(account);
   return { account, handle, isLoggedIn: hasToken(settings) && !isAwaitingCode(settings) };
 }

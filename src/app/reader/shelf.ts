@@ -1,4 +1,3 @@
-import { pendingIds, proposalsStamp } from "../../features/assistant/proposals/files.ts";
 import { listFileOf } from "../../formats/list/timeline-name.ts";
 import { comparableHandle } from "../../formats/values/address.ts";
 import { MENTIONS, type Timeline, timelineOf } from "../../model/timeline.ts";
@@ -86,9 +85,10 @@ export class Shelf {
   }
 
   private refreshProposals(): boolean {
-    const stamp = proposalsStamp(this.account);
-    if (stamp === this.proposals.stamp) return false;
-    this.proposals = { stamp, count: pendingIds(this.account).length };
+    const proposals = this.account.feature("proposals");
+    const stamp = proposals?.stamp(this.account) ?? "";
+    if (!proposals || stamp === this.proposals.stamp) return false;
+    this.proposals = { stamp, count: proposals.ids(this.account).length };
     return true;
   }
 

@@ -5,22 +5,23 @@ import {
   chooseAccounts,
   chooseAccountsToSync,
 } from "../../app/accounts.ts";
+import { FEATURES } from "../../features/index.ts";
 import type { Call } from "./command.ts";
-import { printError } from "./print.ts";
+import { warn } from "./print.ts";
 
-export const WARNING_ON_STDERR: AccountSource = { warn: (message) => printError(`msync: ${message}`) };
+export const OWN_ACCOUNTS: AccountSource = { warn, features: FEATURES };
 
 /** The account for a command that works on one. */
 export function accountOf(call: Call): Account {
-  return chooseAccount(call.account, WARNING_ON_STDERR);
+  return chooseAccount(call.account, OWN_ACCOUNTS);
 }
 
 /** The accounts for a command that works on all unless `-a` names one. */
 export function accountsOf(call: Call): Account[] {
-  return chooseAccounts(call.account, WARNING_ON_STDERR);
+  return chooseAccounts(call.account, OWN_ACCOUNTS);
 }
 
 /** The same, without the folders that are only archives. */
 export function accountsToSync(call: Call): Account[] {
-  return chooseAccountsToSync(call.account, WARNING_ON_STDERR);
+  return chooseAccountsToSync(call.account, OWN_ACCOUNTS);
 }

@@ -48,3 +48,7 @@ export function printStack(error: unknown): void {
     printError(cause.stack ?? cause.message);
   }
 }
+
+export function warn(message: string): void {
+  printError(`msync: ${message}`);
+}

@@ -6,7 +6,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { escapeFileName } from "../../formats/account/file-name.ts";
-import { listFileOf } from "../../formats/list/timeline-name.ts";
+import { listFileOf, parseTimelineName } from "../../formats/list/timeline-name.ts";
 import { identityOf } from "../../model/ids.ts";
 import type { Status } from "../../model/status.ts";
 import type { Timeline } from "../../model/timeline.ts";
@@ -157,4 +157,9 @@ export class Archive {
     refuseNewerFormat(file, record?.format_version, FORMAT_VERSION);
     return typeof record?.id === "string" && record.status ? record : undefined;
   }
+}
+
+export function savedOwnPost(account: Account, post: Pick<Status, "id" | "createdAt">): unknown {
+  const archive = new Archive(account, parseTimelineName("posts"));
+  return archive.read(archive.fileFor(post as Status))?.status;
 }

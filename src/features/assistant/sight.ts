@@ -7,7 +7,6 @@
 import { type ListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { EVERYONE, mayBeShown } from "../../model/audience.ts";
 import type { Account } from "../../store/account/account.ts";
-import { SeenParts } from "../encryption/seen-parts.ts";
 import { tornEntries } from "./torn-entries.ts";
 
 /** What the user has allowed the assistant. */
@@ -30,7 +29,7 @@ export function reachOf({ fields }: ListEntry): Reach {
 
 /** Make one for each request, since a sync may bring new encrypted messages. */
 export class Sight {
-  private seen?: SeenParts;
+  private isEncryptedPost?: (reference: string) => boolean;
   private isTorn?: (entry: ListEntry) => boolean;
 
   constructor(readonly grant: Grant) {}
@@ -52,7 +51,9 @@ export class Sight {
 
   /** Whether the post with this id or URL has carried a part of an encrypted message. */
   isEncrypted(reference: string | undefined): boolean {
-    this.seen ??= new SeenParts(this.grant.account);
-    return reference !== undefined && this.seen.find(reference) !== undefined;
+    const { account } = this.grant;
+    this.isEncryptedPost ??= account.feature("encryption")?.recogniser(account);
+    // Without the feature nothing can be told, and so everything counts as encrypted.
+    return reference !== undefined && (this.isEncryptedPost?.(reference) ?? true);
   }
 }

@@ -1,11 +1,11 @@
-// Tells `store/blog` what becomes of the posts that announce a blog's entries.
+// Learns from the outbox what becomes of the posts that announce entries.
 
 import { hashOf } from "../../formats/account/file-name.ts";
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import { attemptOf, type Delivery } from "../../model/delivery.ts";
+import type { StageChange } from "../../model/feature.ts";
 import type { Account } from "../../store/account/account.ts";
 import { readQueuedPost } from "../../store/outbox/post-files.ts";
-import type { Move } from "../../store/outbox/transitions.ts";
 import { announcementKeyIn, hasAnnounced, type OutcomeLine, recordOutcomes } from "./outcomes.ts";
 
 /** Only a new post has a label. Either name will do, since the user may change the other. */
@@ -13,14 +13,17 @@ export function announcementKeyOf({ label, file }: Delivery): string | undefined
   return label === undefined ? undefined : (announcementKeyIn(label) ?? announcementKeyIn(file));
 }
 
-export function recordAnnouncementMoves(account: Account, moves: Move[]): void {
+export function recordAnnouncementMoves(account: Account, moves: StageChange[]): void {
   recordOutcomes(
     account,
     moves.flatMap((move) => outcomeOf(account, move) ?? []),
   );
 }
 
-function outcomeOf(account: Account, { delivery, by, stage, mayBeOut }: Move): OutcomeLine | undefined {
+function outcomeOf(
+  account: Account,
+  { delivery, by, stage, mayBeOut }: StageChange,
+): OutcomeLine | undefined {
   const { file, line } = delivery;
   if (file === undefined) return undefined;
   const hashOfText = (): string | undefined => {

@@ -48,11 +48,6 @@ export function recordOutcomes(account: Account, lines: OutcomeLine[]): void {
   account.locked(() => appendJsonLines(account.path(FILE), records, { durable: true }));
 }
 
-/** Records that a post is gone from the server, in case it is an announcement. */
-export function recordDeletedPost(account: Account, target: string): void {
-  if (hasAnnounced(account)) recordOutcomes(account, [{ is: "deleted", target }]);
-}
-
 /** By the announcement's key. */
 export function readOutcomes(account: Account): Map<string, Outcome> {
   const file = account.path(FILE);

@@ -1,5 +1,6 @@
 // `encrypted.jsonl` has a line for each post that has carried a part of a message, sent or received. It shows a
 // replay for what it is, and tells offline that a reply has to be encrypted. It holds no text.
+import fs from "node:fs";
 import { identityOf } from "../../model/ids.ts";
 import { DAY, isOlderThan, isoTime } from "../../model/time.ts";
 import type { Account } from "../../store/account/account.ts";
@@ -35,6 +36,10 @@ export class SeenParts {
     const lines = readVersionedLines<SeenPart>(account.path(FILE), FORMAT_VERSION);
     this.parts = lines.filter(({ id, urls }) => typeof id === "string" && Array.isArray(urls));
     this.references = new References(account);
+  }
+
+  static existFor(account: Account): boolean {
+    return fs.existsSync(account.path(FILE));
   }
 
   /** The part that a status id or a post's URL stands for. */

@@ -34,7 +34,7 @@ export class MarkerSharing {
 
   constructor(private readonly session: Session) {
     const { settings, options } = session;
-    const synced = settings.flag("sync_markers") ? timelinesToSync(settings, options.only) : [];
+    const synced = timelinesToSync(settings, options.only);
     this.lists = MARKED_TIMELINES.filter((name) => synced.some(({ kind }) => kind === name)).map(
       (name) => new MarkedList(session, name),
     );

@@ -1,8 +1,7 @@
 // Who a post goes to, in the words that the user is shown on queueing it.
 
-import { recipientsOf } from "../../features/encryption/format/checks.ts";
 import type { Draft } from "../../model/post.ts";
-import { mentionsIn } from "../values/address.ts";
+import { mentionsIn, recipientsOf } from "../values/address.ts";
 
 /** `usual` is the account's default visibility, as last seen. */
 export function audienceText(draft: Draft, usual: string | undefined): string {

@@ -1,10 +1,6 @@
-// `formats/sealed` is the format of encrypted direct messages, which docs/encryption.md describes. From the inside:
-//
-// - `letter` is the signed plain text, and `cipher` encrypts it with age. `keys` spells the keys for both.
-// - This file cuts the result into "carriers": ordinary direct posts with a marker and a piece of base64.
-// - `checks` says which drafts can be sent that way, and `verdict` what an entry says of a received message.
+// A carrier is an ordinary direct post with a marker and a part of an encrypted message. The core recognises one
+// by itself, so that it never answers or edits one in the clear, and loads `features/encryption` only when needed.
 
-import type { Limits } from "../../model/server.ts";
 import type { Status } from "../../model/status.ts";
 import { hashOf } from "../account/file-name.ts";
 import { readableText } from "../list/render.ts";
@@ -12,7 +8,7 @@ import { readableText } from "../list/render.ts";
 export const MARKER = "msync-encrypted";
 export const MAX_PARTS = 10;
 /** However much a server takes in a post, a receiver has to keep the parts that wait for each other. */
-const MAX_PART_LENGTH = 20_000;
+export const MAX_PART_LENGTH = 20_000;
 export const MESSAGE_ID_LENGTH = 24;
 
 const BEFORE_MARKER = /^(@\S+|\(https?:\/\/\S+\))?$/;
@@ -56,46 +52,4 @@ export function mayCarry(visibility: unknown): boolean {
 export function carrierOf(status: Status): Carrier | undefined {
   const mayBeOne = mayCarry(status.visibility) && !status.boosted && status.html.includes(MARKER);
   return mayBeOne ? carrierIn(readableText(status)) : undefined;
-}
-
-function headOf(mentions: string[], messageId: string, number: number, count: number): string {
-  return `${mentions.map((acct) => `@${acct}`).join(" ")}\n\n${MARKER} v1 ${messageId} ${number}/${count}\n`;
-}
-
-/** How many characters of base64 fit into a part. Hosts are counted in full, though Mastodon does not count them. */
-function roomIn(mentions: string[], limits: Limits): number {
-  const head = headOf(mentions, "0".repeat(MESSAGE_ID_LENGTH), MAX_PARTS, MAX_PARTS);
-  const room = Math.min(limits.characters - head.length, MAX_PART_LENGTH);
-  return Math.max(0, room - (room % 4));
-}
-
-/** The most bytes that the parts of one message can carry. */
-export function capacityOf(mentions: string[], limits: Limits): number {
-  return ((roomIn(mentions, limits) * MAX_PARTS) / 4) * 3;
-}
-
-/** The texts of the posts. `ciphertext` has to fit `capacityOf`. */
-export function carrierTexts(
-  ciphertext: Uint8Array,
-  messageId: string,
-  mentions: string[],
-  limits: Limits,
-): string[] {
-  const base64 = Buffer.from(ciphertext).toString("base64");
-  const count = Math.ceil(base64.length / roomIn(mentions, limits));
-  // Whole groups of four are shared out evenly, so that no part is nothing but padding.
-  const startOf = (index: number): number => 4 * Math.floor((index * base64.length) / 4 / count);
-  return Array.from(
-    { length: count },
-    (_, index) =>
-      headOf(mentions, messageId, index + 1, count) + base64.slice(startOf(index), startOf(index + 1)),
-  );
-}
-
-/** The bytes of all the parts, given in order. Undefined if they are not standard base64. */
-export function joinParts(pieces: string[]): Buffer | undefined {
-  const base64 = pieces.join("");
-  const bytes = Buffer.from(base64, "base64");
-  // Node skips what it does not understand, so only the way back shows that nothing was wrong.
-  return bytes.length > 0 && bytes.toString("base64") === base64 ? bytes : undefined;
 }

@@ -119,3 +119,14 @@ export function parseAccountReference(text: string, allowTag: boolean): string {
   if (handle) return `${handle.user}@${isTypedInUnicode ? unicodeHost(handle.host) : handle.host}`;
   throw new UsageError(`"${text}" is not an account; write user@host${allowTag ? ", or '#tag'" : ""}.`);
 }
+
+/**
+ * The accounts that an encrypted text goes to: the mentions that its first line begins with. They are looked up on
+ * the server, so whatever else looks like a mention, such as a part of a password, must not count.
+ */
+export function recipientsOf(body: string): string[] {
+  const [firstLine = ""] = body.trimStart().split("\n", 1);
+  const words = firstLine.split(/[\s,]+/).map((word) => word.replace(/(?<=@.+@.+)[.!?]+$|[:;]$/, ""));
+  const firstOther = words.findIndex((word) => word !== `@${mentionsIn(word)[0]}`);
+  return (firstOther < 0 ? words : words.slice(0, firstOther)).map((word) => word.slice(1));
+}

@@ -3,6 +3,7 @@
 
 import path from "node:path";
 import { TryLaterError } from "../../model/errors.ts";
+import type { Feature } from "../../model/feature.ts";
 import { holdsLock, type Release, seemsLocked, tryLock, waitForLock } from "../disk/lock.ts";
 
 export class SyncRunningError extends TryLaterError {}
@@ -22,6 +23,7 @@ export class Account {
   constructor(
     readonly folder: string,
     readonly warn: Warn = () => {},
+    readonly features: readonly Feature<Account>[] = [],
   ) {
     this.name = path.basename(folder);
   }
@@ -33,6 +35,11 @@ export class Account {
 
   get host(): string {
     return this.name.replace(/.*@/, "").toLowerCase();
+  }
+
+  /** What the one feature that has this member offers, if the table has such a feature. */
+  feature<Member extends keyof Feature<Account>>(member: Member): Feature<Account>[Member] {
+    return this.features.find((feature) => feature[member])?.[member];
   }
 
   path(...parts: string[]): string {

@@ -15,6 +15,8 @@ export interface AccountSource {
   /** The `msync_accounts` folder, if not the usual one. */
   home?: string;
   warn?: Warn;
+  /** Without them, an account is good only for its settings and for queueing a fav or the like. */
+  features?: Account["features"];
 }
 
 /** `MSYNC_HOME`, else the folder that the original C++ msync has left, else the platform's place for settings. */
@@ -29,12 +31,12 @@ export function accountsFolder(): string {
     : path.join(envPaths("msync", { suffix: "" }).config, FOLDER_NAME);
 }
 
-export function allAccounts({ home, warn }: AccountSource = {}): Account[] {
+export function allAccounts({ home, warn, features }: AccountSource = {}): Account[] {
   const root = home === undefined ? accountsFolder() : path.resolve(home);
   const names = namesIn(root).filter((name) => name.includes("@") && !name.startsWith("."));
   return names
     .filter((name) => !names.some((other) => isCopyOfAccount(name, other)))
-    .map((name) => new Account(path.join(root, name), warn))
+    .map((name) => new Account(path.join(root, name), warn, features))
     .filter(({ folder }) => ifPresent(() => fs.statSync(folder))?.isDirectory());
 }
 
@@ -145,7 +147,7 @@ export function neighboursOf(account: Account): Account[] {
     }
   };
   const server = serverOf(account);
-  return allAccounts({ home: path.dirname(account.folder) }).filter(
+  return allAccounts({ home: path.dirname(account.folder), features: account.features }).filter(
     (other) => other.name !== account.name && server !== undefined && serverOf(other) === server,
   );
 }

@@ -132,3 +132,5 @@ export class Settings {
     }
   }
 }
+
+export const PEOPLE_SETTING = "archive_people";

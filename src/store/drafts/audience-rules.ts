@@ -1,31 +1,26 @@
 // Settles, when a post is queued, who it is for, as far as that can be known offline. Sync can only narrow it.
 
-import {
-  encryptionFault,
-  NOT_EDITABLE,
-  recipientsOf,
-  sizeFault,
-  WHY_ENCRYPTED,
-} from "../../features/encryption/format/checks.ts";
-import { noKeyYet, ownPublicKeys } from "../../features/encryption/keys/own-keys.ts";
-import { SeenParts } from "../../features/encryption/seen-parts.ts";
-import { MESSAGE_ID_LENGTH } from "../../formats/post/carrier.ts";
 import { limitByQuote } from "../../model/audience.ts";
 import { MsyncError } from "../../model/errors.ts";
-import { AUDIENCE_LOST, type Intent, intentOf, narrower, withIntent } from "../../model/intent.ts";
+import {
+  AUDIENCE_LOST,
+  type Intent,
+  intentOf,
+  NOT_EDITABLE,
+  narrower,
+  WHY_ENCRYPTED,
+  withIntent,
+} from "../../model/intent.ts";
 import { type Draft, isVisibility } from "../../model/post.ts";
-import { DEFAULT_LIMITS } from "../../model/server.ts";
-import { isoTime } from "../../model/time.ts";
 import { findRecentPosts } from "../lists/recent.ts";
 import { latestFirst } from "../outbox/history.ts";
 import { recordedIntent } from "../outbox/intents.ts";
 import type { Outbox } from "../outbox/outbox.ts";
-import { Addressing } from "./addressing.ts";
 
 export class AudienceRules {
   /** By label, the intents of the user's own posts, with those that are being queued together. */
   private readonly labels: Map<string | undefined, Intent>;
-  private seen?: SeenParts;
+  private isEncryptedPost?: (reference: string) => boolean;
 
   constructor(private readonly outbox: Outbox) {
     const oldestFirst = latestFirst(outbox.deliveries).toReversed();
@@ -36,7 +31,8 @@ export class AudienceRules {
   forPost(written: Draft, intent: Intent, label: string): Draft {
     const meant = withIntent(written, intent);
     const encrypt = meant.encrypt ?? (meant.replyTo !== undefined && this.isEncrypted(meant.replyTo));
-    const fault = encrypt && (encryptionFault(meant) ?? this.accountFault(meant));
+    const { account } = this.outbox;
+    const fault = encrypt && account.feature("encryption")?.faultOf(account, meant);
     if (fault) throw new MsyncError(meant.encrypt ? fault : `${fault}. ${WHY_ENCRYPTED}`);
     const draft: Draft = encrypt ? { ...meant, encrypt, visibility: "direct" } : this.withLimit(meant);
     if (!draft.visibility && draft.widest === "unknown") throw new MsyncError(AUDIENCE_LOST);
@@ -74,18 +70,10 @@ export class AudienceRules {
 
   /** Sync looks at the post itself. */
   private isEncrypted(reference: string): boolean {
-    this.seen ??= new SeenParts(this.outbox.account);
+    const { account } = this.outbox;
     const own = this.labels.get(reference);
-    return own ? own.encrypt === true : this.seen.find(reference) !== undefined;
-  }
-
-  private accountFault({ body, warning = "" }: Draft): string | undefined {
-    const { account, store } = this.outbox;
-    if (ownPublicKeys(account).length === 0) return noKeyYet(account);
-    const addressing = new Addressing(store);
-    const to = [...new Set(recipientsOf(body).map((acct) => addressing.handleOf(acct)))];
-    const [id, from] = ["0".repeat(MESSAGE_ID_LENGTH), addressing.handleOf(account.user)];
-    const letter = { id, from, to, time: isoTime(0), cw: warning, body };
-    return sizeFault(letter, to, store.current.server?.limits ?? DEFAULT_LIMITS);
+    if (own) return own.encrypt === true;
+    this.isEncryptedPost ??= account.feature("encryption")?.recogniser(account);
+    return this.isEncryptedPost?.(reference) ?? false;
   }
 }

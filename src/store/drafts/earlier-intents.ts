@@ -18,7 +18,8 @@ export class EarlierIntents {
   private records?: { byPath: Map<string, Delivery>; byFingerprint: Map<string | undefined, Delivery> };
 
   constructor(private readonly outbox: Outbox) {
-    const accounts = allAccounts({ home: path.dirname(outbox.account.folder), warn: outbox.notify });
+    const { folder, features } = outbox.account;
+    const accounts = allAccounts({ home: path.dirname(folder), warn: outbox.notify, features });
     this.accounts = new Map(accounts.map((account) => [realPath(account.folder), account]));
   }
 

@@ -6,12 +6,11 @@
 
 import fs from "node:fs";
 import path from "node:path";
-import { recipientsOf } from "../../features/encryption/format/checks.ts";
 import { hashOf } from "../../formats/account/file-name.ts";
 import { type AttachmentFacts, draftFaults, limitBreaches } from "../../formats/post/checks.ts";
 import { type ParsedPost, parsePostFile } from "../../formats/post/post-file.ts";
 import { splitText } from "../../formats/post/split.ts";
-import { mentionsIn } from "../../formats/values/address.ts";
+import { mentionsIn, recipientsOf } from "../../formats/values/address.ts";
 import { formatMoment, parseFutureMoment } from "../../formats/values/when.ts";
 import { MsyncError, messageOf } from "../../model/errors.ts";
 import { type Intent, narrowerIntent } from "../../model/intent.ts";

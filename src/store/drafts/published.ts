@@ -1,13 +1,10 @@
-import { Archive } from "../../features/archive/archive.ts";
-import { NOT_EDITABLE } from "../../features/encryption/format/checks.ts";
 import { accountInLabel, type ListEntry, postIdOf } from "../../formats/list/parse.ts";
-import { parseTimelineName } from "../../formats/list/timeline-name.ts";
 import { escapeRegExp } from "../../formats/text/text.ts";
 import { mentionsIn } from "../../formats/values/address.ts";
 import { MsyncError } from "../../model/errors.ts";
 import { identityOf } from "../../model/ids.ts";
+import { NOT_EDITABLE } from "../../model/intent.ts";
 import type { Draft } from "../../model/post.ts";
-import type { Status } from "../../model/status.ts";
 import type { Account } from "../account/account.ts";
 import { readLog } from "../account/log.ts";
 import type { StateFile } from "../account/state-file.ts";
@@ -62,9 +59,8 @@ function typedText(
   id: string,
   { fields }: ListEntry,
 ): { text: string; editedAt?: string } | undefined {
-  const archive = new Archive(account, parseTimelineName("posts"));
-  const file = archive.fileFor({ id, createdAt: fields["posted on"] ?? "" } as Status);
-  const status = archive.read(file)?.status as ArchivedStatus | undefined;
+  const post = { id, createdAt: fields["posted on"] ?? "" };
+  const status = account.feature("savedPost")?.(account, post) as ArchivedStatus | undefined;
   const text = status?.akkoma?.source?.content ?? status?.text;
   const editedAt = status?.edited_at ?? undefined;
   const isOutdated = (Date.parse(editedAt ?? "") || 0) < Date.parse(fields["edited on"] ?? "");

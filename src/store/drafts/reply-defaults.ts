@@ -1,6 +1,5 @@
-import { recipientsOf } from "../../features/encryption/format/checks.ts";
 import { accountInLabel, type ListEntry, postIdOf } from "../../formats/list/parse.ts";
-import { mentionsIn } from "../../formats/values/address.ts";
+import { mentionsIn, recipientsOf } from "../../formats/values/address.ts";
 import type { Draft, Visibility } from "../../model/post.ts";
 import type { StateFile } from "../account/state-file.ts";
 import { findPost } from "../lists/list-files.ts";

@@ -1,7 +1,6 @@
 // What a sync records once it knows what the server did with a post. Unlike most steps in `progress.ts`,
 // these also apply to a post that the user has removed from the queue in the meantime.
 
-import { isProposalId } from "../../features/assistant/proposals/proposal.ts";
 import { mentionsIn } from "../../formats/values/address.ts";
 import {
   type Attempt,
@@ -12,6 +11,7 @@ import {
   type Published,
 } from "../../model/delivery.ts";
 import { TryLaterError } from "../../model/errors.ts";
+import { isProposalId } from "../../model/ids.ts";
 import { narrowerIntent } from "../../model/intent.ts";
 import { recordedIntent } from "./intents.ts";
 import type { FileTicket, Outbox, Ticket } from "./outbox.ts";

@@ -10,9 +10,8 @@
 // - `progress` and `arrivals` are what a sync records. `transitions` lists the allowed changes of stage.
 // - `refresh` takes in changes made from outside. `parents` and `threads` tie each reply to its parent, and
 //   `intents` keeps each post's audience, whatever lines its file loses.
-// - `queue-file` and `post-files` read and write the files. `announced` keeps track of a blog's posts.
+// - `queue-file` and `post-files` read and write the files.
 import fs from "node:fs";
-import { recordAnnouncementMoves } from "../../features/blog/moves.ts";
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import { type Delivery, hasEnded, hasLine, type OutboxState, ownsName } from "../../model/delivery.ts";
 import { isOpen } from "../../model/intent.ts";
@@ -125,7 +124,7 @@ export class Outbox {
         this.account,
         moves.flatMap((move) => this.logLineOf(move)),
       );
-      recordAnnouncementMoves(this.account, moves);
+      for (const feature of this.account.features) feature.noteMoves?.(this.account, moves);
       const keptName = this.keptNameGiver();
       this.store.update((state) => {
         for (const { delivery, stage, changes } of moves) {

@@ -5,6 +5,7 @@ import {
   type Stage,
   type StageName,
 } from "../../model/delivery.ts";
+import type { StageChange } from "../../model/feature.ts";
 import type { LogRecord } from "../account/log.ts";
 
 export interface Transition {
@@ -113,15 +114,11 @@ type Details<Name extends TransitionName> = Omit<
 >;
 
 /** A planned change of stage, which `Outbox.move` carries out. */
-export interface Move {
-  delivery: Delivery;
+export interface Move extends StageChange {
   by: TransitionName;
-  stage: Stage;
   /** The reason to log. By default it is the new stage's own `reason`. */
   reason?: string;
   changes?: Partial<Delivery>;
-  /** It ends as unsent, although the server may have it. */
-  mayBeOut?: boolean;
 }
 
 export function moveOf<Name extends TransitionName>(

@@ -1,19 +1,22 @@
 // What new entries bring with them besides their text: mentions, downloads, hooks and threads.
 
-import { ReplyStore } from "../../features/blog/comments/replies.ts";
 import type { AccountState } from "../../model/state.ts";
 import type { Account } from "../../store/account/account.ts";
 import { recordMentions } from "../../store/lists/mention-records.ts";
 import { wantDownloads } from "../../store/media/media-files.ts";
 import { addEvent } from "../hooks.ts";
-import type { Part } from "./entries.ts";
+import type { Session } from "../session.ts";
+import { stepsOf } from "../steps.ts";
+import type { Part } from "./parts.ts";
 
 const MAX_WANTED_THREADS = 50;
 
 /** What has to be on disk before the entries are. It does no harm if a crash makes it happen twice. */
-export function prepareFor(account: Account, parts: Part[]): void {
+export function prepareFor(session: Session, parts: Part[]): void {
+  const { account } = session;
   recordMentions(account, parts);
-  new ReplyStore(account).markStale(parts.flatMap(({ touches }) => touches ?? []));
+  for (const steps of stepsOf(session).all)
+    steps.noteTouched?.(parts.flatMap(({ touches }) => touches ?? []));
   wantDownloads(
     account,
     parts.flatMap(({ downloads = [] }) => downloads),

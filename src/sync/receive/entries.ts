@@ -1,4 +1,3 @@
-import { inboxOf } from "../../features/encryption/sync/inbox.ts";
 import { hashOf } from "../../formats/account/file-name.ts";
 import { listEntryJson, parseListEntry } from "../../formats/list/parse.ts";
 import {
@@ -17,42 +16,16 @@ import { notificationSchema } from "../../mastodon/notifications.ts";
 import { idOfJson } from "../../mastodon/paging.ts";
 import { getThread } from "../../mastodon/thread.ts";
 import { identityOf } from "../../model/ids.ts";
-import type { SealedDebt } from "../../model/state.ts";
 import { type Notification, originalOf, type Status } from "../../model/status.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { Addressing } from "../../store/drafts/addressing.ts";
-import { type MentionRecord, mentionRecordFor } from "../../store/lists/mention-records.ts";
-import type { Download } from "../../store/media/media-files.ts";
+import { mentionRecordFor } from "../../store/lists/mention-records.ts";
 import { hasHook } from "../hooks.ts";
 import type { Session } from "../session.ts";
+import { stepsOf } from "../steps.ts";
 import { planMedia } from "./media-plan.ts";
 import { excludedTypes, Noise } from "./noise.ts";
-
-/** Text for the list, and what is to happen once it is written. Plain data, so that it can wait on disk. */
-export interface Part {
-  /** What the state remembers it by, so that it is not written twice. */
-  key: string;
-  /** Empty for a hidden post. */
-  text: string;
-  downloads?: Download[];
-  mentions?: MentionRecord;
-  /** What the `on-notification` hook is to be told. */
-  event?: Record<string, unknown>;
-  /** The id of a post whose thread is to be fetched, for `auto_context`. */
-  wantsThread?: string;
-  /** The id of the post that a notification shows to have a new reply, fav or the like. */
-  touches?: string;
-  /** For a part of an encrypted message: that message, and what the list owes for it once this is written. */
-  sealed?: { key: string; debt: SealedDebt; isLast?: boolean };
-}
-
-/** One item of a feed. It has one part, except that a conversation has a part for each of its messages. */
-export interface Entry {
-  /** Missing if not even the id of the item can be read. The cursor never rests on such an entry. */
-  id?: string;
-  time?: number;
-  parts: Part[];
-}
+import type { Entry, Part } from "./parts.ts";
 
 const UNREADABLE = "the server sent this item in a form that msync cannot read";
 
@@ -96,24 +69,11 @@ export class EntryMaker {
   }
 
   private async collectParts(posts: Status[]): Promise<void> {
-    if (posts.some(carrierOf)) await inboxOf(this.session).takeIn(posts);
+    if (posts.some(carrierOf)) await (await stepsOf(this.session).loadEncryption())?.takeIn(posts);
   }
 
-  /** Undefined for an ordinary post. A part of an encrypted message has no text; `sealed/listing.ts` gives it one. */
-  private sealedPart(id: string, post: Status, notification?: Notification): Part | undefined {
-    const carrier = carrierOf(post);
-    const message = carrier && inboxOf(this.session).messageOf(post);
-    if (!message) return undefined;
-    const inbox = inboxOf(this.session);
-    // Somebody's fav, say, is news of its own, and does not bring the message.
-    if (notification && notification.type !== "mention")
-      return this.partFor(inbox.viewOf(message), notification);
-    const debt = {
-      is: "waiting",
-      notification: notification && { ...notification, status: undefined },
-    } as const;
-    const sealed = { key: message.key, debt, isLast: carrier.number === carrier.count };
-    return { key: identityOf(id), text: "", sealed };
+  private encryptedPart(post: Status, notification?: Notification): Part | undefined {
+    return stepsOf(this.session).encryption?.placeFor(this.timeline, post, notification);
   }
 
   private statusEntry(json: unknown): Entry {
@@ -125,7 +85,7 @@ export class EntryMaker {
   }
 
   private statusPart(status: Status): Part {
-    return this.sealedPart(status.id, status) ?? this.partFor(status);
+    return this.encryptedPart(status) ?? this.partFor(status);
   }
 
   private part(
@@ -153,7 +113,7 @@ export class EntryMaker {
       this.excluded.includes(type) || (isHeldBack && this.session.settings.flag("exclude_held_back"));
     const part: Part = isExcluded
       ? { key: identityOf(id), text: "" }
-      : ((status && this.sealedPart(id, status, notification)) ?? this.notificationPart(notification));
+      : ((status && this.encryptedPart(status, notification)) ?? this.notificationPart(notification));
     part.touches = type === "mention" ? status?.replyToId : status?.id;
     return { id, time: Date.parse(createdAt), parts: [part] };
   }

@@ -13,15 +13,14 @@
 // - The segment holds entries that were read from the top down. A list is in order of time, so they have to
 //   wait until everything between them and the floor has been written.
 
-import { Archiver } from "../../features/archive/sync/archiver.ts";
-import { updateArchive } from "../../features/archive/sync/update.ts";
-import { partsDue } from "../../features/encryption/sync/listing.ts";
 import { isApiRefusal } from "../../mastodon/api.ts";
 import { type Endpoint, FeedRebuildingError } from "../../mastodon/paging.ts";
 import { getOriginal } from "../../mastodon/statuses.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { BudgetSpentError } from "../../net/errors.ts";
 import type { Session } from "../session.ts";
+import type { ReceivedFeed } from "../steps.ts";
+import { stepsOf } from "../steps.ts";
 import { walkBounded } from "./bounded/driver.ts";
 import { checkGuessedCursor, walkCollection, walkDown, walkFirstRun, walkRanking } from "./down/driver.ts";
 import { endpointOf, resolveSubject } from "./endpoints.ts";
@@ -32,6 +31,7 @@ import { Ledger } from "./ledger.ts";
 import { isMissingFeed } from "./missing-feed.ts";
 import { PageSource } from "./page-source.ts";
 import { listPartialFeed } from "./partial-feed.ts";
+import type { Part } from "./parts.ts";
 import { Segment } from "./segment.ts";
 import type { Walk } from "./walk.ts";
 import { isLinkLost, windowOf } from "./window.ts";
@@ -40,15 +40,14 @@ const STILL_REBUILDING =
   "the server is rebuilding the feed, or your first follow waits for approval. What it has is listed, and a later sync adds any posts that it lacks.";
 
 /** One timeline during one sync. */
-export class Feed {
+export class Feed implements ReceivedFeed {
   /** The server has answered that it is still building this feed. */
   isRebuilding = false;
   /** False while a pass is under way, and for the rest of the sync once one has failed. */
   private isUsable = true;
   private hasShownItems = false;
   private ledger?: Ledger;
-  private endpoint?: Endpoint;
-  private archiver?: Archiver;
+  endpoint?: Endpoint;
   private readonly allowance: { pages: number };
 
   constructor(
@@ -89,13 +88,8 @@ export class Feed {
     return this.isUsable && this.ledger?.isWritten(id) === false;
   }
 
-  async updateArchive(): Promise<void> {
-    const { archiver, endpoint } = this;
-    if (archiver && endpoint && this.isUsable) {
-      await this.session.part(`the archive of ${this.timeline.name}`, () =>
-        updateArchive(archiver, endpoint),
-      );
-    }
+  get isReceived(): boolean {
+    return this.isUsable && this.ledger !== undefined;
   }
 
   /** Adds the messages that the server was still fetching from other servers when an earlier sync asked. */
@@ -113,12 +107,11 @@ export class Feed {
     });
   }
 
-  /** Writes the entries of encrypted messages that were not whole when this list had their parts. */
-  async finishMessages(): Promise<void> {
+  async append(find: (isListed: (id: string) => boolean) => Promise<Part[]>): Promise<void> {
     const { session, timeline, ledger } = this;
     if (!ledger || !this.isUsable) return;
     await session.part(timeline.name, async () => {
-      const parts = await partsDue(session, timeline, (id) => ledger.isListed(id));
+      const parts = await find((id) => ledger.isListed(id));
       if (parts.length > 0) ledger.write([{ parts }]);
     });
   }
@@ -133,11 +126,6 @@ export class Feed {
     const subjectId = remembered ?? (await resolveSubject(session, timeline));
     if (!remembered && (timeline.kind === "list" || timeline.kind === "user")) ledger.note({ subjectId });
     this.endpoint ??= endpointOf(session, timeline, subjectId);
-    if (session.settings.isArchived(timeline)) {
-      this.archiver ??= new Archiver(session, timeline);
-    } else {
-      Archiver.forget(session, timeline);
-    }
     try {
       await this.readEvenIfPartial(ledger, this.endpoint);
     } catch (error) {
@@ -184,7 +172,7 @@ export class Feed {
         const page = await source.fetch(cursor, limit, onLinks);
         this.hasShownItems ||= page.items.length > 0;
         segment.readAt = ledger.noteAnswer();
-        this.archiver?.keep(page.items);
+        for (const steps of stepsOf(session).all) steps.notePage?.(timeline, page.items);
         return { ...page, items: await maker.make(page.items, (id) => ledger.isWritten(id)) };
       },
       pacing: () => source.pacing(),
@@ -226,7 +214,9 @@ export class Feed {
       if (endsWindow(error)) this.tellOfWaiting(ledger, segment);
       throw error;
     }
-    if (isFirstRun && !segment.isResumed) this.archiver?.continueFrom(segment.next);
+    if (isFirstRun && !segment.isResumed) {
+      for (const steps of stepsOf(session).all) steps.noteFirstRun?.(timeline, segment.next);
+    }
     const hasLatePost = await latePost;
     if (segment.entries.length > 0 || allowance.pages <= 0) return;
     const needsFullPass = hasLatePost || ((ledger.isGlance || segment.isResumed) && ledger.isOverlapStale);

@@ -1,10 +1,12 @@
 import { renderStatus } from "../../formats/list/render.ts";
+import { carrierOf } from "../../formats/post/carrier.ts";
 import type { Status } from "../../model/status.ts";
 import { replaceFile } from "../../store/disk/files.ts";
 import { Addressing } from "../../store/drafts/addressing.ts";
 import { mentionRecordFor, recordMentions } from "../../store/lists/mention-records.ts";
 import { wantDownloads } from "../../store/media/media-files.ts";
 import type { Session } from "../session.ts";
+import { stepsOf } from "../steps.ts";
 import { planMedia } from "./media-plan.ts";
 import { Noise } from "./noise.ts";
 
@@ -45,4 +47,10 @@ export function writeFetched(
   replaceFile(session.account.path(file), heading + shown.map(({ text }) => text).join(""));
   session.noteWritten(file);
   return shown.length;
+}
+
+/** With one post for each encrypted message among them, in place of its parts. */
+export async function decrypted(session: Session, posts: Status[]): Promise<Status[]> {
+  const encryption = posts.some(carrierOf) ? await stepsOf(session).loadEncryption() : undefined;
+  return encryption?.decrypted(posts) ?? posts;
 }

@@ -1,4 +1,3 @@
-import { debtsAfter, withMessagesInPlace } from "../../features/encryption/sync/listing.ts";
 import { renderGap } from "../../formats/list/render.ts";
 import { listFileOf } from "../../formats/list/timeline-name.ts";
 import { identityOf } from "../../model/ids.ts";
@@ -15,10 +14,11 @@ import { Settings } from "../../store/account/settings.ts";
 import { appendWithJournal } from "../../store/lists/stale-saves.ts";
 import { configuredCursor, startingPosition } from "../../store/lists/timeline-position.ts";
 import type { Session } from "../session.ts";
+import { stepsOf } from "../steps.ts";
 import { noteLaterWork, prepareFor } from "./consequences.ts";
-import type { Entry, Part } from "./entries.ts";
 import { ListCheck } from "./list-check.ts";
 import { entriesAfterLulls, glanceFrom, isFullPassDue, type Occasion, overlapAt } from "./overlap.ts";
+import type { Entry, Part } from "./parts.ts";
 import { afterWriting, belowFloorOf, floorOf, type Position, unconfirmedOf } from "./position.ts";
 
 const DEFAULT_OVERLAP_MINUTES = 10;
@@ -140,16 +140,15 @@ export class Ledger {
 
   /** Appends those entries that the list lacks. They must follow on from the floor, oldest first. */
   write(fetched: Entry[]): void {
-    const entries = withMessagesInPlace(this.session, this.timeline, fetched);
+    const { encryption } = stepsOf(this.session);
+    const entries = encryption?.fillIn(this.timeline, fetched) ?? fetched;
     const { position: moved, unknown } = afterWriting(this.position, entries, {
       remembered: rememberedCount(this.timeline),
       isInOverlap: (time) => this.isInOverlap(time),
     });
     const parts = entries.flatMap((entry) => entry.parts);
-    const debts = debtsAfter(this.session.store.current, this.timeline.name, parts, ({ key }) =>
-      this.knows(key),
-    );
-    const fresh = this.unlisted(unknown, debts.repeats);
+    const debts = encryption?.settle(this.timeline, parts, ({ key }) => this.knows(key));
+    const fresh = this.unlisted(unknown, debts?.repeats);
     // If the list already holds the oldest of these entries, it has no gap here. Only the state was behind.
     if (unknown[0] && this.list.holds(unknown[0].key)) this.gap = "";
     const position = {
@@ -160,9 +159,9 @@ export class Ledger {
         listMayBeAhead: this.list.mayBeAhead || undefined,
       },
     };
-    prepareFor(this.session.account, fresh);
+    prepareFor(this.session, fresh);
     const gap = this.hasNews(entries) ? this.gap : "";
-    this.save(position, fresh, gap, debts.commit);
+    this.save(position, fresh, gap, debts?.commit);
     this.recent = new Set(this.state.recent);
     if (gap) this.gap = "";
     this.count(fresh.length, gap);
@@ -170,28 +169,27 @@ export class Ledger {
 
   /** Appends those entries that the list lacks, oldest first, and moves no cursor. `partial-feed.ts` says why. */
   writeProvisionally(fetched: Entry[]): void {
-    const parts = withMessagesInPlace(this.session, this.timeline, fetched).flatMap((entry) => entry.parts);
-    const debts = debtsAfter(this.session.store.current, this.timeline.name, parts, ({ key }) =>
-      this.knows(key),
-    );
+    const { encryption } = stepsOf(this.session);
+    const parts = (encryption?.fillIn(this.timeline, fetched) ?? fetched).flatMap((entry) => entry.parts);
+    const debts = encryption?.settle(this.timeline, parts, ({ key }) => this.knows(key));
     const unknown = parts.filter(({ key }) => !this.knows(key));
-    const fresh = this.unlisted(unknown, debts.repeats);
+    const fresh = this.unlisted(unknown, debts?.repeats);
     const state = { ...this.state, provisional: [...this.provisional, ...unknown.map(({ key }) => key)] };
     // The next pass has to be a full one, to meet all of these again.
     state.overlap = undefined;
     // A first run would read only the newest pages, and leave the holes between older entries.
     if (this.floor === undefined && unknown.length > 0) state.startedEmpty = true;
-    prepareFor(this.session.account, fresh);
-    this.save({ ...this.position, state }, fresh, "", debts.commit);
+    prepareFor(this.session, fresh);
+    this.save({ ...this.position, state }, fresh, "", debts?.commit);
     this.provisional = new Set(state.provisional);
     this.count(fresh.length, "");
   }
 
-  private unlisted(parts: Part[], repeats: Set<Part>): Part[] {
+  private unlisted(parts: Part[], repeats?: Set<Part>): Part[] {
     return parts.filter(
       (part) =>
         part.text !== "" &&
-        !repeats.has(part) &&
+        !repeats?.has(part) &&
         !this.provisional.has(part.key) &&
         !this.list.holds(part.key),
     );
@@ -254,14 +252,14 @@ export class Ledger {
     position: Position,
     parts: Part[],
     gap: string,
-    alongside: (state: AccountState) => void,
+    alongside?: (state: AccountState) => void,
   ): void {
     const text = (gap && renderGap(gap)) + parts.map((part) => part.text).join("");
     const { account, store } = this.session;
     const { name } = this.timeline;
     const commit = (state: AccountState): void => {
       state.timelines[name] = position.state;
-      alongside(state);
+      alongside?.(state);
       noteLaterWork(account, state, parts);
       // The archive lacks the same posts as the list. It reads the history again from the top, to fill them in.
       if (gap && state.archives[name]) state.archives[name].backfill = {};

@@ -1,13 +1,15 @@
 // Mastodon answers 206 while it builds a home feed. That takes seconds after a long absence, but a whole day while
 // an account's first follow waits for approval. Such a feed may have holes, so its posts are listed without moving
 // the cursor. Once it is finished, an ordinary walk goes over the same stretch and adds what was missing.
+
 import { type Endpoint, fetchPage, followPages } from "../../mastodon/paging.ts";
 import { compareIds, identityOf } from "../../model/ids.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import type { Session } from "../session.ts";
 import { FIRST_RUN_PAGES } from "./down/search.ts";
-import { type Entry, EntryMaker } from "./entries.ts";
+import { EntryMaker } from "./entries.ts";
 import type { Ledger } from "./ledger.ts";
+import type { Entry } from "./parts.ts";
 
 /** This is asked at every sync for as long as the feed is unfinished, and most find little that is new. */
 const FIRST_PAGE_SIZE = 5;

@@ -3,9 +3,10 @@
 // A post from another server can arrive late, and then appears below posts that are already written. So the
 // cursor is not moved to the newest entry. It stays some minutes behind, and the next sync reads that stretch
 // again. The stretch is called the overlap, and `overlap.ts` says which syncs may skip most of it.
+
 import { identityOf } from "../../model/ids.ts";
 import type { TimelineState } from "../../model/timeline-state.ts";
-import type { Entry, Part } from "./entries.ts";
+import type { Entry, Part } from "./parts.ts";
 
 /** However busy the timeline is, a sync reads no more than this many entries again. */
 const MAX_OVERLAP_ENTRIES = 200;

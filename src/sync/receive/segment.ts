@@ -7,7 +7,7 @@ import type { CollectionMark } from "../../model/timeline-state.ts";
 import type { Account } from "../../store/account/account.ts";
 import { ifPresent, makeFolder, parseJson, readRange, withFile } from "../../store/disk/files.ts";
 import { firstPageMark } from "./collection-marks.ts";
-import type { Entry } from "./entries.ts";
+import type { Entry } from "./parts.ts";
 
 const FORMAT_VERSION = 1;
 /**

@@ -1,5 +1,4 @@
 import fs from "node:fs";
-import { withMessagesOpened } from "../../features/encryption/sync/inbox.ts";
 import { escapeFileName } from "../../formats/account/file-name.ts";
 import { depthFirst } from "../../formats/list/thread-order.ts";
 import { getOriginal } from "../../mastodon/statuses.ts";
@@ -7,14 +6,14 @@ import { getThread } from "../../mastodon/thread.ts";
 import { identityOf } from "../../model/ids.ts";
 import type { Status } from "../../model/status.ts";
 import type { Session } from "../session.ts";
-import { writeFetched } from "./fetched.ts";
+import { decrypted, writeFetched } from "./fetched.ts";
 
 const AUTO_THREADS_PER_SYNC = 5;
 
 /** Fetches the whole tree around a post into `fetched/NAME.list`. */
 export async function writeThread(session: Session, post: Status, name: string): Promise<void> {
   const { posts, isUnfinished } = await getThread(session.api, session.quirks, post);
-  const ordered = depthFirst(await withMessagesOpened(session, posts), ({ id, replyToId }) => ({
+  const ordered = depthFirst(await decrypted(session, posts), ({ id, replyToId }) => ({
     id: identityOf(id),
     parentId: replyToId && identityOf(replyToId),
   }));

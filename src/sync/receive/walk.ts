@@ -1,9 +1,10 @@
 // What all the walks share. `feed.ts` explains the words that they use.
+
 import type { Page, PageLinks } from "../../mastodon/paging.ts";
 import type { PageQuery } from "../../model/state.ts";
-import type { Entry } from "./entries.ts";
 import type { Ledger } from "./ledger.ts";
 import type { Pacing } from "./pacing.ts";
+import type { Entry } from "./parts.ts";
 import type { Parked, Segment } from "./segment.ts";
 
 /** A page of entries. `above` is the id that its `Link` header gives for the next newer page. */

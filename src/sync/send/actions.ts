@@ -1,5 +1,3 @@
-import { recordDeletedPost } from "../../features/blog/outcomes.ts";
-import { correspondentsOf } from "../../features/encryption/sync/correspondents.ts";
 import { resolveChoices } from "../../formats/post/poll-choices.ts";
 import { parseDuration } from "../../formats/values/quantities.ts";
 import { changeRelationship, changeTagFollow } from "../../mastodon/accounts.ts";
@@ -14,6 +12,7 @@ import { isUnanswered } from "../../net/errors.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import { writeThread } from "../receive/threads.ts";
 import type { Session } from "../session.ts";
+import { stepsOf } from "../steps.ts";
 import { DropError, HoldError, holdIfUnable, wasTried, whileTried } from "./outcome.ts";
 import { existingAccount, findPost } from "./resolve.ts";
 
@@ -25,17 +24,21 @@ export async function existingPost(session: Session, ticket: Ticket): Promise<St
 
 export async function sendDeletion(session: Session, ticket: Ticket): Promise<void> {
   const post = await findPost(session, ticket, ticket.target);
-  if (!post) return recordDeletedPost(session.account, session.references.post(ticket.target));
+  if (!post) return noteDeleted(session, session.references.post(ticket.target));
   // Deleting someone else's post gets a 404, which `deleteStatus` could take to mean that it is already gone.
   if (!session.owns(post)) throw new HoldError(`the post is @${post.author.acct}'s, not yours`);
   // An encrypted message goes with all its parts. The named one is last, so that a repeat still finds it.
-  const others = correspondentsOf(session).seen.beside(post.id);
+  const others = stepsOf(session).encryption?.partsBeside(post.id) ?? [];
   const isDeleted = await whileTried(session, ticket, async () => {
-    for (const { id } of others) if (!(await deleteStatus(session.api, id))) return false;
+    for (const id of others) if (!(await deleteStatus(session.api, id))) return false;
     return deleteStatus(session.api, post.id);
   });
   if (!isDeleted) throw new HoldError("the server did not delete the post; use its web pages for that");
-  recordDeletedPost(session.account, post.id);
+  noteDeleted(session, post.id);
+}
+
+export function noteDeleted(session: Session, post: string): void {
+  for (const steps of stepsOf(session).all) steps.noteDeleted?.(post);
 }
 
 export async function fetchContext(session: Session, ticket: Ticket): Promise<void> {

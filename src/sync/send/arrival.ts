@@ -1,4 +1,3 @@
-import { correspondentsOf } from "../../features/encryption/sync/correspondents.ts";
 import { carrierIn, carrierOf } from "../../formats/post/carrier.ts";
 import { shellWord } from "../../formats/text/text.ts";
 import { isDenied } from "../../mastodon/api.ts";
@@ -18,6 +17,7 @@ import {
 import type { FileTicket } from "../../store/outbox/outbox.ts";
 import { addEvent } from "../hooks.ts";
 import type { Session } from "../session.ts";
+import { stepsOf } from "../steps.ts";
 import { droppedParts, misplacement } from "./post-match.ts";
 import type { Sending } from "./prepare.ts";
 import { unreachedBy, WHY_UNREACHED } from "./recipients.ts";
@@ -53,7 +53,7 @@ export async function recordArrival(
     return retract(session, ticket);
   }
   const part = outbox.find(ticket.id)?.sealed && (carrierOf(arrived) ?? carrierIn(request.text));
-  if (part) correspondentsOf(session).notePart(arrived, part);
+  if (part) (await stepsOf(session).loadEncryption())?.notePart(arrived, part);
   if (part && part.number < part.count) {
     published.set(arrived.id, arrived);
     if (recordPart(outbox, ticket, request.text, arrived.id)) return;

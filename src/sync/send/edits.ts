@@ -1,10 +1,8 @@
-import { announcementKeyIn, recordDeletedPost } from "../../features/blog/outcomes.ts";
-import { NOT_EDITABLE } from "../../features/encryption/format/checks.ts";
-import { correspondentsOf } from "../../features/encryption/sync/correspondents.ts";
 import { carrierOf } from "../../formats/post/carrier.ts";
 import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
 import { describeMedia } from "../../mastodon/media.ts";
 import { getSource, hidesTotals, replaceStatus, type Source } from "../../mastodon/statuses.ts";
+import { NOT_EDITABLE } from "../../model/intent.ts";
 import type { Draft, PostRequest } from "../../model/post.ts";
 import { editsPolls, uneditablePart } from "../../model/post-support.ts";
 import type { Poll, Status } from "../../model/status.ts";
@@ -14,6 +12,8 @@ import { problemToRecord, readMeantPost } from "../../store/outbox/intents.ts";
 import type { FileTicket } from "../../store/outbox/outbox.ts";
 import { readQueuedPost } from "../../store/outbox/post-files.ts";
 import type { Session } from "../session.ts";
+import { stepsOf } from "../steps.ts";
+import { noteDeleted } from "./actions.ts";
 import { DropError, HoldError, wasTried, whileTried } from "./outcome.ts";
 import { contentTypeOf, pollOf, refuseUnsendable } from "./prepare.ts";
 import { unreachedBy, WHY_UNREACHED } from "./recipients.ts";
@@ -34,12 +34,14 @@ export async function sendEdit(session: Session, ticket: FileTicket): Promise<vo
     const { draft, fingerprint } = queued;
     const post = await findPost(session, ticket, ticket.target);
     if (!post) {
-      recordDeletedPost(account, ticket.target);
+      noteDeleted(session, ticket.target);
       // Nobody typed the edit of an announcement, so there is nothing for the user to decide.
-      const Ending = announcementKeyIn(ticket.file) ? DropError : HoldError;
+      const Ending = stepsOf(session).all.some((steps) => steps.hasWritten?.(ticket.file))
+        ? DropError
+        : HoldError;
       throw new Ending("the post to edit has been deleted");
     }
-    if (draft.encrypt || carrierOf(post) || correspondentsOf(session).seen.find(post.id))
+    if (draft.encrypt || carrierOf(post) || stepsOf(session).encryption?.partsBeside(post.id))
       throw new HoldError(NOT_EDITABLE);
     const source = await getSource(api, post);
     refuseImpossible(session, draft, post, source);

@@ -1,15 +1,14 @@
-import { WHY_ENCRYPTED } from "../../features/encryption/format/checks.ts";
-import { correspondentsOf } from "../../features/encryption/sync/correspondents.ts";
-import { planPart, sealedTwinAmong } from "../../features/encryption/sync/encrypting.ts";
 import { carrierIn, carrierOf } from "../../formats/post/carrier.ts";
 import type { Delivery } from "../../model/delivery.ts";
 import { messageOf, TryLaterError } from "../../model/errors.ts";
+import { WHY_ENCRYPTED } from "../../model/intent.ts";
 import type { Draft } from "../../model/post.ts";
 import { isUnanswered } from "../../net/errors.ts";
 import { problemToRecord, readMeantPost } from "../../store/outbox/intents.ts";
 import type { FileTicket } from "../../store/outbox/outbox.ts";
 import { fateOfParent, refresh } from "../../store/outbox/threads.ts";
 import type { Session } from "../session.ts";
+import { stepsOf } from "../steps.ts";
 import { recordArrival } from "./arrival.ts";
 import { attemptPost } from "./attempt.ts";
 import { followUp } from "./departed.ts";
@@ -89,15 +88,17 @@ async function choosePlan(
   const isAskedFor = draft.encrypt;
   const wasEncrypted = (): boolean =>
     !!stillQueued(session, ticket).sealed ||
-    (parent !== undefined && !!correspondentsOf(session).seen.find(parent));
+    (parent !== undefined && !!stepsOf(session).encryption?.partsBeside(parent));
   if (!(isAskedFor ?? wasEncrypted())) {
     const plan = await planPost(sending, ticket, draft, parent);
     const carrier = isAskedFor === undefined && plan.repliedTo && carrierOf(plan.repliedTo);
     if (!plan.repliedTo || !carrier) return { plan, isEncrypted: false };
     // The server could show another text for the parent next time.
-    correspondentsOf(session).notePart(plan.repliedTo, carrier);
+    (await stepsOf(session).loadEncryption())?.notePart(plan.repliedTo, carrier);
   }
-  const plan = await planPart(sending, ticket, post, parent).catch((error) => {
+  const encryption = await stepsOf(session).loadEncryption();
+  if (!encryption) throw new HoldError("it has to be encrypted, and this msync cannot do that");
+  const plan = await encryption.planPart(sending, ticket, post, parent).catch((error) => {
     throw error instanceof HoldError && !isAskedFor
       ? new HoldError(`${error.message}. ${WHY_ENCRYPTED}`)
       : error;
@@ -107,7 +108,7 @@ async function choosePlan(
 
 /** Looks for what a copy of the folder may have sent already. `draft` is absent for an encrypted message. */
 async function findTwin(
-  { search }: Sending,
+  { search, session }: Sending,
   delivery: Delivery,
   plan: PostPlan,
   draft?: Draft,
@@ -117,7 +118,8 @@ async function findTwin(
     const descriptions = (draft.attachments ?? []).map(({ description }) => description);
     return search.findTwin(delivery, plan.request, descriptions, plan.dueAt);
   }
-  const found = sealedTwinAmong(await search.postsSinceQueueing(delivery), delivery, plan.request.text);
+  const posts = await search.postsSinceQueueing(delivery);
+  const found = stepsOf(session).encryption?.twinAmong(posts, delivery, plan.request.text);
   return found ? { found } : { absent: true };
 }
 

@@ -1,13 +1,12 @@
 // The entries that ask the server about people and words, and the one that changes the user's own profile.
 
-import { withMessagesOpened } from "../../features/encryption/sync/inbox.ts";
 import { lookupFile, renderHashtag, renderProfile, searchDetail } from "../../formats/list/lookups.ts";
 import { plural } from "../../formats/text/text.ts";
 import { unlessMissing } from "../../mastodon/api.ts";
 import { getRecentPosts, getTies, searchServer } from "../../mastodon/lookups.ts";
 import { isWebUrl } from "../../model/ids.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
-import { writeFetched } from "../receive/fetched.ts";
+import { decrypted, writeFetched } from "../receive/fetched.ts";
 import type { Session } from "../session.ts";
 import { sendProfile } from "./own-profile.ts";
 import { existingAccount } from "./resolve.ts";
@@ -23,7 +22,7 @@ async function fetchWhois(session: Session, ticket: Ticket): Promise<void> {
   const handle = person.acct.includes("@") ? person.acct : `${person.acct}@${session.account.host}`;
   const file = lookupFile("whois", handle.toLowerCase());
   const askedAs = isWebUrl(ticket.target) ? ticket.target : `@${handle}`;
-  const count = writeFetched(session, file, await withMessagesOpened(session, posts.toReversed()), {
+  const count = writeFetched(session, file, await decrypted(session, posts.toReversed()), {
     filterContext: "account",
     heading: renderProfile(person, `profile of ${askedAs}`, ties ?? "unknown"),
   });

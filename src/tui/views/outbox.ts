@@ -8,8 +8,8 @@ import {
   withdrawalWarning,
 } from "../../app/queue/changes.ts";
 import type { Shelf } from "../../app/reader/shelf.ts";
-import { listProposals } from "../../features/assistant/proposals/approving.ts";
-import type { ProposalView } from "../../features/assistant/proposals/proposal.ts";
+import type { ProposalView } from "../../features/assistant/index.ts";
+import { listProposals } from "../../features/assistant/index.ts";
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import { localTime } from "../../formats/values/local-time.ts";
 import type { EntryView, UnsentView } from "../../model/results.ts";

@@ -1,8 +1,7 @@
 // What the outbox does with a proposal.
 import type { Account } from "../../app/accounts.ts";
-import { approveProposal, discardProposals } from "../../features/assistant/proposals/approving.ts";
-import type { ProposalView } from "../../features/assistant/proposals/proposal.ts";
-import { proposalLines } from "../../features/assistant/proposals/text.ts";
+import type { ProposalView } from "../../features/assistant/index.ts";
+import { approveProposal, discardProposals, proposalLines } from "../../features/assistant/index.ts";
 import { confirm, type Ui } from "../ui.ts";
 
 export function paintedProposal({ paint, width }: Ui, view: ProposalView): string[] {

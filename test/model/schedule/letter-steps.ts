@@ -1,7 +1,7 @@
 // Steps in which the user writes an encrypted message, here called a letter. The server cannot show its words, so
 // each letter has a recipient of its own, by whom it is recognised. They use the first account.
 import fs from "node:fs";
-import { deliver, newCorrespondent, seal, signedLetter } from "../../sealed/support.ts";
+import { deliver, newCorrespondent, seal, signedLetter } from "../../encryption/support.ts";
 import { readQueueingNotice } from "./audience.ts";
 import { installHooks } from "./letter-checks.ts";
 import { APPENDED, SEPARATOR, SLIPS, withHeader } from "./slips.ts";

@@ -3,6 +3,7 @@ import { Info, type Zone } from "luxon";
 import { suggestion } from "../../../formats/text/suggest.ts";
 import { parseBound, parseZone } from "../../../formats/values/when.ts";
 import { messageOf, UsageError } from "../../../model/errors.ts";
+import type { ExportOptions } from "../../../model/export-options.ts";
 import { VISIBILITIES, VISIBILITY_NAMES } from "../../../model/post.ts";
 import type { ExportResult } from "../../../model/results.ts";
 import type { Account } from "../../../store/account/account.ts";
@@ -10,7 +11,6 @@ import { Settings } from "../../../store/account/settings.ts";
 import { matchTimeline } from "../../../store/lists/timeline-choice.ts";
 import { runCsvExport } from "./csv/run-csv.ts";
 import { FORMAT_NAMES } from "./formats.ts";
-import type { ExportOptions } from "./options.ts";
 import { type ExportJob, runExport } from "./run.ts";
 import type { Selection } from "./selection.ts";
 

@@ -13,7 +13,6 @@ import { identityOf } from "../../../model/ids.ts";
 import type { ExportResult } from "../../../model/results.ts";
 import type { Timeline } from "../../../model/timeline.ts";
 import type { Account } from "../../../store/account/account.ts";
-import { announcedPostIds } from "../../blog/outcomes.ts";
 import { Archive } from "../archive.ts";
 import { type Loaded, load, readCatalogue } from "./catalogue.ts";
 import { fileNamer } from "./file-names.ts";
@@ -90,7 +89,8 @@ export async function runExport(job: ExportJob): Promise<ExportResult> {
       ? new Site(output, names, siteName, safeUrl(`https://${account.host}`) ?? "", zone?.name ?? "UTC")
       : undefined;
   const media = new MediaPlacer(job, output);
-  const announcements = selection.excludeAnnouncements ? announcedPostIds(account) : new Set<string>();
+  const announcements =
+    (selection.excludeAnnouncements && account.feature("announcedPosts")?.(account)) || new Set<string>();
   const exported = new Set<string>();
   try {
     for (const chain of selectChains(cards, selection, announcements)) {

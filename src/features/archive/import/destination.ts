@@ -25,7 +25,7 @@ export function archiveFolderNamed(typed: string, source: AccountSource = {}): A
   const name = folderNameOf(`${handle.user}@${handle.host}`);
   const account =
     allAccounts(source).find((other) => other.name.toLowerCase() === name.toLowerCase()) ??
-    new Account(path.join(source.home ?? accountsFolder(), name), source.warn);
+    new Account(path.join(source.home ?? accountsFolder(), name), source.warn, source.features);
   if (fs.existsSync(account.path("user.config")) && !isArchiveOnly(account)) {
     const choice = `-a ${shellWord(account.name)}`;
     throw new UsageError(

@@ -13,7 +13,6 @@ import {
 } from "../../../store/disk/files.ts";
 
 const FORMAT_VERSION = 1;
-export const PEOPLE_SETTING = "archive_people";
 
 /** A part as it was when it was last read to its end. */
 export interface WholeCopy<Part extends PeoplePart> {

@@ -24,7 +24,6 @@ export interface Refresh {
   archive: PeopleArchive;
   /** It shrinks when the link keeps breaking. */
   pageSize: number;
-  bytesLeft(): number;
   localDomain(): Promise<string>;
 }
 
@@ -78,7 +77,7 @@ export class PartReader {
     this.countRequest();
     const { refresh } = this;
     const endpoint: Endpoint = { path, pagesById: false, pageSize: refresh.pageSize };
-    const affordable = Math.max(2, Math.floor(refresh.bytesLeft() / BYTES_PER_ACCOUNT));
+    const affordable = Math.max(2, Math.floor(refresh.session.link.options.bytesLeft() / BYTES_PER_ACCOUNT));
     let promisesMore = false;
     try {
       const page = await fetchPage(refresh.session.api, endpoint, cursor, affordable, {

@@ -5,11 +5,10 @@
 
 import fs from "node:fs";
 import { isApiRefusal } from "../../../mastodon/api.ts";
-import { TokenError } from "../../../mastodon/errors.ts";
+import { stopsEveryPart } from "../../../mastodon/errors.ts";
 import { getLocalDomain } from "../../../mastodon/social-graph.ts";
 import { nameParts, PEOPLE_PARTS, type PeoplePart } from "../../../model/people.ts";
 import { DAY, isOlderThan } from "../../../model/time.ts";
-import { BudgetSpentError, InterruptedError, LinkError, RateLimitedError } from "../../../net/errors.ts";
 import type { Session } from "../../../sync/session.ts";
 import { type Obstacle, PeopleArchive, type PeopleProgress } from "./files.ts";
 import { BrokenPagesError, FULL_PAGE, OutOfRequests, PartReader, type Refresh } from "./part-reader.ts";
@@ -25,10 +24,7 @@ export class PeopleRefresh implements Refresh {
   /** The obstacles that the user has not been told of. */
   private readonly news: { part: PeoplePart; obstacle: Obstacle; lacksOnlyDetails: boolean }[] = [];
 
-  constructor(
-    readonly session: Session,
-    readonly bytesLeft: () => number,
-  ) {
+  constructor(readonly session: Session) {
     this.archive = new PeopleArchive(session.account);
     this.progress = this.archive.progress();
     this.scopes = session.settings.get("scopes");
@@ -123,12 +119,4 @@ export class PeopleRefresh implements Refresh {
       }
     }
   }
-}
-
-/** Whether the next request would fail in the same way, whatever it asked for. */
-export function stopsEveryPart(error: unknown): boolean {
-  if (error instanceof LinkError) return error.status === undefined || error.failure === "intercepted";
-  return [BudgetSpentError, RateLimitedError, InterruptedError, TokenError].some(
-    (kind) => error instanceof kind,
-  );
 }

@@ -4,6 +4,7 @@ import { openOutbox } from "../../../app/open.ts";
 import { describeAudience } from "../../../app/queue/posts.ts";
 import { parseQueueLine } from "../../../formats/account/queue-line.ts";
 import { MsyncError, messageOf } from "../../../model/errors.ts";
+import { isProposalId } from "../../../model/ids.ts";
 import type { Draft } from "../../../model/post.ts";
 import type { QueueEntry } from "../../../model/queue.ts";
 import type { Account } from "../../../store/account/account.ts";
@@ -24,7 +25,7 @@ import {
   sourceOf,
   sweepProposals,
 } from "./files.ts";
-import { isProposalId, type Proposal, type ProposalView } from "./proposal.ts";
+import type { Proposal, ProposalView } from "./proposal.ts";
 
 export { isPending, pendingIds };
 

@@ -3,10 +3,12 @@
 // Approving takes two writes that cannot be one: the line enters `sync.queue`, and the folder goes. So the folder
 // is first marked with the time. A marked proposal whose line is in the queue, or in the log since that time, counts
 // as approved, whether a kill has left its folder behind or another process is about to remove it.
+
 import fs from "node:fs";
 import path from "node:path";
 import { parseQueueLine } from "../../../formats/account/queue-line.ts";
 import { MsyncError } from "../../../model/errors.ts";
+import { isProposalId } from "../../../model/ids.ts";
 import { DAY, isOlderThan, isoTime } from "../../../model/time.ts";
 import type { Account } from "../../../store/account/account.ts";
 import { log, readLog } from "../../../store/account/log.ts";
@@ -24,7 +26,7 @@ import {
 } from "../../../store/disk/files.ts";
 import { readQueue } from "../../../store/outbox/add-actions.ts";
 import { KEPT_MEDIA, modifiedAt } from "../../../store/outbox/post-files.ts";
-import { isProposalId, type Proposal } from "./proposal.ts";
+import type { Proposal } from "./proposal.ts";
 
 const FORMAT_VERSION = 1;
 const RECORD = "proposal.json";

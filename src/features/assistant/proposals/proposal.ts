@@ -41,8 +41,3 @@ export interface ProposalView {
   /** The copies that will be sent, in the order of the draft's attachments. */
   copies: string[];
 }
-
-/** Such an id is too short for `queue remove post` to take it for that of a published post. */
-export function isProposalId(text: string): boolean {
-  return /^p-[\da-f]{8}$/.test(text);
-}

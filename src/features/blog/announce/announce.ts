@@ -12,7 +12,6 @@ import { refuseArchiveOnly } from "../../../store/account/accounts.ts";
 import type { NewPost } from "../../../store/outbox/add-posts.ts";
 import type { Outbox } from "../../../store/outbox/outbox.ts";
 import { refresh } from "../../../store/outbox/threads.ts";
-import { readTemplate } from "../../archive/export/liquid.ts";
 import { lockAnnouncements, readKnownFeeds } from "../announcements.ts";
 import { type CommentsResult, planComments, updateComments } from "../comments/update.ts";
 import { type Feed, nameOfEntry, readFeed, webAddress } from "../feed/feed.ts";
@@ -22,7 +21,7 @@ import { type Plan, planAnnouncements, type Task } from "./plan.ts";
 import { STDIN_SOURCE } from "./recognition.ts";
 import { BuiltSite } from "./site.ts";
 import { Standings } from "./standing.ts";
-import { DEFAULT_TEMPLATE, wordingBy } from "./wording.ts";
+import { wordingBy } from "./wording.ts";
 
 /** The options of `msync announce`, under the same names. docs/blog.md explains them. */
 export interface AnnounceOptions {
@@ -83,7 +82,7 @@ export async function announce(
   const bytes = isPiped ? await buffer(process.stdin) : readFeedFile(file);
   const feed = readFeed(bytes, { name: isPiped ? "The feed on standard input" : file, base, notify });
   const outbox = openOutbox(account);
-  const drafter = drafterFor(outbox, feed, headers, options);
+  const drafter = await drafterFor(outbox, feed, headers, options);
 
   const release = dryRun ? undefined : lockAnnouncements(account);
   try {
@@ -156,15 +155,14 @@ function headersFrom({ visibility: typed, cw, at }: AnnounceOptions): DraftingTo
   }
 }
 
-function drafterFor(
+async function drafterFor(
   outbox: Outbox,
   feed: Feed,
   headers: DraftingTools["headers"],
   { template, site, notify }: AnnounceOptions,
-): Drafter {
-  const source = template === undefined ? DEFAULT_TEMPLATE : readTemplate(template);
+): Promise<Drafter> {
   return new Drafter({
-    wording: wordingBy(source, template ?? "the default template", { title: feed.title, link: feed.home }),
+    wording: await wordingBy(template, { title: feed.title, link: feed.home }),
     site: site === undefined ? undefined : new BuiltSite(site, feed),
     server: outbox.store.current.server,
     headers,

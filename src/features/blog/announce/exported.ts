@@ -10,9 +10,7 @@ import { originalOf, type Status } from "../../../model/status.ts";
 import { isoTime, SECOND } from "../../../model/time.ts";
 import type { Account } from "../../../store/account/account.ts";
 import { allAccounts } from "../../../store/account/accounts.ts";
-import { Archive } from "../../archive/archive.ts";
-import { archivedTimelines } from "../../archive/archived-timelines.ts";
-import { load } from "../../archive/export/catalogue.ts";
+import { Archive, archivedTimelines, load } from "../../archive/index.ts";
 import type { Entry } from "../feed/feed.ts";
 
 /** A shorter number in a link is more likely a date or the blog's own. */

@@ -5,13 +5,13 @@ import { foldText, graphemes, safeText } from "../../../formats/text/text.ts";
 import { MsyncError } from "../../../model/errors.ts";
 import type { Limits } from "../../../model/server.ts";
 import { isoTime } from "../../../model/time.ts";
-import { compileTemplate } from "../../archive/export/liquid.ts";
+import { loadTemplates } from "../../archive/index.ts";
 import type { Entry } from "../feed/feed.ts";
 import { ELLIPSIS, segmentsOf, shortened } from "../feed/shorten.ts";
 import { hashtagsOf } from "./hashtags.ts";
 import { asBody, mentionsIn, withoutMentions } from "./inert.ts";
 
-export const DEFAULT_TEMPLATE =
+const DEFAULT_TEMPLATE =
   '{{ entry.title }}\n\n{{ entry.summary }}\n\n{{ entry.link }}\n\n{{ entry.hashtags | join: " " }}';
 
 /** A text may well begin with a shorter title by chance: "Leeks" and "Leeks are in season". */
@@ -43,7 +43,13 @@ function longest(most: number, make: (count: number) => string | undefined): str
 }
 
 /** The blog's text reaches the template only as values, so a tag in it is never run. */
-export function wordingBy(template: string, name: string, blog: { title: string; link?: string }): Wording {
+export async function wordingBy(
+  file: string | undefined,
+  blog: { title: string; link?: string },
+): Promise<Wording> {
+  const { compileTemplate, readTemplate } = await loadTemplates();
+  const template = file === undefined ? DEFAULT_TEMPLATE : readTemplate(file);
+  const name = file ?? "the default template";
   const render = compileTemplate(template, name, { escapesHtml: false });
   const meant = mentionsIn(template);
   const hasBoth = /entry\.title/.test(template) && /entry\.summary/.test(template);

@@ -2,8 +2,10 @@
 //
 // This file makes the requests, and `schedule.ts` decides which posts are due. `foresee.ts` notes what the queue
 // is about to change. Which replies reach the blog is decided later, in `blog/comments-view.ts`.
+
 import { type Api, unlessMissing } from "../../../mastodon/api.ts";
 import { type Sourced, sourcedSchema } from "../../../mastodon/entities.ts";
+import { stopsEveryPart } from "../../../mastodon/errors.ts";
 import { tryParse } from "../../../mastodon/lenient.ts";
 import { lacksEndpoint } from "../../../mastodon/people.ts";
 import { getRelationship } from "../../../mastodon/relationships.ts";
@@ -14,7 +16,6 @@ import { identityOf } from "../../../model/ids.ts";
 import type { Status } from "../../../model/status.ts";
 import { Noise } from "../../../sync/receive/noise.ts";
 import type { Session } from "../../../sync/session.ts";
-import { stopsEveryPart } from "../../archive/people/refresh-people.ts";
 import { publishedAnnouncements } from "../announcements.ts";
 import { ReplyStore, type SavedThread, type Visit } from "./replies.ts";
 import { byUrgency, isDue } from "./schedule.ts";

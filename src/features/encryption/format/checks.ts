@@ -1,22 +1,9 @@
-import { capacityOf, MAX_PARTS } from "../../../formats/post/carrier.ts";
-import { mentionsIn } from "../../../formats/values/address.ts";
+import { MAX_PARTS } from "../../../formats/post/carrier.ts";
+import { recipientsOf } from "../../../formats/values/address.ts";
 import type { Draft } from "../../../model/post.ts";
 import type { Limits } from "../../../model/server.ts";
 import { type Letter, MAX_RECIPIENTS, signedSizeOf } from "./letter.ts";
-
-export const NOT_EDITABLE = "an encrypted message cannot be edited, since the edit would not be encrypted";
-export const WHY_ENCRYPTED = "It replies to an encrypted message; encrypt=false sends it in the clear";
-
-/**
- * The accounts that an encrypted text goes to: the mentions that its first line begins with. They are looked up on
- * the server, so whatever else looks like a mention, such as a part of a password, must not count.
- */
-export function recipientsOf(body: string): string[] {
-  const [firstLine = ""] = body.trimStart().split("\n", 1);
-  const words = firstLine.split(/[\s,]+/).map((word) => word.replace(/(?<=@.+@.+)[.!?]+$|[:;]$/, ""));
-  const firstOther = words.findIndex((word) => word !== `@${mentionsIn(word)[0]}`);
-  return (firstOther < 0 ? words : words.slice(0, firstOther)).map((word) => word.slice(1));
-}
+import { capacityOf } from "./parts.ts";
 
 /** Why this draft cannot be encrypted, on any server. */
 export function encryptionFault({ visibility, attachments, poll, quote, body }: Draft): string | undefined {

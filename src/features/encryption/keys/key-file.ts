@@ -4,6 +4,7 @@
 
 import fs from "node:fs";
 import * as v from "valibot";
+import { shellWord } from "../../../formats/text/text.ts";
 import { MsyncError } from "../../../model/errors.ts";
 import type { Account } from "../../../store/account/account.ts";
 import { ifPresent, parseJson, refuseNewerFormat, replaceFile } from "../../../store/disk/files.ts";
@@ -53,4 +54,8 @@ export function changeKeyFile<Result>(account: Account, change: (keys: KeyFile) 
     }
     return result;
   });
+}
+
+export function noKeyYet({ name }: Account): string {
+  return `this account has no key yet; make one with "msync key new -a ${shellWord(name)}"`;
 }

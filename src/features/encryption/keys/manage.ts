@@ -1,11 +1,13 @@
 // The keys for encrypted messages: the account's own, and those of its contacts.
+
 import fs from "node:fs";
 import { openOutbox, openState } from "../../../app/open.ts";
 import { queueProfileField } from "../../../app/queue/profile.ts";
 import { decodeText } from "../../../formats/text/decode.ts";
-import { parseAccountReference } from "../../../formats/values/address.ts";
+import { parseAccountReference, recipientsOf } from "../../../formats/values/address.ts";
 import { MsyncError, UsageError } from "../../../model/errors.ts";
 import { isWebUrl } from "../../../model/ids.ts";
+import { WHY_ENCRYPTED } from "../../../model/intent.ts";
 import type { Account } from "../../../store/account/account.ts";
 import { refuseArchiveOnly } from "../../../store/account/accounts.ts";
 import { References } from "../../../store/account/references.ts";
@@ -15,7 +17,6 @@ import { Addressing } from "../../../store/drafts/addressing.ts";
 import { readPostBytes } from "../../../store/drafts/source.ts";
 import { isDoubtful, retryHeld } from "../../../store/outbox/changes.ts";
 import { readQueuedPost } from "../../../store/outbox/post-files.ts";
-import { recipientsOf, WHY_ENCRYPTED } from "../format/checks.ts";
 import { generateKey, withPublicKey } from "../format/cipher.ts";
 import {
   fingerprintOf,
@@ -26,8 +27,8 @@ import {
   parsePublicKey,
 } from "../format/keys.ts";
 import { pinChecked, unpin } from "./contacts.ts";
-import { readKeyFile } from "./key-file.ts";
-import { addOwnKeys, noKeyYet, ownPublicKeys, ownSecretKeys } from "./own-keys.ts";
+import { noKeyYet, readKeyFile } from "./key-file.ts";
+import { addOwnKeys, ownPublicKeys, ownSecretKeys } from "./own-keys.ts";
 
 export interface KeyView {
   key: string;

@@ -1,4 +1,3 @@
-import { shellWord } from "../../../formats/text/text.ts";
 import { MsyncError, messageOf } from "../../../model/errors.ts";
 import type { Account } from "../../../store/account/account.ts";
 import { askKeyring, storeInKeyring } from "../../../store/account/keyring.ts";
@@ -8,10 +7,6 @@ import { fingerprintOf, type OwnKey } from "../format/keys.ts";
 import { changeKeyFile, type KeyFile, readKeyFile } from "./key-file.ts";
 
 type StoredKey = KeyFile["own"][number];
-
-export function noKeyYet({ name }: Account): string {
-  return `this account has no key yet; make one with "msync key new -a ${shellWord(name)}"`;
-}
 
 /** The key in use is first. */
 export function ownPublicKeys(account: Account): string[] {

@@ -1,9 +1,9 @@
-import { joinParts } from "../../../formats/post/carrier.ts";
 import type { Author, Status } from "../../../model/status.ts";
 import { isoTime } from "../../../model/time.ts";
 import type { Session } from "../../../sync/session.ts";
 import type { OwnKey } from "../format/keys.ts";
 import { type Letter, readLetter, type SignedLetter } from "../format/letter.ts";
+import { joinParts } from "../format/parts.ts";
 import { signatureVerdict, UNREADABLE } from "../format/verdict.ts";
 import { correspondentsOf } from "./correspondents.ts";
 import type { StoredMessage } from "./waiting-parts.ts";

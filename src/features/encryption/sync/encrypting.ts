@@ -1,7 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { hashOf } from "../../../formats/account/file-name.ts";
-import { carrierIn, carrierOf, carrierTexts, MESSAGE_ID_LENGTH } from "../../../formats/post/carrier.ts";
-import type { Delivery, Sealed } from "../../../model/delivery.ts";
+import { carrierIn, carrierOf, MESSAGE_ID_LENGTH } from "../../../formats/post/carrier.ts";
+import { recipientsOf } from "../../../formats/values/address.ts";
+import type { Delivery, EncryptedMessage } from "../../../model/delivery.ts";
 import { messageOf } from "../../../model/errors.ts";
 import type { Draft } from "../../../model/post.ts";
 import type { Status } from "../../../model/status.ts";
@@ -12,16 +13,18 @@ import { HoldError, stillQueued } from "../../../sync/send/outcome.ts";
 import { contentTypeOf, type PostPlan, planPost, type Sending } from "../../../sync/send/prepare.ts";
 import { existingAccount } from "../../../sync/send/resolve.ts";
 import type { Session } from "../../../sync/session.ts";
-import { encryptionFault, recipientsOf, sizeFault } from "../format/checks.ts";
+import { encryptionFault, sizeFault } from "../format/checks.ts";
 import { signLetter } from "../format/letter.ts";
-import { noKeyYet, ownPublicKeys, ownSecretKeys } from "../keys/own-keys.ts";
+import { carrierTexts } from "../format/parts.ts";
+import { noKeyYet } from "../keys/key-file.ts";
+import { ownPublicKeys, ownSecretKeys } from "../keys/own-keys.ts";
 import { correspondentsOf } from "./correspondents.ts";
 
 /** A message id starts with this much of a hash of the delivery id, which all copies of the folder share. */
 const SHARED_ID_LENGTH = 16;
 
 /**
- * Plans the request for the next part of a message. The file's text and warning go nowhere but into `seal`, so
+ * Plans the request for the next part of a message. The file's text and warning go nowhere but into `encryptedTexts`, so
  * there is no way from here to a plain post.
  */
 export async function planPart(
@@ -33,27 +36,32 @@ export async function planPart(
   const { session } = sending;
   const stored = stillQueued(session, ticket).sealed;
   // If the file has been edited, the parts that have gone stay an incomplete message, and a new one begins.
-  let sealed = stored?.fingerprint === fingerprint ? stored : undefined;
+  let message = stored?.fingerprint === fingerprint ? stored : undefined;
   // A message that is partly out has passed the checks, perhaps those of an earlier release.
-  const fault = sealed?.sent.length ? undefined : encryptionFault(draft);
+  const fault = message?.sent.length ? undefined : encryptionFault(draft);
   if (fault) throw new HoldError(fault);
   const { at, localOnly, replyTo } = draft;
   const frame: Draft = { body: "encrypted", encrypt: true, visibility: "direct", at, localOnly, replyTo };
-  const previous = sealed?.sent.at(-1);
+  const previous = message?.sent.at(-1);
   const plan = await planPost(sending, ticket, frame, previous ?? parent).catch((error) => {
     if (!previous || !(error instanceof HoldError)) throw error;
     throw new HoldError(`its next part cannot go, since ${error.message}; change its text to send it anew`);
   });
-  if (!sealed?.sent.length) {
+  if (!message?.sent.length) {
     const recipients = await keysFor(session, ticket, draft);
     const keys = [...recipients.values()];
-    if (sealed?.keys.join() !== keys.join()) {
-      const fresh = { fingerprint, keys, sent: [], texts: await seal(session, ticket, draft, recipients) };
+    if (message?.keys.join() !== keys.join()) {
+      const fresh = {
+        fingerprint,
+        keys,
+        sent: [],
+        texts: await encryptedTexts(session, ticket, draft, recipients),
+      };
       takeNote(session.outbox, ticket, () => ({ sealed: fresh }));
-      sealed = fresh;
+      message = fresh;
     }
   }
-  const { texts, sent } = sealed as Sealed;
+  const { texts, sent } = message as EncryptedMessage;
   const request = {
     ...plan.request,
     text: texts[sent.length] ?? "",
@@ -90,7 +98,7 @@ async function keysFor(session: Session, ticket: FileTicket, { body }: Draft): P
   return keys;
 }
 
-async function seal(
+async function encryptedTexts(
   session: Session,
   ticket: FileTicket,
   { body, warning = "" }: Draft,
@@ -128,7 +136,7 @@ function sharedIdOf({ id }: Pick<Delivery, "id">): string {
  * Finds among the user's posts what a copy of the folder has sent of this message: this very part, or the last part
  * of the message as that copy encrypted it. The texts of two encryptions have nothing in common but their marker.
  */
-export function sealedTwinAmong(posts: Status[], delivery: Delivery, text: string): Status | undefined {
+export function twinAmong(posts: Status[], delivery: Delivery, text: string): Status | undefined {
   const next = carrierIn(text);
   return posts.find((post) => {
     const { messageId = "", number, count } = carrierOf(post) ?? {};

@@ -123,7 +123,6 @@ export class Inbox {
 
 /** A thread with one post for each encrypted message in it, in place of the parts. */
 export async function withMessagesOpened(session: Session, posts: Status[]): Promise<Status[]> {
-  if (!posts.some(carrierOf)) return posts;
   const inbox = inboxOf(session);
   await inbox.takeIn(posts);
   const shownFor = new Map<string | undefined, Status>();

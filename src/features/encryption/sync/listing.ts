@@ -6,10 +6,14 @@
 
 import fs from "node:fs";
 import { renderPlaceholder } from "../../../formats/list/render.ts";
-import type { AccountState, SealedDebt } from "../../../model/state.ts";
+import { carrierOf } from "../../../formats/post/carrier.ts";
+import { identityOf } from "../../../model/ids.ts";
+import type { AccountState, MessageDebt } from "../../../model/state.ts";
+import type { Notification, Status } from "../../../model/status.ts";
 import { DAY, isOlderThan } from "../../../model/time.ts";
 import type { Timeline } from "../../../model/timeline.ts";
-import { type Entry, EntryMaker, type Part } from "../../../sync/receive/entries.ts";
+import { EntryMaker } from "../../../sync/receive/entries.ts";
+import type { Entry, Part } from "../../../sync/receive/parts.ts";
 import type { Session } from "../../../sync/session.ts";
 import { correspondentsOf } from "./correspondents.ts";
 import { inboxOf } from "./inbox.ts";
@@ -20,6 +24,28 @@ const TOLD_INCOMPLETE_AFTER = DAY;
 const KEPT_FOR = 14 * DAY;
 /** Listed messages are kept for the timelines that have yet to come to them. */
 const MAX_KEPT = 300;
+
+/** A part has no text of its own. It only notes that the list waits for its message. */
+export function placeFor(
+  session: Session,
+  timeline: Timeline,
+  post: Status,
+  notification?: Notification,
+): Part | undefined {
+  const carrier = carrierOf(post);
+  const message = carrier && inboxOf(session).messageOf(post);
+  if (!message) return undefined;
+  // Somebody's fav, say, is news of its own, and does not bring the message.
+  if (notification && notification.type !== "mention") {
+    return new EntryMaker(session, timeline).partFor(inboxOf(session).viewOf(message), notification);
+  }
+  const debt = {
+    is: "waiting",
+    notification: notification && { ...notification, status: undefined },
+  } as const;
+  const sealed = { key: message.key, debt, isLast: carrier.number === carrier.count };
+  return { key: identityOf((notification ?? post).id), text: "", sealed };
+}
 
 /**
  * Puts each message that is open by now in the place of its last part. This is done only when entries are written,
@@ -48,7 +74,7 @@ export function debtsAfter(
   parts: Part[],
   isKnown: (part: Part) => boolean,
 ): { repeats: Set<Part>; commit(state: AccountState): void } {
-  const debts = new Map<string, SealedDebt>();
+  const debts = new Map<string, MessageDebt>();
   const repeats = new Set<Part>();
   for (const part of parts) {
     if (!part.sealed) continue;

@@ -1,7 +1,8 @@
 // The words in which the pure part of the bounded walk and its driver talk to each other.
+
 import type { PageLinks } from "../../../mastodon/paging.ts";
 import type { PageQuery } from "../../../model/state.ts";
-import type { Entry } from "../entries.ts";
+import type { Entry } from "../parts.ts";
 import type { EntryPage } from "../walk.ts";
 
 /** Why a request is made. */

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { deliver, LISTS, newCorrespondent, seal, signedLetter } from "../sealed/support.ts";
+import { deliver, LISTS, newCorrespondent, seal, signedLetter } from "../encryption/support.ts";
 import { Scenario } from "./sweep/scenario.ts";
 import { runUndisturbed, testEveryKill } from "./sweep/sweeps.ts";
 

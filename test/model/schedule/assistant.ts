@@ -1,12 +1,17 @@
 // The tools of `msync mcp --private`, called without the protocol, which would need a process of its own.
 import { z } from "zod";
+import { FEATURES } from "../../../src/features/index.ts";
 import { addProposingTools } from "../../../src/mcp/proposing-tools.ts";
 import { addReadingTools } from "../../../src/mcp/reading-tools.ts";
 import { chooseAccount } from "../../../src/store/account/accounts.ts";
 
 /** Gives the tool's answer, or `{ error }`. */
 export async function callTool(account, name, given = {}) {
-  const grant = { account: chooseAccount(`${account}@example.test`), seesPrivate: true, maySend: false };
+  const grant = {
+    account: chooseAccount(`${account}@example.test`, { features: FEATURES }),
+    seesPrivate: true,
+    maySend: false,
+  };
   const tools = [];
   const add = (tool) => tools.push(tool);
   (name.startsWith("propose") ? addProposingTools : addReadingTools)(add, grant);

@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import { FEATURES } from "../../../src/features/index.ts";
 import { allAccounts } from "../../../src/store/account/accounts.ts";
 import { syncAccounts } from "../../../src/sync/run.ts";
 import { POST } from "../../support/index.ts";
@@ -56,7 +57,7 @@ async function syncWithFaults(run, { faults = [], crashAtWrite, tries = 3, pageS
   const reports = await watchingWrites(
     () => void (writes++ === crashAtWrite && crash()),
     () =>
-      syncAccounts(allAccounts(), {
+      syncAccounts(allAccounts({ features: FEATURES }), {
         // No fault here is a silence, so a timeout could only come from a slow machine.
         options: { ...options, timeoutSeconds: 86_400 },
         observer: { progress() {}, detail() {} },

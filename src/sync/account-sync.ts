@@ -188,6 +188,7 @@ export class AccountSync {
 
   private countQueue(outbox: Outbox): void {
     if (!this.sender) refresh(outbox);
+    outbox.closeGaps();
     this.report.stillQueued = outbox.queue.entries.length - this.report.held.length;
     if (this.report.isOffline) return;
     for (const line of this.sender?.waitingReplies ?? []) {

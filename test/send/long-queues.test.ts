@@ -79,6 +79,7 @@ describe("four times the queue is at most five times the work", () => {
     const [small, large] = [await measure(count), await measure(4 * count)];
     expect(large.fileCalls).toBeLessThan(5 * small.fileCalls);
     expect(large.writes).toBeLessThan(5 * small.writes);
+    expect(large.bytes).toBeLessThan(5 * small.bytes);
   }
 
   test.each(["parts of a thread", "separate posts"])("queueing %s", (kind) =>
@@ -92,14 +93,64 @@ describe("four times the queue is at most five times the work", () => {
   );
 
   test("sending a thread", () =>
-    expectLinear(15, async (count) => {
+    expectLinear(40, async (count) => {
       const { user, world } = await setUpSynced();
       await FILL["parts of a thread"](user, count);
       const work = countWork(user);
       await user.ok("sync --send-only");
       expect(world.textsBy("me")).toEqual(paragraphs(count));
+      expect(JSON.parse(user.read("state.json")).format_version).toBe(2);
       return work().total;
     }));
+
+  test("sending favs", () =>
+    expectLinear(250, async (count) => {
+      const { user, world } = await setUpSynced();
+      const lines = world.backlog("post", count).map(({ id }) => `FAV ${id}\n`);
+      user.save(user.path("sync.queue"), `# mine\n${lines.join("")}`);
+      const work = countWork(user);
+      await user.ok("sync --send-only");
+      expect(user.read("sync.queue")).toBe("# mine\n");
+      return work().total;
+    }));
+});
+
+describe("a sync that is killed in a long queue", () => {
+  async function killed() {
+    const context = await setUpSynced({ quirks: { idempotency: "ignore" } });
+    await FILL["separate posts"](context.user, 40);
+    context.server.fail(POST, () => undefined, { times: 3 });
+    await (await syncUntil(context, POST, { after: true })).kill();
+    const lines = context.user.read("state.json").split("\n");
+    expect(lines.length).toBeGreaterThan(3);
+    return { ...context, lines };
+  }
+
+  test("is finished by the next, also if its last write was cut off", async () => {
+    const { user, world, lines } = await killed();
+    user.save(user.path("state.json"), `${lines.join("\n")}{"deliveries":{"`);
+    await user.ok("sync");
+    expect(world.textsBy("me")).toEqual(paragraphs(40));
+  });
+
+  test("sends nothing twice if one of the state's changes is damaged", async () => {
+    const { user, world, lines } = await killed();
+    user.save(user.path("state.json"), lines.with(-2, "{").join("\n"));
+    expect((await user.run("sync")).stderr).toContain("was damaged");
+    expect(new Set(world.textsBy("me")).size).toBe(world.textsBy("me").length);
+  });
+
+  test("leaves only the unsent lines, and the next sync closes the gaps", async () => {
+    const context = await setUpSynced();
+    const { user, server, world } = context;
+    const lines = world.backlog("post", 400).map(({ id }) => `BOOST ${id}`);
+    user.save(user.path("sync.queue"), `${lines.join("\n")}\n`);
+    server.fail(/reblog/, () => undefined, { times: 5 });
+    await (await syncUntil(context, /reblog/)).kill();
+    expect((await statusOf(user)).queue.map(({ line }) => line)).toEqual(lines.slice(5));
+    await user.ok("sync --get-only");
+    expect(user.read("sync.queue")).toBe(`${lines.slice(5).join("\n")}\n`);
+  });
 });
 
 describe("after Ctrl-C nothing more is sent or worked through, and the next sync goes on from there", () => {

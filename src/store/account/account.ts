@@ -18,7 +18,8 @@ export type Warn = (message: string) => void;
 export class Account {
   readonly name: string;
   private isLocked = false;
-  private isSyncing = false;
+  /** This process holds the sync lock. */
+  isSyncing = false;
 
   constructor(
     readonly folder: string,

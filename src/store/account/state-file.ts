@@ -1,9 +1,10 @@
 import fs from "node:fs";
 import { type AccountState, emptyState, STATE_VERSION } from "../../model/state.ts";
-import { ifPresent, parseJson, refuseNewerFormat, replaceFile, stampOf } from "../disk/files.ts";
+import { ifPresent, parseJson, refuseNewerFormat, replaceFile, stampOf, withFile } from "../disk/files.ts";
 import { type Format1, upgradeFormat1 } from "../outbox/format-1.ts";
 import { isWellFormedOutbox } from "../outbox/transitions.ts";
 import type { Account } from "./account.ts";
+import { changeLine, isSendingLongQueue, replayChanges, snapshotOf } from "./state-changes.ts";
 
 const NO_FILE = "";
 
@@ -13,7 +14,8 @@ const NO_FILE = "";
  */
 export class StateFile {
   private readonly file: string;
-  private cached?: { stamp: string; text: string; state: AccountState };
+  /** `text` is the file's, unless changes have been appended. `room` is how much more may be appended. */
+  private cached?: { stamp: string; text?: string; state: AccountState; room?: number };
 
   constructor(
     readonly account: Account,
@@ -34,19 +36,33 @@ export class StateFile {
   update<Result>(change: (state: AccountState) => Result): Result {
     return this.account.locked(() => {
       const state = this.current;
-      const before = this.cached;
+      const { text, room = 0 } = this.cached ?? {};
+      const before = room > 0 && isSendingLongQueue(state) ? snapshotOf(state) : undefined;
       // If the change or the write fails, memory must not keep what the disk does not have.
       this.cached = undefined;
       const result = change(state);
-      this.save(state, before?.text);
+      if (before && isSendingLongQueue(state))
+        this.append(state, changeLine(before, snapshotOf(state)), room);
+      else this.save(state, text);
       return result;
     });
   }
 
+  private append(state: AccountState, line: string, room: number): void {
+    if (line) {
+      withFile(this.file, "a", (fd) => {
+        fs.writeFileSync(fd, line);
+        fs.fsyncSync(fd);
+      });
+    }
+    this.cached = { stamp: stampOf(this.file), state, room: room - line.length };
+  }
+
+  /** Only a file that this has written is appended to, since any other may end in half a line. */
   private save(state: AccountState, unchangedText?: string): void {
     const text = `${JSON.stringify(state)}\n`;
     if (text !== unchangedText) replaceFile(this.file, text);
-    this.cached = { stamp: stampOf(this.file), text, state };
+    this.cached = { stamp: stampOf(this.file), text, state, room: text.length };
   }
 
   /** Undefined when the file is missing or damaged. */
@@ -55,7 +71,10 @@ export class StateFile {
     if (stamp === this.cached?.stamp) return this.cached.state;
     if (stamp === NO_FILE) return undefined;
     const text = fs.readFileSync(this.file, "utf8");
-    const stored = parseJson(text.replace(/^\ufeff/, "")) as AccountState | Format1 | undefined;
+    const stored = (parseJson(text.replace(/^\ufeff/, "")) ?? replayChanges(text)) as
+      | AccountState
+      | Format1
+      | undefined;
     refuseNewerFormat(this.file, stored?.format_version, STATE_VERSION);
     // An upgraded state is written with the next change.
     const state = stored?.format_version === 1 ? upgradeFormat1(stored as Format1) : (stored as AccountState);

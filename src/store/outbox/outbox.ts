@@ -178,6 +178,10 @@ export class Outbox {
     });
   }
 
+  closeGaps(): void {
+    this.account.locked(() => this.queue.closeGaps());
+  }
+
   private put(outbox: OutboxState, delivery: Delivery, changes: Partial<Delivery>): void {
     const changed = { ...(outbox.deliveries[delivery.id] ?? delivery), ...changes };
     outbox.deliveries[delivery.id] = changed;

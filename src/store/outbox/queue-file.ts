@@ -1,12 +1,19 @@
+import fs from "node:fs";
 import { isQueueComment, parseQueueLine } from "../../formats/account/queue-line.ts";
 import type { QueueEntry } from "../../model/queue.ts";
 import type { Account } from "../account/account.ts";
-import { readUserText, replaceFile, stampOf } from "../disk/files.ts";
+import { readUserText, replaceFile, stampOf, withFile } from "../disk/files.ts";
 
 interface Row {
   text: string;
   entry?: QueueEntry;
+  /** Where it starts in the file, once this object has written that. */
+  offset?: number;
 }
+
+/** A file of one disk block costs no more to rewrite than to change. */
+const SHORT_FILE_BYTES = 4096;
+const BLANKED = /^# {4,}$/;
 
 /** One entry for each distinct line, in order of first appearance. `sync.queue` may hold a line twice. */
 export function withoutRepeats<Entry extends QueueEntry>(entries: Entry[]): Entry[] {
@@ -24,13 +31,19 @@ export class QueueFile {
   private counts?: Map<string, number>;
   private stamp: string;
   private isChanged = false;
+  /** The rows that have gone since the last save. Undefined if that is not all that has changed. */
+  private removed?: Row[];
+  private hasBlanks: boolean;
 
-  constructor(account: Account) {
+  constructor(private readonly account: Account) {
     this.file = account.path("sync.queue");
     this.stamp = stampOf(this.file);
     const text = readUserText(this.file) ?? "";
     const lines = text === "" ? [] : text.replace(/\n$/, "").split("\n");
-    this.rows = lines.map((line) => ({ text: line, entry: parseQueueLine(line) }));
+    this.rows = lines
+      .filter((line) => !BLANKED.test(line))
+      .map((line) => ({ text: line, entry: parseQueueLine(line) }));
+    this.hasBlanks = this.rows.length < lines.length;
   }
 
   /** Whether this is still what the disk holds, so that a long queue need not be parsed again. */
@@ -66,13 +79,14 @@ export class QueueFile {
   append(entry: QueueEntry): void {
     this.rows.push({ text: entry.line, entry });
     this.count(entry, 1);
+    this.removed = undefined;
     this.isChanged = true;
   }
 
   /** Gives a line another spelling, in its place. */
   replace(line: string, entry: QueueEntry): void {
     this.rows = this.rows.map((row) => (row.entry?.line === line ? { text: entry.line, entry } : row));
-    this.counts = undefined;
+    this.counts = this.removed = undefined;
     this.isChanged = true;
   }
 
@@ -89,12 +103,47 @@ export class QueueFile {
 
   save(): void {
     if (!this.isChanged) return;
-    replaceFile(this.file, this.rows.length > 0 ? `${this.rows.map(({ text }) => text).join("\n")}\n` : "");
-    this.stamp = stampOf(this.file);
-    this.isChanged = false;
+    const span = (this.rows.at(-1)?.offset ?? 0) - (this.rows[0]?.offset ?? 0);
+    if (this.removed && this.account.isSyncing && span > SHORT_FILE_BYTES) this.blankOut(this.removed);
+    else this.rewrite();
+  }
+
+  /** Removes what `blankOut` has left. A sync does this when it ends. */
+  closeGaps(): void {
+    if (this.hasBlanks) this.rewrite();
+  }
+
+  private rewrite(): void {
+    replaceFile(this.file, this.rows.map(({ text }) => `${text}\n`).join(""));
+    let offset = 0;
+    for (const row of this.rows) {
+      row.offset = offset;
+      offset += Buffer.byteLength(row.text) + 1;
+    }
+    this.noteSaved(false);
+  }
+
+  /**
+   * Rewriting a long queue for each entry would write bytes in the square of its length. The `#` is flushed first,
+   * so that a power cut cannot leave half a line that means something else.
+   */
+  private blankOut(rows: Row[]): void {
+    withFile(this.file, "r+", (fd) => {
+      for (const { offset } of rows) fs.writeSync(fd, "#", offset);
+      // Other processes notice the change by the size, where the file's time is too coarse.
+      fs.writeSync(fd, "#    \n", fs.fstatSync(fd).size);
+      fs.fsyncSync(fd);
+      for (const { text, offset } of rows) fs.writeSync(fd, "#".padEnd(Buffer.byteLength(text)), offset);
+    });
+    this.noteSaved(true);
+  }
+
+  private noteSaved(hasBlanks: boolean): void {
+    [this.stamp, this.removed, this.hasBlanks, this.isChanged] = [stampOf(this.file), [], hasBlanks, false];
   }
 
   private forget(rows: Row[]): QueueEntry[] {
+    this.removed = this.removed?.concat(rows);
     const entries = rows.flatMap(({ entry }) => entry ?? []);
     for (const entry of entries) this.count(entry, -1);
     this.isChanged ||= entries.length > 0;

@@ -33,7 +33,7 @@ test("qpost, the man page, the completions and the scripts come with it", async 
     "scripts/vim/doc/tags",
     "scripts/msync.timer",
     "scripts/quickpost.sh",
-    "docs/reading.md",
+    "docs/guide/reading.md",
   ]) {
     expect(fs.existsSync(`${PACKAGE}/${file}`), file).toBe(true);
   }

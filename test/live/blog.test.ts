@@ -7,7 +7,7 @@ import { syncUntilSeen } from "../support/main-job.ts";
 import { startSnac } from "../support/snac.ts";
 
 const [, PARTIAL] = /```go-html-template\n(.*?)```/s.exec(
-  fs.readFileSync(new URL("../../docs/comments.md", import.meta.url), "utf8"),
+  fs.readFileSync(new URL("../../docs/reference/comments.md", import.meta.url), "utf8"),
 );
 
 /** A Hugo site in a subfolder of its domain, with the manual's partial. */

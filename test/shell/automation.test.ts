@@ -122,9 +122,8 @@ test("a hook that hangs is stopped, and one that is not executable is reported",
 
 describeWith(["curl", "openssl"], "the hooks in the manual", () => {
   const example = (word) =>
-    fs
-      .readFileSync(`${PROJECT}/docs/automation.md`, "utf8")
-      .split(/^```\w*\n/m)
+    ["docs/guide/scripts.md", "docs/reference/hooks.md"]
+      .flatMap((page) => fs.readFileSync(`${PROJECT}/${page}`, "utf8").split(/^```\w*\n/m))
       .find((block) => block.startsWith("#!") && block.includes(word));
 
   test("the webhook is signed, and the desktop notification gets the text as an argument", async () => {

@@ -3,9 +3,11 @@ import { expect } from "vitest";
 import { POST, setUp } from "./index.ts";
 import { PROJECT } from "./user.ts";
 
-export const BOT = /```js\n(.*?)```/s.exec(fs.readFileSync(`${PROJECT}/docs/library.md`, "utf8"))[1];
+export const BOT = /```js\n(import .*?)```/s.exec(
+  fs.readFileSync(`${PROJECT}/docs/guide/scripts.md`, "utf8"),
+)[1];
 
-/** `run` starts the bot of docs/library.md as the given user. */
+/** `run` starts the bot of docs/guide/scripts.md as the given user. */
 export async function checkTheBot(run) {
   const { user, server, world } = await setUp();
   const questions = [

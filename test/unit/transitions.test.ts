@@ -7,7 +7,7 @@ test("the manual shows the outbox's table of transitions as it is", () => {
   const rows = Object.values(TRANSITIONS).map(
     ({ from, to, log, when }) => `| ${when} | ${from.join(", ")} | ${to} | \`${log}\` |`,
   );
-  expect(fs.readFileSync(`${PROJECT}/docs/reliability.md`, "utf8")).toContain(
+  expect(fs.readFileSync(`${PROJECT}/docs/design/sending.md`, "utf8")).toContain(
     `|---|\n${rows.join("\n")}\n\n`,
   );
 });

@@ -61,7 +61,7 @@ export function manPages(version: string): Record<string, string> {
     { title: "EXIT STATUS", rows: ROOT.glossary ?? [] },
     {
       title: "SEE ALSO",
-      text: `${other}(1). The manual by task is in the docs folder of the msync-ts package.`,
+      text: `${other}(1). The guide and the reference start at docs/README.md in the msync-ts package.`,
       rows: [],
     },
   ];

@@ -1,4 +1,4 @@
-// Keeps out of a command's start what it does not need. docs/performance.md has the gain of each part.
+// Keeps out of a command's start what it does not need. docs/design/performance.md has the gain of each part.
 import path from "node:path";
 import type { Plugin } from "esbuild";
 import { standIn } from "./build-options.ts";

@@ -1,5 +1,5 @@
 // What msync records about a queue entry on its way to the server. `store/outbox/` keeps these records in
-// `state.json`, and `docs/reliability.md` explains the stages. A "fingerprint" is a hash of a file's content.
+// `state.json`, and `docs/design/sending.md` explains the stages. A "fingerprint" is a hash of a file's content.
 
 import type { Intent } from "./intent.ts";
 import type { PostRequest } from "./post.ts";

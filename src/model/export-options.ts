@@ -1,4 +1,4 @@
-/** The options of `msync export`, under the same names. docs/export.md explains them. */
+/** The options of `msync export`, under the same names. docs/reference/export.md explains them. */
 export interface ExportOptions {
   /** `markdown` (the default), `obsidian`, `json`, `html`, or `csv`, which takes no other option. */
   format?: string;

@@ -1,4 +1,4 @@
-// Puts messages together from docs/encryption.md alone, without msync's code.
+// Puts messages together from docs/design/encryption.md alone, without msync's code.
 import { createHash, generateKeyPairSync, randomBytes, sign } from "node:crypto";
 import { Encrypter, generateX25519Identity, identityToRecipient } from "age-encryption";
 import { newUser, setUpSynced } from "../support/index.ts";

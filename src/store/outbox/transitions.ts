@@ -20,7 +20,7 @@ export interface Transition {
 const SENDABLE = ["queued", "held", "unsettled"] as const;
 const MAY_ARRIVE = [...SENDABLE, "withdrawn", "scheduled", "cancelling", "unsent"] as const;
 
-/** Every allowed change of stage. `docs/reliability.md` shows this table, and a test compares the two. */
+/** Every allowed change of stage. `docs/design/sending.md` shows this table, and a test compares the two. */
 export const TRANSITIONS = {
   queue: { from: ["new"], to: "queued", log: "queued", when: "It is queued, or first seen in `sync.queue`" },
   send: { from: SENDABLE, to: "unsettled", log: "sending", when: "A request is about to leave" },

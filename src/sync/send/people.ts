@@ -1,5 +1,5 @@
 // Sends the entries that not every server can carry out: pins, thread mutes and domain blocks here, and answers
-// to requests and changes to lists in requests.ts and lists.ts. docs/people.md says which server has what.
+// to requests and changes to lists in requests.ts and lists.ts. docs/reference/servers.md says which server has what.
 import { changeDomainBlock } from "../../mastodon/people.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import type { Session } from "../session.ts";

@@ -1,5 +1,5 @@
 // This folder is the sending half of a sync: it delivers each entry of an account's queue exactly once, or
-// keeps it with the reason why not. docs/reliability.md gives the rules. A "ticket" identifies one queue
+// keeps it with the reason why not. docs/design/sending.md gives the rules. A "ticket" identifies one queue
 // entry, and its "stage" is where it stands. To "hold" an entry is to keep it queued until the user acts.
 //
 // - This file goes through the queue. order.ts says which entries may go side by side, stoppage.ts when to

@@ -44,7 +44,7 @@ const ACTIONS = {
   search: fixed("search ahoy", fetched(/^fetched\/.*ahoy/)),
 };
 
-/** From the table in docs/people.md. */
+/** From the table in docs/reference/servers.md. */
 const LACKING = {
   snac: /^(UN)?(MUTE|MUTE-THREAD|BLOCK-DOMAIN) |^(ACCEPT|REJECT) /,
   hollo: /^(UN)?(MUTE-THREAD|BLOCK-DOMAIN) /,

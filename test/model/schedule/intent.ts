@@ -1,4 +1,4 @@
-// What the user meant, kept apart from msync's own records. It follows the rules in docs/writing.md.
+// What the user meant, kept apart from msync's own records. It follows the rules in docs/reference/posts.md.
 
 /** A post is recognised, in files and on the server, by the first word of its sentence. */
 export const SENTENCES = [

@@ -11,7 +11,7 @@ import { type Author, type CustomEmoji, originalOf, type Status } from "../../..
 import type { Loaded } from "./catalogue.ts";
 import { dateIn } from "./times.ts";
 
-// These are the variables of a template, and docs/export.md lists them: keep their names.
+// These are the variables of a template, and docs/reference/export.md lists them: keep their names.
 
 export interface MediaView {
   type: string;

@@ -23,7 +23,7 @@ import { BuiltSite } from "./site.ts";
 import { Standings } from "./standing.ts";
 import { wordingBy } from "./wording.ts";
 
-/** The options of `msync announce`, under the same names. docs/blog.md explains them. */
+/** The options of `msync announce`, under the same names. docs/reference/blog.md explains them. */
 export interface AnnounceOptions {
   since?: string;
   base?: string;

@@ -1,4 +1,4 @@
-// What a comments file holds. docs/comments.md lists these fields for templates: keep their names.
+// What a comments file holds. docs/reference/comments.md lists these fields for templates: keep their names.
 //
 // A site's template may print a value without escaping it, or read it as a template again. So all words from
 // other people are HTML with `{` escaped, and every other string has a narrow form.

@@ -1,4 +1,4 @@
-// `sync/sealed` sends and receives encrypted direct messages. docs/encryption.md gives the rules.
+// `sync/sealed` sends and receives encrypted direct messages. docs/reference/encryption.md gives the rules.
 //
 // - This file knows who is who: the handles that are signed, and the keys that are pinned for them.
 // - `sealing.ts` gives `send/posts.ts` the next part of a message, which then goes like any other post.

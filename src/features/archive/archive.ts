@@ -1,4 +1,4 @@
-// `store/archive` keeps the server's own JSON for each post of an archived timeline, from which `export`
+// An archive keeps the server's own JSON for each post of an archived timeline, from which `export`
 // works, and the downloaded media. This file reads and writes the posts. `media-files` names media files and
 // lists those still to be downloaded, and `media-ending` corrects a file's extension once its content is
 // known. `imported-media` ties the files of `msync import` to their addresses on the server.

@@ -1,6 +1,5 @@
-// `store/blog` is what an account knows of the blogs that it announces. This file keeps `announcements.json`,
-// in which `msync announce` records each feed and entry that it has seen. What then became of an entry's post
-// is recorded by the outbox, in `outcomes.ts`.
+// In `announcements.json`, `msync announce` records each feed and entry that it has seen. What then became of an
+// entry's post is in `outcomes.ts`.
 
 import fs from "node:fs";
 import { MsyncError } from "../../model/errors.ts";

@@ -1,4 +1,4 @@
-// What the user does with proposals: look at them, approve them, discard them. `app/assistant/` makes them.
+// What the user does with proposals: look at them, approve them, discard them. `../proposing.ts` makes them.
 
 import { openOutbox } from "../../../app/open.ts";
 import { describeAudience } from "../../../app/queue/posts.ts";

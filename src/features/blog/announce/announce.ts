@@ -1,3 +1,7 @@
+// Turns a feed's entries into posts, offline. `recognition` finds the feed and its entries among those seen before,
+// and `plan` decides what each needs, asking `gone` and `exported`. `wording` and `inert` write a post's text, `site`
+// finds its picture, `drafting` checks both like any other post, and `carry-out` queues it.
+
 import fs from "node:fs";
 import path from "node:path";
 import { buffer } from "node:stream/consumers";

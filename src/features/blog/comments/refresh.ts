@@ -1,7 +1,7 @@
-// This folder fetches the replies to a blog's announcements, from which `announce --comments` writes its files.
+// Fetches the replies to a blog's announcements, from which `announce --comments` writes its files.
 //
 // This file makes the requests, and `schedule.ts` decides which posts are due. `foresee.ts` notes what the queue
-// is about to change. Which replies reach the blog is decided later, in `blog/comments-view.ts`.
+// is about to change. Which replies reach the blog is decided later, in `view.ts`.
 
 import { type Api, unlessMissing } from "../../../mastodon/api.ts";
 import { type Sourced, sourcedSchema } from "../../../mastodon/entities.ts";

@@ -1,5 +1,5 @@
-// Writes a blog's comments, offline, from what sync has fetched (`sync/comments/`). `comments-view.ts` decides
-// which replies are shown and makes them safe, and `comments-folder.ts` names and writes the files.
+// Writes a blog's comments, offline, from what sync has fetched (`refresh.ts`). `view.ts` decides
+// which replies are shown and makes them safe, and `folder.ts` names and writes the files.
 
 import { EVERYONE, mayBeShown } from "../../../model/audience.ts";
 import { identityOf } from "../../../model/ids.ts";

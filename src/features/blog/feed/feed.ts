@@ -1,7 +1,5 @@
-// This folder turns a blog's feed into posts, offline. This file reads the feed, through `feed-file`, `dialects`
-// and `dates`; `prose` and `additions` find the author's own text. `recognition` finds the feed and its entries
-// among those seen before, and `plan` decides what each needs, asking `gone` and `exported`. `wording` and
-// `inert` write a post's text, `site` finds its picture, and `drafting` checks both like any other post.
+// Reads a feed into entries, through `feed-file`, `dialects` and `dates`. `prose` and `additions` find the author's
+// own text, and `shorten` cuts it.
 
 import { hashOf } from "../../../formats/account/file-name.ts";
 import { parseHtml } from "../../../formats/html/tree.ts";

@@ -1,4 +1,4 @@
-// `store/keys` holds what encrypted messages need on disk. `keys.json`, below, has the account's own keys
+// `keys.json` has the account's own keys
 // (`own-keys.ts`) and those of its contacts (`contacts.ts`). `seen-parts.ts` remembers which posts have carried a
 // message, and `waiting-parts.ts` keeps their content until the message is whole and listed.
 

@@ -1,8 +1,8 @@
-// `sync/sealed` sends and receives encrypted direct messages. docs/reference/encryption.md gives the rules.
+// This folder sends and receives encrypted direct messages. docs/reference/encryption.md gives the rules.
 //
 // - This file knows who is who: the handles that are signed, and the keys that are pinned for them.
-// - `sealing.ts` gives `send/posts.ts` the next part of a message, which then goes like any other post.
-// - `inbox.ts` collects the parts that timelines and threads bring, and `opening.ts` decrypts and judges a whole
+// - `encrypting.ts` gives the sender the next part of a message, which then goes like any other post.
+// - `inbox.ts` collects the parts that timelines and threads bring, and `decrypting.ts` decrypts and judges a whole
 //   message. `listing.ts` sees to it that each list gets one entry for it.
 
 import { shellWord } from "../../../formats/text/text.ts";

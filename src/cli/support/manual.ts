@@ -20,7 +20,7 @@ export interface Topic {
   rows: Row[];
 }
 
-function synopsis(path: Command[]): string {
+export function synopsis(path: Command[]): string {
   const command = path.at(-1) as Command;
   const words = (command.arguments ?? []).map(({ name, optional, many }) => {
     const word = many ? `${name}...` : name;
@@ -29,7 +29,7 @@ function synopsis(path: Command[]): string {
   return [nameOf(path), ...(command.run ? words : ["COMMAND"]), "[OPTIONS]"].join(" ");
 }
 
-function optionRow(option: Option): Row {
+export function optionRow(option: Option): Row {
   const spellings = spellingsOf(option).sort(
     (one, other) => Number(one.length > 2) - Number(other.length > 2),
   );

@@ -7,10 +7,17 @@ import { parseCommandLine } from "./cli/support/parse.ts";
 import { printError, printStack } from "./cli/support/print.ts";
 import { EXIT, type ExitCode, exitCodeOf, messageOf } from "./model/errors.ts";
 
+/** What the executables call: runs one command and ends the process. */
+export function launch(words: string[]): void {
+  process.on("uncaughtException", (error) => process.exit(reportFailure(error, words.includes("-v"))));
+  // Not waiting for the event loop: a name lookup or a closing socket can outlast the work.
+  main(words).then((exitCode) => process.exit(exitCode));
+}
+
 export async function main(words: string[]): Promise<ExitCode> {
   let verbose = false;
   try {
-    const call = parseCommandLine(ROOT, words);
+    const call = await parseCommandLine(ROOT, words);
     verbose = call.flag("verbose");
     return (await call.command.run?.(call)) ?? EXIT.done;
   } catch (error) {

@@ -1,56 +1,77 @@
-// Builds dist/: the executables and their bundles, the library, the man pages and the licences of what is bundled.
-
+// Builds dist/: the program, the library, the man pages and the licences of what is bundled.
+// docs/design/build.md has the reason for each choice, and what it gains.
 import fs from "node:fs";
 import path from "node:path";
-import { type BuildOptions, build } from "esbuild";
+import { type BuildOptions, build } from "rolldown";
 import { version } from "../../package.json";
 import { manPages } from "../../src/cli/definitions/manual.ts";
-import { buildLibrary } from "./build-library.ts";
-import { COMMON } from "./build-options.ts";
-import { buildProgram } from "./build-program.ts";
+import { writeDeclarations } from "./declarations.ts";
+import { licencesOf } from "./licences.ts";
+import { EVERYWHERE, IN_LIBRARY, IN_PROGRAM } from "./plugins.ts";
+
+const COMMON = {
+  platform: "node",
+  // These are optional and native. Every other package is bundled, and so is only a development dependency.
+  external: ["keytar", "sharp"],
+  moduleTypes: { ".liquid": "text", ".css": "text" },
+  transform: { target: "node20.19" },
+  // A file of ours is loaded only for its exports, so taking one name from an index does not load all the rest.
+  treeshake: { moduleSideEffects: [{ test: /^(?!.*node_modules).*\.ts$/, sideEffects: false }] },
+} satisfies BuildOptions;
+
+function program(name: string, entry: string): BuildOptions {
+  return {
+    ...COMMON,
+    input: { [name]: entry },
+    plugins: [EVERYWHERE, IN_PROGRAM],
+    // The other chunks take what they share from the entry's, which so remains one file.
+    preserveEntrySignatures: "allow-extension",
+    output: {
+      dir: "dist",
+      entryFileNames: "[name].cjs",
+      chunkFileNames: "[name]-[hash].cjs",
+      format: "cjs",
+      strict: true,
+      dynamicImportInCjs: false,
+      charset: "ascii",
+      comments: false,
+      // The names of functions and classes are kept, for stack traces.
+      minify: { mangle: { keepNames: true }, compress: { keepNames: { function: true, class: true } } },
+    },
+  };
+}
+
+const LIBRARY: BuildOptions = {
+  ...COMMON,
+  input: "src/index.ts",
+  plugins: [EVERYWHERE, IN_LIBRARY],
+  // The keyring's helper lies in dist/.
+  transform: { ...COMMON.transform, define: { __dirname: 'import.meta.dirname + "/.."' } },
+  // Not minified, since Node prints the whole line of an error that the host does not catch.
+  output: { dir: "dist/library", format: "esm", comments: false },
+};
 
 process.chdir(path.join(import.meta.dirname, "../.."));
 fs.rmSync("dist", { recursive: true, force: true });
 
-const common: BuildOptions = { ...COMMON, format: "cjs" };
-const bundledFiles = new Set([...(await buildLibrary()), ...(await buildProgram())]);
+const results = await build([
+  program("main", "src/main.ts"),
+  program("keyring-helper", "src/store/account/keyring-helper.ts"),
+  program("picture-decoder", "src/tui/pictures/decoder.ts"),
+  LIBRARY,
+]);
+writeDeclarations("dist/library");
 
-await build({
-  ...common,
-  entryPoints: ["src/store/account/keyring-helper.ts"],
-  outfile: "dist/keyring-helper.cjs",
-});
-await build({ ...common, entryPoints: ["src/tui/pictures/decoder.ts"], outfile: "dist/picture-decoder.cjs" });
-for (const [name, prefix] of Object.entries({ msync: [], qpost: ["qpost"] })) {
-  const contents = `import { launch } from "./src/launcher.ts"; launch([...${JSON.stringify(prefix)}, ...process.argv.slice(2)]);`;
-  await build({
-    ...common,
-    stdin: { contents, resolveDir: "." },
-    outfile: `dist/${name}.cjs`,
-    banner: { js: "#!/usr/bin/env node" },
-    external: ["./main.bundle.cjs"],
-  });
-  fs.chmodSync(`dist/${name}.cjs`, 0o755);
+const EXECUTABLES = { msync: "process.argv.slice(2)", qpost: '["qpost", ...process.argv.slice(2)]' };
+for (const [name, words] of Object.entries(EXECUTABLES)) {
+  const script = `#!/usr/bin/env node\nrequire("./main.cjs").launch(${words});\n`;
+  fs.writeFileSync(`dist/${name}.cjs`, script, { mode: 0o755 });
 }
 
 for (const [name, page] of Object.entries(manPages(version))) fs.writeFileSync(`dist/${name}`, page);
 
-/** A package may ship code of others in a `node_modules` without manifests. That code counts as its own. */
-function packageOf(file: string): string[] {
-  const [folder, outer = ""] = /^(.*)node_modules\/(@[^/]+\/)?[^/]+/.exec(file) ?? [];
-  if (!folder) return [];
-  return fs.existsSync(`${folder}/package.json`) ? [folder] : packageOf(outer);
-}
-
-const packages = new Set([...bundledFiles].flatMap(packageOf));
-const licences = [...packages].sort().map((folder) => {
-  const { name, license } = JSON.parse(fs.readFileSync(`${folder}/package.json`, "utf8"));
-  const file = fs.readdirSync(folder).find((candidate) => /^licen[cs]e/i.test(candidate));
-  return `=== ${name} (${license}) ===\n\n${file ? fs.readFileSync(`${folder}/${file}`, "utf8") : ""}`;
-});
-// The MCP SDK has other packages copied into its own files, and only their comments name their licences.
-const copiedIn = [...bundledFiles]
-  .filter((file) => file.includes("node_modules/@modelcontextprotocol/"))
-  .flatMap((file) => fs.readFileSync(file, "utf8").match(/\/\*![\s\S]*?\*\//g) ?? [])
-  .map((notice) => `=== copied into @modelcontextprotocol/server ===\n\n${notice}\n`);
-fs.writeFileSync("dist/THIRD-PARTY-LICENSES.txt", [...licences, ...copiedIn].join("\n"));
+const bundled = results
+  .flatMap(({ output }) => output)
+  .flatMap((chunk) => (chunk.type === "chunk" ? chunk.moduleIds : []))
+  .map((file) => file.replaceAll(path.sep, "/"));
+fs.writeFileSync("dist/THIRD-PARTY-LICENSES.txt", licencesOf(bundled));

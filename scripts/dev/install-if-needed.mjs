@@ -4,7 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 
 const root = path.join(import.meta.dirname, "../..");
-const isInstalled = ["esbuild", "tsx", "vitest"].every((name) =>
+const isInstalled = ["rolldown", "tsx", "vitest"].every((name) =>
   fs.existsSync(path.join(root, "node_modules", name)),
 );
 // The flags undo what an outer `npm install --global` or `npm pack --dry-run` passes down.

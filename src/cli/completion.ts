@@ -6,6 +6,7 @@ import { FEATURES } from "../features/index.ts";
 import { TIMELINE_PATTERNS } from "../formats/list/timeline-name.ts";
 import { suggestion } from "../formats/text/suggest.ts";
 import { UsageError } from "../model/errors.ts";
+import { COMPLETION_SCRIPTS } from "./definitions/shared.ts";
 import {
   type Call,
   type Command,
@@ -18,8 +19,7 @@ import {
 import { type Scan, scan } from "./support/parse.ts";
 import { print, printRaw } from "./support/print.ts";
 
-const SCRIPTS = { bash: "msync.bash", zsh: "_msync", fish: "msync.fish" };
-export const SHELLS = Object.keys(SCRIPTS);
+const SHELLS = Object.keys(COMPLETION_SCRIPTS);
 
 type Candidate = [word: string, summary?: string];
 
@@ -29,7 +29,7 @@ export function printCompletion({ words: [shell = ""] }: Call): void {
   }
   printRaw(
     fs.readFileSync(
-      path.join(__dirname, "..", "completions", SCRIPTS[shell as keyof typeof SCRIPTS]),
+      path.join(__dirname, "..", "completions", COMPLETION_SCRIPTS[shell as keyof typeof COMPLETION_SCRIPTS]),
       "utf8",
     ),
   );

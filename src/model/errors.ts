@@ -18,9 +18,8 @@ export class TryLaterError extends MsyncError {
   override readonly exitCode: ExitCode = EXIT.tryLater;
 }
 
-/** Each bundle of the executable has its own copy of the error classes, so `instanceof` would not do here. */
 export function exitCodeOf(error: unknown): ExitCode {
-  return (error as Partial<MsyncError> | undefined)?.exitCode ?? EXIT.needsUser;
+  return error instanceof MsyncError ? error.exitCode : EXIT.needsUser;
 }
 
 /** Needing the user wins over trying later. */
@@ -35,8 +34,7 @@ export function systemCode(error: unknown): string | undefined {
 
 /** Whether this is a fault in the program, rather than something that the server, the link or the disk has done. */
 export function isUnexpected(error: unknown): boolean {
-  const isOurs = (error as Partial<MsyncError> | undefined)?.exitCode !== undefined;
-  return !isOurs && !/^E[A-Z]+$/.test(systemCode(error) ?? "");
+  return !(error instanceof MsyncError) && !/^E[A-Z]+$/.test(systemCode(error) ?? "");
 }
 
 export function describeUnexpected(error: unknown): string {

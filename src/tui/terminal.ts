@@ -122,7 +122,7 @@ export class Terminal {
   }
 
   private guardExits(): void {
-    // Before the launcher's own handler, whose message would vanish with the screen.
+    // Before the handler in main.ts, whose message would vanish with the screen.
     process.prependListener("uncaughtException", () => this.giveBack());
     process.on("exit", () => {
       // In this order, since giving back a terminal that has gone ends the process at once.

@@ -4,7 +4,7 @@
 import os from "node:os";
 import path from "node:path";
 import { parseArgs } from "node:util";
-import { buildSync } from "esbuild";
+import { build } from "rolldown";
 import { MSYNC, PROJECT } from "../support/user.ts";
 import { followRows } from "./follow-rows.ts";
 import { importRows } from "./import-rows.ts";
@@ -36,10 +36,9 @@ const unknown = positionals.find((name) => !(name in GROUPS));
 if (unknown) throw new Error(`There is no group "${unknown}"; use ${Object.keys(GROUPS).join(", ")}.`);
 
 const baseline = path.join(PROJECT, "node_modules/.cache/msync-baseline.cjs");
-buildSync({
-  entryPoints: [path.join(import.meta.dirname, "baseline.ts")],
-  outfile: baseline,
-  bundle: true,
+await build({
+  input: path.join(import.meta.dirname, "baseline.ts"),
+  output: { file: baseline, format: "cjs", codeSplitting: false },
   platform: "node",
 });
 const contestants = { msync: [process.execPath, MSYNC], baseline: [process.execPath, baseline] };

@@ -16,23 +16,26 @@ function pathsFrom(path) {
 
 test.each(pathsFrom([ROOT]).map((path) => [path.map(({ name }) => name).join(" "), path]))(
   "every switch of %s takes true and false, wherever it stands, and nothing else",
-  (_, path) => {
+  async (_, path) => {
     const needed = (path.at(-1).arguments ?? []).filter(({ optional }) => !optional).map(() => "word");
     const line = [...path.slice(1).map(({ name }) => name), ...needed];
     for (const option of optionsAlong(path).filter(({ value }) => !value)) {
       for (const spelling of spellingsOf(option)) {
         for (let at = 0; at < path.length; at++) {
-          const isOn = (...words) => {
-            const call = parseCommandLine(ROOT, line.toSpliced(at, 0, ...words));
+          const isOn = async (...words) => {
+            const call = await parseCommandLine(ROOT, line.toSpliced(at, 0, ...words));
             // Help is another command, and takes the name of this one.
             const isHelp = call.command !== path.at(-1) || call.words.length > needed.length;
             return option.name === "help" ? isHelp : call.flag(option.name);
           };
-          expect(isOn(spelling), spelling).toBe(true);
-          for (const word of TRUE) expect(isOn(`${spelling}=no`, `${spelling}=${word}`), spelling).toBe(true);
-          for (const word of FALSE) expect(isOn(spelling, `${spelling}=${word}`), spelling).toBe(false);
+          expect(await isOn(spelling), spelling).toBe(true);
+          for (const word of TRUE)
+            expect(await isOn(`${spelling}=no`, `${spelling}=${word}`), spelling).toBe(true);
+          for (const word of FALSE) expect(await isOn(spelling, `${spelling}=${word}`), spelling).toBe(false);
           for (const word of NEITHER) {
-            expect(() => isOn(`${spelling}=${word}`, spelling)).toThrow(`${spelling} takes true or false`);
+            await expect(isOn(`${spelling}=${word}`, spelling)).rejects.toThrow(
+              `${spelling} takes true or false`,
+            );
           }
         }
       }

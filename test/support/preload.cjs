@@ -95,14 +95,18 @@ fs.rmSync = (file, options) => {
 
 // Changes the program's text as it loads, to show that a test notices when a safeguard is gone.
 if (settings.rewrite) {
+  const unused = new Set(settings.rewrite.map(({ from }) => from));
   fs.readFileSync = (file, ...rest) => {
     const content = real.readFileSync(file, ...rest);
-    if (!String(file).endsWith("sync.bundle.cjs")) return content;
+    if (!String(file).endsWith(".cjs")) return content;
     return settings.rewrite.reduce((text, { from, to }) => {
-      if (!new RegExp(from).test(text)) throw new Error(`The program has nothing like ${from}`);
+      if (new RegExp(from).test(text)) unused.delete(from);
       return text.replace(new RegExp(from), to);
     }, content);
   };
+  process.on("exit", () => {
+    if (unused.size > 0) throw new Error(`The program has nothing like ${[...unused].join(" or ")}`);
+  });
 }
 
 // For a test that is about a span of time, the clock stands still: at `clockAt`, or at the date of the file

@@ -1,5 +1,3 @@
-import { showHelp, showLicense, showLocation, showVersion, yeehaw } from "../about.ts";
-import { complete, printCompletion, SHELLS } from "../completion.ts";
 import type { Command } from "../support/command.ts";
 import { ACCOUNTS } from "./accounts.ts";
 import { ANNOUNCE } from "./announce.ts";
@@ -12,7 +10,7 @@ import { MCP } from "./mcp.ts";
 import { NEW, SYNC } from "./online.ts";
 import { QUEUE } from "./queue.ts";
 import { READING } from "./reading.ts";
-import { CHECK_OPTIONS, DRAFT_OPTIONS, SPLIT_OPTION } from "./shared.ts";
+import { CHECK_OPTIONS, COMPLETION_SCRIPTS, DRAFT_OPTIONS, SPLIT_OPTION } from "./shared.ts";
 import { TUI } from "./tui.ts";
 
 const WRITING: Command[] = [
@@ -57,14 +55,14 @@ const ABOUT: Command[] = [
     name: "location",
     summary: "Print the path of the msync_accounts folder",
     examples: ['vim -p "$(msync location)"/*/*.list'],
-    run: showLocation,
+    run: async () => (await import("../about.ts")).showLocation(),
   },
   {
     name: "completion",
     summary: "Print the completion script for bash, zsh or fish",
-    arguments: [{ name: "SHELL", complete: SHELLS }],
+    arguments: [{ name: "SHELL", complete: Object.keys(COMPLETION_SCRIPTS) }],
     examples: ["source <(msync completion bash)", "msync completion fish | source"],
-    run: printCompletion,
+    run: async (call) => (await import("../completion.ts")).printCompletion(call),
   },
   {
     name: "complete",
@@ -72,34 +70,34 @@ const ABOUT: Command[] = [
     summary: "Serve the completion scripts",
     arguments: [{ name: "WORD", many: true }],
     examples: ["msync complete -- queue p"],
-    run: complete,
+    run: async (call) => (await import("../completion.ts")).complete(call),
   },
   {
     name: "help",
     summary: "Explain a command",
     arguments: [{ name: "COMMAND", optional: true, many: true, complete: "commands" }],
     examples: ["msync help queue post"],
-    run: showHelp,
+    run: async (call) => (await import("../about.ts")).showHelp(call),
   },
   {
     name: "version",
     aliases: ["--version"],
     summary: "Print the version",
     examples: ["msync version"],
-    run: showVersion,
+    run: async () => (await import("../about.ts")).showVersion(),
   },
   {
     name: "license",
     aliases: ["--license"],
     summary: "Print the licence",
     examples: ["msync license"],
-    run: showLicense,
+    run: async () => (await import("../about.ts")).showLicense(),
   },
   {
     name: "yeehaw",
     summary: "Print an emoji, to test the terminal's UTF-8",
     examples: ["msync yeehaw"],
-    run: yeehaw,
+    run: async () => (await import("../about.ts")).yeehaw(),
   },
 ];
 

@@ -92,3 +92,6 @@ export const CHECK_OPTIONS: Option[] = [
 ];
 
 export const SPLIT_OPTION: Option = { name: "split", summary: "Make a thread of a text that is too long" };
+
+/** The files in `completions/`, by shell. */
+export const COMPLETION_SCRIPTS = { bash: "msync.bash", zsh: "_msync", fish: "msync.fish" };

@@ -1,4 +1,3 @@
-import { Parser } from "yargs/helpers";
 import { closestWord } from "../../formats/text/suggest.ts";
 import { parseYesNo } from "../../formats/values/quantities.ts";
 import { UsageError } from "../../model/errors.ts";
@@ -85,7 +84,7 @@ function optionsBelow(path: Command[]): Option[] {
   return optionsAlong([...path, ...subcommands]);
 }
 
-export function parseCommandLine(root: Command, words: string[]): Call {
+export async function parseCommandLine(root: Command, words: string[]): Promise<Call> {
   const { path, optionWords: typed, positionals } = scanWithModes(root, words);
   const optionWords = typed.map((word) => withPlainTruth(path, word));
   const command = path.at(-1) as Command;
@@ -98,7 +97,7 @@ export function parseCommandLine(root: Command, words: string[]): Call {
     );
   }
   if (!command.run && positionals.length > 0) throw unknownCommand(path, positionals[0] ?? "");
-  const values = parseOptions(path, optionWords);
+  const values = await parseOptions(path, optionWords);
   if (command === root) return new Call([root, help], [], values);
   if (!command.run) {
     throw usageError(
@@ -139,8 +138,8 @@ function scanWithModes(root: Command, words: string[]): Scan {
   };
 }
 
-function parseOptions(path: Command[], words: string[]): Record<string, unknown> {
-  // Most calls have no option, and need not pay for setting the parser up.
+async function parseOptions(path: Command[], words: string[]): Promise<Record<string, unknown>> {
+  // Most calls have no option, and need not pay for loading the parser.
   if (words.length === 0) return {};
   const options = optionsAlong(path);
   const spellings = options.flatMap(spellingsOf);
@@ -153,7 +152,8 @@ function parseOptions(path: Command[], words: string[]): Record<string, unknown>
   }
   const valued = options.filter(({ value }) => value);
   const namesOf = (some: Option[]): string[] => some.map(({ name }) => name);
-  const { argv, error } = Parser.detailed(words, {
+  const { default: parser } = await import("yargs-parser");
+  const { argv, error } = parser.detailed(words, {
     alias: Object.fromEntries(options.map(({ name, aliases = [] }) => [name, aliases])),
     boolean: namesOf(options.filter(({ value }) => !value)),
     string: namesOf(valued),

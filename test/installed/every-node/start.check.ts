@@ -34,18 +34,15 @@ test("it logs in and syncs through nginx over HTTP/2, on the same Node as this t
 });
 
 test.each([
-  ["bundle", "dist", ".bundle.cjs"],
-  ["chunk of the library", "dist/library", ".js"],
-])("every %s loads", async (_, folder, ending) => {
+  ["program", "dist"],
+  ["library", "dist/library"],
+])("every chunk of the %s loads", async (_, folder) => {
   const user = userOfInstallation();
-  const files = fs.readdirSync(`${PACKAGE}/${folder}`).filter((name) => name.endsWith(ending));
-  expect(files).not.toEqual([]);
-  // A shared bundle runs each of its modules only when that is asked for.
-  const code = `for (const file of process.argv.slice(2)) {
-    const bundle = (await import(file)).default;
-    if (file.endsWith(".cjs") && !bundle.__esModule) for (const load of Object.values(bundle)) load();
-  }`;
-  const paths = files.map((name) => `${PACKAGE}/${folder}/${name}`);
+  // The other files are entries, which set to work when they are loaded.
+  const chunks = fs.readdirSync(`${PACKAGE}/${folder}`).filter((name) => /-[\w-]{8}\.c?js$/.test(name));
+  expect(chunks).not.toEqual([]);
+  const code = "for (const file of process.argv.slice(2)) await import(file);";
+  const paths = chunks.map((name) => `${PACKAGE}/${folder}/${name}`);
   expect(await user.exec(["node", user.save("load.mjs", code), ...paths])).toEqual({
     code: 0,
     stdout: "",

@@ -1,5 +1,5 @@
 // Starting Node and warming up its compiler costs many times what a command does. So most commands of the tests
-// run in warm processes, which stay and take one command after another from the same bundles as the executable.
+// run in warm processes, which stay and take one command after another from the same files as the executable.
 // They are real processes, with their own pipes, locks and signals. MSYNC_EXECUTABLE=1 turns them off.
 import { spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";

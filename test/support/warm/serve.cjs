@@ -1,4 +1,4 @@
-// A warm process. It runs each command that it is sent as the launcher would, but stays for the next one.
+// A warm process. It runs each command that it is sent as the executable would, but stays for the next one.
 const fs = require("node:fs");
 const v8 = require("node:v8");
 const { readSettings } = require("../preload.cjs");
@@ -10,7 +10,7 @@ fs.fsyncSync = () => {};
 v8.setFlagsFromString = () => {};
 
 // Not before the first command, whose environment it may read as it loads.
-const program = () => require("../../../dist/main.bundle.cjs");
+const program = () => require("../../../dist/main.cjs");
 
 const nextTurn = () => new Promise(setImmediate);
 // Node keeps a spare reader after an upload, and lists it as active.

@@ -1,9 +1,10 @@
-import { z } from "zod";
+import * as v from "valibot";
 import type { Grant } from "../features/assistant/index.ts";
 import { proposeAction, proposePost, withdrawProposal } from "../features/assistant/index.ts";
 import { VISIBILITIES } from "../model/post.ts";
 import type { QueueKind } from "../model/queue.ts";
-import { type AddTool, maybeText } from "./tool.ts";
+import { described, filledUpTo, listUpTo, maybeFlag, maybeText, textUpTo } from "./schemas.ts";
+import type { AddTool } from "./tool.ts";
 
 const ACTIONS = [
   "fav",
@@ -20,16 +21,16 @@ const ACTIONS = [
   "search",
 ] as const satisfies QueueKind[];
 
-const filled = z.string().trim().min(1).max(2000);
-const flag = z.boolean().optional();
+const filled = filledUpTo(2000);
+const maybeFilled = v.optional(filled);
 const proposed = {
-  id: z.string(),
-  state: z.enum(["proposed", "queued"]),
-  text: maybeText.describe("As it will go, with the mentions of a reply"),
+  id: v.string(),
+  state: v.picklist(["proposed", "queued"]),
+  text: described(maybeText, "As it will go, with the mentions of a reply"),
   cw: maybeText,
   due: maybeText,
   action: maybeText,
-  notices: z.array(z.string()),
+  notices: v.array(v.string()),
 };
 
 export function addProposingTools(add: AddTool, grant: Grant): void {
@@ -38,49 +39,45 @@ export function addProposingTools(add: AddTool, grant: Grant): void {
     ? "It is queued WITHOUT approval, and the next sync sends it."
     : 'It waits until the user runs "msync queue approve".';
   const annotations = { readOnlyHint: false, destructiveHint: maySend, openWorldHint: maySend };
-  const attachment = z.strictObject({ file: filled, description: z.string().max(10_000).default("") });
+  const attachment = v.strictObject({ file: filled, description: v.optional(textUpTo(10_000), "") });
   add({
     name: "propose_post",
     title: "Propose a post",
     description: `Proposes a post, checked against the server's limits. ${fate}`,
     annotations,
     input: {
-      text: z.string().max(100_000),
-      cw: z
-        .string()
-        .max(2000)
-        .optional()
-        .describe("A content warning. A reply takes its parent's, unless this is given."),
-      visibility: z
-        .enum(VISIBILITIES)
-        .optional()
-        .describe("Without it, the account's default, or the parent's if that is narrower"),
-      local_only: z.literal(true).optional(),
-      reply_to: filled
-        .optional()
-        .describe(
-          "A post's id or URL; its author is mentioned for you. For a thread, the id of the proposal before.",
-        ),
-      quote: filled.optional().describe("A post's id or URL"),
-      at: filled
-        .optional()
-        .describe(
-          'When to publish: "2027-01-05T09:00+01:00", "+2h", or "slot" for the user\'s next free slot',
-        ),
-      language: filled.optional().describe("An ISO 639 code"),
-      poll: z
-        .strictObject({
-          options: z.array(filled).max(50),
-          expires: filled.optional().describe("Such as 12h or 3d"),
-          multiple: flag,
-        })
-        .optional(),
-      attachments: z
-        .array(attachment)
-        .max(20)
-        .optional()
-        .describe(attachFrom ? `Files in ${attachFrom}` : "The user has not allowed any"),
-      sensitive: flag,
+      text: textUpTo(100_000),
+      cw: described(
+        v.optional(textUpTo(2000)),
+        "A content warning. A reply takes its parent's, unless this is given.",
+      ),
+      visibility: described(
+        v.optional(v.picklist(VISIBILITIES)),
+        "Without it, the account's default, or the parent's if that is narrower",
+      ),
+      local_only: v.optional(v.pipe(v.boolean(), v.value(true))),
+      reply_to: described(
+        maybeFilled,
+        "A post's id or URL; its author is mentioned for you. For a thread, the id of the proposal before.",
+      ),
+      quote: described(maybeFilled, "A post's id or URL"),
+      at: described(
+        maybeFilled,
+        'When to publish: "2027-01-05T09:00+01:00", "+2h", or "slot" for the user\'s next free slot',
+      ),
+      language: described(maybeFilled, "An ISO 639 code"),
+      poll: v.optional(
+        v.strictObject({
+          options: listUpTo(50, filled),
+          expires: described(maybeFilled, "Such as 12h or 3d"),
+          multiple: maybeFlag,
+        }),
+      ),
+      attachments: described(
+        v.optional(listUpTo(20, attachment)),
+        attachFrom ? `Files in ${attachFrom}` : "The user has not allowed any",
+      ),
+      sensitive: maybeFlag,
     },
     output: proposed,
     run: ({ text, cw, local_only, reply_to, poll, attachments = [], ...same }) =>
@@ -105,17 +102,17 @@ export function addProposingTools(add: AddTool, grant: Grant): void {
     description: `Proposes a fav, a follow or the like. "context" fetches a thread, "whois" an account's posts, and "search" asks the server. ${fate}`,
     annotations,
     input: {
-      action: z.enum(ACTIONS),
-      target: filled.describe(
+      action: v.picklist(ACTIONS),
+      target: described(
+        filled,
         "A post's id or URL, an account as user@host, a #tag to follow, or the words of a search",
       ),
-      undo: flag.describe("Unfav, unfollow and so on"),
-      choices: z
-        .array(filled)
-        .max(50)
-        .optional()
-        .describe("For a vote: the options' texts, or their positions from 1"),
-      duration: filled.optional().describe("For a mute, such as 7d"),
+      undo: described(maybeFlag, "Unfav, unfollow and so on"),
+      choices: described(
+        v.optional(listUpTo(50, filled)),
+        "For a vote: the options' texts, or their positions from 1",
+      ),
+      duration: described(maybeFilled, "For a mute, such as 7d"),
     },
     output: proposed,
     run: ({ action, ...wanted }) => proposeAction(grant, { kind: action, ...wanted }),
@@ -127,7 +124,7 @@ export function addProposingTools(add: AddTool, grant: Grant): void {
       "Takes back a proposal that has not been approved. What is in the queue cannot be taken back.",
     annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: true, openWorldHint: false },
     input: { id: filled },
-    output: { withdrawn: z.string() },
+    output: { withdrawn: v.string() },
     run: ({ id }) => {
       withdrawProposal(grant, id);
       return { withdrawn: id };

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import path from "node:path";
 import { text } from "node:stream/consumers";
-import { z } from "zod";
+import * as v from "valibot";
 import type { Account } from "../app/accounts.ts";
 import { outcomeOf } from "../features/assistant/index.ts";
 import { parseQueueLine } from "../formats/account/queue-line.ts";
@@ -10,7 +10,8 @@ import { MsyncError } from "../model/errors.ts";
 import { isProposalId } from "../model/ids.ts";
 import type { SyncReport } from "../model/results.ts";
 import { SYNC_OUTCOME } from "./reading-tools.ts";
-import { type AddTool, maybeText } from "./tool.ts";
+import { described, maybeText } from "./schemas.ts";
+import type { AddTool } from "./tool.ts";
 
 /** Clients give up on a call after a minute or so, which leaves no time to wait out a rate limit. */
 const MAX_WAIT_SECONDS = 20;
@@ -25,12 +26,13 @@ export function addSyncTool(add: AddTool, account: Account): void {
     input: {},
     output: {
       outcome: SYNC_OUTCOME,
-      sent: z.number(),
-      held: z.number(),
-      still_queued: z.number(),
-      posts: z
-        .array(z.object({ id: z.string(), url: maybeText, scheduled_at: maybeText }))
-        .describe("Those that you proposed"),
+      sent: v.number(),
+      held: v.number(),
+      still_queued: v.number(),
+      posts: described(
+        v.array(v.strictObject({ id: v.string(), url: maybeText, scheduled_at: maybeText })),
+        "Those that you proposed",
+      ),
     },
     // The report's messages and its counts of received entries are left out, since they cover private posts too.
     run: async (_, signal) => {

@@ -1,10 +1,18 @@
-import type { CallToolResult, McpServer, ToolAnnotations } from "@modelcontextprotocol/server";
-import { z } from "zod";
+import type {
+  CallToolResult,
+  McpServer,
+  StandardSchemaWithJSON,
+  ToolAnnotations,
+} from "@modelcontextprotocol/server";
+import { toJsonSchema } from "@valibot/to-json-schema";
+import * as v from "valibot";
 import type { Account } from "../app/accounts.ts";
 import { bounded, withoutSecrets } from "../features/assistant/index.ts";
 import { messageOf } from "../model/errors.ts";
 
-interface Tool<Input extends z.ZodRawShape, Output extends z.ZodRawShape> {
+type Answer<Output extends v.ObjectEntries> = v.InferInput<v.ObjectSchema<Output, undefined>>;
+
+interface Tool<Input extends v.ObjectEntries, Output extends v.ObjectEntries> {
   name: string;
   title: string;
   description: string;
@@ -12,18 +20,26 @@ interface Tool<Input extends z.ZodRawShape, Output extends z.ZodRawShape> {
   input: Input;
   output: Output;
   run(
-    input: z.output<z.ZodObject<Input>>,
+    input: v.InferOutput<v.ObjectSchema<Input, undefined>>,
     signal: AbortSignal,
-  ): z.input<z.ZodObject<Output>> | Promise<z.input<z.ZodObject<Output>>>;
+  ): Answer<Output> | Promise<Answer<Output>>;
 }
 
-export type AddTool = <Input extends z.ZodRawShape, Output extends z.ZodRawShape>(
+export type AddTool = <Input extends v.ObjectEntries, Output extends v.ObjectEntries>(
   tool: Tool<Input, Output>,
 ) => void;
 
 const ERROR_LENGTH = 2000;
 
-export const maybeText = z.string().optional();
+/** An unknown key is refused, since a misspelt `visibility` that was ignored would publish a private post. */
+function schemaOf(entries: v.ObjectEntries): StandardSchemaWithJSON {
+  const schema = v.strictObject(entries);
+  // JSON Schema has no word for trimming, and `textUpTo` states its limit itself.
+  const convert = () => ({
+    ...toJsonSchema(schema, { target: "draft-2020-12", ignoreActions: ["trim", "max_code_points"] }),
+  });
+  return { "~standard": { ...schema["~standard"], jsonSchema: { input: convert, output: convert } } };
+}
 
 /** `running` has the calls that are under way. */
 export function toolAdder(server: McpServer, account: Account, running: Set<Promise<unknown>>): AddTool {
@@ -37,10 +53,8 @@ export function toolAdder(server: McpServer, account: Account, running: Set<Prom
         return { content: [{ type: "text", text }], isError: true };
       }
     };
-    // An unknown argument is refused, since a misspelt `visibility` that was ignored would publish a private post.
-    const inputSchema: z.ZodObject = z.strictObject(input);
-    const outputSchema: z.ZodObject = z.object(output);
-    server.registerTool(name, { ...described, inputSchema, outputSchema }, (given, context) => {
+    const schemas = { inputSchema: schemaOf(input), outputSchema: schemaOf(output) };
+    server.registerTool(name, { ...described, ...schemas }, (given, context) => {
       const call = answer(given, context.mcpReq.signal).finally(() => running.delete(call));
       running.add(call);
       return call;

@@ -1,5 +1,6 @@
 // The tools of `msync mcp --private`, called without the protocol, which would need a process of its own.
-import { z } from "zod";
+
+import * as v from "valibot";
 import { FEATURES } from "../../../src/features/index.ts";
 import { addProposingTools } from "../../../src/mcp/proposing-tools.ts";
 import { addReadingTools } from "../../../src/mcp/reading-tools.ts";
@@ -16,7 +17,7 @@ export async function callTool(account, name, given = {}) {
   const add = (tool) => tools.push(tool);
   (name.startsWith("propose") ? addProposingTools : addReadingTools)(add, grant);
   const tool = tools.find((known) => known.name === name);
-  const input = z.strictObject(tool.input).parse(given);
+  const input = v.parse(v.strictObject(tool.input), given);
   try {
     return await tool.run(input, new AbortController().signal);
   } catch (error) {

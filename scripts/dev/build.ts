@@ -17,6 +17,9 @@ const COMMON = {
   transform: { target: "node20.19" },
   // A file of ours is loaded only for its exports, so taking one name from an index does not load all the rest.
   treeshake: { moduleSideEffects: [{ test: /^(?!.*node_modules).*\.ts$/, sideEffects: false }] },
+  checks: { bundlerTimings: false },
+  // An import that is not found would otherwise be left for the user's Node to fail on.
+  onLog: (level, log, report) => report(log.code === "UNRESOLVED_IMPORT" ? "error" : level, log),
 } satisfies BuildOptions;
 
 function program(name: string, entry: string): BuildOptions {
@@ -24,7 +27,7 @@ function program(name: string, entry: string): BuildOptions {
     ...COMMON,
     input: { [name]: entry },
     plugins: [EVERYWHERE, IN_PROGRAM],
-    // The other chunks take what they share from the entry's, which so remains one file.
+    // The other chunks take what they share from the entry's, so that stays one file.
     preserveEntrySignatures: "allow-extension",
     output: {
       dir: "dist",

@@ -18,7 +18,8 @@ const encryption: Feature<Account> = {
       return (reference) => seen.find(reference) !== undefined;
     },
     faultOf: queueingFault,
-    moveKeys: async (account, store) => (await import("./encryption/index.ts")).moveOwnKeys(account, store),
+    moveKeys: async (account, store) =>
+      (await import("./encryption/keys/own-keys.ts")).moveOwnKeys(account, store),
   },
   sync: {
     isUsed: ({ account, store }) =>

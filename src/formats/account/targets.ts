@@ -2,14 +2,18 @@
 // follows the verb in `sync.queue`, so that the queue can compare and show it like any other target.
 import { UsageError } from "../../model/errors.ts";
 import type { QueueEntry } from "../../model/queue.ts";
+import { lazyPattern } from "../text/lazy-pattern.ts";
 import { safeLine, shellWord } from "../text/text.ts";
 import { asciiHost, parseAccountReference } from "../values/address.ts";
 
-const DOMAIN = /^(?:https?:\/\/)?((?:[\p{L}\p{M}\p{N}_-]+\.)+[\p{L}\p{M}][\p{L}\p{M}\p{N}-]*)\.?\/?$/iu;
+const domainPattern = lazyPattern(
+  String.raw`^(?:https?:\/\/)?((?:[\p{L}\p{M}\p{N}_-]+\.)+[\p{L}\p{M}][\p{L}\p{M}\p{N}-]*)\.?\/?$`,
+  "iu",
+);
 
 /** The domain in `example.social` or `https://example.social/`, as servers store it. Undefined for anything else. */
 export function domainIn(word: string): string | undefined {
-  const [, name] = DOMAIN.exec(word.trim()) ?? [];
+  const [, name] = domainPattern().exec(word.trim()) ?? [];
   return name && asciiHost(name);
 }
 

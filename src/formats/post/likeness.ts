@@ -2,7 +2,7 @@
 // its answer was lost. Servers render markup, respell mentions, repeat links and add footers, so the result
 // is a degree of likeness rather than yes or no.
 import { distance } from "fastest-levenshtein";
-import { MENTION, mentionsIn } from "../values/address.ts";
+import { mentionPattern, mentionsIn } from "../values/address.ts";
 
 /**
  * `exact`: the same, apart from changes that servers are known to make. `close`: the same words, perhaps with
@@ -64,14 +64,14 @@ function withoutFilling(sent: Wording, shown: Wording): Wording {
 }
 
 function typedForm(text: string): string {
-  return text.normalize("NFC").replace(MENTION, "@").replace(/\s+/g, " ").trim();
+  return text.normalize("NFC").replace(mentionPattern(), "@").replace(/\s+/g, " ").trim();
 }
 
 /** Reduces a text to the characters that stay the same when a server renders it as Markdown or HTML. */
 function renderedForm(text: string): string {
   return text
     .normalize("NFKC")
-    .replace(MENTION, "@")
+    .replace(mentionPattern(), "@")
     .replace(/https?:\/\/(www\.)?/g, "")
     .replace(/[^\p{L}\p{M}\p{N}\p{So}@!?]/gu, "");
 }
@@ -101,7 +101,7 @@ function wordsOf(text: string, keepsLinks: boolean): string {
     .normalize("NFKC")
     .toLowerCase()
     .replace(LINK, keepsLinks ? " $1 " : " ");
-  return (plain.replace(MENTION, " ").match(/[\p{L}\p{M}\p{N}]+|\p{So}/gu) ?? []).join(" ");
+  return (plain.replace(mentionPattern(), " ").match(/[\p{L}\p{M}\p{N}]+|\p{So}/gu) ?? []).join(" ");
 }
 
 function compareWords(sentText: string, foundText: string): Likeness {

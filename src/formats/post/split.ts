@@ -10,7 +10,7 @@ import { mayBeginBody } from "./misplaced.ts";
 const LEADING_MENTIONS = /^(?:@[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.@:-]*\s+)+/u;
 /** Mentions, tags, and the links that `findLinks` misses because a letter comes straight before them. */
 const UNBREAKABLE = new RegExp(
-  String.raw`@[\w.-]{1,100}(?:@[\p{L}\p{M}\p{N}.-]{1,100})?|[#＃]${TAG_CHARACTER.source}{1,100}|(?<=[^\p{ASCII}])https?://[!-~]+`,
+  String.raw`@[\w.-]{1,100}(?:@[\p{L}\p{M}\p{N}.-]{1,100})?|[#＃]${TAG_CHARACTER}{1,100}|(?<=[^\p{ASCII}])https?://[!-~]+`,
   "gu",
 );
 /** Where a text may break, best first: paragraphs, sentences, lines, words. */

@@ -6,6 +6,7 @@
 import { domainToASCII, domainToUnicode } from "node:url";
 import { MsyncError, UsageError } from "../../model/errors.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
+import { lazyPattern } from "../text/lazy-pattern.ts";
 
 export interface Handle {
   user: string;
@@ -13,28 +14,31 @@ export interface Handle {
   host: string;
 }
 
-const USER_NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_.~-]*$/u;
+const userNamePattern = lazyPattern(String.raw`^[\p{L}\p{N}_][\p{L}\p{N}_.~-]*$`, "u");
 
 /** A mention in a text. Its group is the handle without the first `@`. */
-export const MENTION =
-  /(?<![\w/=@])@(\w+(?:[.-]+\w+)*(?:@[\p{L}\p{M}\p{N}-]+(?:\.[\p{L}\p{M}\p{N}-]+)*(?::\d+)?)?)/gu;
+export const mentionPattern = lazyPattern(
+  String.raw`(?<![\w/=@])@(\w+(?:[.-]+\w+)*(?:@[\p{L}\p{M}\p{N}-]+(?:\.[\p{L}\p{M}\p{N}-]+)*(?::\d+)?)?)`,
+  "gu",
+);
 
 /** Everything in a text that looks like a mention, in order, each without its first `@`. */
 export function mentionsIn(text: string): string[] {
-  return [...text.matchAll(MENTION)].map(([, acct = ""]) => acct);
+  return [...text.matchAll(mentionPattern())].map(([, acct = ""]) => acct);
 }
 
 /** Mastodon allows two middle dots and the zero-width non-joiner in a tag, as Catalan, Japanese and Persian need. */
-export const TAG_CHARACTER = /[\p{L}\p{N}\p{M}\p{Pc}·・･\u200c]/u;
-const TAG = new RegExp(`^[#＃]?(${TAG_CHARACTER.source}+)$`, "u");
+export const TAG_CHARACTER = String.raw`[\p{L}\p{N}\p{M}\p{Pc}\u00b7\u30fb\uff65\u200c]`;
+const tagPattern = lazyPattern(`^[#＃]?(${TAG_CHARACTER}+)$`, "u");
+const tagSubstancePattern = lazyPattern(String.raw`[\p{L}\p{N}_]`, "u");
 
 /**
  * The name in a hashtag, which may be typed with or without its `#`. Undefined if the text is not a valid
  * tag.
  */
 export function parseTag(text: string): string | undefined {
-  const name = TAG.exec(text)?.[1];
-  return name !== undefined && /[\p{L}\p{N}_]/u.test(name) ? name : undefined;
+  const name = tagPattern().exec(text)?.[1];
+  return name !== undefined && tagSubstancePattern().test(name) ? name : undefined;
 }
 
 /** `host[:port]` in lower case and punycode. */
@@ -54,7 +58,7 @@ export function comparableHandle(acct: string): string {
 export function parseHandle(text: string): Handle | undefined {
   const [user = "", typedHost = "", ...extra] = text.trim().replace(/^@/, "").split("@");
   const host = typedHost.replace(/^https?:\/\//i, "").replace(/\/+$/, "");
-  if (extra.length > 0 || !USER_NAME.test(user) || /[/\\?#\s]/.test(host)) return undefined;
+  if (extra.length > 0 || !userNamePattern().test(user) || /[/\\?#\s]/.test(host)) return undefined;
   return URL.canParse(`https://${host}`) ? { user, host: new URL(`https://${host}`).host } : undefined;
 }
 
@@ -111,7 +115,7 @@ export function parseStatusReference(text: string): string {
 /** `user`, `user@host`, a profile URL or, where allowed, `#tag`. */
 export function parseAccountReference(text: string, allowTag: boolean): string {
   const reference = text.trim().replace(/^@/, "");
-  if (isWebUrl(reference) || USER_NAME.test(reference)) return reference;
+  if (isWebUrl(reference) || userNamePattern().test(reference)) return reference;
   const tag = allowTag && /^[#＃]/.test(reference) ? parseTag(reference) : undefined;
   if (tag) return `#${tag}`;
   const handle = parseHandle(reference);

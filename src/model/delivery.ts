@@ -1,6 +1,7 @@
 // What msync records about a queue entry on its way to the server. `store/outbox/` keeps these records in
 // `state.json`, and `docs/design/sending.md` explains the stages. A "fingerprint" is a hash of a file's content.
 
+import { type Hold, holdFor } from "./holds.ts";
 import type { Intent } from "./intent.ts";
 import type { PostRequest } from "./post.ts";
 
@@ -40,12 +41,8 @@ export interface Published {
  */
 export type Stage =
   | { is: "queued" }
-  /**
-   * It cannot be sent as it is. The hold ends when its file no longer has this fingerprint. An orphan, which
-   * is a reply whose parent is missing, is also released once it has a parent. `narrowToken` is the hash of
-   * a token that lacks a scope for it, and any other token releases it.
-   */
-  | { is: "held"; reason: string; fingerprint?: string; isOrphan?: boolean; narrowToken?: string }
+  /** It cannot be sent as it is. `holds.ts` says what releases it. */
+  | ({ is: "held" } & Hold)
   /** A request was sent and no answer came. `isReleased`: the user said to send it although it may be out. */
   | { is: "unsettled"; attempt?: Attempt; isReleased?: boolean }
   /** It may be on the server already, so it is not sent until the user runs `queue retry NAME`. */
@@ -215,6 +212,19 @@ export function mayHaveArrived({ stage }: Delivery): boolean {
 
 export function hasEnded({ is }: Stage): boolean {
   return ENDED.includes(is);
+}
+
+export function holdOf(stage: Stage | undefined): Hold | undefined {
+  if (stage?.is === "doubtful") return holdFor("doubt", stage.reason);
+  return stage?.is === "held" ? stage : undefined;
+}
+
+/**
+ * Makes the next attempt use a new idempotency key. A server that remembers the old key would answer it with
+ * the old error, or with a post that has since been deleted.
+ */
+export function withNewKey({ keyRound = 0 }: Delivery): DeliveryNotes {
+  return { keyRound: keyRound + 1 };
 }
 
 export function attemptOf(stage: Stage): Attempt | undefined {

@@ -1,14 +1,12 @@
 // What features add to a sync, and the loading of those that an account uses.
 import type { Endpoint } from "../mastodon/paging.ts";
-import type { Delivery } from "../model/delivery.ts";
+import type { Delivery, EncryptedMessage } from "../model/delivery.ts";
 import type { Draft } from "../model/post.ts";
 import type { AccountState, PageQuery } from "../model/state.ts";
 import type { Notification, Status } from "../model/status.ts";
 import type { Timeline } from "../model/timeline.ts";
-import type { FileTicket } from "../store/outbox/outbox.ts";
 import { perSession } from "./per-session.ts";
 import type { Entry, Part } from "./receive/parts.ts";
-import type { PostPlan, Sending } from "./send/prepare.ts";
 import type { Session } from "./session.ts";
 
 // The row is declared below the layer that knows what a session is, so this member is added here.
@@ -54,12 +52,13 @@ export interface SyncSteps {
 
 /** Sends an encrypted message as several posts, and gives a list one entry for those of a received one. */
 export interface Encryption {
-  planPart(
-    sending: Sending,
-    ticket: FileTicket,
+  /** The post that carries the next part, with a stand-in for its text, and the id of the part before it. */
+  frameOf(
+    delivery: Delivery,
     post: { draft: Draft; fingerprint: string },
-    parent: string | undefined,
-  ): Promise<PostPlan>;
+  ): { frame: Draft; previous?: string };
+  /** The message that the delivery has already, unless the file or, before any part has gone, a key has changed. */
+  encrypt(delivery: Delivery, post: { draft: Draft; fingerprint: string }): Promise<EncryptedMessage>;
   /** What a copy of the folder has sent of the message whose next part is `text`. */
   twinAmong(posts: Status[], delivery: Delivery, text: string): Status | undefined;
   notePart(post: Status, part: { messageId: string; number: number }): void;

@@ -190,7 +190,8 @@ function parentWarning(outbox: Outbox, name: string, line: string): string | und
   const delivery = outbox.onLine(line);
   const { is, written = "" } = delivery?.parent ?? {};
   const fate = delivery && fateOfParent(outbox, delivery);
-  if (fate?.is === "gone") return `${name}: ${fate.reason}. The reply will be held.`;
+  if (fate?.is === "missing" && fate.hold.kind === "orphan")
+    return `${name}: ${fate.hold.reason}. The reply will be held.`;
   if (is === "unknown" && !isWebUrl(written) && !(looksLikeId(written) && /^\d+$|.{16}/.test(written))) {
     return `${name}: reply_to=${written} names no queued or published post. Unless it is a status id, the reply will be held.`;
   }

@@ -1,14 +1,15 @@
 import type { Session } from "../../sync/session.ts";
 import type { SyncSteps } from "../../sync/steps.ts";
 import { correspondentsOf } from "./sync/correspondents.ts";
-import { planPart, twinAmong } from "./sync/encrypting.ts";
+import { encryptMessage, frameOf, twinAmong } from "./sync/encrypting.ts";
 import { inboxOf, withMessagesOpened } from "./sync/inbox.ts";
 import { debtsAfter, partsDue, placeFor, tidyInbox, withMessagesInPlace } from "./sync/listing.ts";
 
 export function stepsFor(session: Session): SyncSteps {
   return {
     encryption: {
-      planPart,
+      frameOf,
+      encrypt: (delivery, post) => encryptMessage(session, delivery, post),
       twinAmong,
       notePart: (post, part) => void correspondentsOf(session).notePart(post, part),
       partsBeside(reference) {

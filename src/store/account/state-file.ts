@@ -3,6 +3,7 @@ import { type AccountState, emptyState, STATE_VERSION } from "../../model/state.
 import { ifPresent, parseJson, refuseNewerFormat, replaceFile, stampOf, withFile } from "../disk/files.ts";
 import { type Format1, upgradeFormat1 } from "../outbox/format-1.ts";
 import { isWellFormedOutbox } from "../outbox/transitions.ts";
+import { giveHoldsKinds } from "../outbox/untyped-holds.ts";
 import type { Account } from "./account.ts";
 import { changeLine, isSendingLongQueue, replayChanges, snapshotOf } from "./state-changes.ts";
 
@@ -79,6 +80,7 @@ export class StateFile {
     // An upgraded state is written with the next change.
     const state = stored?.format_version === 1 ? upgradeFormat1(stored as Format1) : (stored as AccountState);
     if (!state || !isWellFormed(state)) return undefined;
+    giveHoldsKinds(state.outbox);
     this.cached = { stamp, text, state };
     return state;
   }

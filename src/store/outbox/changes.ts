@@ -1,7 +1,8 @@
-// What the user can do to entries that are queued.
+// What the user can do to entries that are queued, and what a sync does to them before it sends any.
 
 import { makeEntry } from "../../formats/account/queue-line.ts";
-import { attemptOf, type Delivery, mayHaveArrived } from "../../model/delivery.ts";
+import { attemptOf, type Delivery, holdOf, mayHaveArrived } from "../../model/delivery.ts";
+import { isReleasedBy } from "../../model/holds.ts";
 import { isNewPost, kindRow, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import type { Account } from "../account/account.ts";
 import { References } from "../account/references.ts";
@@ -89,18 +90,17 @@ export function withdraw(outbox: Outbox, matches: (entry: QueueEntry) => boolean
   });
 }
 
-/** Whether it is a post that may be published already. For any other entry, a sync can find out by itself. */
+/** Whether only a retry by name releases it. For any entry other than a post, a sync can settle a doubt itself. */
 export function isDoubtful(outbox: Outbox, entry: QueueEntry): boolean {
-  return isNewPost(entry) && outbox.onLine(entry.line)?.stage.is === "doubtful";
+  const hold = holdOf(outbox.onLine(entry.line)?.stage);
+  return isNewPost(entry) && hold !== undefined && !isReleasedBy(hold, "retry");
 }
 
 /** Releases held entries, and returns their lines. */
 export function retryHeld(outbox: Outbox, matches: (entry: QueueEntry) => boolean): string[] {
   return outbox.account.locked(() => {
     refreshOwn(outbox);
-    const held = queuedWhere(outbox, matches).filter(
-      ({ stage }) => stage.is === "held" || stage.is === "doubtful",
-    );
+    const held = queuedWhere(outbox, matches).filter(({ stage }) => holdOf(stage));
     outbox.move(
       held.map((delivery) => {
         const attempt = attemptOf(delivery.stage);
@@ -118,10 +118,28 @@ export function retryHeld(outbox: Outbox, matches: (entry: QueueEntry) => boolea
 /** Releases what was held because a token other than this one lacked a scope. */
 export function releaseForToken(outbox: Outbox, tokenHash: string): void {
   const freed = outbox.deliveries.filter(
-    ({ stage }) => stage.is === "held" && stage.narrowToken !== undefined && stage.narrowToken !== tokenHash,
+    ({ stage }) => stage.is === "held" && isReleasedBy(stage, "token") && stage.tokenHash !== tokenHash,
   );
   const lines = new Set(freed.map(({ line }) => line));
   if (lines.size > 0) retryHeld(outbox, ({ line }) => lines.has(line));
+}
+
+/**
+ * Drops all but the last fav or unfav of each post. Mastodon carries out an unfav in the background, so it
+ * could cancel a fav that was sent after it.
+ */
+export function dropOverriddenFavs(outbox: Outbox): void {
+  outbox.account.locked(() => {
+    const { queue } = outbox;
+    const favs = queue.entries.filter(({ kind }) => kind === "fav");
+    const { postKey } = new References(outbox.account);
+    const lastFavs = new Map(favs.map((entry) => [postKey(entry.target), entry]));
+    const lastFor = ({ target }: QueueEntry): QueueEntry | undefined => lastFavs.get(postKey(target));
+    const deliveries = outbox.queuedAmong(favs.filter((entry) => entry.line !== lastFor(entry)?.line));
+    queue.removeWhere((entry) => entry.kind === "fav" && lastFor(entry) !== entry);
+    queue.save();
+    outbox.move(deliveries.map((one) => moveOf(one, "drop", {}, { reason: "a later entry overrides it" })));
+  });
 }
 
 /** The entry that reverses an action or its undo. A post and its deletion have none. */

@@ -92,7 +92,8 @@ function stageOf({ tried, delivered, hold }: OldEntry, old: OldAttempt | undefin
     if (delivered) return { is: "done" };
     if (hold?.unsettled) return { is: "doubtful", reason: hold.reason };
     if (tried) return { is: "unsettled" };
-    return hold ? { is: "held", reason: hold.reason, fingerprint: hold.fingerprint } : { is: "queued" };
+    if (!hold) return { is: "queued" };
+    return { is: "held", kind: "unsendable", reason: hold.reason, fingerprint: hold.fingerprint };
   }
   const { replyId: _, wish, scheduledId, published, ...attempt } = old;
   const wasRemoved = wish === "withdraw";

@@ -7,7 +7,7 @@
 // `Outbox.move`.
 //
 // - `add-posts`, `add-actions`, `changes` and `revisions` are what the user can do, and `view` shows it.
-// - `progress` and `arrivals` are what a sync records. `transitions` lists the allowed changes of stage.
+// - `outcomes` are what a sync records. `transitions` lists the allowed changes of stage.
 // - `refresh` takes in changes made from outside. `parents` and `threads` tie each reply to its parent, and
 //   `intents` keeps each post's audience, whatever lines its file loses.
 // - `queue-file` and `post-files` read and write the files.

@@ -1,6 +1,7 @@
 // Finds the parents that `parents.ts` cannot: posts of other accounts, and posts queued after their reply. It
 // also tells what has become of a reply's parent.
 import { type Delivery, hasLine, type Parent } from "../../model/delivery.ts";
+import { type Hold, holdFor } from "../../model/holds.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
 import { neighboursOf } from "../account/accounts.ts";
 import { StateFile } from "../account/state-file.ts";
@@ -10,7 +11,7 @@ import { refreshOwn } from "./refresh.ts";
 
 export type ParentFate =
   /** `reference` is a status id or a URL. */
-  { is: "published"; reference: string } | { is: "waiting" } | { is: "gone" | "unknown"; reason: string };
+  { is: "published"; reference: string } | { is: "waiting" } | { is: "missing"; hold: Hold };
 
 /** The other accounts' outboxes by name, kept so that their state is not parsed again for every reply. */
 const neighbourhoods = new WeakMap<Outbox, Map<string, Outbox>>();
@@ -119,16 +120,15 @@ export function fateOfParent(outbox: Outbox, { parent }: Delivery): ParentFate |
   if (parent.is === "unknown") {
     return isWebUrl(written) || looksLikeId(written)
       ? { is: "published", reference: written }
-      : { is: "unknown", reason: `reply_to=${written} names no queued or published post` };
+      : { is: "missing", hold: holdFor("unknown parent", written) };
   }
   const home = parent.account ? neighbourNamed(outbox, parent.account) : outbox;
   const stage = unlessBroken(() => home?.find(parent.id))?.stage;
   if (stage?.is === "published" && !stage.wasRemoved) return { is: "published", reference: stage.post.id };
   if (stage && (hasLine(stage) || stage.is === "scheduled")) return { is: "waiting" };
-  const why = stage?.is === "unsent" ? ` (${stage.reason})` : "";
   return {
-    is: "gone",
-    reason: `reply_to=${written} names no queued or published post: the post it replies to has left the queue${why}`,
+    is: "missing",
+    hold: holdFor("orphan", written, stage?.is === "unsent" ? stage.reason : undefined),
   };
 }
 

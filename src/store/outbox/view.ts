@@ -1,8 +1,9 @@
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import { typedTarget } from "../../formats/account/targets.ts";
 import { excerpt, shellWord } from "../../formats/text/text.ts";
-import { attemptOf, type Delivery, hasEnded, hasLine } from "../../model/delivery.ts";
+import { attemptOf, type Delivery, hasEnded, hasLine, holdOf } from "../../model/delivery.ts";
 import { systemCode } from "../../model/errors.ts";
+import { type Hold, holdFor, isReleasedBy, remedyOf } from "../../model/holds.ts";
 import { isNewPost, type QueueEntry } from "../../model/queue.ts";
 import type { EntryView, UnsentView } from "../../model/results.ts";
 import type { Account } from "../account/account.ts";
@@ -12,7 +13,6 @@ import { latestFirst } from "./history.ts";
 import { readMeantPost } from "./intents.ts";
 import type { Outbox } from "./outbox.ts";
 import { keptPostPath, queuedPostPath, readQueuedPost, textsIn } from "./post-files.ts";
-import type { Hold } from "./progress.ts";
 import { fateOfParent, refresh } from "./threads.ts";
 
 const PREVIEW_LENGTH = 50;
@@ -27,37 +27,26 @@ export function activeHold(
   delivery: Delivery,
   fingerprint: string | undefined,
 ): Hold | undefined {
-  const { stage } = delivery;
-  if (stage.is === "doubtful") return { reason: stage.reason, cause: "doubt" };
-  if (stage.is !== "held" || stage.fingerprint !== fingerprint) return undefined;
-  if (!stage.isOrphan) return { reason: stage.reason, narrowToken: stage.narrowToken };
+  const hold = holdOf(delivery.stage);
+  if (isReleasedBy(hold, "edit") && hold?.fingerprint !== fingerprint) return undefined;
+  if (!isReleasedBy(hold, "parent")) return hold;
   const fate = fateOfParent(outbox, delivery);
-  if (!fate || !("reason" in fate)) return undefined;
-  return { reason: fate.reason, cause: fate.is === "gone" ? "orphan" : "no parent" };
+  return fate?.is === "missing" ? fate.hold : undefined;
 }
 
-export function remedyFor(account: Account, entry: QueueEntry, { cause, narrowToken }: Hold): string {
-  if (narrowToken) return `Run "${reauthorizeCommand(account)}", and the next sync sends it.`;
+export function remedyFor(account: Account, entry: QueueEntry, hold: Hold): string {
   const name = shellWord(entry.file ?? entry.target);
-  const suffix = `-a ${shellWord(account.name)}`;
-  const retry = `"msync queue retry ${name} ${suffix}"`;
-  const remove = `"msync queue remove ${entry.kind} ${entry.file ? name : typedTarget(entry)} ${suffix}"`;
-  const file = queuedPostPath(account, entry.file ?? "");
-  if (cause === "doubt" && entry.isEncrypted) {
-    return `Look at your direct messages. If its last part is there (such as 3/3), run ${remove}; if not, ${retry} sends it.`;
-  }
-  if (cause === "doubt" && isNewPost(entry))
-    return `Look at your profile. If it is there, run ${remove}; if not, ${retry} sends it.`;
-  if (cause === "orphan") {
-    return `Queue that post again from ${account.path("unsent")}, or change reply_to= in ${file} (to "none" for no reply), or run ${remove}.`;
-  }
-  if (entry.kind === "profile") {
-    return `Amend it with "msync queue profile", or run "msync queue retry profile ${suffix}" or "msync queue remove profile ${suffix}".`;
-  }
-  if (entry.file) return `Edit ${file}, or run ${retry} or ${remove}.`;
-  return entry.undo
-    ? `Run ${retry}, or delete its line from ${account.path("sync.queue")}.`
-    : `Run ${retry} or ${remove}.`;
+  const command = (words: string): string => `"msync queue ${words} -a ${shellWord(account.name)}"`;
+  return remedyOf(hold, {
+    entry,
+    command,
+    retry: command(`retry ${name}`),
+    remove: command(`remove ${entry.kind} ${entry.file ? name : typedTarget(entry)}`),
+    login: `"${reauthorizeCommand(account)}"`,
+    file: queuedPostPath(account, entry.file ?? ""),
+    queueFile: account.path("sync.queue"),
+    unsentFolder: account.path("unsent"),
+  });
 }
 
 export function viewQueue(outbox: Outbox): EntryView[] {
@@ -101,9 +90,9 @@ function viewEntry(outbox: Outbox, entry: QueueEntry): EntryView {
   // A broken file or a lost parent is shown as a hold already, although only the next sync records it. Of a
   // broken file it may record less than the user can be shown here.
   const recorded = delivery && activeHold(outbox, delivery, post?.fingerprint);
-  const hold: Hold | undefined =
-    (post?.problem === undefined || recorded?.cause ? recorded : { reason: post.problem }) ??
-    (parent?.is === "gone" ? { reason: parent.reason, cause: "orphan" } : undefined);
+  const broken = post?.problem === undefined ? undefined : holdFor("unsendable", post.problem);
+  const orphaned = parent?.is === "missing" && parent.hold.kind === "orphan" ? parent.hold : undefined;
+  const hold = recorded?.kind === "unsendable" ? (broken ?? recorded) : (recorded ?? broken ?? orphaned);
   if (hold)
     return { ...view, state: "held", reason: hold.reason, remedy: remedyFor(outbox.account, entry, hold) };
   return Date.parse(view.due ?? "") > Date.now() ? { ...view, state: "waiting" } : view;

@@ -1,29 +1,29 @@
 import { resolveChoices } from "../../formats/post/poll-choices.ts";
 import { parseDuration } from "../../formats/values/quantities.ts";
 import { changeRelationship, changeTagFollow } from "../../mastodon/accounts.ts";
-import { isApiRefusal, isRefusal } from "../../mastodon/api.ts";
+import { isApiRefusal } from "../../mastodon/api.ts";
 import { getRelationship } from "../../mastodon/relationships.ts";
 import { castVote, deleteStatus, getOriginal, getPoll } from "../../mastodon/statuses.ts";
 import { messageOf } from "../../model/errors.ts";
 import { isWebUrl } from "../../model/ids.ts";
 import { versionAtLeast } from "../../model/server.ts";
 import type { Poll, Status } from "../../model/status.ts";
-import { isUnanswered } from "../../net/errors.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import { writeThread } from "../receive/threads.ts";
 import type { Session } from "../session.ts";
 import { stepsOf } from "../steps.ts";
-import { DropError, HoldError, holdIfUnable, wasTried, whileTried } from "./outcome.ts";
+import { DropError, HoldError, wasTried } from "./failures.ts";
 import { existingAccount, findPost } from "./resolve.ts";
+import { bringAbout, holdIfUnable, whileTried } from "./tries.ts";
 
 export async function existingPost(session: Session, ticket: Ticket): Promise<Status> {
-  const post = await findPost(session, ticket, ticket.target);
+  const post = await findPost(session, ticket.target);
   if (!post) throw new DropError("the post has been deleted, or is hidden from you");
   return post;
 }
 
 export async function sendDeletion(session: Session, ticket: Ticket): Promise<void> {
-  const post = await findPost(session, ticket, ticket.target);
+  const post = await findPost(session, ticket.target);
   if (!post) return noteDeleted(session, session.references.post(ticket.target));
   // Deleting someone else's post gets a 404, which `deleteStatus` could take to mean that it is already gone.
   if (!session.owns(post)) throw new HoldError(`the post is @${post.author.acct}'s, not yours`);
@@ -55,7 +55,7 @@ export async function sendRelationship(session: Session, ticket: Ticket): Promis
     );
   }
   const body = ticket.duration ? await muteLength(session, ticket.duration) : undefined;
-  const account = await existingAccount(session, ticket, ticket.target);
+  const account = await existingAccount(session, ticket.target);
   try {
     await whileTried(session, ticket, () => changeRelationship(api, account.id, action, body));
   } catch (error) {
@@ -105,8 +105,8 @@ async function muteLength(session: Session, duration: string): Promise<Record<st
  * whether an earlier try arrived.
  */
 export async function sendVote(session: Session, ticket: Ticket): Promise<void> {
-  const { api, link } = session;
-  const post = await findPost(session, ticket, ticket.target);
+  const { api } = session;
+  const post = await findPost(session, ticket.target);
   // Read the poll through its post where possible, since snac has no endpoint for a poll alone. That endpoint
   // is used only when the user may have given the poll's own id.
   const readAgain = async (): Promise<Poll | undefined> =>
@@ -115,31 +115,37 @@ export async function sendVote(session: Session, ticket: Ticket): Promise<void> 
       : isWebUrl(ticket.target)
         ? undefined
         : getPoll(api, ticket.target);
-  let poll = post?.poll ?? (await readAgain());
-  let failure: unknown;
-  for (const tries = link.newTries(); ; poll = await readAgain()) {
-    if (!poll) throw new DropError("the poll does not exist, or is hidden from you");
-    const choices = choicesIn(poll, ticket);
-    if (poll.voted) {
-      const isThisVote =
-        poll.ownVotes.length > 0
-          ? poll.ownVotes.toSorted((one, other) => one - other).join() === choices.join()
-          : wasTried(session, ticket);
-      if (isThisVote) return;
-      throw new DropError("you have already voted in this poll, or it is your own");
-    }
-    if (poll.expired) throw new DropError("the poll has ended");
-    if (isRefusal(failure) || tries.areSpent) throw failure;
-    const { id } = poll;
-    try {
-      await whileTried(session, ticket, () => castVote(api, id, choices));
-      return;
-    } catch (error) {
-      if (!isRefusal(error) && !isUnanswered(error)) throw error;
-      failure = error;
-      if (isUnanswered(error) && tries.count(error)) await link.backOff(tries.failures);
-    }
+  let vote = voteToCast(session, ticket, post?.poll ?? (await readAgain()));
+  if (!vote) return;
+  await bringAbout(session, ticket, {
+    request: async () => {
+      if (vote) await castVote(api, vote.pollId, vote.choices);
+    },
+    isDone: async () => {
+      vote = voteToCast(session, ticket, await readAgain());
+      return !vote;
+    },
+  });
+}
+
+/** Undefined if the poll has this vote already. */
+function voteToCast(
+  session: Session,
+  ticket: Ticket,
+  poll?: Poll,
+): { pollId: string; choices: number[] } | undefined {
+  if (!poll) throw new DropError("the poll does not exist, or is hidden from you");
+  const choices = choicesIn(poll, ticket);
+  if (poll.voted) {
+    const isThisVote =
+      poll.ownVotes.length > 0
+        ? poll.ownVotes.toSorted((one, other) => one - other).join() === choices.join()
+        : wasTried(session, ticket);
+    if (isThisVote) return undefined;
+    throw new DropError("you have already voted in this poll, or it is your own");
   }
+  if (poll.expired) throw new DropError("the poll has ended");
+  return { pollId: poll.id, choices };
 }
 
 function choicesIn(poll: Poll, ticket: Ticket): number[] {

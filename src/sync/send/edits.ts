@@ -8,18 +8,18 @@ import { editsPolls, uneditablePart } from "../../model/post-support.ts";
 import type { Poll, Status } from "../../model/status.ts";
 import { SECOND } from "../../model/time.ts";
 import { isUnanswered } from "../../net/errors.ts";
-import { problemToRecord, readMeantPost } from "../../store/outbox/intents.ts";
 import type { FileTicket } from "../../store/outbox/outbox.ts";
 import { readQueuedPost } from "../../store/outbox/post-files.ts";
 import type { Session } from "../session.ts";
 import { stepsOf } from "../steps.ts";
 import { noteDeleted } from "./actions.ts";
-import { DropError, HoldError, wasTried, whileTried } from "./outcome.ts";
-import { contentTypeOf, pollOf, refuseUnsendable } from "./prepare.ts";
+import { DropError, HoldError, stillQueued, wasTried } from "./failures.ts";
+import { contentTypeOf, pollOf, readPost, refuseUnsendable } from "./prepare.ts";
 import { unreachedBy, WHY_UNREACHED } from "./recipients.ts";
+import { record } from "./record.ts";
 import { findPost } from "./resolve.ts";
-import { uploadCounted } from "./stuck-uploads.ts";
-import { forgetUploads } from "./uploads.ts";
+import { whileTried } from "./tries.ts";
+import { uploadAll } from "./uploads.ts";
 
 /**
  * Edits a published post. The server replaces the whole post, so whatever the edit's file does not mention is
@@ -29,10 +29,8 @@ export async function sendEdit(session: Session, ticket: FileTicket): Promise<vo
   const { account, api, link, server } = session;
   let failure: unknown;
   for (const tries = link.newTries(); ; ) {
-    const queued = readMeantPost(account, ticket.file, session.outbox.find(ticket.id));
-    if (!queued.draft) throw new HoldError(problemToRecord(account, ticket.file, queued));
-    const { draft, fingerprint } = queued;
-    const post = await findPost(session, ticket, ticket.target);
+    const { draft, fingerprint } = readPost(session, stillQueued(session, ticket));
+    const post = await findPost(session, ticket.target);
     if (!post) {
       noteDeleted(session, ticket.target);
       // Nobody typed the edit of an announcement, so there is nothing for the user to decide.
@@ -47,12 +45,16 @@ export async function sendEdit(session: Session, ticket: FileTicket): Promise<vo
     refuseImpossible(session, draft, post, source);
     if (wasTried(session, ticket) && isApplied(session, ticket, draft, post, source)) return;
     if (tries.areSpent) throw failure;
-    const request = await buildEdit(session, ticket, draft, post, source);
+    const request = await buildEdit(session, draft, post, source);
+    for await (const progress of uploadAll(session, stillQueued(session, ticket), draft.attachments ?? [])) {
+      record(session, ticket, { is: "noted", notes: progress.notes });
+      request.mediaIds = progress.mediaIds;
+    }
     let edited: Status;
     try {
       edited = await whileTried(session, ticket, () => replaceStatus(api, server, post.id, request));
     } catch (error) {
-      if (isRefusal(error)) forgetUploads(session, ticket);
+      if (isRefusal(error)) record(session, ticket, { is: "noted", notes: { uploads: undefined } });
       if (isApiRefusal(error, 404, 405)) {
         throw new HoldError(`this server cannot edit posts (${error.status})`);
       }
@@ -147,9 +149,9 @@ function newDescriptions({ descriptions = [] }: Draft, post: Status): { id: stri
   });
 }
 
+/** The request, still without the ids of any new attachments. */
 async function buildEdit(
   session: Session,
-  ticket: FileTicket,
   draft: Draft,
   post: Status,
   source: Source | undefined,
@@ -169,9 +171,7 @@ async function buildEdit(
     text,
     warning,
     contentType: contentTypeOf(draft, server) ?? source?.contentType,
-    mediaIds: draft.attachments
-      ? await uploadCounted(session, ticket, draft.attachments)
-      : post.attachments.map(({ id }) => id),
+    mediaIds: draft.attachments ? [] : post.attachments.map(({ id }) => id),
     descriptions: descriptions.length > 0 ? descriptions : undefined,
     language: draft.language ?? post.language,
     // snac keeps the warning only if this is set.

@@ -6,15 +6,16 @@ import { getRelationship } from "../../mastodon/relationships.ts";
 import type { Author } from "../../model/status.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import type { Session } from "../session.ts";
-import { bringAbout, DropError, HoldError } from "./outcome.ts";
-import { existingAccount, notYet } from "./resolve.ts";
+import { DropError, HoldError, notYet } from "./failures.ts";
+import { existingAccount } from "./resolve.ts";
+import { bringAbout } from "./tries.ts";
 
 /** Adds an account to a list, which is made if there is none of that title, or takes the account out. */
 export async function sendMembership(session: Session, ticket: Ticket): Promise<void> {
   const { api } = session;
   const member = memberIn(ticket.target) as Member;
   const [account, found] = await Promise.all([
-    existingAccount(session, ticket, member.account),
+    existingAccount(session, member.account),
     findList(api, member.title),
     session.refreshProfile(),
   ]);
@@ -27,7 +28,7 @@ export async function sendMembership(session: Session, ticket: Ticket): Promise<
       isDone: async () => (await isInList(api, listId, account.id)) !== ticket.undo,
     });
   } catch (error) {
-    if (!ticket.undo && isApiRefusal(error, 404, 422)) await insistOnFollow(session, ticket, account);
+    if (!ticket.undo && isApiRefusal(error, 404, 422)) await insistOnFollow(session, account);
     throw error;
   }
 }
@@ -54,11 +55,10 @@ async function makeList(session: Session, ticket: Ticket, title: string): Promis
 }
 
 /** Mastodon and GoToSocial list only accounts that the user follows, and their refusals do not always say so. */
-async function insistOnFollow(session: Session, ticket: Ticket, { id, acct }: Author): Promise<void> {
+async function insistOnFollow(session: Session, { id, acct }: Author): Promise<void> {
   const { following, requested } = await getRelationship(session.api, id);
   if (following) return;
   // Even a follow that needs no approval is only a request until the other server has answered.
-  if (requested)
-    throw notYet(session, ticket, `@${acct} has not yet accepted your follow, which a list needs`);
+  if (requested) throw notYet(`@${acct} has not yet accepted your follow, which a list needs`);
   throw new HoldError(`the server lists only accounts that you follow, so follow @${acct} first`);
 }

@@ -3,7 +3,7 @@ import type { Ticket } from "../../store/outbox/outbox.ts";
 import { planOriginal } from "../receive/media-plan.ts";
 import type { Session } from "../session.ts";
 import { existingPost } from "./actions.ts";
-import { DropError } from "./outcome.ts";
+import { DropError } from "./failures.ts";
 
 const ADVICE = '"msync config media_from_origin true" allows asking there, which shows it your address';
 

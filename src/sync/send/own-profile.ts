@@ -17,7 +17,8 @@ import type { ProfileField } from "../../model/status.ts";
 import { readAvatar } from "../../store/outbox/avatars.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import type { Session } from "../session.ts";
-import { HoldError, NotNow, stillQueued, whileTried } from "./outcome.ts";
+import { HoldError, NotNow, stillQueued } from "./failures.ts";
+import { whileTried } from "./tries.ts";
 
 /** How Mastodon, Akkoma and GoToSocial say that there is no room for another field. */
 const NO_ROOM = /fields is too long|too many field|more than \d+ profile fields/i;

@@ -1,9 +1,18 @@
+import { carrierOf } from "../../formats/post/carrier.ts";
 import { draftFaults, pollSeconds } from "../../formats/post/checks.ts";
 import { parseMoment } from "../../formats/values/when.ts";
 import { isDenied } from "../../mastodon/api.ts";
 import { decideAudience } from "../../model/audience.ts";
+import type { Delivery, EncryptedMessage } from "../../model/delivery.ts";
 import { messageOf } from "../../model/errors.ts";
-import { CONTENT_TYPES, type Draft, isEmptyDraft, type PostRequest } from "../../model/post.ts";
+import { holdFor } from "../../model/holds.ts";
+import {
+  CONTENT_TYPES,
+  type Draft,
+  type DraftAttachment,
+  isEmptyDraft,
+  type PostRequest,
+} from "../../model/post.ts";
 import {
   offersFormats,
   publishesNearPostsEarly,
@@ -13,14 +22,14 @@ import {
 import type { ServerProfile } from "../../model/server.ts";
 import type { Status } from "../../model/status.ts";
 import { isoTime, MINUTE, SECOND } from "../../model/time.ts";
-import type { FileTicket } from "../../store/outbox/outbox.ts";
-import { hasWaitingReplies } from "../../store/outbox/threads.ts";
+import { problemToRecord, readMeantPost } from "../../store/outbox/intents.ts";
+import { fateOfParent, hasWaitingReplies } from "../../store/outbox/threads.ts";
 import type { Session } from "../session.ts";
-import { HoldError, NotNow, stillQueued } from "./outcome.ts";
+import { type Encryption, stepsOf } from "../steps.ts";
+import { HoldError, NotNow, ParentQueued } from "./failures.ts";
 import type { PostSearch } from "./post-search.ts";
 import { findPost } from "./resolve.ts";
 import { allOrFirstFailure } from "./side-by-side.ts";
-import { uploadCounted } from "./stuck-uploads.ts";
 
 /**
  * A post is handed to the server for scheduling only if it is due at least this far ahead. Servers refuse a
@@ -54,24 +63,99 @@ export function pollOf(draft: Draft): PostRequest["poll"] {
     : undefined;
 }
 
+/** One version of a post's file, read in the light of its intent. */
+export interface PostVersion {
+  draft: Draft;
+  fingerprint: string;
+  notice?: string;
+}
+
 export interface PostPlan {
   /** The request, still without its media ids and its scheduled time. */
   request: PostRequest;
-  /** When the post is due, if it has a time and the server can schedule posts. */
-  dueAt?: string;
+  fingerprint: string;
+  attachments: DraftAttachment[];
   repliedTo?: Status;
-  /** Uploads the attachments, and gives the whole request. */
-  complete(): Promise<PostRequest>;
+  /** The message of which the request is the next part. */
+  encrypted?: EncryptedMessage;
+  due?: number;
+  /** The same, if the server can schedule posts. */
+  dueAt?: string;
+  mayHandOver?: boolean;
+}
+
+export function readPost({ account }: Session, delivery: Delivery): PostVersion {
+  const { file = "" } = delivery;
+  const post = readMeantPost(account, file, delivery);
+  if (!post.draft) throw new HoldError(problemToRecord(account, file, post));
+  return post;
 }
 
 /**
- * Works out the request for a draft, or throws an error that says why it cannot be sent now. `parent` is the
- * id or URL of the post that it replies to.
+ * Works out the next request for a post, or throws an error that says why it cannot be sent now. A post is
+ * encrypted if its file or its intent says so, or else if its parent is.
  */
-export async function planPost(
+export async function preparePost(
   sending: Sending,
-  ticket: FileTicket,
-  draft: Draft,
+  delivery: Delivery,
+  post: PostVersion,
+): Promise<PostPlan> {
+  const steps = stepsOf(sending.session);
+  const parent = parentOf(sending.session, delivery, post.draft);
+  const isAskedFor = post.draft.encrypt;
+  if (!(isAskedFor ?? (delivery.sealed || (parent !== undefined && steps.encryption?.partsBeside(parent))))) {
+    const plan = await planPost(sending, delivery, post, parent);
+    const carrier = isAskedFor === undefined && plan.repliedTo && carrierOf(plan.repliedTo);
+    if (!plan.repliedTo || !carrier) return plan;
+    // The server could show another text for the parent next time.
+    (await steps.loadEncryption())?.notePart(plan.repliedTo, carrier);
+  }
+  const encryption = await steps.loadEncryption();
+  if (!encryption) throw new HoldError("it has to be encrypted, and this msync cannot do that");
+  return planPart(sending, encryption, delivery, post, parent).catch((error) => {
+    if (isAskedFor || !(error instanceof HoldError)) throw error;
+    throw new HoldError(holdFor("encrypted reply", error.message), error.passingProblem);
+  });
+}
+
+/** The id or URL that the post replies to. */
+function parentOf({ outbox }: Session, delivery: Delivery, { replyTo }: Draft): string | undefined {
+  if (delivery.parent?.written !== replyTo) throw new NotNow();
+  const fate = fateOfParent(outbox, delivery);
+  if (!fate || fate.is === "published") return fate?.reference;
+  throw fate.is === "waiting" ? new ParentQueued() : new HoldError(fate.hold);
+}
+
+/** The file's text and warning go nowhere but into `encrypt`, so there is no way from here to a plain post. */
+async function planPart(
+  sending: Sending,
+  encryption: Encryption,
+  delivery: Delivery,
+  post: PostVersion,
+  parent: string | undefined,
+): Promise<PostPlan> {
+  const { frame, previous } = encryption.frameOf(delivery, post);
+  const { fingerprint } = post;
+  const { request } = await planPost(
+    sending,
+    delivery,
+    { draft: frame, fingerprint },
+    previous ?? parent,
+  ).catch((error) => {
+    if (!previous || !(error instanceof HoldError)) throw error;
+    const reason = `its next part cannot go, since ${error.message}; change its text to send it anew`;
+    throw new HoldError(reason, error.passingProblem);
+  });
+  const encrypted = await encryption.encrypt(delivery, post);
+  const text = encrypted.texts[encrypted.sent.length] ?? "";
+  const contentType = contentTypeOf({ ...frame, format: "plain" }, sending.session.server);
+  return { request: { ...request, text, contentType }, fingerprint, attachments: [], encrypted };
+}
+
+async function planPost(
+  sending: Sending,
+  delivery: Delivery,
+  { draft, fingerprint }: PostVersion,
   parent: string | undefined,
 ): Promise<PostPlan> {
   const { session, search, published } = sending;
@@ -79,12 +163,12 @@ export async function planPost(
   if (isEmptyDraft(draft)) throw new HoldError("the post is empty");
   refuseUnsendable(session, draft);
   const due = dueTime(draft);
-  const mayHandOver = due !== undefined && canHandOver(session, ticket, draft);
+  const mayHandOver = due !== undefined && canHandOver(session, delivery, draft);
   if (due !== undefined && !mayHandOver && due > Math.max(Date.now(), link.serverNow())) throw new NotNow();
 
   const lookUp = async (reference: string | undefined, role: string): Promise<Status | undefined> => {
     if (reference === undefined) return undefined;
-    const post = published.get(reference) ?? (await findPost(session, ticket, reference));
+    const post = published.get(reference) ?? (await findPost(session, reference));
     // Several servers would accept a reply to a missing post, and publish it outside any thread.
     if (!post) {
       throw new HoldError(`the post it ${role}, ${reference}, has been deleted or is hidden from you`);
@@ -101,16 +185,8 @@ export async function planPost(
   const audience = decideAudience({ written: draft, parent: repliedTo, quoted, accountDefault, server });
   if ("doubt" in audience) throw new HoldError(audience.doubt);
   refuseUnsendable(session, { ...draft, visibility: audience.meant });
-  // Whether the post is due is decided by the server's clock, which the requests above have told us. The
-  // local clock may be ahead, and would then publish the post early.
-  const scheduledAt = (): string | undefined => {
-    const lead = (due ?? 0) - link.serverNow();
-    if (due === undefined || lead <= 0) return undefined;
-    if (!mayHandOver || lead < handoverLead(session)) throw new NotNow();
-    return isoTime(due);
-  };
   // Throws before anything is uploaded if the post has to wait.
-  scheduledAt();
+  scheduledTime(session, { due, mayHandOver });
   const request: PostRequest = {
     text: draft.body,
     warning: draft.warning ?? "",
@@ -123,16 +199,22 @@ export async function planPost(
     sensitive: isOnlyWarning(draft) || draft.sensitive,
     poll: pollOf(draft),
   };
-  return {
-    request,
-    repliedTo,
-    dueAt: due !== undefined && schedulesCorrectly(server) ? isoTime(due) : undefined,
-    complete: async () => {
-      const mediaIds = await uploadCounted(session, ticket, draft.attachments ?? []);
-      // Check the time again, since the uploads may have taken long.
-      return { ...request, mediaIds, scheduledAt: scheduledAt() };
-    },
-  };
+  const dueAt = due !== undefined && schedulesCorrectly(server) ? isoTime(due) : undefined;
+  return { request, fingerprint, attachments: draft.attachments ?? [], repliedTo, due, dueAt, mayHandOver };
+}
+
+/**
+ * The time for which the server is to schedule the post. Undefined if it is due, and throws if it has to wait
+ * here. The server's clock decides, since the local one may be ahead and would then publish the post early.
+ */
+export function scheduledTime(
+  session: Session,
+  { due, mayHandOver }: Pick<PostPlan, "due" | "mayHandOver">,
+): string | undefined {
+  const lead = (due ?? 0) - session.link.serverNow();
+  if (due === undefined || lead <= 0) return undefined;
+  if (!mayHandOver || lead < handoverLead(session)) throw new NotNow();
+  return isoTime(due);
 }
 
 /**
@@ -180,8 +262,7 @@ function dueTime({ at }: Draft): number | undefined {
  * Whether the post may be handed to the server to publish later. Parts of a thread, also encrypted ones, may not: a scheduled post
  * cannot be replied to yet, and the server discards a scheduled reply if its parent is deleted.
  */
-function canHandOver(session: Session, ticket: FileTicket, draft: Draft): boolean {
-  const delivery = stillQueued(session, ticket);
+function canHandOver(session: Session, delivery: Delivery, draft: Draft): boolean {
   return (
     schedulesCorrectly(session.server) &&
     !draft.replyTo &&

@@ -1,4 +1,4 @@
-// The entries that ask the server about people and words, and the one that changes the user's own profile.
+// The entries that ask the server about people and words.
 
 import { lookupFile, renderHashtag, renderProfile, searchDetail } from "../../formats/list/lookups.ts";
 import { plural } from "../../formats/text/text.ts";
@@ -8,13 +8,12 @@ import { isWebUrl } from "../../model/ids.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import { decrypted, writeFetched } from "../receive/fetched.ts";
 import type { Session } from "../session.ts";
-import { sendProfile } from "./own-profile.ts";
 import { existingAccount } from "./resolve.ts";
 import { allOrFirstFailure } from "./side-by-side.ts";
 
-async function fetchWhois(session: Session, ticket: Ticket): Promise<void> {
+export async function fetchWhois(session: Session, ticket: Ticket): Promise<void> {
   const { api } = session;
-  const person = await existingAccount(session, ticket, ticket.target);
+  const person = await existingAccount(session, ticket.target);
   const [ties, posts = []] = await allOrFirstFailure([
     getTies(api, person.id),
     unlessMissing(getRecentPosts(api, person.id)),
@@ -29,7 +28,7 @@ async function fetchWhois(session: Session, ticket: Ticket): Promise<void> {
   tell(session, file, `the profile of @${person.acct} and ${plural(count, "post")}`);
 }
 
-async function fetchSearch(session: Session, { target: words }: Ticket): Promise<void> {
+export async function fetchSearch(session: Session, { target: words }: Ticket): Promise<void> {
   const { accounts, hashtags, statuses } = await searchServer(session.api, words);
   const detail = searchDetail(words);
   const file = lookupFile("search", words);
@@ -48,5 +47,3 @@ async function fetchSearch(session: Session, { target: words }: Ticket): Promise
 function tell({ account, report }: Session, file: string, content: string): void {
   report.warn(`Wrote ${content} to ${account.path(file)}`, { notable: false });
 }
-
-export const PROFILE_SENDERS = { profile: sendProfile, whois: fetchWhois, search: fetchSearch };

@@ -7,8 +7,9 @@ import {
 import { getRelationship } from "../../mastodon/relationships.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import type { Session } from "../session.ts";
-import { bringAbout, DropError, HoldError, wasTried } from "./outcome.ts";
+import { DropError, HoldError, wasTried } from "./failures.ts";
 import { existingAccount } from "./resolve.ts";
+import { bringAbout } from "./tries.ts";
 
 /**
  * Accepts or rejects an account's follow request and its request to notify, whichever are waiting. They are read
@@ -18,7 +19,7 @@ export async function sendAnswer(session: Session, ticket: Ticket): Promise<void
   const { api } = session;
   const accepts = ticket.kind === "accept";
   const [{ id, acct }] = await Promise.all([
-    existingAccount(session, ticket, ticket.target),
+    existingAccount(session, ticket.target),
     session.refreshProfile(),
   ]);
   const [ties, notifyRequest] = await Promise.all([

@@ -2,52 +2,57 @@
 // keeps it with the reason why not. docs/design/sending.md gives the rules. A "ticket" identifies one queue
 // entry, and its "stage" is where it stands. To "hold" an entry is to keep it queued until the user acts.
 //
-// - This file goes through the queue. order.ts says which entries may go side by side, stoppage.ts when to
-//   stop trying, and outcome.ts has the errors by which a sender holds, drops or postpones its entry.
-// - posts.ts sends a new post. prepare.ts and uploads.ts build the request, and arrival.ts records the
-//   result. stuck-uploads.ts moves a post to the back of the queue once its upload has failed.
-// - If the answer is lost, post-search.ts finds out whether the post arrived. It reads the user's posts with
-//   own-posts.ts, and compares them with post-match.ts.
-// - departed.ts follows up posts that have left the queue but are not finished, such as scheduled ones.
-// - toggles.ts, edits.ts, actions.ts, people.ts, profiles.ts and media-request.ts send the other kinds of entry.
+// - This file goes through the queue. order.ts says which entries may go side by side, stuck-uploads.ts which go
+//   last, and stoppage.ts when to stop trying.
+// - post.ts shows the whole way of a post, and names the files with its steps. Start there.
+// - `SENDERS` below names the function for each other kind of entry. They make their requests through tries.ts.
+// - failures.ts turns an error into an outcome, and record.ts saves an outcome and reports it.
 
-import { isApiRefusal } from "../../mastodon/api.ts";
 import { TokenError } from "../../mastodon/errors.ts";
-import { describeUnexpected, isUnexpected } from "../../model/errors.ts";
+import { changeDomainBlock } from "../../mastodon/people.ts";
+import { type Delivery, hasEnded, hasLine, holdOf } from "../../model/delivery.ts";
+import { isUnexpected } from "../../model/errors.ts";
 import { isNewPost, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { BudgetSpentError } from "../../net/errors.ts";
 import type { Claim } from "../../net/right-of-way.ts";
-import { releaseForToken } from "../../store/outbox/changes.ts";
-import type { FileTicket, Ticket } from "../../store/outbox/outbox.ts";
-import { readQueuedPost } from "../../store/outbox/post-files.ts";
-import { dropOverriddenFavs, recordDone } from "../../store/outbox/progress.ts";
+import { dropOverriddenFavs, releaseForToken } from "../../store/outbox/changes.ts";
+import { type FileTicket, type Ticket, ticketOf } from "../../store/outbox/outbox.ts";
 import { fateOfParent, refresh } from "../../store/outbox/threads.ts";
 import { activeHold, remedyFor } from "../../store/outbox/view.ts";
 import type { Session } from "../session.ts";
 import { fetchContext, sendDeletion, sendRelationship, sendVote } from "./actions.ts";
-import { settleDeparted } from "./departed.ts";
 import { sendEdit } from "./edits.ts";
+import { type Ending, judgeFailure, NotNow, ParentQueued, type Turn, turnOf } from "./failures.ts";
+import { sendMembership } from "./lists.ts";
 import { requestMedia } from "./media-request.ts";
 import { deliverInOrder, leaveAtOnce } from "./order.ts";
-import { DropError, HoldError, hold, NotNow, ParentQueued, wasTried } from "./outcome.ts";
-import { PEOPLE_SENDERS } from "./people.ts";
+import { sendProfile } from "./own-profile.ts";
+import { sendPost } from "./post.ts";
 import { PostSearch } from "./post-search.ts";
-import { sendPost } from "./posts.ts";
 import type { Sending } from "./prepare.ts";
-import { PROFILE_SENDERS } from "./profiles.ts";
-import { holdReasonFor } from "./refusals.ts";
+import { fetchSearch, fetchWhois } from "./profiles.ts";
+import { record } from "./record.ts";
+import { sendAnswer } from "./requests.ts";
 import { Stoppage } from "./stoppage.ts";
 import { batchesOf, nextUploadBytes } from "./stuck-uploads.ts";
 import { sendToggle, TOGGLES, wouldOvertake } from "./toggles.ts";
+import { holdIfUnable, whileTried } from "./tries.ts";
+
+type Send = (session: Session, ticket: Ticket) => Promise<void>;
+
+/** For what not every server can do. `deed` completes "this server cannot". */
+function ifAble(deed: string, send: Send): Send {
+  return (session, ticket) => send(session, ticket).catch((error) => holdIfUnable(session, error, deed));
+}
 
 /**
  * The function that sends each kind of entry. New posts go through `sendPost` instead, so an entry of the
  * kind `post` gets here only if it is an undo, which deletes a post.
  */
-const SENDERS: Record<QueueKind, (session: Session, ticket: Ticket) => Promise<void>> = {
-  fav: (session, ticket) => sendToggle(session, ticket, TOGGLES.fav),
-  boost: (session, ticket) => sendToggle(session, ticket, TOGGLES.boost),
-  bookmark: (session, ticket) => sendToggle(session, ticket, TOGGLES.bookmark),
+const SENDERS: Record<QueueKind, Send> = {
+  fav: sendToggle,
+  boost: sendToggle,
+  bookmark: sendToggle,
   post: sendDeletion,
   context: fetchContext,
   media: requestMedia,
@@ -56,8 +61,17 @@ const SENDERS: Record<QueueKind, (session: Session, ticket: Ticket) => Promise<v
   follow: sendRelationship,
   mute: sendRelationship,
   block: sendRelationship,
-  ...PEOPLE_SENDERS,
-  ...PROFILE_SENDERS,
+  pin: ifAble("pin posts", sendToggle),
+  "mute-thread": ifAble("mute threads", sendToggle),
+  "block-domain": ifAble("block domains", (session, ticket) =>
+    whileTried(session, ticket, () => changeDomainBlock(session.api, ticket.target, ticket.undo)),
+  ),
+  accept: ifAble("answer requests", sendAnswer),
+  reject: ifAble("answer requests", sendAnswer),
+  list: ifAble("make this change to a list", sendMembership),
+  profile: sendProfile,
+  whois: fetchWhois,
+  search: fetchSearch,
 };
 
 /** An upload that has failed in this many syncs may never fit, and must not use up every window. */
@@ -87,7 +101,7 @@ export class Sender {
     const { outbox, report } = this.session;
     refresh(outbox);
     releaseForToken(outbox, this.session.api.tokenHash);
-    await settleDeparted(this.sending);
+    await this.followUpDeparted();
     dropOverriddenFavs(outbox);
     const { entries, unknownLines } = outbox.queue;
     for (const line of unknownLines) {
@@ -141,6 +155,17 @@ export class Sender {
     return this.stoppage.stopsAll ? [] : this.waiting.map(({ line }) => line);
   }
 
+  /** The posts that have left the queue and are not finished. Those that reached the wrong audience come first. */
+  private async followUpDeparted(): Promise<void> {
+    const departed = this.session.outbox.deliveries.filter(
+      ({ stage }) => !hasLine(stage) && !hasEnded(stage),
+    );
+    const urgency = ({ stage }: Delivery): number => Number(stage.is === "retracting");
+    for (const delivery of departed.sort((one, other) => urgency(other) - urgency(one))) {
+      await this.session.part(delivery.line, () => sendPost(this.sending, ticketOf(delivery), "departed"));
+    }
+  }
+
   /** Resolves to whether the entry has left the queue. */
   private async deliver(ticket: Ticket): Promise<boolean> {
     let isGone = false;
@@ -156,11 +181,11 @@ export class Sender {
     const { account, outbox, report } = session;
     const isStopped = stoppage.stops(ticket);
     // Even when nothing can be sent, a held entry goes on past this point, so that the report lists it.
-    if (isStopped && !/held|doubtful/.test(outbox.find(ticket.id)?.stage.is ?? "")) return false;
+    if (isStopped && !holdOf(outbox.find(ticket.id)?.stage)) return false;
     const delivery = outbox.stillQueued(ticket);
     if (!delivery) return true;
-    const fingerprint = ticket.file && readQueuedPost(account, ticket.file).fingerprint;
-    const held = activeHold(outbox, delivery, fingerprint);
+    const turn = turnOf(session, ticket);
+    const held = activeHold(outbox, delivery, turn.fingerprint);
     if (held) {
       report.held.push({
         entry: ticket.line,
@@ -170,68 +195,47 @@ export class Sender {
       });
     }
     if (held || isStopped) return false;
-    const wasUnsettled = wasTried(session, ticket);
     try {
-      await this.send(ticket);
-      stoppage.noteSuccess();
-      return true;
-    } catch (error) {
-      if (error instanceof DropError) {
-        recordDone(outbox, ticket, error.message);
-        report.warn(`${ticket.line} is dropped: ${error.message}.`, { notable: true });
-        return true;
+      const ending = await (isNewPost(ticket)
+        ? sendPost(this.sending, ticket, turn)
+        : this.sendOther(ticket, turn));
+      if (ending === "sent") {
+        this.sentKinds.add(ticket.kind);
+        this.sentCount++;
+        stoppage.noteSuccess();
       }
-      // A hold would forget that an unanswered request may have arrived.
-      const mayBeOut = wasUnsettled || (ticket.file !== undefined && wasTried(session, ticket));
+      return ending !== "held";
+    } catch (error) {
       if (error instanceof ParentQueued) {
         this.waiting.push(ticket);
-      } else if (error instanceof HoldError) {
-        hold(session, ticket, { reason: error.message, fingerprint, cause: error.holdCause });
-      } else if (isApiRefusal(error)) {
-        hold(session, ticket, { reason: holdReasonFor(error), fingerprint });
-      } else if (error instanceof TokenError && error.newLoginHelps && !mayBeOut) {
-        stoppage.noteMissingScope(ticket, error);
-        const reason = "your login does not have the permission (scope) for this";
-        hold(session, ticket, { reason, fingerprint, narrowToken: session.api.tokenHash });
       } else if (error instanceof BudgetSpentError) {
         stoppage.noteBudgetSpent();
         report.tryLater("The data budget does not cover the whole queue; the rest stays queued.", error);
       } else if (!(error instanceof NotNow)) {
-        if (isUnexpected(error)) this.holdAfterFault(ticket, error, fingerprint);
-        else await stoppage.noteFailure(ticket, error);
+        if (!isUnexpected(error)) await stoppage.noteFailure(ticket, error);
         throw error;
       }
       return false;
     }
   }
 
-  /** The same fault would come at every sync. If a request had left, the hold keeps that in mind. */
-  private holdAfterFault(ticket: Ticket, error: unknown, fingerprint: string | undefined): void {
-    const reason = `sending it met ${describeUnexpected(error)}`;
-    hold(
-      this.session,
-      ticket,
-      wasTried(this.session, ticket)
-        ? { reason: `${reason}, and it may have arrived`, cause: "doubt" }
-        : { reason, fingerprint },
-    );
-  }
-
-  private async send(ticket: Ticket): Promise<void> {
-    const { session } = this;
-    const foreseen = this.stoppage.missingScope(ticket);
-    if (foreseen) throw foreseen;
-    if (isNewPost(ticket)) {
-      await sendPost(this.sending, ticket);
-    } else {
+  private async sendOther(ticket: Ticket, turn: Turn): Promise<Ending> {
+    const { session, stoppage } = this;
+    try {
+      const foreseen = stoppage.missingScope(ticket);
+      if (foreseen) throw foreseen;
       const opposites = this.undelivered[ticket.undo ? "done" : "undone"];
       if (ticket.kind in TOGGLES && (await wouldOvertake(session, ticket, opposites))) throw new NotNow();
       session.progress(`sending ${ticket.line}`);
       await SENDERS[ticket.kind](session, ticket);
-      recordDone(session.outbox, ticket);
-      session.report.sent.push({ entry: ticket.line });
+      record(session, ticket, { is: "done" });
+      return "sent";
+    } catch (error) {
+      const failure = judgeFailure(session, turn, error);
+      if (failure.outcome) record(session, ticket, failure.outcome);
+      if ("error" in failure) throw failure.error;
+      if (error instanceof TokenError) stoppage.noteMissingScope(ticket, error);
+      return failure.outcome?.is === "done" ? "dropped" : "held";
     }
-    this.sentKinds.add(ticket.kind);
-    this.sentCount++;
   }
 }

@@ -1,27 +1,10 @@
 // An attachment may be too large for any window that the link gives. Its post must not block the queue for ever.
 import fs from "node:fs";
-import type { DraftAttachment } from "../../model/post.ts";
 import type { QueueEntry } from "../../model/queue.ts";
 import { References } from "../../store/account/references.ts";
-import type { FileTicket, Outbox } from "../../store/outbox/outbox.ts";
+import type { Outbox } from "../../store/outbox/outbox.ts";
 import { attachmentFile, readQueuedPost } from "../../store/outbox/post-files.ts";
-import { takeNote } from "../../store/outbox/progress.ts";
-import type { Session } from "../session.ts";
 import { subjectOf } from "./order.ts";
-import { uploadAttachments } from "./uploads.ts";
-
-/** Uploads the attachments. The try counts as failed beforehand, since the process may not outlive it. */
-export async function uploadCounted(
-  session: Session,
-  ticket: FileTicket,
-  attachments: DraftAttachment[],
-): Promise<string[]> {
-  if (attachments.length === 0) return [];
-  takeNote(session.outbox, ticket, ({ stuckUploads = 0 }) => ({ stuckUploads: stuckUploads + 1 }));
-  const ids = await uploadAttachments(session, ticket, attachments);
-  takeNote(session.outbox, ticket, () => ({ stuckUploads: undefined }));
-  return ids;
-}
 
 export interface Batch {
   /** The size of the failed upload that these entries need or wait for, and in how many syncs it has failed. */

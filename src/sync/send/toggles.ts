@@ -6,8 +6,9 @@ import { originalOf, type Status } from "../../model/status.ts";
 import { isUnanswered } from "../../net/errors.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import type { Session } from "../session.ts";
-import { DropError, HoldError, wasTried, whileTried } from "./outcome.ts";
+import { DropError, HoldError, wasTried } from "./failures.ts";
 import { findPost, lookUpPost } from "./resolve.ts";
+import { whileTried } from "./tries.ts";
 
 interface Toggle {
   on: StatusAction;
@@ -49,7 +50,8 @@ export async function wouldOvertake(
  * Sends a fav, boost or the like, or its undo. After a refusal or a lost answer the post is read again, and
  * if it is in the wanted state, the entry counts as delivered whatever the error was.
  */
-export async function sendToggle(session: Session, entry: Ticket, toggle: Toggle): Promise<void> {
+export async function sendToggle(session: Session, entry: Ticket): Promise<void> {
+  const toggle: Toggle = TOGGLES[entry.kind as keyof typeof TOGGLES];
   const { link, quirks } = session;
   const isSettled = (post: Status | undefined): post is undefined => {
     if (!post && !entry.undo) throw new DropError("the post has been deleted, or is hidden from you");
@@ -58,7 +60,7 @@ export async function sendToggle(session: Session, entry: Ticket, toggle: Toggle
   let id = entry.target;
   const mayRepeat = entry.kind === "boost" && !entry.undo && quirks.repeatsBoosts;
   if (isWebUrl(id) || mayRepeat || wasTried(session, entry)) {
-    const post = await findPost(session, entry, id);
+    const post = await findPost(session, id);
     if (isSettled(post)) return;
     id = post.id;
   }

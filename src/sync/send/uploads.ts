@@ -2,19 +2,16 @@ import fs from "node:fs";
 import path from "node:path";
 import { hashOf } from "../../formats/account/file-name.ts";
 import { isApiRefusal } from "../../mastodon/api.ts";
-import { mediaProgress, uploadMedia } from "../../mastodon/media.ts";
-import type { Upload } from "../../model/delivery.ts";
+import { type MediaFile, mediaProgress, uploadMedia } from "../../mastodon/media.ts";
+import type { Delivery, DeliveryNotes, Upload } from "../../model/delivery.ts";
 import { messageOf, TryLaterError } from "../../model/errors.ts";
 import type { DraftAttachment } from "../../model/post.ts";
 import { HOUR, isOlderThan, SECOND } from "../../model/time.ts";
 import { LinkError } from "../../net/errors.ts";
 import { inspectAttachment } from "../../store/drafts/attachments.ts";
-import type { FileTicket } from "../../store/outbox/outbox.ts";
 import { attachmentFile } from "../../store/outbox/post-files.ts";
-import { takeNote } from "../../store/outbox/progress.ts";
 import type { Session } from "../session.ts";
-import { HoldError } from "./outcome.ts";
-import { holdReasonFor } from "./refusals.ts";
+import { HoldError, reasonOfRefusal } from "./failures.ts";
 
 /** Mastodon purges unattached uploads after 24 hours. */
 const UPLOAD_LIFETIME = 20 * HOUR;
@@ -24,86 +21,85 @@ const MAX_POLL_MS = 5 * SECOND;
 /** A sync waits this many times `--timeout` for the server to process a file. */
 const TIMEOUTS_FOR_PROCESSING = 2;
 
-/** The media ids for a post, uploading only what the server does not have yet. */
-export async function uploadAttachments(
+/**
+ * Uploads what the server does not have yet. Whenever there is something that a kill must not lose, it yields
+ * that, with the media ids so far, and goes on once the caller has recorded it.
+ */
+export async function* uploadAll(
   session: Session,
-  ticket: FileTicket,
+  { file: name = "", uploads = [], uploadFailures = 0, stuckUploads = 0 }: Delivery,
   attachments: DraftAttachment[],
-): Promise<string[]> {
-  const ids: string[] = [];
+): AsyncGenerator<{ notes: DeliveryNotes; mediaIds: string[] }> {
+  if (attachments.length === 0) return;
+  const mediaIds: string[] = [];
+  // The try counts as failed beforehand, since the process may not outlive it.
+  yield { notes: { stuckUploads: stuckUploads + 1 }, mediaIds };
   for (const [index, attachment] of attachments.entries()) {
+    // Mastodon answers 500 to a file that it cannot process, however often it is sent. A gateway's 502 or 503
+    // says nothing about the file.
+    const countFailure = (error: unknown): void => {
+      if (!(error instanceof LinkError && error.status === 500) || ++uploadFailures < MAX_UPLOAD_FAILURES)
+        return;
+      throw new HoldError(
+        `the server failed ${uploadFailures} times on the attachment ${attachment.path}: ${error.reason || "it answered 500"}`,
+      );
+    };
     try {
-      ids.push(await provide(session, ticket, attachment, index));
+      const { media, bytes, fingerprint } = await inspect(session, name, attachment, index);
+      let upload = uploads.find((one) => one.fingerprint === fingerprint);
+      if (!upload || !(await isStillUsable(session, upload, attachment))) {
+        session.link.checkBudget(bytes);
+        const { id, isReady } = await session.meter.uploading(path.basename(attachment.path), bytes, () =>
+          uploadMedia(session.api, media, countFailure),
+        );
+        upload = { id, fingerprint, at: Date.now() };
+        uploads = [...uploads.filter((other) => other.fingerprint !== fingerprint), upload];
+        uploadFailures = 0;
+        yield { notes: { uploads, uploadFailures: undefined }, mediaIds };
+        if (!isReady && (await progressInTime(session, upload, attachment)) === "gone") {
+          throw new TryLaterError(
+            `the server has lost the upload of ${attachment.path}; the next sync uploads it again.`,
+          );
+        }
+      }
+      mediaIds.push(upload.id);
     } catch (error) {
+      const notes = { uploadFailures: uploadFailures % MAX_UPLOAD_FAILURES || undefined };
+      yield { notes: isApiRefusal(error) ? { ...notes, uploads: undefined } : notes, mediaIds };
       if (!isApiRefusal(error)) throw error;
-      forgetUploads(session, ticket);
       const advice = error.status === 413 ? '. "queue post --photo-size 1600" makes a photo smaller' : "";
-      throw new HoldError(`the attachment ${attachment.path} was refused: ${holdReasonFor(error)}${advice}`);
+      throw new HoldError(
+        `the attachment ${attachment.path} was refused: ${reasonOfRefusal(error)}${advice}`,
+      );
     }
   }
-  return ids;
+  yield { notes: { stuckUploads: undefined }, mediaIds };
 }
 
-export function forgetUploads({ outbox }: Session, ticket: FileTicket): void {
-  takeNote(outbox, ticket, () => ({ uploads: undefined }));
-}
-
-async function provide(
-  session: Session,
-  ticket: FileTicket,
-  attachment: DraftAttachment,
+async function inspect(
+  { account }: Session,
+  postFile: string,
+  { path: written, description }: DraftAttachment,
   index: number,
-): Promise<string> {
-  const { api, outbox, quirks } = session;
-  const file = attachmentFile(session.account, ticket.file, attachment.path);
-  const { mimeType, extension, bytes } = await inspectAttachment(file, attachment.path).catch((error) => {
+): Promise<{ media: MediaFile; bytes: number; fingerprint: string }> {
+  const file = attachmentFile(account, postFile, written);
+  const { mimeType, extension, bytes } = await inspectAttachment(file, written).catch((error) => {
     throw new HoldError(messageOf(error));
   });
-  const fingerprint = hashOf(
-    [index, attachment.path, attachment.description, bytes, fs.statSync(file).mtimeMs].join("\n"),
-  );
-  const earlier = outbox.find(ticket.id)?.uploads?.find((upload) => upload.fingerprint === fingerprint);
-  if (earlier && !isOlderThan(earlier.at, UPLOAD_LIFETIME)) {
-    // Some servers drop an unknown media id without a word, so it is checked before it is used.
-    if (!quirks.showsUploads || (await progressInTime(session, earlier, attachment)) === "ready")
-      return earlier.id;
-  }
-
-  session.link.checkBudget(bytes);
-  const name = `attachment${extension ? `.${extension}` : path.extname(attachment.path)}`;
-  const media = { path: file, name, mimeType, description: attachment.description };
-  const { id, isReady } = await session.meter.uploading(path.basename(attachment.path), bytes, () =>
-    uploadMedia(api, media, (error) => countFailure(session, ticket, attachment, error)),
-  );
-  const upload: Upload = { id, fingerprint, at: Date.now() };
-  takeNote(outbox, ticket, ({ uploads = [] }) => ({
-    uploadFailures: undefined,
-    uploads: [...uploads.filter((other) => other.fingerprint !== fingerprint), upload],
-  }));
-  if (isReady || !quirks.showsUploads || (await progressInTime(session, upload, attachment)) !== "gone")
-    return id;
-  throw new TryLaterError(
-    `the server has lost the upload of ${attachment.path}; the next sync uploads it again.`,
-  );
+  const name = `attachment${extension ? `.${extension}` : path.extname(written)}`;
+  const fingerprint = hashOf([index, written, description, bytes, fs.statSync(file).mtimeMs].join("\n"));
+  return { media: { path: file, name, mimeType, description }, bytes, fingerprint };
 }
 
-/**
- * Counts the 500s that an upload gets, and holds the post after a few. Mastodon answers 500 to a file that it
- * cannot process, however often it is sent. A gateway's 502 or 503 says nothing about the file, and is not
- * counted.
- */
-function countFailure(
-  { outbox }: Session,
-  ticket: FileTicket,
+/** Some servers drop an unknown media id without a word, so it is checked before it is used again. */
+async function isStillUsable(
+  session: Session,
+  upload: Upload,
   attachment: DraftAttachment,
-  error: unknown,
-): void {
-  if (!(error instanceof LinkError && error.status === 500)) return;
-  const failures = (outbox.find(ticket.id)?.uploadFailures ?? 0) + 1;
-  takeNote(outbox, ticket, () => ({ uploadFailures: failures % MAX_UPLOAD_FAILURES || undefined }));
-  if (failures < MAX_UPLOAD_FAILURES) return;
-  throw new HoldError(
-    `the server failed ${failures} times on the attachment ${attachment.path}: ${error.reason || "it answered 500"}`,
+): Promise<boolean> {
+  return (
+    !isOlderThan(upload.at, UPLOAD_LIFETIME) &&
+    (await progressInTime(session, upload, attachment)) === "ready"
   );
 }
 
@@ -112,6 +108,7 @@ async function progressInTime(
   upload: Upload,
   attachment: DraftAttachment,
 ): Promise<"ready" | "gone" | "hidden"> {
+  if (!session.quirks.showsUploads) return "ready";
   let patience = TIMEOUTS_FOR_PROCESSING * session.options.timeoutSeconds * SECOND;
   for (let pause = FIRST_POLL_MS; ; pause = Math.min(pause * 1.5, MAX_POLL_MS)) {
     const progress = await mediaProgress(session.api, upload.id);

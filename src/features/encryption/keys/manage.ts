@@ -5,9 +5,10 @@ import { openOutbox, openState } from "../../../app/open.ts";
 import { queueProfileField } from "../../../app/queue/profile.ts";
 import { decodeText } from "../../../formats/text/decode.ts";
 import { parseAccountReference, recipientsOf } from "../../../formats/values/address.ts";
+import { holdOf } from "../../../model/delivery.ts";
 import { MsyncError, UsageError } from "../../../model/errors.ts";
+import { isReleasedBy } from "../../../model/holds.ts";
 import { isWebUrl } from "../../../model/ids.ts";
-import { WHY_ENCRYPTED } from "../../../model/intent.ts";
 import type { Account } from "../../../store/account/account.ts";
 import { refuseArchiveOnly } from "../../../store/account/accounts.ts";
 import { References } from "../../../store/account/references.ts";
@@ -110,9 +111,7 @@ function releaseMessagesTo(account: Account, handle: string): string[] {
   const addressing = new Addressing(outbox.store);
   return retryHeld(outbox, (entry) => {
     if (entry.kind !== "post" || isDoubtful(outbox, entry)) return false;
-    // Only sync may have found out that a reply has to be encrypted, and then its line does not say so.
-    const stage = outbox.onLine(entry.line)?.stage;
-    if (!entry.isEncrypted && !(stage?.is === "held" && stage.reason.includes(WHY_ENCRYPTED))) return false;
+    if (!entry.isEncrypted && !isReleasedBy(holdOf(outbox.onLine(entry.line)?.stage), "key")) return false;
     const { draft } = readQueuedPost(account, entry.file ?? "");
     return recipientsOf(draft?.body ?? "").some((acct) => addressing.handleOf(acct) === handle);
   });

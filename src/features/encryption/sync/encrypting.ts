@@ -7,10 +7,8 @@ import { messageOf } from "../../../model/errors.ts";
 import type { Draft } from "../../../model/post.ts";
 import type { Status } from "../../../model/status.ts";
 import { isoTime } from "../../../model/time.ts";
-import type { FileTicket } from "../../../store/outbox/outbox.ts";
-import { takeNote } from "../../../store/outbox/progress.ts";
-import { HoldError, stillQueued } from "../../../sync/send/outcome.ts";
-import { contentTypeOf, type PostPlan, planPost, type Sending } from "../../../sync/send/prepare.ts";
+import { HoldError } from "../../../sync/send/failures.ts";
+import type { PostVersion } from "../../../sync/send/prepare.ts";
 import { existingAccount } from "../../../sync/send/resolve.ts";
 import type { Session } from "../../../sync/session.ts";
 import { encryptionFault, sizeFault } from "../format/checks.ts";
@@ -23,55 +21,41 @@ import { correspondentsOf } from "./correspondents.ts";
 /** A message id starts with this much of a hash of the delivery id, which all copies of the folder share. */
 const SHARED_ID_LENGTH = 16;
 
-/**
- * Plans the request for the next part of a message. The file's text and warning go nowhere but into `encryptedTexts`, so
- * there is no way from here to a plain post.
- */
-export async function planPart(
-  sending: Sending,
-  ticket: FileTicket,
-  { draft, fingerprint }: { draft: Draft; fingerprint: string },
-  parent: string | undefined,
-): Promise<PostPlan> {
-  const { session } = sending;
-  const stored = stillQueued(session, ticket).sealed;
-  // If the file has been edited, the parts that have gone stay an incomplete message, and a new one begins.
-  let message = stored?.fingerprint === fingerprint ? stored : undefined;
+/** If the file has been edited, the parts that have gone stay an incomplete message, and a new one begins. */
+function messageFrom({ sealed }: Delivery, fingerprint: string): EncryptedMessage | undefined {
+  return sealed?.fingerprint === fingerprint ? sealed : undefined;
+}
+
+export function frameOf(
+  delivery: Delivery,
+  { draft, fingerprint }: PostVersion,
+): { frame: Draft; previous?: string } {
+  const previous = messageFrom(delivery, fingerprint)?.sent.at(-1);
   // A message that is partly out has passed the checks, perhaps those of an earlier release.
-  const fault = message?.sent.length ? undefined : encryptionFault(draft);
+  const fault = previous ? undefined : encryptionFault(draft);
   if (fault) throw new HoldError(fault);
   const { at, localOnly, replyTo } = draft;
-  const frame: Draft = { body: "encrypted", encrypt: true, visibility: "direct", at, localOnly, replyTo };
-  const previous = message?.sent.at(-1);
-  const plan = await planPost(sending, ticket, frame, previous ?? parent).catch((error) => {
-    if (!previous || !(error instanceof HoldError)) throw error;
-    throw new HoldError(`its next part cannot go, since ${error.message}; change its text to send it anew`);
-  });
-  if (!message?.sent.length) {
-    const recipients = await keysFor(session, ticket, draft);
-    const keys = [...recipients.values()];
-    if (message?.keys.join() !== keys.join()) {
-      const fresh = {
-        fingerprint,
-        keys,
-        sent: [],
-        texts: await encryptedTexts(session, ticket, draft, recipients),
-      };
-      takeNote(session.outbox, ticket, () => ({ sealed: fresh }));
-      message = fresh;
-    }
-  }
-  const { texts, sent } = message as EncryptedMessage;
-  const request = {
-    ...plan.request,
-    text: texts[sent.length] ?? "",
-    contentType: contentTypeOf({ ...frame, format: "plain" }, session.server),
+  return {
+    frame: { body: "encrypted", encrypt: true, visibility: "direct", at, localOnly, replyTo },
+    previous,
   };
-  return { request, complete: async () => request };
+}
+
+export async function encryptMessage(
+  session: Session,
+  delivery: Delivery,
+  { draft, fingerprint }: PostVersion,
+): Promise<EncryptedMessage> {
+  const message = messageFrom(delivery, fingerprint);
+  if (message?.sent.length) return message;
+  const recipients = await keysFor(session, draft);
+  const keys = [...recipients.values()];
+  if (message?.keys.join() === keys.join()) return message;
+  return { fingerprint, keys, sent: [], texts: await encryptedTexts(session, delivery, draft, recipients) };
 }
 
 /** The recipients' keys, by their handles. A key is looked up under the name that the user wrote, never the server's. */
-async function keysFor(session: Session, ticket: FileTicket, { body }: Draft): Promise<Map<string, string>> {
+async function keysFor(session: Session, { body }: Draft): Promise<Map<string, string>> {
   const people = correspondentsOf(session);
   const [ownKey] = ownPublicKeys(session.account);
   if (!ownKey) throw new HoldError(noKeyYet(session.account));
@@ -82,7 +66,7 @@ async function keysFor(session: Session, ticket: FileTicket, { body }: Draft): P
       keys.set(handle, ownKey);
       continue;
     }
-    const profile = await existingAccount(session, ticket, handle);
+    const profile = await existingAccount(session, handle);
     const isAsNamed = people.addressing.handleOf(profile.acct) === handle;
     const contact = isAsNamed ? people.contactFor(handle, profile) : undefined;
     if (!isAsNamed)
@@ -100,7 +84,7 @@ async function keysFor(session: Session, ticket: FileTicket, { body }: Draft): P
 
 async function encryptedTexts(
   session: Session,
-  ticket: FileTicket,
+  delivery: Delivery,
   { body, warning = "" }: Draft,
   recipients: Map<string, string>,
 ): Promise<string[]> {
@@ -108,7 +92,7 @@ async function encryptedTexts(
   const people = correspondentsOf(session);
   const [own] = await ownSecretKeys(account, 1);
   if (!own) throw new HoldError(noKeyYet(account));
-  const id = sharedIdOf(ticket) + randomBytes((MESSAGE_ID_LENGTH - SHARED_ID_LENGTH) / 2).toString("hex");
+  const id = sharedIdOf(delivery) + randomBytes((MESSAGE_ID_LENGTH - SHARED_ID_LENGTH) / 2).toString("hex");
   const from = await people.worldwide(people.ownHandle);
   const to = await Promise.all([...recipients.keys()].map((handle) => people.worldwide(handle)));
   const letter = { id, from, to, time: isoTime(link.serverNow()), cw: warning, body };
@@ -128,7 +112,7 @@ async function encryptedTexts(
   return carrierTexts(ciphertext, id, mentions, server.limits);
 }
 
-function sharedIdOf({ id }: Pick<Delivery, "id">): string {
+function sharedIdOf({ id }: Delivery): string {
   return hashOf(id).slice(0, SHARED_ID_LENGTH);
 }
 

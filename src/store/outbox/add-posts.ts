@@ -30,6 +30,7 @@ import {
 import { deliveryMaker, forgetIntended, refreshOwn } from "./refresh.ts";
 import { bindLooseReplies, refresh } from "./threads.ts";
 import { moveOf } from "./transitions.ts";
+import { namesInUse } from "./view.ts";
 
 export interface NewPost {
   /** The path of the file that the draft was read from. */
@@ -105,8 +106,7 @@ function storeAll(
   finish: (post: NewPost) => Draft,
 ): StoredPost[] {
   const { account } = outbox;
-  const scheduled = outbox.deliveries.filter(({ stage }) => stage.is === "scheduled");
-  const namesInUse = new Set([...outbox.queue.entries, ...scheduled].map(({ file }) => file));
+  const inUse = namesInUse(outbox);
   const freeName = nameGiver();
   const stored: StoredPost[] = [];
   try {
@@ -122,7 +122,7 @@ function storeAll(
         readQueuedPost(account, name).fingerprint !== hashOf(formatPostFile(draftNamed(name)));
       const name = freeName(
         storedName(post.source),
-        (candidate) => namesInUse.has(candidate) || holdsOtherText(candidate),
+        (candidate) => inUse.has(candidate) || holdsOtherText(candidate),
       );
       const draft = draftNamed(name);
       const kind = post.edits ? "edit" : "post";

@@ -7,9 +7,8 @@ import { isNewPost, kindRow, type QueueEntry, type QueueKind } from "../../model
 import type { Account } from "../account/account.ts";
 import { References } from "../account/references.ts";
 import { enqueue } from "./add-actions.ts";
-import { removalOf } from "./departure.ts";
+import { keptTextOf, removalOf } from "./departure.ts";
 import { type Outbox, ticketOf } from "./outbox.ts";
-import { keptPostPath } from "./post-files.ts";
 import { refreshOwn } from "./refresh.ts";
 import { moveOf } from "./transitions.ts";
 
@@ -78,15 +77,11 @@ export function withdraw(outbox: Outbox, matches: (entry: QueueEntry) => boolean
     queue.removeWhere((entry) => entry.file === undefined && matches(entry));
     queue.save();
     outbox.move(removed.map((delivery) => removalOf(delivery, "you removed it")));
-    return removed.map((delivery): Withdrawal => {
-      const keptAs = outbox.find(delivery.id)?.keptAs;
-      return {
-        line: delivery.line,
-        fate:
-          delivery.stage.is === "scheduled" ? "scheduled" : mayHaveArrived(delivery) ? "unsettled" : "gone",
-        kept: keptAs && keptPostPath(outbox.account, keptAs),
-      };
-    });
+    return removed.map((one) => ({
+      line: one.line,
+      fate: one.stage.is === "scheduled" ? "scheduled" : mayHaveArrived(one) ? "unsettled" : "gone",
+      kept: keptTextOf(outbox, one.id),
+    }));
   });
 }
 

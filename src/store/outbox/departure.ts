@@ -1,6 +1,15 @@
-// Chooses the change of stage for an entry that leaves the queue unsent, or that comes back to it.
+// Chooses the change of stage for an entry that leaves the queue unsent, or that comes back to it, and finds
+// the texts that are kept meanwhile.
 import { attemptOf, type Delivery } from "../../model/delivery.ts";
+import type { Outbox } from "./outbox.ts";
+import { keptPostPath } from "./post-files.ts";
 import { type Move, moveOf } from "./transitions.ts";
+
+/** Where the entry's text is in `unsent/`, if it is. */
+export function keptTextOf(outbox: Outbox, id: string): string | undefined {
+  const keptAs = outbox.find(id)?.keptAs;
+  return keptAs && keptPostPath(outbox.account, keptAs);
+}
 
 /** `wasDropped` means that the line vanished from `sync.queue`, which the user may not have intended. */
 export function removalOf(delivery: Delivery, reason: string, wasDropped?: boolean): Move {

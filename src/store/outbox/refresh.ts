@@ -7,7 +7,7 @@ import type { Intent } from "../../model/intent.ts";
 import { type FileEntry, hasFile, isNewPost } from "../../model/queue.ts";
 import type { AccountState } from "../../model/state.ts";
 import { sweepAvatars } from "./avatars.ts";
-import { removalOf, returnOf } from "./departure.ts";
+import { keptTextOf, removalOf, returnOf } from "./departure.ts";
 import { distrustActions, type Past, putInOrder, readPast, strayPosts } from "./first-sight.ts";
 import { latestFirst, newDeliveryId } from "./history.ts";
 import { intentAfter, noteIntents, readMeantPost } from "./intents.ts";
@@ -237,7 +237,7 @@ function doubtAbout(
 }
 
 function letGoOfMissingLines(outbox: Outbox): void {
-  const { account, queue } = outbox;
+  const { queue } = outbox;
   const lineless = outbox.deliveries.filter(({ line, stage }) => hasLine(stage) && !queue.has(line));
   const [texts, actions] = [lineless.filter(({ file }) => file), lineless.filter(({ file }) => !file)];
   outbox.move(
@@ -251,10 +251,7 @@ function letGoOfMissingLines(outbox: Outbox): void {
         },
   );
   for (const { id, line } of texts) {
-    const keptAs = outbox.find(id)?.keptAs;
-    if (keptAs)
-      outbox.notify(
-        `${line} is no longer in sync.queue. Its text is kept in ${keptPostPath(account, keptAs)}.`,
-      );
+    const kept = keptTextOf(outbox, id);
+    if (kept) outbox.notify(`${line} is no longer in sync.queue. Its text is kept in ${kept}.`);
   }
 }

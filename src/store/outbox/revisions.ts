@@ -25,7 +25,7 @@ import {
   readQueuedPost,
 } from "./post-files.ts";
 import { refresh } from "./threads.ts";
-import { viewUnsent } from "./view.ts";
+import { keptDeliveries, viewUnsent } from "./view.ts";
 
 export interface StoredText {
   file: string;
@@ -37,12 +37,9 @@ export interface StoredText {
 export function storedTexts(outbox: Outbox): StoredText[] {
   const { account } = outbox;
   refresh(outbox);
-  const deliveries = latestFirst(outbox.deliveries);
-  const keptIn = new Map(
-    deliveries.toReversed().flatMap((one) => (one.keptAs ? [[keptPostPath(account, one.keptAs), one]] : [])),
-  );
+  const keptIn = keptDeliveries(outbox);
   return [
-    ...deliveries.flatMap((delivery) =>
+    ...latestFirst(outbox.deliveries).flatMap((delivery) =>
       delivery.file && ownsName(delivery.stage)
         ? { file: queuedPostPath(account, delivery.file), isQueued: true, delivery }
         : [],

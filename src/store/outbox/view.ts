@@ -1,7 +1,7 @@
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import { typedTarget } from "../../formats/account/targets.ts";
 import { excerpt, shellWord } from "../../formats/text/text.ts";
-import { attemptOf, type Delivery, hasEnded, hasLine, holdOf } from "../../model/delivery.ts";
+import { attemptOf, type Delivery, hasEnded, hasLine, holdOf, type Stage } from "../../model/delivery.ts";
 import { systemCode } from "../../model/errors.ts";
 import { type Hold, holdFor, isReleasedBy, remedyOf } from "../../model/holds.ts";
 import { isNewPost, type QueueEntry } from "../../model/queue.ts";
@@ -114,31 +114,37 @@ function viewDeparted({ line, stage }: Delivery): EntryView {
 }
 
 /** The files in `unsent/`, and those in `queuedposts/` that have no line in the queue. */
-export function viewUnsent({ account, deliveries, queue }: Outbox): UnsentView[] {
-  const stages = new Map(
-    latestFirst(deliveries)
-      .toReversed()
-      .map(({ keptAs, stage }) => [keptAs, stage]),
-  );
-  const reasonFor = (name: string): string | null => {
-    const stage = stages.get(name);
-    if (stage?.is === "published") {
-      return `${stage.unreached ? `${stage.unreached.join(" and ")} did not get it; it` : "an earlier wording"} is published as ${stage.post.url}`;
-    }
-    return stage?.is === "unsent" ? stage.reason : null;
-  };
-  const named = new Set(
-    [...queue.entries, ...deliveries.filter(({ stage }) => stage.is === "scheduled")].map(({ file }) => file),
-  );
+export function viewUnsent(outbox: Outbox): UnsentView[] {
+  const { account } = outbox;
+  const [kept, inUse] = [keptDeliveries(outbox), namesInUse(outbox)];
   return [
-    ...textsIn(account, "unsent").map((name) => ({
-      file: keptPostPath(account, name),
-      reason: reasonFor(name),
-    })),
+    ...textsIn(account, "unsent")
+      .map((name) => keptPostPath(account, name))
+      .map((file) => ({ file, reason: whyKept(kept.get(file)?.stage) })),
     ...textsIn(account, "queuedposts")
-      .filter((name) => !named.has(name))
+      .filter((name) => !inUse.has(name))
       .map((name) => ({ file: queuedPostPath(account, name), reason: "it has no line in sync.queue" })),
   ];
+}
+
+function whyKept(stage: Stage | undefined): string | null {
+  if (stage?.is !== "published") return stage?.is === "unsent" ? stage.reason : null;
+  const what = stage.unreached ? `${stage.unreached.join(" and ")} did not get it; it` : "an earlier wording";
+  return `${what} is published as ${stage.post.url}`;
+}
+
+/** The names in `queuedposts/` that belong to a line or to a scheduled post. */
+export function namesInUse({ queue, deliveries }: Outbox): Set<string | undefined> {
+  const scheduled = deliveries.filter(({ stage }) => stage.is === "scheduled");
+  return new Set([...queue.entries, ...scheduled].map(({ file }) => file));
+}
+
+/** By the path of a text in `unsent/`, the latest delivery that was kept there. */
+export function keptDeliveries({ account, deliveries }: Outbox): Map<string, Delivery> {
+  const oldestFirst = latestFirst(deliveries).toReversed();
+  return new Map(
+    oldestFirst.flatMap((one) => (one.keptAs ? [[keptPostPath(account, one.keptAs), one]] : [])),
+  );
 }
 
 /** The times at which queued and scheduled posts are due. */

@@ -7,20 +7,14 @@ import { castVote, deleteStatus, getOriginal, getPoll } from "../../mastodon/sta
 import { messageOf } from "../../model/errors.ts";
 import { isWebUrl } from "../../model/ids.ts";
 import { versionAtLeast } from "../../model/server.ts";
-import type { Poll, Status } from "../../model/status.ts";
+import type { Poll } from "../../model/status.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import { writeThread } from "../receive/threads.ts";
 import type { Session } from "../session.ts";
 import { stepsOf } from "../steps.ts";
 import { DropError, HoldError, wasTried } from "./failures.ts";
-import { existingAccount, findPost } from "./resolve.ts";
+import { existingAccount, existingPost, findPost } from "./resolve.ts";
 import { bringAbout, holdIfUnable, whileTried } from "./tries.ts";
-
-export async function existingPost(session: Session, ticket: Ticket): Promise<Status> {
-  const post = await findPost(session, ticket.target);
-  if (!post) throw new DropError("the post has been deleted, or is hidden from you");
-  return post;
-}
 
 export async function sendDeletion(session: Session, ticket: Ticket): Promise<void> {
   const post = await findPost(session, ticket.target);
@@ -42,7 +36,7 @@ export function noteDeleted(session: Session, post: string): void {
 }
 
 export async function fetchContext(session: Session, ticket: Ticket): Promise<void> {
-  const post = await existingPost(session, ticket);
+  const post = await existingPost(session, ticket.target);
   await writeThread(session, post, isWebUrl(ticket.target) ? post.id : ticket.target);
 }
 

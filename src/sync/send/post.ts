@@ -1,3 +1,4 @@
+import type { Delivery } from "../../model/delivery.ts";
 import { messageOf, TryLaterError } from "../../model/errors.ts";
 import { isUnanswered } from "../../net/errors.ts";
 import type { FileTicket } from "../../store/outbox/outbox.ts";
@@ -6,16 +7,16 @@ import { checkAnswer } from "./answer.ts";
 import { attemptFor, sendAttempt } from "./attempt.ts";
 import { followUp } from "./departed.ts";
 import { type Ending, judgeFailure, stillQueued, type Turn } from "./failures.ts";
-import { preparePost, readPost, type Sending, scheduledTime } from "./prepare.ts";
+import { preparePost, readPost, type Sending } from "./prepare.ts";
 import { record } from "./record.ts";
 import { findEarlierAttempt, findTwin } from "./settle.ts";
+import { scheduledTime } from "./timing.ts";
 import { uploadAll } from "./uploads.ts";
 
 /**
- * A post's whole way; one that has `departed` from the queue goes only the last stretch. Each step takes the post's record and returns what it has
- * found or done, or throws why the post cannot go. Only this function records any of that.
- *
- * The user may edit or remove the post at any time, so its record is read anew after each wait.
+ * A post's whole way. Each step takes the post's record and returns what it has found or done, or throws why the
+ * post cannot go. Only this function records any of that. A post that has `departed` from the queue, such as a
+ * scheduled one, starts at step 8.
  */
 export async function sendPost(
   sending: Sending,
@@ -24,13 +25,15 @@ export async function sendPost(
 ): Promise<Ending> {
   const { session, search } = sending;
   const { link, outbox } = session;
+  // The user may edit or remove the post at any time, so each step gets the record as it is by then.
+  const queued = (): Delivery => stillQueued(session, ticket);
   let tries = link.newTries();
   let lostAnswer: unknown;
   try {
-    // A round for each request: after a lost answer, and for each part of an encrypted message, there is another.
+    // There is another round after a lost answer, and for each part of an encrypted message.
     for (let isQueued = turn !== "departed"; isQueued; ) {
       // 1. Settle any earlier attempt.
-      let answer = await findEarlierAttempt(sending, stillQueued(session, ticket));
+      let answer = await findEarlierAttempt(sending, queued());
 
       if (!answer) {
         if (tries.areSpent) {
@@ -38,17 +41,18 @@ export async function sendPost(
             `${ticket.line} has not arrived and stays queued: ${messageOf(lostAnswer)}`,
           );
         }
-        // 2. Prepare. An edited `reply_to` needs its parent found anew, and a copy of the folder may have sent the post.
-        const post = readPost(session, stillQueued(session, ticket));
+        // 2. Prepare, and see whether a copy of the folder has sent it. An edit may have named another parent.
+        const post = readPost(session, queued());
         if (post.notice) session.report.warn(post.notice, { notable: false });
-        if (post.draft.replyTo !== stillQueued(session, ticket).parent?.written) refresh(outbox);
-        const plan = await preparePost(sending, stillQueued(session, ticket), post);
-        if (plan.encrypted) record(session, ticket, { is: "noted", notes: { sealed: plan.encrypted } });
-        answer = await findTwin(sending, stillQueued(session, ticket), plan);
+        if (post.draft.replyTo !== queued().parent?.written) refresh(outbox);
+        const plan = await preparePost(sending, queued(), post);
+        const sealed = plan.encrypted;
+        if (sealed?.sent.length === 0) record(session, ticket, { is: "noted", notes: { sealed } });
+        answer = await findTwin(sending, queued(), plan);
 
         if (!answer) {
           // 3. Upload.
-          for await (const progress of uploadAll(session, stillQueued(session, ticket), plan.attachments)) {
+          for await (const progress of uploadAll(session, queued(), plan.attachments)) {
             record(session, ticket, { is: "noted", notes: progress.notes });
             plan.request.mediaIds = progress.mediaIds;
           }
@@ -56,7 +60,7 @@ export async function sendPost(
 
           // 4. Record the attempt. If the post was edited or removed meanwhile, that is refused.
           const anchor = await search.ownPosts.anchor();
-          const attempt = attemptFor(stillQueued(session, ticket), plan, anchor);
+          const attempt = attemptFor(queued(), plan, anchor);
           const before = record(session, ticket, { is: "sending", attempt });
           if (!before) continue;
 
@@ -81,7 +85,7 @@ export async function sendPost(
       isQueued = !["published", "scheduled", "retracting"].includes(outcome.is);
     }
 
-    // A post that has left the queue may still have to be deleted, cancelled or looked for.
+    // 8. Follow up. It may have to be deleted, cancelled or looked for, and one of these can lead to the next.
     for (;;) {
       const delivery = outbox.find(ticket.id);
       const outcome = delivery && (await followUp(sending, delivery));

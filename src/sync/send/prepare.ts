@@ -1,10 +1,8 @@
 import { carrierOf } from "../../formats/post/carrier.ts";
 import { draftFaults, pollSeconds } from "../../formats/post/checks.ts";
-import { parseMoment } from "../../formats/values/when.ts";
 import { isDenied } from "../../mastodon/api.ts";
 import { decideAudience } from "../../model/audience.ts";
 import type { Delivery, EncryptedMessage } from "../../model/delivery.ts";
-import { messageOf } from "../../model/errors.ts";
 import { holdFor } from "../../model/holds.ts";
 import {
   CONTENT_TYPES,
@@ -13,29 +11,18 @@ import {
   isEmptyDraft,
   type PostRequest,
 } from "../../model/post.ts";
-import {
-  offersFormats,
-  publishesNearPostsEarly,
-  schedulesCorrectly,
-  unsupportedPart,
-} from "../../model/post-support.ts";
+import { offersFormats, unsupportedPart } from "../../model/post-support.ts";
 import type { ServerProfile } from "../../model/server.ts";
 import type { Status } from "../../model/status.ts";
-import { isoTime, MINUTE, SECOND } from "../../model/time.ts";
 import { problemToRecord, readMeantPost } from "../../store/outbox/intents.ts";
-import { fateOfParent, hasWaitingReplies } from "../../store/outbox/threads.ts";
+import { fateOfParent } from "../../store/outbox/threads.ts";
 import type { Session } from "../session.ts";
 import { type Encryption, stepsOf } from "../steps.ts";
 import { HoldError, NotNow, ParentQueued } from "./failures.ts";
 import type { PostSearch } from "./post-search.ts";
 import { findPost } from "./resolve.ts";
 import { allOrFirstFailure } from "./side-by-side.ts";
-
-/**
- * A post is handed to the server for scheduling only if it is due at least this far ahead. Servers refuse a
- * post that is due within five minutes of its arrival, or publish it at once.
- */
-const HANDOVER_LEAD = 8 * MINUTE;
+import { isOnlyWarning, scheduledTime, type Timing, timingOf } from "./timing.ts";
 
 export const QUOTE_FORBIDDEN =
   "the post that it quotes exists, but its author does not allow you to quote it; remove quote=";
@@ -70,7 +57,7 @@ export interface PostVersion {
   notice?: string;
 }
 
-export interface PostPlan {
+export interface PostPlan extends Timing {
   /** The request, still without its media ids and its scheduled time. */
   request: PostRequest;
   fingerprint: string;
@@ -78,10 +65,6 @@ export interface PostPlan {
   repliedTo?: Status;
   /** The message of which the request is the next part. */
   encrypted?: EncryptedMessage;
-  due?: number;
-  /** The same, if the server can schedule posts. */
-  dueAt?: string;
-  mayHandOver?: boolean;
 }
 
 export function readPost({ account }: Session, delivery: Delivery): PostVersion {
@@ -159,12 +142,10 @@ async function planPost(
   parent: string | undefined,
 ): Promise<PostPlan> {
   const { session, search, published } = sending;
-  const { server, link } = session;
+  const { server } = session;
   if (isEmptyDraft(draft)) throw new HoldError("the post is empty");
   refuseUnsendable(session, draft);
-  const due = dueTime(draft);
-  const mayHandOver = due !== undefined && canHandOver(session, delivery, draft);
-  if (due !== undefined && !mayHandOver && due > Math.max(Date.now(), link.serverNow())) throw new NotNow();
+  const timing = timingOf(session, delivery, draft);
 
   const lookUp = async (reference: string | undefined, role: string): Promise<Status | undefined> => {
     if (reference === undefined) return undefined;
@@ -186,7 +167,7 @@ async function planPost(
   if ("doubt" in audience) throw new HoldError(audience.doubt);
   refuseUnsendable(session, { ...draft, visibility: audience.meant });
   // Throws before anything is uploaded if the post has to wait.
-  scheduledTime(session, { due, mayHandOver });
+  scheduledTime(session, timing);
   const request: PostRequest = {
     text: draft.body,
     warning: draft.warning ?? "",
@@ -199,22 +180,7 @@ async function planPost(
     sensitive: isOnlyWarning(draft) || draft.sensitive,
     poll: pollOf(draft),
   };
-  const dueAt = due !== undefined && schedulesCorrectly(server) ? isoTime(due) : undefined;
-  return { request, fingerprint, attachments: draft.attachments ?? [], repliedTo, due, dueAt, mayHandOver };
-}
-
-/**
- * The time for which the server is to schedule the post. Undefined if it is due, and throws if it has to wait
- * here. The server's clock decides, since the local one may be ahead and would then publish the post early.
- */
-export function scheduledTime(
-  session: Session,
-  { due, mayHandOver }: Pick<PostPlan, "due" | "mayHandOver">,
-): string | undefined {
-  const lead = (due ?? 0) - session.link.serverNow();
-  if (due === undefined || lead <= 0) return undefined;
-  if (!mayHandOver || lead < handoverLead(session)) throw new NotNow();
-  return isoTime(due);
+  return { request, fingerprint, attachments: draft.attachments ?? [], repliedTo, ...timing };
 }
 
 /**
@@ -228,47 +194,4 @@ async function currentDefault(session: Session): Promise<string | undefined> {
     if (isDenied(error)) return undefined;
     throw error;
   }
-}
-
-/**
- * Whether the post has a content warning and no text. Mastodon then makes the warning the text. If such a
- * post is scheduled, it loses both the warning and the sensitive mark that a warning implies.
- */
-function isOnlyWarning({ body, warning }: Draft): boolean {
-  return body.trim() === "" && Boolean(warning);
-}
-
-/**
- * How far ahead a post has to be due to be scheduled on the server. A wait for a rate limit can still delay
- * the request, so the longest such wait is added on servers that would publish a near post at once.
- */
-function handoverLead({ server, options }: Session): number {
-  return HANDOVER_LEAD + (publishesNearPostsEarly(server) ? options.maxWaitSeconds * SECOND : 0);
-}
-
-function dueTime({ at }: Draft): number | undefined {
-  if (at === undefined) return undefined;
-  if (/^\+|^slot$/i.test(at)) {
-    throw new HoldError(`at=${at} is worked out only by "queue post"; write a date and time here`);
-  }
-  try {
-    return parseMoment(at).toMillis();
-  } catch (error) {
-    throw new HoldError(messageOf(error));
-  }
-}
-
-/**
- * Whether the post may be handed to the server to publish later. Parts of a thread, also encrypted ones, may not: a scheduled post
- * cannot be replied to yet, and the server discards a scheduled reply if its parent is deleted.
- */
-function canHandOver(session: Session, delivery: Delivery, draft: Draft): boolean {
-  return (
-    schedulesCorrectly(session.server) &&
-    !draft.replyTo &&
-    !draft.encrypt &&
-    !isOnlyWarning(draft) &&
-    !delivery.keepLocal &&
-    !hasWaitingReplies(session.outbox, delivery)
-  );
 }

@@ -2,9 +2,9 @@
 import { shellWord } from "../../formats/text/text.ts";
 import { type Delivery, hasLine } from "../../model/delivery.ts";
 import type { Status } from "../../model/status.ts";
+import { keptTextOf } from "../../store/outbox/departure.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import { type Outcome, type OutcomeOf, saveOutcome, wasRemoved } from "../../store/outbox/outcomes.ts";
-import { keptPostPath } from "../../store/outbox/post-files.ts";
 import { remedyFor } from "../../store/outbox/view.ts";
 import { addEvent } from "../hooks.ts";
 import type { Session } from "../session.ts";
@@ -36,8 +36,7 @@ export function record(session: Session, ticket: Ticket, result: Result): Delive
     const details = { entry, ...post, visibility: status.visibility, text: attempt.request.text };
     addEvent(account, state, "on-published", details);
   });
-  const keptAs = before && outbox.find(ticket.id)?.keptAs;
-  const kept = keptAs && keptPostPath(account, keptAs);
+  const kept = before && keptTextOf(outbox, ticket.id);
 
   if (held && before) report.held.push({ ...held, new: true });
   if (result.is === "published" && before) tellPublished(session, before, result, kept);

@@ -3,7 +3,7 @@ import { getStatus } from "../../mastodon/statuses.ts";
 import { isWebUrl } from "../../model/ids.ts";
 import { type Author, originalOf, type Status } from "../../model/status.ts";
 import type { Session } from "../session.ts";
-import { notYet } from "./failures.ts";
+import { DropError, notYet } from "./failures.ts";
 
 /** The server that has it may only be down for a while. */
 function notFound(reference: string): Error {
@@ -30,6 +30,12 @@ export async function findPost(session: Session, reference: string): Promise<Sta
   const found = await lookUpPost(session, reference);
   if (!found && isWebUrl(session.references.post(reference))) throw notFound(reference);
   return found && originalOf(found);
+}
+
+export async function existingPost(session: Session, reference: string): Promise<Status> {
+  const post = await findPost(session, reference);
+  if (!post) throw new DropError("the post has been deleted, or is hidden from you");
+  return post;
 }
 
 export async function existingAccount(session: Session, reference: string): Promise<Author> {

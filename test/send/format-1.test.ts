@@ -2,7 +2,15 @@
 import { expect, test } from "vitest";
 import { readFixture, unpackFolder, unpackWorld } from "../support/format-1.ts";
 import { DAY, HOUR, interfering, PNG, POST, setUp } from "../support/index.ts";
-import { editQueued, outline, passTime, statesOf, syncReport, unsentOf } from "../support/outbox.ts";
+import {
+  editQueued,
+  holdKindsOf,
+  outline,
+  passTime,
+  statesOf,
+  syncReport,
+  unsentOf,
+} from "../support/outbox.ts";
 
 const UPLOAD = /^POST \/api\/v2\/media/;
 const TOO_LONG = "x".repeat(501);
@@ -91,7 +99,7 @@ test("held: it stays held with its reason, and goes with its reply when mended",
   const context = await open("held");
   const { user, server, world } = context;
   expect(await syncReport(user)).toMatchObject({ code: 1, said: expect.stringContaining("limit of 500") });
-  expect(server.seen(POST)).toEqual([]);
+  expect([server.seen(POST), holdKindsOf(user)]).toEqual([[], { "POST long": "unsendable" }]);
   editQueued(user, "long", TOO_LONG, "Short");
   await user.ok("sync");
   expect(outline(world)).toEqual(["Short (private)", "More (private) < Short"]);

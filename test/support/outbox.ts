@@ -56,6 +56,14 @@ export async function statesOf(user) {
   return Object.fromEntries((await statusOf(user)).queue.map(({ line, state }) => [line, state]));
 }
 
+/** The kind that `state.json` has for each hold, by its line. */
+export function holdKindsOf(user) {
+  const deliveries = Object.values(JSON.parse(user.read("state.json")).outbox.deliveries);
+  return Object.fromEntries(
+    deliveries.flatMap(({ line, stage }) => (stage.kind ? [[line, stage.kind]] : [])),
+  );
+}
+
 /** The files that `status` lists as unsent, by name, with their content. */
 export async function unsentOf(user) {
   const { unsent = [] } = await statusOf(user);

@@ -16,7 +16,10 @@ const COMMON = {
   moduleTypes: { ".liquid": "text", ".css": "text" },
   transform: { target: "node20.19" },
   // A file of ours is loaded only for its exports, so taking one name from an index does not load all the rest.
-  treeshake: { moduleSideEffects: [{ test: /^(?!.*node_modules).*\.ts$/, sideEffects: false }] },
+  // The same keeps yargs' help layout, which is not used, away from its parser.
+  treeshake: {
+    moduleSideEffects: [{ test: /^(?!.*node_modules).*\.ts$|node_modules.yargs[\\/]/, sideEffects: false }],
+  },
   checks: { bundlerTimings: false },
   // An import that is not found would otherwise be left for the user's Node to fail on.
   onLog: (level, log, report) => report(log.code === "UNRESOLVED_IMPORT" ? "error" : level, log),

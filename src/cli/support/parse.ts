@@ -152,7 +152,7 @@ async function parseOptions(path: Command[], words: string[]): Promise<Record<st
   }
   const valued = options.filter(({ value }) => value);
   const namesOf = (some: Option[]): string[] => some.map(({ name }) => name);
-  const { default: parser } = await import("yargs-parser");
+  const { Parser: parser } = await import("yargs/helpers");
   const { argv, error } = parser.detailed(words, {
     alias: Object.fromEntries(options.map(({ name, aliases = [] }) => [name, aliases])),
     boolean: namesOf(options.filter(({ value }) => !value)),

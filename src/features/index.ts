@@ -8,7 +8,6 @@ import { savedOwnPost } from "./archive/archive.ts";
 import { pendingIds, proposalsStamp } from "./assistant/proposals/files.ts";
 import { recordAnnouncementMoves } from "./blog/moves.ts";
 import { announcedPostIds, hasAnnounced } from "./blog/outcomes.ts";
-import { queueingFault } from "./encryption/queueing.ts";
 import { SeenParts } from "./encryption/seen-parts.ts";
 
 const encryption: Feature<Account> = {
@@ -17,7 +16,8 @@ const encryption: Feature<Account> = {
       const seen = new SeenParts(account);
       return (reference) => seen.find(reference) !== undefined;
     },
-    faultOf: queueingFault,
+    faultOf: async (account, draft) =>
+      (await import("./encryption/queueing.ts")).queueingFault(account, draft),
     moveKeys: async (account, store) =>
       (await import("./encryption/keys/own-keys.ts")).moveOwnKeys(account, store),
   },

@@ -14,7 +14,7 @@ export interface StageChange {
   mayBeOut?: boolean;
 }
 
-/** These members are called in the middle of work on files, so they cannot wait to be loaded. Keep them small. */
+/** The synchronous members are called in the middle of work on files, and cannot wait to be loaded. Keep them small. */
 export interface Feature<Account> {
   /** Is told of changes in the outbox before they are saved. */
   noteMoves?(account: Account, moves: StageChange[]): void;
@@ -28,7 +28,7 @@ export interface Feature<Account> {
     /** Makes a test of whether an id or a URL is that of an encrypted message. */
     recogniser(account: Account): (reference: string) => boolean;
     /** Why the draft cannot be encrypted, as far as that is known offline. */
-    faultOf(account: Account, draft: Draft): string | undefined;
+    faultOf(account: Account, draft: Draft): Promise<string | undefined>;
     /** Secret keys are kept where the token is. */
     moveKeys(account: Account, store: "file" | "keyring"): Promise<void>;
   };

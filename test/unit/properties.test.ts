@@ -164,17 +164,17 @@ test("queue lines and settings read back, and a change leaves the other lines al
     expect(parseQueueLine(text)?.file ?? "name").not.toMatch(/\/|^\.\.?$/);
   });
   holds(
-    fc.array(fc.constantFrom("# note", "", "other = 1", "KEY=old", "stray")),
+    fc.array(fc.constantFrom("# note", "", "other = 1", "MUTE_WORDS=old", "stray")),
     line.filter((value) => !/^["'“‘]/.test(value)),
     (lines, value) => {
-      const changed = changeConfig(lines.map((text) => `${text}\n`).join(""), { key: value });
-      expect(parseConfig(changed).get("key")).toBe(value);
+      const changed = changeConfig(lines.map((text) => `${text}\n`).join(""), { mute_words: value });
+      expect(parseConfig(changed).get("mute_words")).toBe(value);
       expect(
         changed
           .split("\n")
           .slice(0, -1)
-          .filter((text) => !text.startsWith("key=")),
-      ).toEqual(lines.filter((text) => text !== "KEY=old"));
+          .filter((text) => !text.startsWith("mute_words=")),
+      ).toEqual(lines.filter((text) => text !== "MUTE_WORDS=old"));
     },
   );
 });

@@ -11,7 +11,7 @@ async function prepare(bytes, format, photoSize, software = "mastodon", limits =
     { file, mimeType: `image/${format}`, bytes: bytes.length, isCopy: false },
     { server: { software, limits: { ...DEFAULT_LIMITS, ...limits } }, usualPhotoSize: () => photoSize },
   );
-  return { ...said, copy: content() };
+  return { ...said, copy: Buffer.concat([...content()]) };
 }
 
 const large = await plain(4000, 3000).jpeg().toBuffer();

@@ -1,17 +1,58 @@
 import * as v from "valibot";
 
-// Building blocks for schemas that read servers' JSON leniently. Servers differ in what they leave out or set
+// Building blocks for reading servers' JSON leniently. Servers differ in what they leave out or set
 // to null, so a field that is missing or of the wrong type takes a default. Only the fields that an entity
 // cannot do without are required.
 
-export const id = v.union([
-  v.pipe(v.string(), v.nonEmpty()),
-  v.pipe(v.number(), v.safeInteger(), v.transform(String)),
-]);
+export function asObject(json: unknown): Record<string, unknown> | undefined {
+  return typeof json === "object" && json !== null ? (json as Record<string, unknown>) : undefined;
+}
+
+export function asString(json: unknown): string | undefined {
+  return typeof json === "string" ? json : undefined;
+}
+
+export function asText(json: unknown): string {
+  return asString(json) ?? "";
+}
+
+export function asOptionalText(json: unknown): string | undefined {
+  return asString(json) || undefined;
+}
+
+export function asId(json: unknown): string | undefined {
+  return Number.isSafeInteger(json) ? String(json) : asOptionalText(json);
+}
+
+export function asCount(json: unknown): number | undefined {
+  return typeof json === "number" && Number.isSafeInteger(json) && json >= 0 ? json : undefined;
+}
+
+/** Skips the elements that `read` rejects. A value that is not an array reads as an empty list. */
+export function asList<Item>(json: unknown, read: (item: unknown) => Item | undefined): Item[] {
+  return Array.isArray(json) ? json.map((item) => read(item)).filter((item) => item !== undefined) : [];
+}
+
+/** A schema that accepts whatever `read` does. `required` serves only to name the field at fault. */
+export function readBy<Output>(
+  read: (json: unknown) => Output | undefined,
+  required: v.GenericSchema = v.unknown(),
+): v.GenericSchema<unknown, Output> {
+  return v.pipe(
+    v.unknown(),
+    v.rawTransform(({ dataset, addIssue, NEVER }) => {
+      const output = read(dataset.value);
+      if (output === undefined) addIssue({ path: v.safeParse(required, dataset.value).issues?.[0].path });
+      return output ?? NEVER;
+    }),
+  );
+}
+
+export const id = readBy(asId);
 export const text = v.fallback(v.string(), "");
 export const flag = v.fallback(v.boolean(), false);
-export const count = v.fallback(v.pipe(v.number(), v.safeInteger(), v.minValue(0)), 0);
-export const optionalText = maybe(v.pipe(v.string(), v.nonEmpty()));
+export const count = v.fallback(readBy(asCount), 0);
+export const optionalText = maybe(readBy(asOptionalText));
 
 export function maybe<Output>(
   schema: v.GenericSchema<unknown, Output>,
@@ -23,16 +64,11 @@ export function maybe<Output>(
   return v.fallback(present, () => undefined);
 }
 
-/**
- * A list that skips the elements that do not fit `schema`. A value that is not an array reads as an empty
- * list.
- */
 export function listOf<Output>(schema: v.GenericSchema<unknown, Output>): v.GenericSchema<unknown, Output[]> {
-  const fitting = v.pipe(
-    v.array(maybe(schema)),
-    v.transform((items) => items.filter((item) => item !== undefined)),
+  return v.fallback(
+    readBy((json) => asList(json, (item) => tryParse(schema, item))),
+    () => [],
   );
-  return v.fallback(fitting, () => []);
 }
 
 /** An object with these fields, turned into a model type. */

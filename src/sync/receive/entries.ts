@@ -10,10 +10,10 @@ import {
 import { carrierOf, mayCarry } from "../../formats/post/carrier.ts";
 import { safeLine } from "../../formats/text/text.ts";
 import { lastStatusOf } from "../../mastodon/conversations.ts";
-import { statusSchema } from "../../mastodon/entities.ts";
 import { tryParse } from "../../mastodon/lenient.ts";
 import { notificationSchema } from "../../mastodon/notifications.ts";
 import { idOfJson } from "../../mastodon/paging.ts";
+import { readStatus } from "../../mastodon/read-status.ts";
 import { getThread } from "../../mastodon/thread.ts";
 import { identityOf } from "../../model/ids.ts";
 import { type Notification, originalOf, type Status } from "../../model/status.ts";
@@ -77,7 +77,7 @@ export class EntryMaker {
   }
 
   private statusEntry(json: unknown): Entry {
-    const status = tryParse(statusSchema, json);
+    const status = readStatus(json);
     // A boost of an unreadable post gets a placeholder too. Otherwise it would look like an empty post.
     return status && (status.boosted || !hasObject(json, "reblog"))
       ? { id: status.id, time: Date.parse(status.createdAt), parts: [this.statusPart(status)] }
@@ -145,7 +145,7 @@ export class EntryMaker {
 
   /** The server lists only a conversation's last message; the others are in its thread. */
   private async conversationEntry(json: unknown, isWritten: (id: string) => boolean): Promise<Entry> {
-    const last = tryParse(statusSchema, json);
+    const last = readStatus(json);
     if (!last?.replyToId || isWritten(last.id)) return this.statusEntry(json);
     return { id: last.id, time: Date.parse(last.createdAt), parts: await this.messagesAround(last) };
   }
@@ -166,7 +166,7 @@ function possibleCarrierIn(item: unknown): Status | [] {
   type Holder = { visibility?: unknown; status?: Holder; last_status?: Holder } | null | undefined;
   const holder = item as Holder;
   const json = [holder, holder?.status, holder?.last_status].find((post) => mayCarry(post?.visibility));
-  return (json && tryParse(statusSchema, json)) || [];
+  return (json && readStatus(json)) || [];
 }
 
 function hasObject(json: unknown, key: string): boolean {

@@ -7,6 +7,8 @@
 // biome-ignore lint/suspicious/noControlCharactersInRegex: removing them is the point
 const UNSAFE = /[\u0000-\u0008\u000b-\u001f\u007f-\u009f\u202a-\u202e\u2066-\u2069]/g;
 const LINE_BREAK = /\r\n?|[\v\f\u0085\u2028\u2029]/g;
+/** Matches all that those two do, and more. Most texts have none of it, and one look is faster than three. */
+const NOT_PLAIN = /[^ -~\u00a0-\u2027\u202f-\u2065\u206a-\uffff]/;
 
 /**
  * Makes untrusted text safe for a file or a terminal, by removing control characters and unifying line
@@ -17,7 +19,7 @@ export function safeText(text: string): string {
 }
 
 export function safeLine(text: string): string {
-  return safeText(text).replace(/[\n\t]+/g, " ");
+  return NOT_PLAIN.test(text) ? safeText(text).replace(/[\n\t]+/g, " ") : text;
 }
 
 let segmenter: Intl.Segmenter | undefined;

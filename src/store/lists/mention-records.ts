@@ -40,8 +40,10 @@ export function mentionRecordFor(
   entryText: string,
   addressing: Addressing,
 ): MentionRecord | undefined {
-  const entry = parseListEntry(entryText);
   const post = originalOf(status);
+  // Most posts mention and name nobody, which shows without reading the entry back.
+  if (post.mentions.length === 0 && !entryText.includes("@", entryText.indexOf("\nbody: "))) return undefined;
+  const entry = parseListEntry(entryText);
   const mentions = addressing.others(
     post.mentions.map((mention) => addressing.acctOf(mention)),
     [post.author.acct],

@@ -68,11 +68,11 @@ export class Noise {
   judge(status: Status, now: number): string[] | undefined {
     if (this.isUnwanted(status)) return undefined;
     const post = originalOf(status);
-    // As on Mastodon, no filter applies to the user's own posts.
-    if (this.session.owns(post)) return [];
     const quoted = post.quote?.status;
-    if (this.isMuted(post) || (quoted && this.isMuted(quoted))) return undefined;
-    return this.applyFilters(post, [...status.filters, ...post.filters], now);
+    const isMuted = this.isMuted(post) || (quoted && this.isMuted(quoted));
+    const titles = isMuted ? undefined : this.applyFilters(post, [...status.filters, ...post.filters], now);
+    // As on Mastodon, no filter applies to the user's own posts. That is asked last, since it looks at the disk.
+    return titles?.length === 0 || this.session.owns(post) ? [] : titles;
   }
 
   /** As on Mastodon, a filter that matches a quoted post hides or marks only the quote, not the post around it. */
@@ -83,9 +83,9 @@ export class Noise {
   }
 
   private isMuted(post: Status): boolean {
-    if (this.muted.length === 0 || this.session.owns(post)) return false;
+    if (this.muted.length === 0) return false;
     const words = wordsOf(post);
-    return this.muted.some((pattern) => pattern.test(words));
+    return this.muted.some((pattern) => pattern.test(words)) && !this.session.owns(post);
   }
 
   private applyFilters(post: Status, serverMatches: FilterMatch[], now: number): string[] | undefined {

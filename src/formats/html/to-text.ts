@@ -2,6 +2,7 @@ import type { Markup } from "../../model/status.ts";
 import { layOut } from "./layout.ts";
 import { linkText } from "./link-text.ts";
 import { readHtml, shiftedText } from "./meaning.ts";
+import { readUsualMarkup } from "./usual-markup.ts";
 
 const MARKS: ReadonlyMap<string, string> = new Map([
   ["code", "`"],
@@ -11,7 +12,7 @@ const MARKS: ReadonlyMap<string, string> = new Map([
 
 /** A post's text, with mentions expanded and links whole. It is not yet safe for a terminal. */
 export function statusText(status: Markup): string {
-  return layOut(readHtml(status.html), {
+  return layOut(readUsualMarkup(status.html) ?? readHtml(status.html), {
     lineBreak: "\n",
     hideQuoteLink: status.quote?.status !== undefined,
     text: (text) => text,

@@ -1,7 +1,8 @@
 // This folder is the Mastodon API as typed functions. This file makes one request: it adds the token, checks
 // the answer against a schema, and turns a failure into a typed error. `statuses.ts`, `accounts.ts`, `media.ts`
-// and the like hold the endpoints, and `paging.ts` reads those that come in pages. `entities.ts` turns a
-// server's JSON into our own types, forgivingly, and `quirks.ts` lists how the kinds of server differ.
+// and the like hold the endpoints, and `paging.ts` reads those that come in pages. `entities.ts` and
+// `read-status.ts` turn a server's JSON into our own types, forgivingly, and `quirks.ts` lists how the kinds of
+// server differ.
 
 import { createHash } from "node:crypto";
 import { FormData } from "undici";

@@ -4,7 +4,7 @@
 //
 // All three start from `readHtml` in this file. Servers allow far more elements than those outputs can
 // express, so it reduces them to a few that keep the meaning: a picture becomes a link, a formula its source,
-// and so on.
+// and so on. Only `to-text` has a shortcut past it, for the posts that `usual-markup` can read.
 import { isWebUrl } from "../../model/ids.ts";
 import { type HtmlElement, type HtmlNode, hasClass, parseHtml, textOf } from "./tree.ts";
 

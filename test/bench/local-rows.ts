@@ -2,24 +2,28 @@
 
 import fs from "node:fs";
 import { listOf, statuses } from "./lists.ts";
-import { check, measure, median, withUser } from "./measure.ts";
+import { check, measure, median, reportInTurns, withUser } from "./measure.ts";
 
 const usage = ({ cpuSeconds, megabytes }) => ({ "s CPU": cpuSeconds, MB: megabytes });
 const timing = ({ wallMs, megabytes }) => ({ s: wallMs / 1000, MB: megabytes });
 
-export async function backlogRows(contestants, report) {
-  for (const [name, command] of Object.entries(contestants)) {
-    for (const order of name === "baseline" ? ["oldest"] : ["oldest", "newest"]) {
-      for (const count of [2000, 20_000]) {
-        await withUser(command, async (user, addServer) => {
-          const { arrive } = await addServer({ settings: { pull_home: `${order}_first` } });
-          await user.ok("sync");
-          arrive(count);
-          const figures = await measure(user, ["sync"]);
-          check("entries in home.list", user.ids().length, count + 3);
-          report(`${count} posts, ${order} first`, name, usage(figures));
-        });
-      }
+function readBacklog(command, order, count) {
+  return withUser(command, async (user, addServer) => {
+    const { arrive } = await addServer({ settings: { pull_home: `${order}_first` } });
+    await user.ok("sync");
+    arrive(count);
+    const figures = await measure(user, ["sync"]);
+    check("entries in home.list", user.ids().length, count + 3);
+    return usage(figures);
+  });
+}
+
+export async function backlogRows({ baseline, ...others }, report) {
+  for (const order of ["oldest", "newest"]) {
+    const contestants = order === "oldest" ? { ...others, baseline } : others;
+    for (const count of [2000, 20_000]) {
+      const measureOne = (command) => readBacklog(command, order, count);
+      await reportInTurns(report, `${count} posts, ${order} first`, contestants, 3, measureOne);
     }
   }
 }

@@ -42,13 +42,32 @@ await build({
   platform: "node",
 });
 const contestants = { msync: [process.execPath, MSYNC], baseline: [process.execPath, baseline] };
-if (values.peer) contestants.peer = [path.resolve(process.env.INIT_CWD ?? ".", values.peer)];
+if (values.peer) {
+  const program = path.resolve(process.env.INIT_CWD ?? ".", values.peer);
+  if (program.endsWith(".cjs")) contestants.release = [process.execPath, program];
+  else contestants.peer = [program];
+}
+
+/** Smaller differences are within the noise. */
+const NOTABLE_CHANGE = 0.05;
+const ownFigures = new Map();
+
+/** Says by how much this build's figures differ from the release's. */
+function changesFrom(release, own = {}) {
+  const changes = Object.keys(own)
+    .map((unit) => [unit, own[unit] / release[unit] - 1])
+    .filter(([, change]) => Math.abs(change) >= NOTABLE_CHANGE)
+    .map(([unit, change]) => `${change > 0 ? "+" : ""}${Math.round(100 * change)}% ${unit}`);
+  return changes.length > 0 ? `  (now ${changes.join(", ")})` : "";
+}
 
 function report(work, contestant, figures) {
   const shown = Object.entries(figures).map(
     ([unit, value]) => `${Number.isInteger(value) ? value : Number(value.toPrecision(3))} ${unit}`,
   );
-  console.log(`${work.padEnd(54)}${contestant.padEnd(10)}${shown.join(", ")}`);
+  if (contestant === "msync") ownFigures.set(work, figures);
+  const changes = contestant === "release" ? changesFrom(figures, ownFigures.get(work)) : "";
+  console.log(`${work.padEnd(54)}${contestant.padEnd(10)}${shown.join(", ")}${changes}`);
 }
 
 console.log(`${os.cpus().length} x ${os.cpus()[0].model}, ${os.type()}, Node ${process.version}`);

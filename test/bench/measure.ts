@@ -10,6 +10,23 @@ export const median = (values) => values.toSorted((one, other) => one - other)[v
 export const medians = (runs) =>
   Object.fromEntries(Object.keys(runs[0]).map((key) => [key, median(runs.map((figures) => figures[key]))]));
 
+/**
+ * Reports the medians of `count` runs for each contestant. They take turns, so that a change in the machine's speed
+ * hits all alike. One run is enough for those that are not msync, which are many times slower or faster.
+ */
+export async function reportInTurns(report, work, contestants, count, measureOne) {
+  const runs = Object.fromEntries(Object.keys(contestants).map((name) => [name, []]));
+  for (let run = 0; run < count; run++) {
+    for (const [name, command] of Object.entries(run === 0 ? contestants : ownOf(contestants))) {
+      runs[name].push(await measureOne(command));
+    }
+  }
+  for (const name of Object.keys(runs)) report(work, name, medians(runs[name]));
+}
+
+/** This build, and the release that it is compared with, if any. */
+export const ownOf = ({ msync, release }) => ({ msync, ...(release && { release }) });
+
 /** A user of `command`, with the folder where the original would look too. Everything is cleared up afterwards. */
 export async function withUser(command, work) {
   const user = new User();
@@ -24,8 +41,15 @@ export async function withUser(command, work) {
   });
   const opened = [];
   /** Adds an account on a server of its own, behind a relay that does not delay yet. */
-  const addServer = async ({ name = user.account, offersHttp2 = true, settings } = {}) => {
+  const addServer = async ({
+    name = user.account,
+    offersHttp2 = true,
+    flavour,
+    known = 3,
+    settings,
+  } = {}) => {
     const server = await SimulatedServer.start({
+      flavour,
       tls: certificates(),
       offersHttp2,
       quirks: { homeCap: Infinity },
@@ -37,7 +61,7 @@ export async function withUser(command, work) {
     const start = Date.now() - 86_400_000;
     const arrive = (count) =>
       Array.from({ length: count }, () => realisticPost(world, start + world.statuses.length * 100));
-    for (const post of arrive(3)) {
+    for (const post of arrive(known)) {
       world.notify("status", post.author.name, post);
       world.bookmark(post.boostOf ?? post);
     }

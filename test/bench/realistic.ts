@@ -108,3 +108,8 @@ export function realisticPost(world, at, name = undefined) {
   if (name || random(4) > 0) return world.post(name ?? someone(), text, details);
   return world.boost(someone(), world.post(someone(), text, { ...details, notInHome: true }), { at });
 }
+
+/** A short text by someone with an empty profile. 460 of them make 150 kB of gzip pages. */
+export function plainPost(world, at, wordCount = 25 + random(85)) {
+  return world.post(PROFILES[random(PROFILES.length)].name, words(wordCount), { at });
+}

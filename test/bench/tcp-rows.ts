@@ -1,7 +1,7 @@
 // A day away over the kernel's own TCP.
+import { DAYS, queueADay } from "./days.ts";
 import { obstacle, SERVER_NAME, withKernelLink } from "./kernel-link.ts";
-import { checkDay, queueADay } from "./link-rows.ts";
-import { check, measure, medians, withUser } from "./measure.ts";
+import { check, measure, reportInTurns, withUser } from "./measure.ts";
 
 export const LINKS = {
   "300 ms, 2 Mbit/s": { roundTripMs: 300, bitsPerSecond: 2_000_000 },
@@ -17,9 +17,9 @@ export function skipsTcp(rows) {
 }
 
 /** A user who has synced once over this link. `sync` makes and times the next sync. */
-export function withTcpUser(command, link, work) {
+export function withTcpUser(command, link, work, known = undefined) {
   return withUser(command, async (user, addServer) => {
-    const context = await addServer();
+    const context = await addServer({ known });
     return withKernelLink(context.server, link, async (atNearEnd) => {
       user.addAccount(SERVER_NAME, context.world.issueToken("me"));
       user.command = [...atNearEnd, ...command];
@@ -41,21 +41,24 @@ async function timeSync(user) {
   return { s: wallMs / 1000, "s until the queue is out": (queueMs ?? wallMs) / 1000 };
 }
 
+export function dayOverTcp(command, link, day) {
+  const work = async (context) => {
+    const checkDay = queueADay(context.user, context, day);
+    const figures = await context.sync();
+    checkDay();
+    return figures;
+  };
+  return withTcpUser(command, link, work, day.known);
+}
+
 export async function tcpRows({ baseline: _, ...contestants }, report) {
   if (skipsTcp("the links over TCP")) return;
-  for (const [work, link] of Object.entries(LINKS)) {
-    for (const [name, command] of Object.entries(contestants)) {
-      const runs = [];
-      // Loss is random, and the thin link takes a minute.
-      const count = link.lossPercent ? 5 : link.bitsPerSecond < 100_000 ? 1 : 3;
-      while (runs.length < count) {
-        await withTcpUser(command, link, async (context) => {
-          queueADay(context.user, context);
-          runs.push(await context.sync());
-          checkDay(context.user, context);
-        });
-      }
-      report(`a day away over TCP, ${work}`, name, medians(runs));
+  for (const [linkName, link] of Object.entries(LINKS)) {
+    // Loss is random, and the thin link takes a minute.
+    const count = link.lossPercent ? 5 : link.bitsPerSecond < 100_000 ? 1 : 3;
+    for (const [work, day] of Object.entries({ "a day away": DAYS.usual, "a plain day": DAYS.plain })) {
+      const measureOne = (command) => dayOverTcp(command, link, day);
+      await reportInTurns(report, `${work} over TCP, ${linkName}`, contestants, count, measureOne);
     }
   }
 }

@@ -1,50 +1,44 @@
 import { SECOND } from "../model/time.ts";
 
-/** A link that has brought this much in this time carries a page in half a second or less. */
-const BURST = { bytes: 4000, ms: 100 };
+/** A link is wide once it has brought this much in this time, on top of a first lump. */
+const BURST = { bytes: 900, ms: 80 };
+/** What is read in one go says little: it may be one packet, or a few that a thin link has been collecting. */
+const LUMP_BYTES = { least: 1500, most: 3100 };
 /** A burst shows how the link was then. It counts for this many round trips. */
 const BURST_LIFETIME = 4;
-/** About a full page of posts, compressed. */
-const PAGE_BYTES = 20_000;
-const HISTORY_MS = 5 * SECOND;
+/** What a page brings in each round trip: about half of it, since it also has to be asked for. */
+const PAGE_BYTES_PER_ROUND_TRIP = 9000;
 
 /** What the traffic so far shows of the link's round trip and width. */
 export class Gauge {
   /** The quickest answer so far. */
   roundTripMs = Infinity;
   private samples: { at: number; bytes: number }[] = [];
-  private burstAt?: number;
-  private mostInARoundTrip = 0;
+  private burstAt = -Infinity;
+  private largestBurst = 0;
 
   noteRoundTrip(ms: number): void {
     this.roundTripMs = Math.min(this.roundTripMs, ms);
   }
 
-  /** `bytes` is all that the sockets have received. An answer's body would mislead: TLS hands it over in lumps. */
-  sample(at: number, bytes: number): void {
-    while ((this.samples[0]?.at ?? at) < at - HISTORY_MS) this.samples.shift();
-    this.samples.push({ at, bytes });
-    if (this.bytesSince(at - BURST.ms) >= BURST.bytes) this.burstAt = at;
-    this.mostInARoundTrip = this.isWide(at)
-      ? Math.max(this.mostInARoundTrip, this.bytesSince(at - this.roundTripMs))
-      : 0;
+  /** `total` is all that the sockets have received. An answer's body would mislead: TLS hands it over in lumps. */
+  sample(now: number, total: number): void {
+    this.samples = [...this.samples.filter(({ at }) => at >= now - BURST.ms), { at: now, bytes: total }];
+    const before = this.samples[0]?.bytes ?? total;
+    const firstLump = (this.samples.find(({ bytes }) => bytes > before)?.bytes ?? before) - before;
+    const burst = total - before - Math.min(Math.max(firstLump, LUMP_BYTES.least), LUMP_BYTES.most);
+    if (burst >= BURST.bytes) this.burstAt = now;
+    this.largestBurst = this.isWide(now) ? Math.max(this.largestBurst, burst) : 0;
   }
 
   isWide(now: number): boolean {
-    if (this.burstAt === undefined || this.roundTripMs === Infinity) return false;
-    return now - this.burstAt < Math.max(SECOND, BURST_LIFETIME * this.roundTripMs);
+    const lifetime = Math.max(SECOND, BURST_LIFETIME * this.roundTripMs);
+    return lifetime < Infinity && now - this.burstAt < lifetime;
   }
 
-  /**
-   * How many pages may be on their way at once. A page is under way for longer than a round trip, so it takes more
-   * than one round trip's worth to keep the link busy. A link that carries only a page in that time gets one.
-   */
+  /** How many pages keep the link busy. With more, they would only queue up in front of other answers. */
   get roomForPages(): number {
-    return Math.max(1, Math.floor((3.5 * this.mostInARoundTrip) / PAGE_BYTES) - 2);
-  }
-
-  private bytesSince(moment: number): number {
-    const [first, last] = [this.samples.find(({ at }) => at >= moment), this.samples.at(-1)];
-    return first && last ? last.bytes - first.bytes : 0;
+    const bytesPerRoundTrip = this.largestBurst && (this.largestBurst * this.roundTripMs) / BURST.ms;
+    return Math.max(1, Math.floor(bytesPerRoundTrip / PAGE_BYTES_PER_ROUND_TRIP));
   }
 }

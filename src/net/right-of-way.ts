@@ -28,10 +28,9 @@ export interface Passage {
 }
 
 /** Waits are counted in ticks, so that a process that was suspended has not lost patience when it wakes. */
-const TICK_MS = 250;
-const SAMPLE_MS = 10;
-/** After this many samples in which the queue did nothing, its requests have reached their sockets. */
-const HEAD_START_SAMPLES = 2;
+const TICK_MS = 10;
+/** After this many ticks in which the queue did nothing, its requests have reached their sockets. */
+const HEAD_START_TICKS = 2;
 /** Work that has had no answer for this long is waiting for something other than the link. */
 const PATIENCE_MS = 5 * SECOND;
 /** However well a long queue moves, mentions wait no longer than this. */
@@ -61,17 +60,16 @@ export class RightOfWay {
   private runningMs = 0;
   /** How long the work of each rank has gone without an answer. */
   private readonly stillMs = { queue: 0, mentions: 0 };
-  private readonly queue = { inFlight: 0, mostInFlight: 0, answers: 0, quietSamples: 0 };
-  private readonly pages = { inFlight: 0, bytes: 0 };
+  private readonly queue = { inFlight: 0, mostInFlight: 0, answers: 0, quietTicks: 0 };
+  private readonly pages = { inFlight: 0, bytes: 0, lastWaitMs: 0 };
   private readonly waiters = new Set<Waiter>();
   private ticker?: NodeJS.Timeout;
-  private sampler?: NodeJS.Timeout;
 
   constructor(private readonly bytesReceived: () => number) {}
 
+  /** Whether more pages at a time would come sooner. The wait for a page includes the server's work on it. */
   get hasRoom(): boolean {
-    const now = performance.now();
-    return this.gauge.isWide(now) && this.mayShare(now);
+    return this.gauge.isWide(performance.now()) && this.pages.lastWaitMs >= NEAR_MS;
   }
 
   claim(rank: "queue" | "mentions"): Claim {
@@ -79,12 +77,11 @@ export class RightOfWay {
       uploadBytes: 0,
       release: () => {
         this.claims[rank].delete(claim);
-        if (this.claims.queue.size + this.claims.mentions.size === 0) this.stopWatching();
         this.letThrough();
       },
     };
     this.claims[rank].add(claim);
-    if (!this.ticker) this.watch();
+    this.watch();
     return claim;
   }
 
@@ -118,12 +115,16 @@ export class RightOfWay {
     const askedAt = performance.now();
     const own = rank === "queue" ? queue : pages;
     own.inFlight++;
-    if (rank === "queue") queue.quietSamples = 0;
+    this.watch();
+    if (rank === "queue") queue.quietTicks = 0;
     queue.mostInFlight = Math.max(queue.mostInFlight, queue.inFlight);
     return {
       noteAnswer: (roundTrips) => {
-        this.gauge.noteRoundTrip((performance.now() - askedAt) / roundTrips);
+        const waitMs = (performance.now() - askedAt) / roundTrips;
+        this.gauge.noteRoundTrip(waitMs);
+        this.gauge.sample(performance.now(), this.bytesReceived());
         if (rank === "queue") queue.answers++;
+        else pages.lastWaitMs = waitMs;
       },
       noteData: (bytes) => {
         if (rank === "queue") stillMs.queue = 0;
@@ -132,36 +133,30 @@ export class RightOfWay {
       },
       end: () => {
         own.inFlight--;
-        if (rank === "queue") queue.quietSamples = 0;
+        if (rank === "queue") queue.quietTicks = 0;
         this.letThrough();
       },
     };
   }
 
-  /** The timers run only while there is someone to give way to. */
+  /** The timer runs only while there is someone to give way to, or a page to measure the link by. */
   private watch(): void {
-    this.ticker = setInterval(() => {
+    const { claims, pages, queue, stillMs } = this;
+    if (this.ticker || claims.queue.size + claims.mentions.size + pages.inFlight === 0) return;
+    this.ticker = setTimeout(() => {
+      this.ticker = undefined;
       this.runningMs += TICK_MS;
-      this.stillMs.queue += TICK_MS;
-      this.stillMs.mentions += TICK_MS;
+      stillMs.queue += TICK_MS;
+      stillMs.mentions += TICK_MS;
+      queue.quietTicks++;
       this.letThrough();
+      this.watch();
     }, TICK_MS);
-    this.sampler = setTimeout(() => {
-      this.queue.quietSamples++;
-      this.letThrough();
-      this.sampler?.refresh();
-    }, SAMPLE_MS);
-  }
-
-  private stopWatching(): void {
-    clearInterval(this.ticker);
-    clearTimeout(this.sampler);
-    this.ticker = this.sampler = undefined;
   }
 
   private letThrough(): void {
     const now = performance.now();
-    if (this.ticker) this.gauge.sample(now, this.bytesReceived());
+    this.gauge.sample(now, this.bytesReceived());
     for (const rank of ["mentions", "rest"] as const) {
       for (const waiter of this.waiters) {
         if (waiter.rank !== rank) continue;
@@ -189,7 +184,7 @@ export class RightOfWay {
     // A thread alone never fills the link, so only a page can show how wide it is.
     if (!gauge.isWide(now)) return queue.answers >= SHORT_QUEUE;
     // Pages leave behind the queue's requests, so that the server answers those first.
-    return queue.inFlight > 0 && queue.quietSamples >= HEAD_START_SAMPLES;
+    return queue.inFlight > 0 && queue.quietTicks >= HEAD_START_TICKS;
   }
 
   private mentionsLeaveRoom(now: number): boolean {

@@ -16,8 +16,6 @@ export interface SyncOptions extends LinkSettings {
   only?: string[];
   maxBytes?: number;
   refresh: boolean;
-  /** Set by the run: whether waiting for answers, and not the link's width, is what takes the time just now. */
-  linkHasRoom?(): boolean;
 }
 
 /** What a running sync tells its caller. */

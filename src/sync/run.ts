@@ -22,12 +22,7 @@ export async function syncAccounts(
       ? Infinity
       : syncs.reduce((left, { bytes }) => left - bytes.received - bytes.sent, options.maxBytes);
   const rightOfWay = new RightOfWay(() => syncs.reduce((sum, { bytes }) => sum + bytes.received, 0));
-  const context = {
-    options: { ...options, linkHasRoom: () => rightOfWay.hasRoom },
-    observer,
-    signal,
-    bytesLeft,
-  };
+  const context = { options, observer, signal, bytesLeft };
   const syncs: AccountSync[] = accounts.map((account) => new AccountSync(account, context, rightOfWay));
   const close = async (sync: AccountSync): Promise<Report> => {
     const report = await sync.close();

@@ -5,7 +5,7 @@ beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
 /** A sync on a link whose time is simulated. It has a queue to send, and one page of each rank to read. */
-function syncOn({ roundTripMs, bytesPerMs }) {
+function syncOn({ roundTripMs, bytesPerMs, answerBytes = 1300 }) {
   let received = 0;
   const { signal } = new AbortController();
   const way = new RightOfWay(() => received);
@@ -20,10 +20,10 @@ function syncOn({ roundTripMs, bytesPerMs }) {
   const answer = async (passages) => {
     await vi.advanceTimersByTimeAsync(roundTripMs);
     for (const passage of passages) {
-      await vi.advanceTimersByTimeAsync(1300 / bytesPerMs);
-      received += 1300;
+      await vi.advanceTimersByTimeAsync(answerBytes / bytesPerMs);
+      received += answerBytes;
       passage.noteAnswer(1);
-      passage.noteData(1300);
+      passage.noteData(answerBytes);
       passage.end();
     }
   };
@@ -43,6 +43,7 @@ const THIN = { roundTripMs: 800, bytesPerMs: 6 };
 
 test.each([
   ["thin", THIN, {}],
+  ["thin, and hands over two packets at once", { ...THIN, answerBytes: 2900 }, {}],
   ["near", { roundTripMs: 20, bytesPerMs: 1000 }, {}],
   ["wide, but has broken lately", WIDE, { isBrief: true }],
   ["wide, but a photo is to go", WIDE, { uploadBytes: 60_000 }],
@@ -50,7 +51,7 @@ test.each([
   const { way, claims, ask, send, gone } = syncOn(link);
   way.isBrief = state.isBrief ?? false;
   claims.queue.uploadBytes = state.uploadBytes ?? 0;
-  await send(5, 6);
+  await send(4, 6);
   await ask(1);
   expect(await gone()).toEqual([]);
   claims.queue.release();
@@ -66,12 +67,28 @@ test("on a thin link the rest waits for the mentions", async () => {
   expect(await gone()).toEqual(["mentions", "rest"]);
 });
 
-test("on a wide link pages follow the queue's second round of requests", async () => {
-  const { ask, send, gone } = syncOn(WIDE);
+test.each([1300, 450])(
+  "on a wide link, answers of %i bytes let pages follow the queue's second round",
+  async (answerBytes) => {
+    const { ask, send, gone } = syncOn({ ...WIDE, answerBytes });
+    await send(1, 6);
+    expect(await gone()).toEqual([]);
+    await ask(6);
+    expect(await gone()).toEqual(["mentions", "rest"]);
+  },
+);
+
+test("once a wide link has turned thin, pages wait for the queue again", async () => {
+  const { way, ask, send, gone, pages } = syncOn(WIDE);
   await send(1, 6);
-  expect(await gone()).toEqual([]);
   await ask(6);
-  expect(await gone()).toEqual(["mentions", "rest"]);
+  await gone();
+  for (const page of Object.values(pages)) page.end();
+  await gone(1500);
+  const goes = vi.fn();
+  way.turn("rest", new AbortController().signal).then(goes);
+  await gone();
+  expect(goes).not.toHaveBeenCalled();
 });
 
 test("beside a long thread, which says little of the link, one page is tried", async () => {
@@ -118,6 +135,8 @@ test("mentions come during a very long queue, and the rest after it", async () =
   expect(await gone()).toEqual(["mentions"]);
   claims.queue.release();
   expect(await gone()).toEqual(["mentions", "rest"]);
+  pages.rest.end();
+  await gone();
   expect(vi.getTimerCount()).toBe(0);
 });
 

@@ -1,9 +1,11 @@
-// The pure parts of the walks, run against a feed in memory. Answers arrive in any order, requests may fail, and
-// the pacing may change between any two steps.
+// The walks, run against a feed in memory. Answers arrive in any order, requests may fail, and the link's room may
+// change between any two requests.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { afterAnswer, afterStep, startingKnowledge } from "../../src/sync/receive/bounded/knowledge.ts";
-import { nextStep } from "../../src/sync/receive/bounded/next-step.ts";
+import { compareIds } from "../../src/model/ids.ts";
+import { walkBounded } from "../../src/sync/receive/bounded/driver.ts";
+import { idBeside } from "../../src/sync/receive/bounded/invented-ids.ts";
+import { stretchEnds } from "../../src/sync/receive/bounded/scouts.ts";
 import { collectionSearch } from "../../src/sync/receive/down/collection-search.ts";
 import { writtenSearch } from "../../src/sync/receive/down/written-search.ts";
 import { afterWriting, belowFloorOf, floorOf } from "../../src/sync/receive/position.ts";
@@ -16,7 +18,7 @@ const entryOf = (id) => ({ id: String(id), parts: [{ key: String(id), text: "tex
 const idsOf = (entries) => entries.map(({ id }) => Number(id));
 
 /** As Mastodon does, it picks a page's ids first and leaves out the deleted posts afterwards. */
-function pageOf({ ids, deleted, skipsOnMinId, links }, { query, limit }) {
+function pageOf({ ids, deleted, skipsOnMinId, links }, query, limit) {
   const low = Number(query.min_id ?? query.since_id ?? 0);
   const within = ids.filter((id) => id > low && id < Number(query.max_id ?? Infinity));
   const picked = query.min_id && !skipsOnMinId ? within.slice(0, limit) : within.slice(-limit);
@@ -28,7 +30,7 @@ function pageOf({ ids, deleted, skipsOnMinId, links }, { query, limit }) {
   const linked = links === "misleading" && next ? { max_id: String(next.max_id - 1) } : next;
   return {
     links: links === "none" ? {} : { next: linked, above: items[0]?.id },
-    page: { items, next, isFull: items.length >= limit, unwritten: items.filter(({ id }) => id > FLOOR) },
+    page: { items, next, isFull: items.length >= limit, share: 1 },
   };
 }
 
@@ -37,63 +39,93 @@ function frozen(value) {
   return value;
 }
 
-/** Stands in for the driver, the list and the segment. `dice(n)` gives a number below n. */
-function walkOnce(feed, disk, { newestFirst, pagesLeft, pacing, dice, failsAt }) {
-  const stored = () => ({
-    floor: String(disk.list.at(-1) ?? FLOOR),
-    belowFloor: [disk.belowFloor, FLOOR, ...disk.list].at(-2)?.toString(),
-    bottom: disk.segment.at(-1)?.toString(),
-    next: disk.next,
-  });
-  const setting = { newestFirst, dropsOld: true, overlapCount: 0, isResumed: disk.segment.length > 0 };
-  let known = startingKnowledge(setting, stored(), pagesLeft);
-  const underWay = [];
-  const deliver = () => {
-    const index = dice(underWay.length);
-    const { request, answers } = underWay[index];
-    known = afterAnswer(frozen(known), request, answers.shift());
-    if (answers.length === 0) underWay.splice(index, 1);
+/** Stands in for the list and its ledger. */
+function ledgerOn(disk) {
+  let hasGap = false;
+  return {
+    get floor() {
+      return String(disk.list.at(-1) ?? FLOOR);
+    },
+    get belowFloor() {
+      return [disk.belowFloor, FLOOR, ...disk.list].at(-2)?.toString();
+    },
+    hasNews: (entries) => idsOf(entries).some((id) => id > FLOOR && !disk.list.includes(id)),
+    note: (changes) => Object.assign(disk, changes),
+    noteGap: () => {
+      hasGap = true;
+    },
+    write: (entries) => {
+      if (hasGap) disk.gaps.push(disk.list.length);
+      hasGap = false;
+      disk.list.push(...idsOf(entries));
+    },
+    caughtUp: () => Object.assign(disk, { isCaughtUp: true }),
   };
-  for (let steps = 0; steps < 5000; steps++) {
-    while (underWay.length > 0 && dice(4) === 0) deliver();
-    const step = nextStep(frozen(known), pacing());
-    if (step.kind === "end") return step.ending;
-    if (step.kind === "fail") return "failed";
-    if (step.kind === "wait") {
-      if (underWay.length === 0) throw new Error("The walk waits, but no answer is on its way.");
-      deliver();
-      continue;
-    }
-    if (step.kind === "ask") {
-      const { links, page } = pageOf(feed, step.request);
-      const body = step.request.serial === failsAt ? { failure: { error: "cut" } } : { page };
-      underWay.push({ request: step.request, answers: [{ links }, body] });
-      disk.requests.push({ ...step.request, underWay: underWay.length });
-    } else if (step.kind === "write") {
-      if (step.followsGap) disk.gaps.push(disk.list.length);
-      disk.list.push(...idsOf(step.entries));
-    } else if (step.kind === "park") {
-      disk.segment.push(...idsOf(step.page.items));
-      disk.next = step.page.next;
-      disk.belowFloor = step.belowFloor ?? disk.belowFloor;
-    }
-    known = afterStep(known, step, stored());
-  }
-  throw new Error("The walk does not end.");
+}
+
+function segmentOn(disk) {
+  return {
+    isResumed: disk.segment.length > 0,
+    get entries() {
+      return disk.segment;
+    },
+    get next() {
+      return disk.next;
+    },
+    get bottom() {
+      return disk.segment.at(-1)?.id;
+    },
+    add: ({ items, next }) => Object.assign(disk, { segment: [...disk.segment, ...items], next }),
+    putAside: () => {},
+    drain: (entries, write) => write(entries.toReversed()),
+  };
+}
+
+/** One sync. `dice(n)` gives a number below n, and `meddle` is called at each request. */
+async function walkOnce(feed, disk, { pageSize, dice, pages = Infinity, failsAt, meddle, ...options }) {
+  const { hasRoom = () => false, readsAhead = () => true, isRationed = false, newestFirst = false } = options;
+  const failure = new Error("cut");
+  const pause = async () => {
+    for (let turns = dice(40); turns > 0; turns--) await undefined;
+  };
+  let [serial, underWay] = [0, 0];
+  const fetch = async (query, wanted = Infinity, onLinks = undefined) => {
+    if (serial > 2000) throw new Error("The walk does not end.");
+    const fails = serial++ === failsAt;
+    meddle?.(query);
+    const { links, page } = pageOf(feed, query, Math.min(wanted, pageSize));
+    disk.requests.push({ query, count: page.items.length, underWay: ++underWay });
+    await pause();
+    onLinks?.(links);
+    await pause();
+    underWay--;
+    if (fails) throw failure;
+    return frozen(page);
+  };
+  await walkBounded({
+    fetch,
+    isRationed,
+    mayReadAhead: () => !isRationed && readsAhead(),
+    linkHasRoom: () => !isRationed && hasRoom(),
+    ledger: ledgerOn(disk),
+    segment: segmentOn(disk),
+    allowance: { pages },
+    pageSize,
+    newestFirst,
+    dropsOld: true,
+  }).catch((error) => {
+    if (error !== failure) throw error;
+  });
 }
 
 /** Syncs until one is complete. Only the first may fail. */
-function catchUp(feed, { belowFloor, failsAt, ...options }) {
+async function catchUp(feed, { belowFloor, failsAt, ...options }) {
   const disk = { list: [], segment: [], next: {}, belowFloor, gaps: [], requests: [] };
-  for (let sync = 0; sync < 200; sync++) {
-    const ending = walkOnce(feed, disk, { ...options, failsAt: sync === 0 ? failsAt : undefined });
-    if (ending === "complete after a gap") disk.gaps.push(disk.list.length);
-    if (ending.startsWith("complete")) {
-      disk.list.push(...disk.segment.filter((id) => id > (disk.list.at(-1) ?? FLOOR)).reverse());
-    }
-    if (!["failed", "paused", "stopped short"].includes(ending)) return disk;
+  for (let sync = 0; !disk.isCaughtUp; sync++) {
+    if (sync > 200) throw new Error("The syncs never catch up.");
+    await walkOnce(feed, disk, { ...options, failsAt: sync === 0 ? failsAt : undefined });
   }
-  throw new Error("The syncs never catch up.");
+  return disk;
 }
 
 /**
@@ -122,28 +154,26 @@ const feeds = fc
     };
   });
 
-const pacings = fc.record({
-  pageSize: fc.integer({ min: 3, max: 10 }),
-  lanes: fc.constantFrom(1, 2),
-  pagesAhead: fc.nat(4),
-  isRationed: fc.boolean(),
-});
+const pageSizes = fc.integer({ min: 3, max: 10 });
 const diceOf = (numbers) => (sides) => numbers.next().value % sides;
 const dice = fc.noShrink(fc.infiniteStream(fc.noBias(fc.nat(9999)))).map(diceOf);
 const newIn = ({ ids, deleted }) => ids.filter((id) => id > FLOOR && !deleted.has(id));
 
-test("the bounded walk ends, writes each entry once and in order, and names a gap only where there is one", () => {
+const wholeFeed = (count) => ({ ids: range(FLOOR - 10, count + 11), deleted: new Set(), links: "right" });
+
+test("the bounded walk ends, writes each entry once and in order, and names a gap only where there is one", async () => {
   const options = fc.record({
+    pageSize: pageSizes,
     newestFirst: fc.boolean(),
+    isRationed: fc.constantFrom(false, false, true),
     belowFloor: fc.constantFrom(FLOOR - 1, undefined),
     failsAt: fc.option(fc.nat(20), { nil: undefined, freq: 2 }),
     dice,
   });
-  const changing = fc.array(pacings, { minLength: 1, maxLength: 3 });
-  fc.assert(
-    fc.property(feeds, options, changing, (feed, options, pacings) => {
-      const pacing = () => pacings[options.dice(pacings.length)];
-      const { list, gaps } = catchUp(feed, { ...options, pacing, pagesLeft: Infinity });
+  await fc.assert(
+    fc.asyncProperty(feeds, options, async (feed, options) => {
+      const mostly = () => options.dice(4) > 0;
+      const { list, gaps } = await catchUp(feed, { ...options, hasRoom: mostly, readsAhead: mostly });
       expect(list).toEqual(newIn(feed));
       expect(gaps).toEqual(feed.ids[0] > FLOOR ? [0] : []);
     }),
@@ -151,16 +181,15 @@ test("the bounded walk ends, writes each entry once and in order, and names a ga
   );
 });
 
-test("syncs that are each allowed a few pages add up to the whole backlog, one request at a time", () => {
-  fc.assert(
-    fc.property(
+test("syncs that are each allowed a few pages add up to the whole backlog, one request at a time", async () => {
+  await fc.assert(
+    fc.asyncProperty(
       feeds,
-      pacings,
+      pageSizes,
       fc.integer({ min: 1, max: 4 }),
       dice,
-      (feed, { pageSize }, pagesLeft, dice) => {
-        const pacing = () => ({ pageSize, lanes: 1, pagesAhead: 0, isRationed: true });
-        const { list, requests } = catchUp(feed, { newestFirst: false, pagesLeft, pacing, dice });
+      async (feed, pageSize, pages, dice) => {
+        const { list, requests } = await catchUp(feed, { pageSize, pages, isRationed: true, dice });
         expect(list).toEqual(newIn(feed));
         expect(requests.filter(({ underWay }) => underWay > 1)).toEqual([]);
       },
@@ -169,27 +198,81 @@ test("syncs that are each allowed a few pages add up to the whole backlog, one r
   );
 });
 
-test("the pacing bounds the size of pages and how many are under way, and the lanes hardly overlap", () => {
-  fc.assert(
-    fc.property(fc.nat(150), pacings, fc.boolean(), dice, (count, pacing, newestFirst, dice) => {
-      const feed = { ids: range(FLOOR - 10, count + 11), deleted: new Set(), links: "right" };
-      const options = { newestFirst, belowFloor: FLOOR - 1, pagesLeft: Infinity, pacing: () => pacing, dice };
-      const { requests } = catchUp(feed, options);
-      const highest = (field) => Math.max(...requests.map((request) => request[field]));
-      expect(highest("limit")).toBe(pacing.pageSize);
-      expect(highest("underWay")).toBeLessThanOrEqual(pacing.lanes + pacing.pagesAhead + 2);
-      const received = requests.flatMap((request) => pageOf(feed, request).page.items);
-      expect(received.length).toBeLessThanOrEqual(count + pacing.pageSize + 2);
+test("scouts miss nothing, however uneven the feed, and whichever request fails or entry goes meanwhile", async () => {
+  const gaps = fc.array(fc.constantFrom(1, 1, 1, 2, 5, 60), { minLength: 10, maxLength: 150, size: "max" });
+  await fc.assert(
+    fc.asyncProperty(gaps, pageSizes, fc.nat(60), dice, async (gaps, pageSize, failsAt, dice) => {
+      const ids = gaps.reduce((ids, gap) => ids.concat(ids.at(-1) + gap), [FLOOR]);
+      const feed = { ids, deleted: new Set(), links: "right" };
+      // An entry at which a scout is to end is deleted.
+      const meddle = ({ min_id, max_id }) => {
+        const isDue = min_id && feed.deleted.size < 2 && dice(5) === 0;
+        if (isDue) feed.deleted.add(Number(max_id) - 1);
+      };
+      const { list } = await catchUp(feed, { pageSize, failsAt, meddle, hasRoom: () => true, dice });
+      expect(list.filter((id) => !feed.deleted.has(id))).toEqual(newIn(feed));
     }),
     RUNS,
   );
 });
 
-test("with nothing new, the bounded walk makes one request", () => {
-  const feed = { ids: range(FLOOR - 10, 11), deleted: new Set(), links: "right" };
-  const pacing = () => ({ pageSize: 40, lanes: 2, pagesAhead: 4, isRationed: false });
-  const { requests } = catchUp(feed, { belowFloor: FLOOR - 1, pagesLeft: Infinity, pacing, dice: () => 0 });
-  expect(requests.map(({ query }) => query)).toEqual([{ since_id: String(FLOOR - 1) }]);
+test("with room, scouts read side by side and fetch little twice", async () => {
+  const options = { pageSize: 10, belowFloor: FLOOR - 1, dice: () => 20 };
+  const [alone, together] = await Promise.all(
+    [false, true].map((hasRoom) => catchUp(wholeFeed(500), { ...options, hasRoom: () => hasRoom })),
+  );
+  const fetched = ({ requests }) => requests.reduce((sum, { count }) => sum + count, 0);
+  const mostAtOnce = ({ requests }) => Math.max(...requests.map(({ underWay }) => underWay));
+  // The floor, and the entry at which the backlog meets the newest page, come twice.
+  expect(fetched(alone)).toBe(502);
+  expect(mostAtOnce(alone)).toBeLessThanOrEqual(3);
+  expect(fetched(together)).toBeLessThan(550);
+  expect(mostAtOnce(together)).toBeGreaterThanOrEqual(5);
+  expect(mostAtOnce(together)).toBeLessThanOrEqual(15);
+});
+
+test("a server that refuses invented ids is read without scouts", async () => {
+  const feed = { ...wholeFeed(0), ids: range(0, 60).map((index) => FLOOR + 1000 * index) };
+  const meddle = ({ min_id }) => {
+    if (min_id > FLOOR && !feed.ids.includes(Number(min_id))) throw new Error("400");
+  };
+  const { list } = await catchUp(feed, { pageSize: 5, meddle, hasRoom: () => true, dice: () => 1 });
+  expect(list).toEqual(newIn(feed));
+});
+
+test.each([FLOOR - 1, undefined])(
+  "with nothing new, the bounded walk makes one request",
+  async (belowFloor) => {
+    const { requests } = await catchUp(wholeFeed(0), { pageSize: 40, belowFloor, dice: () => 0 });
+    expect(requests.map(({ query }) => query)).toEqual([{ since_id: String(FLOOR - 1) }]);
+  },
+);
+
+test.each([
+  ["a backlog", 3400, range(0, 40), ["3700", "4000", "4300", "4600"]],
+  ["one with a lull in its newest page", 3400, [...range(0, 39), 9e5], ["3700", "4000", "4300", "4600"]],
+  ["a short one", 4200, range(0, 40), ["4600"]],
+  ["the start of a long one", 0, range(0, 10), range(1, 5).map((index) => `${300 * index}`)],
+])("the stretches of %s", (_, floor, steps, ends) => {
+  const sample = steps.map((step) => String(4600 + 10 * step)).reverse();
+  expect(stretchEnds(String(floor), "4600", sample)).toEqual(ends);
+});
+
+test.each([
+  ["99", "100"],
+  ["01HZX3K9QW8RTV5YBN2M4C7DFZ", "01HZX3K9QW8RTV5YBN2M4C7DG0"],
+  ["01HZX3K9QW8RTV5YBN2M4C7DFH", "01HZX3K9QW8RTV5YBN2M4C7DFJ"],
+  ["AbCdEfGh1234567Zzz", "AbCdEfGh1234567a00"],
+])("%s and %s are neighbours", (lower, higher) => {
+  expect([idBeside(lower, 1n), idBeside(higher, -1n), compareIds(lower, higher) < 0]).toEqual([
+    higher,
+    lower,
+    true,
+  ]);
+});
+
+test("no id is invented in a form that is not known", () => {
+  expect([idBeside("note/5-x", 1n), stretchEnds("a1", "z9", ["zb", "za"])]).toEqual(["note/5-x", ["z9"]]);
 });
 
 /** The ids that a search gives to be written, when `ids` come in pages of `pageSize`. */

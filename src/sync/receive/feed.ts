@@ -1,11 +1,10 @@
 // This folder reads timelines from the server and appends what is new to their lists, each entry exactly once.
 //
 // A `Feed`, below, is one timeline during one sync. It chooses a walk, which is a way to go through the pages:
-// `bounded/` where the server's ids and bounds can be relied on, and `down/` everywhere else. `pacing.ts` says
-// how hard a walk may use the link, and `page-source.ts` fits its pages to what earlier syncs found the link to
-// allow (`window.ts`). `entries.ts` turns the server's items into text, less what `noise.ts` hides. The ledger
-// (`ledger.ts`) appends that text and moves the cursor. Afterwards, `threads.ts` and `downloads.ts` fetch the
-// threads and the media that the entries have asked for.
+// `bounded/` where the server's ids and bounds can be relied on, and `down/` everywhere else. `page-source.ts`
+// fits the pages to what earlier syncs found the link to allow (`window.ts`). `entries.ts` turns the server's
+// items into text, less what `noise.ts` hides. The ledger (`ledger.ts`) appends that text and moves the cursor.
+// Afterwards, `threads.ts` and `downloads.ts` fetch the threads and the media that the entries have asked for.
 //
 // Feeds are pictured with the newest entry at the top, so "down" and "below" mean older. Three more words:
 // - The floor is the highest entry up to which the list is known to be complete.
@@ -167,6 +166,8 @@ export class Feed implements ReceivedFeed {
     const window = windowOf(session);
     // Read from its old end, a feed that is faster than the syncs would only ever show older and older posts.
     const prefersNewest = settings.pullOrder(timeline) === "newest_first" || row.usualPages !== undefined;
+    const isRationed = Number.isFinite(allowance.pages) || session.options.maxBytes !== undefined;
+    const mayReadAhead = (): boolean => !isRationed && !window.isBrief;
     const walk: Walk = {
       fetch: async (cursor, limit = Infinity, onLinks) => {
         const page = await source.fetch(cursor, limit, onLinks);
@@ -175,13 +176,15 @@ export class Feed implements ReceivedFeed {
         for (const steps of stepsOf(session).all) steps.notePage?.(timeline, page.items);
         return { ...page, items: await maker.make(page.items, (id) => ledger.isWritten(id)) };
       },
-      pacing: () => source.pacing(),
+      isRationed,
+      mayReadAhead,
+      linkHasRoom: () => mayReadAhead() && session.link.rightOfWay?.hasRoom === true,
       ledger,
       segment,
       allowance,
       pageSize: source.fullSize,
-      // Only `--max-requests` skips entries. Without it, the newest could not be written before all the others.
-      newestFirst: prefersNewest && (Number.isFinite(allowance.pages) || !source.isScarce),
+      // Without a limit, the newest could not be written before all the others anyway.
+      newestFirst: prefersNewest && Number.isFinite(allowance.pages),
       pageLimit: session.options.maxPages ? "--max-requests" : `the limit of ${row.usualPages} pages`,
       // One lost link may be bad luck. After a second, the user has waited long enough for something to read.
       settlesForLess: (error) =>

@@ -5,14 +5,16 @@ import type { Timeline } from "../../model/timeline.ts";
 import type { Session } from "../session.ts";
 import { FIRST_RUN_PAGES } from "./down/search.ts";
 import type { Ledger } from "./ledger.ts";
-import { type Pacing, pacingFor } from "./pacing.ts";
 import type { Segment } from "./segment.ts";
 import type { EntryPage } from "./walk.ts";
 import { type LinkWindow, windowOf } from "./window.ts";
 
-type SizedPage = Page & Pick<EntryPage, "above" | "share">;
+type SizedPage = Page & Pick<EntryPage, "share">;
 
-/** Fetches the pages of one pass over a feed, at the size and the pace that the link allows. */
+/** A generous guess at an entry's size on the wire, used to fit the last page into `--max-bytes`. */
+const BYTES_PER_ENTRY = 1500;
+
+/** Fetches the pages of one pass over a feed, at the size that the link allows. */
 export class PageSource {
   /** The server pages these conversations by numbers that say nothing of their order. */
   readonly isNumbered: boolean;
@@ -36,22 +38,15 @@ export class PageSource {
     return this.window.isBrief || this.session.options.maxBytes !== undefined;
   }
 
-  pacing(): Pacing {
-    const { session, window } = this;
-    const pageSize = Math.min(this.endpoint.pageSize, window.pageSize(this.timeline));
-    const maxPages = session.options.maxPages ?? this.timeline.row.usualPages;
-    const pacing = pacingFor({ ...session.options, maxPages }, pageSize, session.link.options.bytesLeft());
-    if (!window.isBrief) return pacing;
-    // The newest page is all that a timeline with little news needs. Only if more is missing does the walk turn to
-    // the old end, whose pages can be written at once.
-    const isRationed = pacing.isRationed || this.segment.entries.length > 0;
-    return { ...pacing, lanes: 1, pagesAhead: 0, isRationed };
+  private get allowedSize(): number {
+    const affordable = Math.max(2, Math.floor(this.session.link.options.bytesLeft() / BYTES_PER_ENTRY));
+    return Math.min(this.endpoint.pageSize, this.window.pageSize(this.timeline), affordable);
   }
 
   async fetch(cursor: PageQuery, limit: number, onLinks?: (links: PageLinks) => void): Promise<SizedPage> {
     // The sync may be killed while it waits.
     this.segment.putAside();
-    const page = await this.fetchAtMost(() => this.pacing().pageSize, cursor, limit, onLinks);
+    const page = await this.fetchAtMost(() => this.allowedSize, cursor, limit, onLinks);
     // Mastodon leaves deleted posts out of a page after choosing it. A few of them in a row must not be taken for
     // the end of the feed just because the page was small.
     const isBelow = Object.keys(cursor).length > 0 && !cursor.min_id && !cursor.since_id;
@@ -74,18 +69,15 @@ export class PageSource {
         window.notePage(timeline, 0, 0);
         return { ...page, share: 1 };
       }
-      let above: string | undefined;
       const page = await fetchPage(session.api, endpoint, cursor, size, {
-        onLinks: (links) => {
-          above = links.above;
-          onLinks?.(links);
-        },
+        // Listening for links is also what marks the request as a page, which gives way to the queue.
+        onLinks: (links) => onLinks?.(links),
         onBreak: () => window.noteBreak(),
         keepsCutPage: session.quirks.pagesByAnyItem?.test(endpoint.path),
       });
       window.notePage(timeline, page.items.length, page.bytes);
       const room = page.wasCut ? page.items.length : Math.min(allowed, endpoint.pageSize);
-      return { ...page, above, share: room / this.fullSize };
+      return { ...page, share: room / this.fullSize };
     });
   }
 

@@ -27,3 +27,7 @@ export interface Entry {
   time?: number;
   parts: Part[];
 }
+
+export function idsOf(entries: readonly { id?: string }[]): string[] {
+  return entries.flatMap(({ id }) => id ?? []);
+}

@@ -14,7 +14,7 @@ const FORMAT_VERSION = 1;
  * How many entries go to the list in one append. An append passes through `state.json`, so it must not be huge; but
  * each one costs several writes.
  */
-const BATCH = 400;
+export const BATCH = 400;
 
 /** The line that follows each batch of entries in the spool file. It tells a later sync where to go on. */
 interface Checkpoint {

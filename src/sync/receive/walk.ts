@@ -3,12 +3,10 @@
 import type { Page, PageLinks } from "../../mastodon/paging.ts";
 import type { PageQuery } from "../../model/state.ts";
 import type { Ledger } from "./ledger.ts";
-import type { Pacing } from "./pacing.ts";
 import type { Entry } from "./parts.ts";
 import type { Parked, Segment } from "./segment.ts";
 
-/** A page of entries. `above` is the id that its `Link` header gives for the next newer page. */
-export interface EntryPage extends Page<Entry>, Pick<PageLinks, "above"> {
+export interface EntryPage extends Page<Entry> {
   /** What it counts for, where pages are counted: less than 1 if the link allowed only a small one. */
   share: number;
 }
@@ -16,17 +14,23 @@ export interface EntryPage extends Page<Entry>, Pick<PageLinks, "above"> {
 /** All that a walk needs to make one pass over a feed. */
 export interface Walk {
   /**
-   * Fetches a page of at most `limit` entries, and never more than the pacing allows. `onLinks` is called as soon
+   * Fetches a page of at most `limit` entries, and never more than the link allows. `onLinks` is called as soon
    * as the headers have come, and again if the request has to be repeated.
    */
   fetch(cursor: PageQuery, limit?: number, onLinks?: (links: PageLinks) => void): Promise<EntryPage>;
-  pacing(): Pacing;
+  /** `--max-requests` or `--max-bytes` may stop the sync after any page. */
+  readonly isRationed: boolean;
+  /** Whether a page may be asked for before the one in front of it has come. */
+  mayReadAhead(): boolean;
+  /** Whether several may, because waiting for answers is what takes the time, and not the link's width. */
+  linkHasRoom(): boolean;
   readonly ledger: Ledger;
   readonly segment: Readonly<Segment>;
   /** What is left of `--max-requests`. Only pages that bring something new use it up. */
   readonly allowance: { pages: number };
   /** The size of a full page, as the server or `--posts` sets it. */
   readonly pageSize: number;
+  /** The `allowance` is spent on the newest entries, and older ones are skipped. */
   readonly newestFirst: boolean;
   /** What has set the `allowance`, in words for a `gap:` entry. */
   readonly pageLimit: string;
@@ -36,6 +40,11 @@ export interface Walk {
   readonly dropsOld: boolean;
   /** The feed is in the order of the user's actions, as bookmarks are, so an old post can return to the top. */
   readonly isReordered: boolean;
+}
+
+/** Counts a page towards `--max-requests`. Call it before the page is written. */
+export function charge({ ledger, allowance }: Walk, page: EntryPage): void {
+  if (ledger.hasNews(page.items)) allowance.pages -= page.share;
 }
 
 /** Writes `entries`, which are the new part of the segment, and throws the rest of the segment away. */

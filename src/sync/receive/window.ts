@@ -17,7 +17,7 @@ const LARGEST_WINDOW = 200_000;
 /** The page on which the link ends may be lost. Smaller pages would lose less, but spend more on headers. */
 const PAGES_PER_WINDOW = 3;
 const GROWTH = 3;
-/** The first page of the up lane starts with a known entry, so it takes two to bring anything. */
+/** The first page above the floor starts with a known entry, so it takes two to bring anything. */
 const SMALLEST_PAGE = 2;
 const GUESSED_ENTRY_BYTES = 1000;
 /** A sync that waits this long for a page may be killed before it knows more, so it notes how far it has come. */

@@ -33,6 +33,10 @@ export function page(request, name, rows, present, options = {}) {
       isUnknown ||= index < 0;
       return index + Number(isLower);
     }
+    // Such an id need not be a post's.
+    if (/^\w+$/.test(id) && /\D/.test(id) && id.length === rows[0]?.id.length && !world.byId.has(id)) {
+      return rows.filter((row) => row.id < id).length;
+    }
     return lowerBound(
       rows,
       (world.byId.get(id)?.key ?? BigInt(id.replace(/\D/g, "") || 0)) + BigInt(isLower),

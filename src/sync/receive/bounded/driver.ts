@@ -1,119 +1,93 @@
 // The walk for servers whose ids are in order and whose `min_id` and `since_id` work.
 //
-// It asks for the newest page first, which is all that most syncs need. A longer backlog is read in two lanes.
-// The up lane starts at the floor, and each of its pages is written at once. The down lane starts below the
-// newest page, and its pages wait in the segment. When the lanes meet, the segment is written too.
+// It asks for the newest page first, which is all that most syncs need. If that page does not reach the floor, it
+// waits in the segment, and the backlog is read upwards from the floor and written as it comes (`upward.ts`).
 //
-//     oldest ... floor | up lane -->     not yet read     <-- down lane | segment ... newest
+//     oldest ... floor | read upwards -->        not yet read        | segment ... newest
 //
-// `knowledge.ts` holds what the walk knows, as plain data. `next-step.ts` and `lanes.ts` say what to do next,
-// given that knowledge and the pacing. They are all pure: this file makes the requests and changes files.
-// Where the link has room, `scouts.ts` fetches ahead of the up lane, and takes the place of the down lane.
+// The walk goes down from the segment only for what it cannot or should not read upwards. It takes one page
+// after the other, and all that makes it fast is in `scouts.ts`.
 
 import { walkDown } from "../down/driver.ts";
-import { noteUnreachedCursor, stopShort, type Walk, writeSegment } from "../walk.ts";
-import { afterAnswer, afterStep, isAboveFloor, type Stored, startingKnowledge } from "./knowledge.ts";
-import { nextStep } from "./next-step.ts";
-import { Scouts, startingPoints } from "./scouts.ts";
-import type { Answer, Ending, ReceivedPage, Request } from "./steps.ts";
+import { charge, type EntryPage, noteUnreachedCursor, stopShort, type Walk, writeSegment } from "../walk.ts";
+import { belowFloor, hasLostFloor, isAbove, peek, reachesDownTo } from "./floor.ts";
+import { type Ascent, readUpward } from "./upward.ts";
+
+type Ending = "complete" | "stopped short" | "idle" | "bounds do not work";
 
 export async function walkBounded(walk: Walk): Promise<void> {
-  const { ledger, segment, allowance, newestFirst, dropsOld } = walk;
-  let known = startingKnowledge(
-    { newestFirst, dropsOld, overlapCount: ledger.unconfirmed.length, isResumed: segment.isResumed },
-    storedBy(walk),
-    allowance.pages,
-  );
-  let wake = (): void => {};
-  let scouts: Scouts | undefined;
-  try {
-    for (;;) {
-      const step = nextStep(known, { ...walk.pacing(), onlyGoesUp: scouts !== undefined });
-      switch (step.kind) {
-        case "wait":
-          await new Promise<void>((resolve) => {
-            wake = resolve;
-          });
-          continue;
-        case "ask":
-          send(scouts ? { ...walk, fetch: scouts.fetch } : walk, step.request, (answer) => {
-            known = afterAnswer(known, step.request, answer);
-            wake();
-          });
-          break;
-        case "write":
-          if (step.followsGap) noteUnreachedCursor(walk);
-          ledger.write(step.entries);
-          break;
-        case "park":
-          if (step.belowFloor !== undefined) ledger.note({ belowCursor: step.belowFloor });
-          segment.add(step.page);
-          if (step.purpose === "top") scouts = sendScouts(walk, step.page);
-          break;
-        case "distrust":
-          scouts?.stop();
-          ledger.note({ distrustBounds: true });
-          break;
-        case "discard":
-          break;
-        case "fail":
-          throw step.error;
-        case "end":
-          // Requests that are still out are not waited for. Nothing in their answers is needed any more.
-          return finish(walk, step.ending);
-      }
-      known = afterStep(known, step, storedBy(walk));
-      allowance.pages = known.pagesLeft;
-    }
-  } finally {
-    scouts?.stop();
-  }
-}
-
-function sendScouts(walk: Walk, top: ReceivedPage): Scouts | undefined {
-  const { floor, bottom } = storedBy(walk);
-  if (!top.isFull || walk.newestFirst || bottom === undefined) return undefined;
-  const ids = top.items.flatMap(({ id }) => id ?? []);
-  const points = startingPoints(floor, ids, walk.pacing().scouts ?? 0);
-  return points.length > 0 ? new Scouts(walk.fetch, points, bottom) : undefined;
-}
-
-function storedBy({ ledger, segment }: Walk): Stored {
-  return {
-    floor: ledger.floor ?? "",
-    belowFloor: ledger.belowFloor,
-    bottom: segment.bottom,
-    next: segment.next,
-  };
-}
-
-/** Makes a request, and reports each part of its answer as it comes: first the links, then the page. */
-function send({ fetch, ledger }: Walk, { query, limit }: Request, onAnswer: (answer: Answer) => void): void {
-  fetch(query, limit, (links) => onAnswer({ links })).then(
-    (page) =>
-      onAnswer({ page: { ...page, unwritten: page.items.filter((entry) => ledger.hasNews([entry])) } }),
-    (error) => onAnswer({ failure: { error } }),
-  );
-}
-
-async function finish(walk: Walk, ending: Ending): Promise<void> {
   const { ledger, segment } = walk;
-  const stored = storedBy(walk);
-  const unwritten = segment.entries.filter((entry) => isAboveFloor(stored, entry));
-  switch (ending) {
-    case "paused":
-      return;
-    case "idle":
-      return ledger.caughtUp();
-    case "stopped short":
-      return stopShort(walk, unwritten);
-    case "bounds do not work":
-      ledger.note({ distrustBounds: true });
-      return walkDown(walk);
-    case "complete":
-    case "complete after a gap":
-      if (ending === "complete after a gap") noteUnreachedCursor(walk);
-      writeSegment(walk, unwritten);
-      return ledger.caughtUp();
+  const ending = await readBacklog(walk);
+  if (ending === "bounds do not work") {
+    ledger.note({ distrustBounds: true });
+    return walkDown(walk);
   }
+  const unwritten = segment.entries.filter((entry) => isAbove(ledger.floor, entry));
+  if (ending === "stopped short") return stopShort(walk, unwritten);
+  if (ending === "complete") writeSegment(walk, unwritten);
+  ledger.caughtUp();
+}
+
+async function readBacklog(walk: Walk): Promise<Ending> {
+  const { ledger, segment, newestFirst } = walk;
+  let ascent: Ascent | undefined;
+  // A rationed sync starts at the floor, because those pages are written at once and so are never wasted.
+  if (walk.isRationed && !newestFirst) ascent = await readUpward(walk);
+  if (ascent?.ending) return ascent.ending;
+
+  let expectsMore = true;
+  if (!segment.isResumed) {
+    const top = await walk.fetch({ since_id: belowFloor(walk) });
+    if (top.items.length === 0 && !top.next) return confirmIdle(walk);
+    charge(walk, top);
+    segment.add(top);
+    if (reachesDownTo(ledger.floor, top)) return "complete";
+    expectsMore = top.isFull;
+  }
+  if (expectsMore && !newestFirst) ascent ??= await readUpward(walk);
+  const ending = ascent?.ending ?? (await readDownward(walk, expectsMore));
+  if (ending) return ending;
+
+  // The feed seemed to end above the floor. But a long run of deleted posts looks just like its end.
+  ascent ??= await readUpward(walk);
+  if (!ascent.isJoined && (await hasLostFloor(walk))) noteUnreachedCursor(walk);
+  return ascent.ending ?? "complete";
+}
+
+/** Adds pages to the segment until one shows the floor. Gives no ending if the feed ends before that. */
+async function readDownward(walk: Walk, expectsMore: boolean): Promise<Ending | undefined> {
+  const { ledger, segment, allowance } = walk;
+  while (segment.next) {
+    let page: EntryPage;
+    if (expectsMore && allowance.pages > 0) {
+      page = await walk.fetch({ ...segment.next, since_id: belowFloor(walk) });
+      charge(walk, page);
+      expectsMore = page.isFull;
+      // It may be empty only because of its lower bound, so it must not end the segment.
+      if (page.items.length === 0) continue;
+    } else {
+      // Deleted and filtered posts also make a page short, so only the next entry shows where the walk stands. And
+      // if `--max-requests` has run out just above the floor, nothing is missing.
+      page = await peek(walk, segment.next);
+      const [highest] = page.items;
+      if (highest && isAbove(ledger.floor, highest) && allowance.pages <= 0) return "stopped short";
+      expectsMore = highest !== undefined;
+    }
+    segment.add(page);
+    if (reachesDownTo(ledger.floor, page)) return "complete";
+  }
+  return undefined;
+}
+
+/**
+ * The newest page did not even show the floor. Most likely that entry is deleted and nothing is new. But some
+ * servers answer with nothing whenever they do not know the bound, so the walk looks once without it.
+ */
+async function confirmIdle(walk: Walk): Promise<Ending> {
+  const { fetch, ledger } = walk;
+  const [newest] = (await fetch({}, 1)).items;
+  if (!newest || !isAbove(ledger.floor, newest) || !ledger.hasNews([newest])) return "idle";
+  // The entry may have arrived between the two requests. If so, the bounded request shows it now.
+  const bounded = await fetch({ since_id: belowFloor(walk) }, 1);
+  return bounded.items.length > 0 ? "idle" : "bounds do not work";
 }

@@ -1,98 +1,124 @@
-// A lane gets one page in each round trip, since it needs a page's last id to ask for the next. On a wide link with
-// a long round trip, that leaves most of the link idle. Mastodon's ids are numbers that grow with time, so any
-// number will do as a bound, and "scouts" can start to read upwards from several points of the backlog at once.
+// Fetches the pages of a backlog before the walk asks for them.
 //
-//     floor | up lane -->    | scout -->    | scout -->    | segment ... newest
+// A page can be asked for only when the last id of the one below it is known, so one reader gets one page in each
+// round trip. A "scout" is such a reader. Where the link has room, several start at once, from invented ids.
 //
-// Scouts only fetch. The up lane still goes through the whole backlog and writes it, but finds most of its pages
-// here. Nothing rests on a scout's guess: a page that starts at or below an id also shows what follows that id.
+//     floor | scout -->    | scout -->    | scout -->    | segment ... newest
+//
+// Nothing rests on a guess: the walk gets a page only if it starts at the id that the walk has reached, or shows it.
 import { compareIds } from "../../../model/ids.ts";
-import type { PageQuery } from "../../../model/state.ts";
+import { idsOf } from "../parts.ts";
 import type { EntryPage, Walk } from "../walk.ts";
+import { isAbove, reachesDownTo } from "./floor.ts";
+import { formOf, idBeside } from "./invented-ids.ts";
 
-/** A shorter backlog gains nothing. A longer one would fill memory, and is more likely a wrong estimate. */
-const BACKLOG_PAGES = { least: 5, most: 40 };
-const PAGES_PER_SCOUT = 20;
+/** Five pages in a round trip fill 2 Mbit/s at 300 ms. More only hold up the answers to the queue. */
+const MOST_SCOUTS = 5;
+/** Each stretch ends in a part of a page, so a shorter one wastes requests. Longer ones would fill memory. */
+const STRETCH_PAGES = { least: 0.75, most: 3 };
+/** A stretch may hold far more than was estimated. */
+const PAGES_PER_SCOUT = 6;
 
-/** The ids at which scouts should start, lowest first. `top` are the ids of the newest page, newest first. */
-export function startingPoints(floor: string, top: string[], scouts: number): string[] {
-  if (top.length < 2 || ![floor, ...top].every((id) => /^\d+$/.test(id))) return [];
-  const ids = top.map(BigInt);
-  const span = (ids.at(-1) ?? 0n) - BigInt(floor);
+/**
+ * Cuts what lies between two ids into stretches, or its start if it is long, and gives the id at which each ends.
+ * `sample` are the ids of a full page nearby, newest first.
+ */
+export function stretchEnds(from: string, until: string, sample: string[]): string[] {
+  const form = formOf([from, until, ...sample]);
+  if (!form) return [until];
+  const numbers = sample.map(form.numberOf);
+  const gaps = numbers.slice(1).map((number, index) => Number((numbers[index] ?? number) - number));
   // The upper quartile is near the mean of random gaps, and a single long lull does not move it.
-  const gaps = ids.slice(1).map((id, index) => Number((ids[index] ?? id) - id));
   const usualGap = gaps.sort((one, other) => one - other)[Math.floor(gaps.length * 0.75)] ?? 0;
-  const pages = Number(span) / usualGap / top.length;
-  if (!(pages >= BACKLOG_PAGES.least && pages <= BACKLOG_PAGES.most)) return [];
-  return Array.from({ length: scouts }, (_, index) =>
-    String(BigInt(floor) + (span * BigInt(index + 1)) / BigInt(scouts + 1)),
-  );
+  const start = form.numberOf(from);
+  const [span, pageSpan] = [Number(form.numberOf(until) - start), usualGap * sample.length];
+  const count = Math.min(Math.floor(span / pageSpan / STRETCH_PAGES.least), MOST_SCOUTS);
+  if (!(pageSpan > 0 && count > 1)) return [until];
+  const length = Math.min(span / count, pageSpan * STRETCH_PAGES.most);
+  const endOf = (index: number): string => form.idOf(start + BigInt(Math.floor(length * (index + 1))));
+  const ends = Array.from({ length: count }, (_, index) => endOf(index));
+  return length === span / count ? ends.with(-1, until) : ends;
 }
 
 export class Scouts {
-  /** By the id above which each starts. A request that has failed gives no page. */
-  private readonly pages = new Map<string, Promise<EntryPage | undefined>>();
-  /** The first entry that each scout has found. Whoever comes from below stops there. */
+  /** By the id above which each starts. */
+  private readonly pages = new Map<string, Promise<EntryPage>>();
+  /** The first entry that each scout has found. The one below ends with it, which shows that nothing is between. */
   private readonly firstIds: string[] = [];
+  private readonly bottom?: string;
+  private sample: string[];
   private isStopped = false;
 
-  /** `bottom` is the lowest id in the segment. */
-  constructor(
-    private readonly fetchPage: Walk["fetch"],
-    points: string[],
-    private readonly bottom: string,
-  ) {
-    for (const [index, point] of points.entries()) {
-      this.scout(point, points[index + 1] ?? bottom, PAGES_PER_SCOUT).then((page) => {
-        const first = page?.items.findLast(({ id }) => id !== undefined)?.id;
-        if (first !== undefined) this.firstIds.push(first);
-      });
-    }
+  constructor(private readonly walk: Walk) {
+    this.bottom = walk.segment.bottom;
+    this.sample = idsOf(walk.segment.entries.slice(-walk.pageSize));
   }
 
   stop(): void {
     this.isStopped = true;
   }
 
-  /** Answers a request of the up lane, from the scouts' pages if they have what it asks for. */
-  readonly fetch: Walk["fetch"] = async (query, limit, onLinks) => {
-    const from = query.min_id;
-    if (from === undefined) return this.fetchPage(query, limit, onLinks);
-    const start = [...this.pages.keys()].sort(compareIds).findLast((id) => compareIds(id, from) <= 0);
-    const scouted = start === undefined ? undefined : await this.pages.get(start);
-    const items = scouted?.items.filter(({ id }) => id === undefined || compareIds(id, from) > 0) ?? [];
-    if (scouted && items.some(({ id }) => id !== undefined)) return { ...scouted, items };
-    if (this.isStopped) throw new Error("The walk has ended.");
-    const page = await this.fetchPage(this.upFrom(from), limit, onLinks);
-    // The entry at which it was to stop may have been deleted, so an empty page says nothing of those above.
-    return this.isStopped || page.items.some(({ id }) => id !== undefined)
-      ? page
-      : this.fetchPage(query, limit, onLinks);
-  };
-
-  /** A page ends with the first entry that someone else has, which shows that nothing lies between them. */
-  private upFrom(from: string): PageQuery {
-    const last = this.firstIds.sort(compareIds).find((id) => compareIds(id, from) > 0) ?? this.bottom;
-    return { min_id: from, max_id: /^\d+$/.test(last) ? String(BigInt(last) + 1n) : last };
+  /** The entries that follow `from`, perhaps with some before them. */
+  async pageAbove(from: string): Promise<EntryPage> {
+    const page = (await this.scoutedAbove(from)) ?? (await this.sendScouts(from));
+    if (page.isFull) this.sample = idsOf(page.items);
+    return page;
   }
 
-  private scout(from: string, until: string, pagesLeft: number): Promise<EntryPage | undefined> {
-    let hasGoneOn = false;
-    const goOn = (above: string | undefined): void => {
-      if (above === undefined || hasGoneOn || this.isStopped || pagesLeft <= 1) return;
-      hasGoneOn = true;
-      if (compareIds(above, from) > 0 && compareIds(above, until) < 0)
-        this.scout(above, until, pagesLeft - 1);
-    };
-    const page = this.fetchPage(this.upFrom(from), undefined, ({ above }) => goOn(above)).then(
-      (found) => {
-        goOn(found.items[0]?.id);
-        return found;
-      },
-      // The up lane asks for this stretch itself, and reports the failure if it lasts.
-      () => undefined,
-    );
+  private async scoutedAbove(from: string): Promise<EntryPage | undefined> {
+    const passed = this.starts.filter((start) => compareIds(start, from) <= 0);
+    const start = passed.at(-1);
+    const coming = start === undefined ? undefined : this.pages.get(start);
+    if (!coming) return undefined;
+    for (const id of passed) this.pages.delete(id);
+    // A server might refuse an invented id, so only the failure of the very page that is needed counts.
+    const page = await (start === from ? coming : coming.catch(() => undefined));
+    const followsOn = page && (start === from || reachesDownTo(from, page));
+    return followsOn && idsOf(page.items).some((id) => isAbove(from, { id }))
+      ? page
+      : this.scoutedAbove(from);
+  }
+
+  /** Nobody is reading above `from`. The first scout's page is bounded by nothing but the segment. */
+  private sendScouts(from: string): Promise<EntryPage> {
+    const { walk, bottom } = this;
+    const until = this.starts[0] ?? bottom;
+    if (until === undefined) return walk.fetch({ min_id: from });
+    const ends = walk.linkHasRoom() ? stretchEnds(from, until, this.sample) : [until];
+    // The highest go first, so that each knows where to end by the time that it asks for its second page.
+    for (const [index, start] of [...ends.slice(0, -1).entries()].reverse()) {
+      const end = ends[index + 1] ?? until;
+      this.scout(start, end, end, PAGES_PER_SCOUT, (id) => this.firstIds.push(id));
+    }
+    const page = this.scout(from, bottom, ends[0] ?? until, PAGES_PER_SCOUT);
+    this.pages.delete(from);
+    return page;
+  }
+
+  /** Asks for the page from `from` up to `last`, and as soon as its `Link` header has come, for the next. */
+  private scout(
+    from: string,
+    last: string | undefined,
+    until: string,
+    pagesLeft: number,
+    onLowest?: (id: string) => void,
+  ): Promise<EntryPage> {
+    const { walk } = this;
+    const query = { min_id: from, ...(last && { max_id: idBeside(last, 1n) }) };
+    const page = walk.fetch(query, undefined, ({ above, next }) => {
+      if (next?.max_id) onLowest?.(next.max_id);
+      if (!above || this.isStopped || pagesLeft <= 1 || !walk.mayReadAhead() || this.pages.has(above)) return;
+      if (compareIds(above, from) <= 0 || compareIds(above, until) >= 0) return;
+      const meeting = this.firstIds.sort(compareIds).find((id) => compareIds(id, above) > 0);
+      this.scout(above, meeting ?? this.bottom, until, pagesLeft - 1);
+    });
+    // The walk may never come to this page.
+    page.catch(() => {});
     this.pages.set(from, page);
     return page;
+  }
+
+  private get starts(): string[] {
+    return [...this.pages.keys()].sort(compareIds);
   }
 }

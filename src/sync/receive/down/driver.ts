@@ -4,7 +4,7 @@
 // pages wait in the segment until it is clear where the new entries end. The pure functions in
 // `written-search.ts` and `collection-search.ts` decide that. Only this file makes requests and changes files.
 import { boundOf, compareIds, identityOf } from "../../../model/ids.ts";
-import { noteUnreachedCursor, stopShort, type Walk, writeSegment } from "../walk.ts";
+import { charge, noteUnreachedCursor, stopShort, type Walk, writeSegment } from "../walk.ts";
 import { collectionSearch, remembersWholeCollection } from "./collection-search.ts";
 import { FIRST_RUN_PAGES, type Progress, type Search } from "./search.ts";
 import { writtenSearch } from "./written-search.ts";
@@ -115,10 +115,11 @@ function searchForWritten({ ledger, isReordered }: Walk): ReturnType<typeof writ
  * `--max-requests` runs out first, the walk `isShort`. The small first pages do not count towards that limit.
  */
 async function readDown<State extends Progress>(
-  { fetch, ledger, segment, allowance }: Walk,
+  walk: Walk,
   search: Search<State>,
   firstLimits: (number | undefined)[],
 ): Promise<{ end?: number; isShort?: boolean }> {
+  const { fetch, segment, allowance } = walk;
   let progress = search.advance(search.start, segment);
   for (let asked = 0; progress.end === undefined && segment.next; asked++) {
     if (allowance.pages <= 0) return { isShort: true };
@@ -133,7 +134,7 @@ async function readDown<State extends Progress>(
     }
     segment.add(page);
     progress = search.advance(progress, segment);
-    if (limit === undefined && ledger.hasNews(page.items)) allowance.pages -= page.share;
+    if (limit === undefined) charge(walk, page);
   }
   return { end: progress.end ?? search.bestGuess(progress, segment) };
 }

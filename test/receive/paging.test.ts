@@ -166,10 +166,11 @@ test("a long walk that is cut off goes on where it stopped, and then looks at th
   });
   const posts = world.backlog("pöst", 1000);
   server.fail(HOME, 500, { skip: 15, times: Infinity });
-  await user.run("sync -r 1");
+  // Only with a limit is the walk made from the newest end.
+  await user.run("sync -r 1 -m 99");
   [server.faults, server.requests] = [[], []];
   posts.push(...world.backlog("more", 2));
-  await user.ok("sync");
+  await user.ok("sync -m 99");
   expect([user.ids(), user.bodies()[1]]).toEqual([idsOf([first, ...posts]), "pöst 1"]);
   // Eleven pages are left of 26.
   expect(server.seen(HOME).length).toBeLessThanOrEqual(11 + 3);

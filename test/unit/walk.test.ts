@@ -271,6 +271,16 @@ test.each([
   ]);
 });
 
+test("the ids beside a Mastodon id differ from it even as floating-point numbers", () => {
+  fc.assert(
+    fc.property(fc.bigInt(2n ** 52n, 2n ** 62n), (number) => {
+      expect(Number(idBeside(String(number), -1n))).toBeLessThan(Number(number));
+      expect(Number(idBeside(String(number), 1n))).toBeGreaterThan(Number(number));
+    }),
+    RUNS,
+  );
+});
+
 test("no id is invented in a form that is not known", () => {
   expect([idBeside("note/5-x", 1n), stretchEnds("a1", "z9", ["zb", "za"])]).toEqual(["note/5-x", ["z9"]]);
 });

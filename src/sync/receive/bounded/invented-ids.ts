@@ -34,8 +34,12 @@ export function formOf(ids: string[]): IdForm | undefined {
   };
 }
 
-/** Bounds are exclusive, so a page needs the neighbour of an id in order to show that id. Falls back on `id`. */
-export function idBeside(id: string, step: 1n | -1n): string {
+/** Bounds are exclusive, so a page needs an id just beside another in order to show that one. Falls back on `id`. */
+export function idBeside(id: string, side: 1n | -1n): string {
   const form = formOf([id]);
-  return form ? form.idOf(form.numberOf(id) + step) : id;
+  if (!form) return id;
+  const number = form.numberOf(id);
+  // Mastodon keeps home in Redis, which compares ids as floating-point numbers, and so overlooks a step of 1.
+  const step = /^\d+$/.test(id) ? 1n + (number >> 51n) : 1n;
+  return form.idOf(number + side * step);
 }

@@ -44,6 +44,8 @@ const NEAR_MS = 100;
 const TELLING = { requests: 4, pageBytes: 6000 };
 /** A link that looks wide is tried with a page for each of the usual timelines. */
 const FIRST_PAGES = 3;
+/** Five pages of this size fill a round trip at 300 ms and 2 Mbit/s. More would hold up the queue's answers. */
+const HEAVY_PAGE_BYTES = 16_000;
 /** A queue that ends within this many answers is not worth risking a page for. */
 const SHORT_QUEUE = 4;
 
@@ -61,15 +63,17 @@ export class RightOfWay {
   /** How long the work of each rank has gone without an answer. */
   private readonly stillMs = { queue: 0, mentions: 0 };
   private readonly queue = { inFlight: 0, mostInFlight: 0, answers: 0, quietTicks: 0 };
-  private readonly pages = { inFlight: 0, bytes: 0, lastWaitMs: 0 };
+  private readonly pages = { inFlight: 0, bytes: 0, largest: 0, lastWaitMs: 0 };
   private readonly waiters = new Set<Waiter>();
   private ticker?: NodeJS.Timeout;
 
   constructor(private readonly bytesReceived: () => number) {}
 
-  /** Whether more pages at a time would come sooner. The wait for a page includes the server's work on it. */
-  get hasRoom(): boolean {
-    return this.gauge.isWide(performance.now()) && this.pages.lastWaitMs >= NEAR_MS;
+  /** How many pages of a backlog to ask for at once. The wait for a page includes the server's work on it. */
+  get pagesAtOnce(): number {
+    const { gauge, pages } = this;
+    if (!gauge.isWide(performance.now()) || pages.lastWaitMs < NEAR_MS) return 1;
+    return pages.largest > HEAVY_PAGE_BYTES ? 4 : 5;
   }
 
   claim(rank: "queue" | "mentions"): Claim {
@@ -114,6 +118,7 @@ export class RightOfWay {
     const { queue, pages, stillMs } = this;
     const askedAt = performance.now();
     const own = rank === "queue" ? queue : pages;
+    let size = 0;
     own.inFlight++;
     this.watch();
     if (rank === "queue") queue.quietTicks = 0;
@@ -127,8 +132,9 @@ export class RightOfWay {
         else pages.lastWaitMs = waitMs;
       },
       noteData: (bytes) => {
+        size += bytes;
         if (rank === "queue") stillMs.queue = 0;
-        else pages.bytes += bytes;
+        else [pages.bytes, pages.largest] = [pages.bytes + bytes, Math.max(pages.largest, size)];
         if (rank !== "rest") stillMs.mentions = 0;
       },
       end: () => {

@@ -78,6 +78,21 @@ test.each([1300, 450])(
   },
 );
 
+test.each([
+  [WIDE, 12_000, 5],
+  [WIDE, 20_000, 4],
+  [THIN, 12_000, 1],
+  [{ ...WIDE, roundTripMs: 20 }, 12_000, 1],
+])("on %o, pages of %i bytes are asked for %i at a time", async (link, bytes, count) => {
+  const { way, claims, pages, send, gone } = syncOn(link);
+  await send(1, 6);
+  claims.queue.release();
+  await gone(link.roundTripMs);
+  pages.mentions.noteAnswer(1);
+  pages.mentions.noteData(bytes);
+  expect(way.pagesAtOnce).toBe(count);
+});
+
 test("once a wide link has turned thin, pages wait for the queue again", async () => {
   const { way, ask, send, gone, pages } = syncOn(WIDE);
   await send(1, 6);

@@ -106,7 +106,7 @@ async function walkOnce(feed, disk, { pageSize, dice, pages = Infinity, failsAt,
     fetch,
     isRationed,
     mayReadAhead: () => !isRationed && readsAhead(),
-    linkHasRoom: () => !isRationed && hasRoom(),
+    pagesAtOnce: () => (!isRationed && hasRoom() ? 5 : 1),
     ledger: ledgerOn(disk),
     segment: segmentOn(disk),
     allowance: { pages },
@@ -255,7 +255,7 @@ test.each([
   ["the start of a long one", 0, range(0, 10), range(1, 5).map((index) => `${300 * index}`)],
 ])("the stretches of %s", (_, floor, steps, ends) => {
   const sample = steps.map((step) => String(4600 + 10 * step)).reverse();
-  expect(stretchEnds(String(floor), "4600", sample)).toEqual(ends);
+  expect(stretchEnds(String(floor), "4600", sample, 5)).toEqual(ends);
 });
 
 test.each([
@@ -282,7 +282,7 @@ test("the ids beside a Mastodon id differ from it even as floating-point numbers
 });
 
 test("no id is invented in a form that is not known", () => {
-  expect([idBeside("note/5-x", 1n), stretchEnds("a1", "z9", ["zb", "za"])]).toEqual(["note/5-x", ["z9"]]);
+  expect([idBeside("note/5-x", 1n), stretchEnds("a1", "z9", ["zb", "za"], 5)]).toEqual(["note/5-x", ["z9"]]);
 });
 
 /** The ids that a search gives to be written, when `ids` come in pages of `pageSize`. */

@@ -178,7 +178,7 @@ export class Feed implements ReceivedFeed {
       },
       isRationed,
       mayReadAhead,
-      linkHasRoom: () => mayReadAhead() && session.link.rightOfWay?.hasRoom === true,
+      pagesAtOnce: () => (mayReadAhead() ? (session.link.rightOfWay?.pagesAtOnce ?? 1) : 1),
       ledger,
       segment,
       allowance,

@@ -22,8 +22,8 @@ export interface Walk {
   readonly isRationed: boolean;
   /** Whether a page may be asked for before the one in front of it has come. */
   mayReadAhead(): boolean;
-  /** Whether several may, because waiting for answers is what takes the time, and not the link's width. */
-  linkHasRoom(): boolean;
+  /** More than 1 where waiting for answers is what takes the time, and not the link's width. */
+  pagesAtOnce(): number;
   readonly ledger: Ledger;
   readonly segment: Readonly<Segment>;
   /** What is left of `--max-requests`. Only pages that bring something new use it up. */

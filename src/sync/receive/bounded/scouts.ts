@@ -12,8 +12,6 @@ import type { EntryPage, Walk } from "../walk.ts";
 import { isAbove, reachesDownTo } from "./floor.ts";
 import { formOf, idBeside } from "./invented-ids.ts";
 
-/** Five pages in a round trip fill 2 Mbit/s at 300 ms. More only hold up the answers to the queue. */
-const MOST_SCOUTS = 5;
 /** Each stretch ends in a part of a page, so a shorter one wastes requests. Longer ones would fill memory. */
 const STRETCH_PAGES = { least: 0.75, most: 3 };
 /** A stretch may hold far more than was estimated. */
@@ -23,7 +21,7 @@ const PAGES_PER_SCOUT = 6;
  * Cuts what lies between two ids into stretches, or its start if it is long, and gives the id at which each ends.
  * `sample` are the ids of a full page nearby, newest first.
  */
-export function stretchEnds(from: string, until: string, sample: string[]): string[] {
+export function stretchEnds(from: string, until: string, sample: string[], most: number): string[] {
   const form = formOf([from, until, ...sample]);
   if (!form) return [until];
   const numbers = sample.map(form.numberOf);
@@ -32,7 +30,7 @@ export function stretchEnds(from: string, until: string, sample: string[]): stri
   const usualGap = gaps.sort((one, other) => one - other)[Math.floor(gaps.length * 0.75)] ?? 0;
   const start = form.numberOf(from);
   const [span, pageSpan] = [Number(form.numberOf(until) - start), usualGap * sample.length];
-  const count = Math.min(Math.floor(span / pageSpan / STRETCH_PAGES.least), MOST_SCOUTS);
+  const count = Math.min(Math.floor(span / pageSpan / STRETCH_PAGES.least), most);
   if (!(pageSpan > 0 && count > 1)) return [until];
   const length = Math.min(span / count, pageSpan * STRETCH_PAGES.most);
   const endOf = (index: number): string => form.idOf(start + BigInt(Math.floor(length * (index + 1))));
@@ -84,7 +82,7 @@ export class Scouts {
     const { walk, bottom } = this;
     const until = this.starts[0] ?? bottom;
     if (until === undefined) return walk.fetch({ min_id: from });
-    const ends = walk.linkHasRoom() ? stretchEnds(from, until, this.sample) : [until];
+    const ends = stretchEnds(from, until, this.sample, walk.pagesAtOnce());
     // The highest go first, so that each knows where to end by the time that it asks for its second page.
     for (const [index, start] of [...ends.slice(0, -1).entries()].reverse()) {
       const end = ends[index + 1] ?? until;

@@ -43,7 +43,7 @@ const REMEDIES: [original: RegExp, remedy: string][] = [
   ],
   [
     /^keys\.json$/,
-    'It may have secret keys that the original lacks. Make sure with "msync keys" that you miss none',
+    'It may have secret keys that the original lacks. Make sure with "msync key list" that you miss none',
   ],
   [/^/, "It is not used. Keep what you need of it"],
 ];

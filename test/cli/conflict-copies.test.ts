@@ -67,3 +67,10 @@ test("a sync tells of a copy, once under --quiet, and sends nothing from it", as
   fs.rmSync(copy);
   expect(await user.ok("status")).not.toContain(copy);
 });
+
+test.each(["keys", "state"])("the remedy for a copy of %s.json names a command that runs", async (name) => {
+  const user = offlineUser();
+  user.save(user.path(`${name}.sync-conflict-20261201-101500-ABCDEFG.json`), "{}");
+  const [, words] = /"msync ([^"]+)"/.exec((await user.run("status")).stdout);
+  expect((await user.run(words)).code).not.toBe(2);
+});

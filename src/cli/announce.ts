@@ -3,7 +3,7 @@ import { plural, safeLine } from "../formats/text/text.ts";
 import { EXIT, type ExitCode } from "../model/errors.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
-import { print, printError } from "./support/print.ts";
+import { print, printError, warn } from "./support/print.ts";
 
 const VERBS: Record<AnnounceStep["does"], [done: string, dryRun: string]> = {
   announce: ["Queued", "Would queue"],
@@ -29,7 +29,7 @@ export async function runAnnounce(call: Call): Promise<ExitCode> {
     comments: call.text("comments"),
     hide: call.list("hide"),
     dryRun,
-    notify: (message) => printError(`msync: ${message}`),
+    notify: warn,
   });
   for (const line of linesOf(result, dryRun)) print(line);
   if (result.comments) {

@@ -5,14 +5,14 @@ import type { ExportOptions } from "../model/export-options.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import { keepMemoryLow } from "./support/memory.ts";
-import { print, printError } from "./support/print.ts";
+import { print, warn } from "./support/print.ts";
 
 export async function runExport(call: Call): Promise<ExitCode> {
   keepMemoryLow();
   const { exportArchive, planExport } = await loadExport();
   const plan = planExport(call.words[0] ?? "", optionsFrom(call));
   const result = await exportArchive(accountOf(call), plan);
-  for (const message of [...result.notices, ...result.problems]) printError(`msync: ${message}`);
+  for (const message of [...result.notices, ...result.problems]) warn(message);
   const removed = result.removed > 0 ? `, ${result.removed} removed` : "";
   const rows = result.rows && Object.values(result.rows).reduce((sum, count) => sum + count, 0);
   const content = rows === undefined ? plural(result.posts, "post") : plural(rows, "row");

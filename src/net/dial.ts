@@ -33,6 +33,9 @@ const UNREACHABLE: Record<string, string> = {
   EHOSTUNREACH: "there is no route to it",
 };
 
+/** Made once for the process, to save time. It holds only Node's TLS defaults, and nothing of any account. */
+let sharedContext: tls.SecureContext | undefined;
+
 export function isPublicAddress(address: string): boolean {
   const parsed = ipaddr.process(address);
   // On a network without IPv4, every IPv4 host has such an address, which ends in its own.
@@ -57,7 +60,10 @@ export async function dial(url: URL, options: DialOptions): Promise<net.Socket> 
   }
   let socket: net.Socket | undefined;
   try {
-    socket = await connectTcp(proxy ?? url, publicOnly && !proxy, options.signal);
+    const connecting = connectTcp(proxy ?? url, publicOnly && !proxy, options.signal);
+    // Reading the root certificates takes about 50 ms, which can pass while the name is looked up.
+    if (url.protocol === "https:") sharedContext ??= tls.createSecureContext();
+    socket = await connecting;
     options.onSocket(socket);
     if (proxy) socket = await tunnel(socket, proxy, url);
   } catch (cause) {
@@ -136,12 +142,8 @@ function race(addresses: string[], port: number, signal: AbortSignal): Promise<n
   });
 }
 
-/** Made once for the process, to save time. It holds only Node's TLS defaults, and nothing of any account. */
-let sharedContext: tls.SecureContext | undefined;
-
 async function startTls(socket: net.Socket, url: URL, options: DialOptions): Promise<tls.TLSSocket> {
   const host = bareHost(url);
-  sharedContext ??= tls.createSecureContext();
   const secure = tls.connect({
     socket,
     host,

@@ -1,5 +1,4 @@
 import type { Account } from "../app/accounts.ts";
-import { groupedEntries } from "../app/reading/compact.ts";
 import {
   chooseTimelines,
   describeRotated,
@@ -11,32 +10,12 @@ import {
   rotatedOf,
   type Stretch,
 } from "../app/reading/timelines.ts";
-import { COUNTS_LINE, FIELD_LINE, NOTIFICATION_LINE, SEPARATOR } from "../formats/list/syntax.ts";
-import type { Style } from "../formats/text/style.ts";
 import { plural, safeText, shellWord } from "../formats/text/text.ts";
-import { wrapLine } from "../formats/text/wrap.ts";
-import { shownName } from "../model/timeline.ts";
-import { accountOf } from "./support/account.ts";
-import { accountOption, Cards } from "./support/cards.ts";
+import { accountOf, accountOption } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
-import { page, painter, type Shown } from "./support/display.ts";
-import { printError } from "./support/print.ts";
-import { canPrompt, isTerminal, prompt, terminalWidth } from "./support/terminal.ts";
-
-const FIELD_STYLES: Record<string, Style | undefined> = {
-  author: "bold",
-  "boosted by": "cyan",
-  cw: "yellow",
-  filtered: "yellow",
-  "local only": "yellow",
-  gap: "yellow",
-  body: undefined,
-  "quote filtered": "yellow",
-  "quote body": undefined,
-  "quote description": undefined,
-  "quote option": undefined,
-  description: undefined,
-};
+import type { Shown } from "./support/display.ts";
+import { printError, printRaw } from "./support/print.ts";
+import { canPrompt, isTerminal, prompt } from "./support/terminal.ts";
 
 export async function read(call: Call): Promise<void> {
   const account = accountOf(call);
@@ -54,7 +33,7 @@ async function readUnread(call: Call, account: Account): Promise<void> {
     .filter((timeline) => hasUnread(account, timeline))
     .map((timeline) => ({ timeline, batches: reading.batches(timeline) }));
   if (stretches.length === 0) return tell("Nothing new.");
-  const shown = await page(textOf(call, account, stretches));
+  const shown = await show(call, account, stretches);
   if (call.flag("peek")) return;
   if (await countsAsRead(shown, reading.count)) reading.markRead();
   else if (isTerminal(1)) tell("Left unread.");
@@ -63,7 +42,7 @@ async function readUnread(call: Call, account: Account): Promise<void> {
 async function readAgain(call: Call, account: Account): Promise<void> {
   const stretches = lastRead(account, call.words);
   if (stretches.length === 0) return tell("There is no earlier read to show again.");
-  await page(textOf(call, account, stretches));
+  await show(call, account, stretches);
 }
 
 async function countsAsRead(shown: Shown, count: number): Promise<boolean> {
@@ -88,36 +67,13 @@ function explainIfOff(call: Call, account: Account): void {
   }
 }
 
-function* textOf(call: Call, account: Account, stretches: Stretch[]): Generator<string> {
-  const isDecorated = isTerminal(1);
-  const cards = isDecorated && !call.flag("raw") && new Cards(call, account);
-  const decorate = decorator();
-  for (const { timeline, batches } of stretches) {
-    if (isDecorated) yield `${painter()("reverse", ` ${safeText(shownName(timeline))} `)}\n`;
-    if (cards) {
-      yield* cards.textOf(groupedEntries(batches));
-      continue;
-    }
-    for (const entries of batches) {
-      // The original C++ msync wrote other people's terminal escapes into its lists as they came.
-      const text = safeText(entries.join(""));
-      yield isDecorated ? decorate(text) : text;
-    }
+async function show(call: Call, account: Account, stretches: Stretch[]): Promise<Shown> {
+  // Loaded only here, so that a script does not wait for the code that measures text.
+  if (isTerminal(1))
+    return (await import("./support/timeline-pages.ts")).pageTimelines(call, account, stretches);
+  for (const { batches } of stretches) {
+    // The original C++ msync wrote other people's terminal escapes into its lists as they came.
+    for (const entries of batches) if (!printRaw(safeText(entries.join("")))) return "part";
   }
-}
-
-function decorator(): (text: string) => string {
-  const [paint, width] = [painter(), terminalWidth()];
-  const styleOf = (line: string): Style | undefined => {
-    const field = FIELD_LINE.exec(line)?.[1];
-    if (field) return field in FIELD_STYLES ? FIELD_STYLES[field] : "dim";
-    if (NOTIFICATION_LINE.test(line)) return "cyan";
-    return line === SEPARATOR || COUNTS_LINE.test(line) ? "dim" : undefined;
-  };
-  // A link is left whole, so that it can be clicked.
-  const decorateLine = (line: string): string =>
-    wrapLine(line, width, { keepsUrls: true, keepsWords: true })
-      .map((part) => paint(styleOf(line), part))
-      .join("\n");
-  return (text) => text.split("\n").map(decorateLine).join("\n");
+  return "all";
 }

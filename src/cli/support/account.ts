@@ -6,6 +6,7 @@ import {
   chooseAccountsToSync,
 } from "../../app/accounts.ts";
 import { FEATURES } from "../../features/index.ts";
+import { shellWord } from "../../formats/text/text.ts";
 import type { Call } from "./command.ts";
 import { warn } from "./print.ts";
 
@@ -24,4 +25,9 @@ export function accountsOf(call: Call): Account[] {
 /** The same, without the folders that are only archives. */
 export function accountsToSync(call: Call): Account[] {
   return chooseAccountsToSync(call.account, OWN_ACCOUNTS);
+}
+
+/** For a command that the user is invited to run, so that it acts on the same account as this one. */
+export function accountOption(call: Call): string {
+  return call.account ? ` -a ${shellWord(call.account)}` : "";
 }

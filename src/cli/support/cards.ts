@@ -6,16 +6,12 @@ import { type CardOptions, cardLines } from "../../formats/list/card.ts";
 import type { Group } from "../../formats/list/grouping.ts";
 import { type ListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { shellWord } from "../../formats/text/text.ts";
+import { accountOption } from "./account.ts";
 import type { Call } from "./command.ts";
 import { painter } from "./display.ts";
 import { keepMemoryLow } from "./memory.ts";
 import { printError, printRaw } from "./print.ts";
 import { terminalWidth } from "./terminal.ts";
-
-/** For a command that the user is invited to run, so that it acts on the same account as this one. */
-export function accountOption(call: Call): string {
-  return call.account ? ` -a ${shellWord(call.account)}` : "";
-}
 
 export class Cards {
   readonly sidelights: Sidelights;

@@ -16,8 +16,7 @@ const encryption: Feature<Account> = {
       const seen = new SeenParts(account);
       return (reference) => seen.find(reference) !== undefined;
     },
-    faultOf: async (account, draft) =>
-      (await import("./encryption/queueing.ts")).queueingFault(account, draft),
+    faultOf: async (store, draft) => (await import("./encryption/queueing.ts")).queueingFault(store, draft),
     moveKeys: async (account, store) =>
       (await import("./encryption/keys/own-keys.ts")).moveOwnKeys(account, store),
   },

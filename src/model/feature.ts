@@ -1,8 +1,10 @@
 // What a feature can add to the core. The core imports no feature: a face hands it the table of these rows,
 // `features/index.ts`, with each account. `sync/steps.ts` adds a row's part in a sync. Add no member that no
 // feature uses.
+
 import type { Delivery, Stage } from "./delivery.ts";
 import type { Draft } from "./post.ts";
+import type { AccountState } from "./state.ts";
 
 /** An entry's change of stage in the outbox. */
 export interface StageChange {
@@ -28,7 +30,7 @@ export interface Feature<Account> {
     /** Makes a test of whether an id or a URL is that of an encrypted message. */
     recogniser(account: Account): (reference: string) => boolean;
     /** Why the draft cannot be encrypted, as far as that is known offline. */
-    faultOf(account: Account, draft: Draft): Promise<string | undefined>;
+    faultOf(store: { account: Account; current: AccountState }, draft: Draft): Promise<string | undefined>;
     /** Secret keys are kept where the token is. */
     moveKeys(account: Account, store: "file" | "keyring"): Promise<void>;
   };

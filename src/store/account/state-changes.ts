@@ -19,8 +19,8 @@ export interface Snapshot {
 }
 
 export function isSendingLongQueue({ syncBeganAt, outbox }: AccountState): boolean {
-  const waiting = Object.values(outbox.deliveries).filter(({ stage }) => !hasEnded(stage));
-  return syncBeganAt !== undefined && waiting.length > LONG_QUEUE;
+  if (syncBeganAt === undefined) return false;
+  return Object.values(outbox.deliveries).filter(({ stage }) => !hasEnded(stage)).length > LONG_QUEUE;
 }
 
 export function snapshotOf(state: AccountState): Snapshot {

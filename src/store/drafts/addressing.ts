@@ -26,7 +26,7 @@ export class Addressing {
   private readonly localHosts: string[];
   private readonly ownNames: string[];
 
-  constructor({ account, current }: StateFile) {
+  constructor({ account, current }: Pick<StateFile, "account" | "current">) {
     const apiHost = Settings.read(account)
       .get("instance_url")
       ?.replace(/^https?:\/\/|\/.*/g, "");

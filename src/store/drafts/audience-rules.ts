@@ -31,8 +31,8 @@ export class AudienceRules {
   async forPost(written: Draft, intent: Intent, label: string): Promise<Draft> {
     const meant = withIntent(written, intent);
     const encrypt = meant.encrypt ?? (meant.replyTo !== undefined && this.isEncrypted(meant.replyTo));
-    const { account } = this.outbox;
-    const fault = encrypt && (await account.feature("encryption")?.faultOf(account, meant));
+    const { account, store } = this.outbox;
+    const fault = encrypt && (await account.feature("encryption")?.faultOf(store, meant));
     if (fault) throw new MsyncError(meant.encrypt ? fault : `${fault}. ${WHY_ENCRYPTED}`);
     const draft: Draft = encrypt ? { ...meant, encrypt, visibility: "direct" } : this.withLimit(meant);
     if (!draft.visibility && draft.widest === "unknown") throw new MsyncError(AUDIENCE_LOST);

@@ -1,6 +1,7 @@
 import { listFileOf } from "../formats/list/timeline-name.ts";
 import { shellWord } from "../formats/text/text.ts";
 import type { AccountStatus, SyncPlan } from "../model/results.ts";
+import type { ProblemKind } from "../model/state.ts";
 import { isoTime } from "../model/time.ts";
 import type { Account } from "../store/account/account.ts";
 import { isArchiveOnly } from "../store/account/accounts.ts";
@@ -17,11 +18,11 @@ import { openOutbox } from "./open.ts";
 import { rotatedOf } from "./reading/timelines.ts";
 import type { SyncOptions } from "./sync-options.ts";
 
-export { isConflictWarning } from "../store/conflict-copies.ts";
-
-export function accountStatus(account: Account): AccountStatus {
+/** The last sync's problems of the kind `leftOut` are not given. */
+export function accountStatus(account: Account, leftOut?: ProblemKind): AccountStatus {
   const outbox = openOutbox(account);
   const { lastSync, rateWindows } = outbox.store.current;
+  const problems = lastSync?.problems.filter((one) => !leftOut || lastSync.kinds?.[one] !== leftOut) ?? [];
   const limited = Object.entries(rateWindows).filter(([, until]) => until > Date.now());
   const timelines = timelinesOnDisk(account);
   const [rotated, copies] = [rotatedOf(account, timelines), conflictCopies(outbox)];
@@ -31,9 +32,7 @@ export function accountStatus(account: Account): AccountStatus {
   for (const part of rotated) unread[part.timeline] = (unread[part.timeline] ?? 0) + (part.unread ?? 0);
   return {
     account: account.name,
-    last_sync: lastSync
-      ? { at: lastSync.at, exit_code: lastSync.exitCode, problems: lastSync.problems }
-      : null,
+    last_sync: lastSync ? { at: lastSync.at, exit_code: lastSync.exitCode, problems } : null,
     unfinished_sync: unfinishedSync(outbox.store),
     queue: viewQueue(outbox),
     proposals: account.feature("proposals")?.ids(account).length ?? 0,

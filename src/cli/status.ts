@@ -1,6 +1,6 @@
 import type { Account } from "../app/accounts.ts";
 import { describeRotated } from "../app/reading/timelines.ts";
-import { accountStatus, isConflictWarning, planSync } from "../app/status.ts";
+import { accountStatus, planSync } from "../app/status.ts";
 import { plural } from "../formats/text/text.ts";
 import { EXIT, type ExitCode, messageOf } from "../model/errors.ts";
 import type { AccountStatus, EntryView, SyncPlan, UnsentView } from "../model/results.ts";
@@ -20,7 +20,9 @@ const NEVER_ENDED = 'never ended: it was killed or it crashed. If that repeats, 
 const ARCHIVE_ONLY = "only an archive: sync skips it";
 
 export function showStatus(call: Call): ExitCode {
-  return describeAccounts(call, accountsOf(call), accountStatus, statusLines);
+  // The text shows the copies as they are now, and so does without what the last sync said of them.
+  const leftOut = call.flag("json") ? undefined : "conflict copy";
+  return describeAccounts(call, accountsOf(call), (account) => accountStatus(account, leftOut), statusLines);
 }
 
 /** `sync --dry-run`. */
@@ -73,10 +75,7 @@ function statusLines({
     ...(archive_only ? [ARCHIVE_ONLY] : []),
     ...(unfinished_login ? [`login: unfinished; run: ${unfinished_login}`] : []),
     `last sync: ${last ? `${shownTime(last.at)} (${OUTCOMES[last.exit_code]})` : "never"}`,
-    // The copies are shown below, as they are now.
-    ...(last?.problems ?? [])
-      .filter((problem) => !isConflictWarning(problem))
-      .map((problem) => `  ${withShownTimes(problem)}`),
+    ...(last?.problems ?? []).map((problem) => `  ${withShownTimes(problem)}`),
     ...(later
       ? [`a later sync began ${shownTime(later.began_at)} and ${later.running ? "is running" : NEVER_ENDED}`]
       : []),

@@ -76,6 +76,9 @@ export type MessageDebt =
   /** `notification` is the one that brought the part, without its post. */
   | { is: "waiting"; notification?: Notification; isToldIncomplete?: boolean };
 
+/** Marks the problems of a sync that have to be told apart from the rest later. */
+export type ProblemKind = "conflict copy";
+
 export interface AccountState {
   format_version: number;
   server?: KnownServer & { fetchedAt: number; filters?: PhraseFilter[] };
@@ -96,7 +99,8 @@ export interface AccountState {
   /** By encrypted message, and then by timeline. `sealed` is the word for "encrypted" in stored files. */
   sealed?: Record<string, Record<string, MessageDebt>>;
   events: HookEvent[];
-  lastSync?: { at: string; exitCode: number; problems: string[] };
+  /** `kinds` has, by their message, those of the problems that have a kind. */
+  lastSync?: { at: string; exitCode: number; problems: string[]; kinds?: Record<string, ProblemKind> };
   /** Set while a sync runs, and so left behind by one that dies. */
   syncBeganAt?: string;
 }

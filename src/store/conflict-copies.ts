@@ -90,7 +90,3 @@ export function conflictWarnings(copies: ConflictCopy[]): string[] {
       : []),
   ];
 }
-
-export function isConflictWarning(message: string): boolean {
-  return message.includes(IS_A_COPY);
-}

@@ -77,8 +77,9 @@ export class AccountSync {
       });
       for (const failure of finishAppends(store).values()) report.fail(failure);
       await this.step(() => {
-        for (const notice of [...mendLists(store), ...conflictWarnings(conflictCopies(outbox))]) {
-          report.warn(notice, { notable: true });
+        for (const notice of mendLists(store)) report.warn(notice, { notable: true });
+        for (const notice of conflictWarnings(conflictCopies(outbox))) {
+          report.warn(notice, { notable: true, kind: "conflict copy" });
         }
       });
       const settings = Settings.read(account);
@@ -201,14 +202,21 @@ export class AccountSync {
     // A sync that was cut short may not have come as far as the last sync's problems, so those stay on record.
     const kept = problems.some((problem) => problem.exitCode === EXIT.tryLater) ? knownProblems : [];
     const notable = problems.filter((problem) => problem.notable).map(({ message }) => message);
+    const recorded = [...new Set([...kept, ...notable])].slice(-20);
     store.update((state) => {
+      const kinds = recorded.flatMap((message) => {
+        const kind =
+          problems.find((one) => one.message === message)?.kind ?? state.lastSync?.kinds?.[message];
+        return kind ? [[message, kind]] : [];
+      });
       state.rateWindows = this.session?.link.rateLimits.exhausted ?? state.rateWindows;
       state.clock = this.session?.link.readClock() ?? state.clock;
       state.syncBeganAt = undefined;
       state.lastSync = {
         at: isoTime(Date.now()),
         exitCode,
-        problems: [...new Set([...kept, ...notable])].slice(-20),
+        problems: recorded,
+        kinds: kinds.length > 0 ? Object.fromEntries(kinds) : undefined,
       };
     });
   }

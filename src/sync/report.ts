@@ -9,6 +9,7 @@ import {
   worstExitCode,
 } from "../model/errors.ts";
 import type { HeldEntry, SyncReport } from "../model/results.ts";
+import type { ProblemKind } from "../model/state.ts";
 import { BudgetSpentError, LinkError } from "../net/errors.ts";
 
 export interface Problem {
@@ -16,6 +17,7 @@ export interface Problem {
   exitCode: ExitCode;
   /** Whether `sync --quiet` prints it, which it does only the first time. */
   notable: boolean;
+  kind?: ProblemKind;
   cause?: unknown;
 }
 
@@ -43,8 +45,8 @@ export class Report {
   }
 
   /** Something to know that is no failure. */
-  warn(message: string, { notable }: { notable: boolean }): void {
-    this.add({ message, exitCode: EXIT.done, notable });
+  warn(message: string, { notable, kind }: Pick<Problem, "notable" | "kind">): void {
+    this.add({ message, exitCode: EXIT.done, notable, kind });
   }
 
   needsUser(message: string): void {

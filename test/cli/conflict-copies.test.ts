@@ -68,6 +68,27 @@ test("a sync tells of a copy, once under --quiet, and sends nothing from it", as
   expect(await user.ok("status")).not.toContain(copy);
 });
 
+test("a sync that is cut short keeps a removed copy in the record, and out of the text of status", async () => {
+  const { user, server } = await setUpSynced();
+  const copy = user.save(user.path("sync 2.queue"), "");
+  await user.ok("sync");
+  fs.rmSync(copy);
+  await server.close();
+  expect((await user.run("sync --retries 1")).code).toBe(75);
+  const [{ last_sync }] = (await user.json("status --json")).accounts;
+  expect(last_sync.problems).toEqual([expect.stringContaining(copy)]);
+  expect(await user.ok("status")).not.toContain(copy);
+});
+
+test("status shows another problem that has the words of a copy's warning", async () => {
+  const { user } = await setUpSynced();
+  const words = "looks like a file synchroniser's conflict copy of";
+  await user.post(`It ${words} mine`, "Hello");
+  user.save(user.path("sync.queue"), "");
+  await user.run("sync");
+  expect(await user.ok("status")).toContain(`${words} mine is no longer in sync.queue`);
+});
+
 test.each(["keys", "state"])("the remedy for a copy of %s.json names a command that runs", async (name) => {
   const user = offlineUser();
   user.save(user.path(`${name}.sync-conflict-20261201-101500-ABCDEFG.json`), "{}");

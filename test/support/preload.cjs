@@ -73,6 +73,13 @@ fs.writeFileSync = (target, content, ...rest) => {
   if (!file.endsWith(".tmp")) afterWrite(`wrote ${file}`);
 };
 
+// Text at a position changes a file in place. Node's own writeFileSync also comes through here, but with bytes.
+fs.writeSync = (fd, content, position, ...rest) => {
+  const count = real.writeSync(fd, content, position, ...rest);
+  if (typeof content === "string" && position !== undefined) afterWrite(`patched ${paths.get(fd)}`);
+  return count;
+};
+
 // Each row: the call, its name in a description, and which argument is the file that changes.
 for (const [call, verb, position] of [
   ["renameSync", "renamed", 1],

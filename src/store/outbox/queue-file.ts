@@ -13,7 +13,9 @@ interface Row {
 
 /** A file of one disk block costs no more to rewrite than to change. */
 const SHORT_FILE_BYTES = 4096;
-const BLANKED = /^# {4,}$/;
+/** Starts a line that is being blanked. Nobody types DEL, so what a kill leaves of it is not taken for a comment. */
+const STRUCK = "#\x7f";
+const BLANKED = new RegExp(`^# {4,}$|^${STRUCK}`);
 
 /** One entry for each distinct line, in order of first appearance. `sync.queue` may hold a line twice. */
 export function withoutRepeats<Entry extends QueueEntry>(entries: Entry[]): Entry[] {
@@ -124,12 +126,12 @@ export class QueueFile {
   }
 
   /**
-   * Rewriting a long queue for each entry would write bytes in the square of its length. The `#` is flushed first,
+   * Rewriting a long queue for each entry would write bytes in the square of its length. The mark is flushed first,
    * so that a power cut cannot leave half a line that means something else.
    */
   private blankOut(rows: Row[]): void {
     withFile(this.file, "r+", (fd) => {
-      for (const { offset } of rows) fs.writeSync(fd, "#", offset);
+      for (const { offset } of rows) fs.writeSync(fd, STRUCK, offset);
       // Other processes notice the change by the size, where the file's time is too coarse.
       fs.writeSync(fd, "#    \n", fs.fstatSync(fd).size);
       fs.fsyncSync(fd);

@@ -2,11 +2,11 @@
 import type { Endpoint } from "../mastodon/paging.ts";
 import type { Delivery, EncryptedMessage } from "../model/delivery.ts";
 import type { Draft } from "../model/post.ts";
-import type { AccountState, PageQuery } from "../model/state.ts";
+import type { PageQuery } from "../model/state.ts";
 import type { Notification, Status } from "../model/status.ts";
 import type { Timeline } from "../model/timeline.ts";
 import { perSession } from "./per-session.ts";
-import type { Entry, Part } from "./receive/parts.ts";
+import type { Batch, Entry, Part } from "./receive/parts.ts";
 import type { Session } from "./session.ts";
 
 // The row is declared below the layer that knows what a session is, so this member is added here.
@@ -69,14 +69,8 @@ export interface Encryption {
   takeIn(posts: Status[]): Promise<void>;
   /** What stands in a list for a post that `takeIn` has had. Undefined for an ordinary post. */
   placeFor(timeline: Timeline, post: Status, notification?: Notification): Part | undefined;
-  /** Gives the entries their text, just before they are written. */
-  fillIn(timeline: Timeline, entries: Entry[]): Entry[];
-  /** The parts whose message the list has already, and what to save in the same write as the others. */
-  settle(
-    timeline: Timeline,
-    parts: Part[],
-    isKnown: (part: Part) => boolean,
-  ): { repeats: Set<Part>; commit(state: AccountState): void };
+  /** Gives the entries their text, just before they are written. `isKnown` tells which parts the list has had. */
+  fillIn(timeline: Timeline, entries: Entry[], isKnown: (part: Part) => boolean): Batch;
   /** A thread with one post for each message in it, in place of the parts. */
   decrypted(posts: Status[]): Promise<Status[]>;
 }

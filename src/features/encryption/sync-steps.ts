@@ -3,7 +3,7 @@ import type { SyncSteps } from "../../sync/steps.ts";
 import { correspondentsOf } from "./sync/correspondents.ts";
 import { encryptMessage, frameOf, twinAmong } from "./sync/encrypting.ts";
 import { inboxOf, withMessagesOpened } from "./sync/inbox.ts";
-import { debtsAfter, partsDue, placeFor, tidyInbox, withMessagesInPlace } from "./sync/listing.ts";
+import { partsDue, placeFor, tidyInbox, withDebts, withMessagesInPlace } from "./sync/listing.ts";
 
 export function stepsFor(session: Session): SyncSteps {
   return {
@@ -18,8 +18,13 @@ export function stepsFor(session: Session): SyncSteps {
       },
       takeIn: (posts) => inboxOf(session).takeIn(posts),
       placeFor: (timeline, post, notification) => placeFor(session, timeline, post, notification),
-      fillIn: (timeline, entries) => withMessagesInPlace(session, timeline, entries),
-      settle: ({ name }, parts, isKnown) => debtsAfter(session.store.current, name, parts, isKnown),
+      fillIn: (timeline, entries, isKnown) =>
+        withDebts(
+          session.store.current,
+          timeline.name,
+          withMessagesInPlace(session, timeline, entries),
+          isKnown,
+        ),
       decrypted: (posts) => withMessagesOpened(session, posts),
     },
     async fetchExtras(feeds) {

@@ -18,7 +18,7 @@ import { stepsOf } from "../steps.ts";
 import { noteLaterWork, prepareFor } from "./consequences.ts";
 import { ListCheck } from "./list-check.ts";
 import { entriesAfterLulls, glanceFrom, isFullPassDue, type Occasion, overlapAt } from "./overlap.ts";
-import type { Entry, Part } from "./parts.ts";
+import type { Batch, Entry, Part } from "./parts.ts";
 import { afterWriting, belowFloorOf, floorOf, type Position, unconfirmedOf } from "./position.ts";
 
 const DEFAULT_OVERLAP_MINUTES = 10;
@@ -140,15 +140,12 @@ export class Ledger {
 
   /** Appends those entries that the list lacks. They must follow on from the floor, oldest first. */
   write(fetched: Entry[]): void {
-    const { encryption } = stepsOf(this.session);
-    const entries = encryption?.fillIn(this.timeline, fetched) ?? fetched;
+    const { entries, repeats, commit } = this.withMessages(fetched);
     const { position: moved, unknown } = afterWriting(this.position, entries, {
       remembered: rememberedCount(this.timeline),
       isInOverlap: (time) => this.isInOverlap(time),
     });
-    const parts = entries.flatMap((entry) => entry.parts);
-    const debts = encryption?.settle(this.timeline, parts, ({ key }) => this.knows(key));
-    const fresh = this.unlisted(unknown, debts?.repeats);
+    const fresh = this.unlisted(unknown, repeats);
     // If the list already holds the oldest of these entries, it has no gap here. Only the state was behind.
     if (unknown[0] && this.list.holds(unknown[0].key)) this.gap = "";
     const position = {
@@ -159,9 +156,8 @@ export class Ledger {
         listMayBeAhead: this.list.mayBeAhead || undefined,
       },
     };
-    prepareFor(this.session, fresh);
     const gap = this.hasNews(entries) ? this.gap : "";
-    this.save(position, fresh, gap, debts?.commit);
+    this.save(position, fresh, gap, commit);
     this.recent = new Set(this.state.recent);
     if (gap) this.gap = "";
     this.count(fresh.length, gap);
@@ -169,20 +165,22 @@ export class Ledger {
 
   /** Appends those entries that the list lacks, oldest first, and moves no cursor. `partial-feed.ts` says why. */
   writeProvisionally(fetched: Entry[]): void {
-    const { encryption } = stepsOf(this.session);
-    const parts = (encryption?.fillIn(this.timeline, fetched) ?? fetched).flatMap((entry) => entry.parts);
-    const debts = encryption?.settle(this.timeline, parts, ({ key }) => this.knows(key));
-    const unknown = parts.filter(({ key }) => !this.knows(key));
-    const fresh = this.unlisted(unknown, debts?.repeats);
+    const { entries, repeats, commit } = this.withMessages(fetched);
+    const unknown = entries.flatMap(({ parts }) => parts).filter(({ key }) => !this.knows(key));
+    const fresh = this.unlisted(unknown, repeats);
     const state = { ...this.state, provisional: [...this.provisional, ...unknown.map(({ key }) => key)] };
     // The next pass has to be a full one, to meet all of these again.
     state.overlap = undefined;
     // A first run would read only the newest pages, and leave the holes between older entries.
     if (this.floor === undefined && unknown.length > 0) state.startedEmpty = true;
-    prepareFor(this.session, fresh);
-    this.save({ ...this.position, state }, fresh, "", debts?.commit);
+    this.save({ ...this.position, state }, fresh, "", commit);
     this.provisional = new Set(state.provisional);
     this.count(fresh.length, "");
+  }
+
+  private withMessages(entries: Entry[]): Batch {
+    const { encryption } = stepsOf(this.session);
+    return encryption?.fillIn(this.timeline, entries, ({ key }) => this.knows(key)) ?? { entries };
   }
 
   private unlisted(parts: Part[], repeats?: Set<Part>): Part[] {
@@ -248,12 +246,8 @@ export class Ledger {
   }
 
   /** The text, the new position and the work that the entries cause are all saved in one write of the state. */
-  private save(
-    position: Position,
-    parts: Part[],
-    gap: string,
-    alongside?: (state: AccountState) => void,
-  ): void {
+  private save(position: Position, parts: Part[], gap: string, alongside: Batch["commit"]): void {
+    prepareFor(this.session, parts);
     const text = (gap && renderGap(gap)) + parts.map((part) => part.text).join("");
     const { account, store } = this.session;
     const { name } = this.timeline;

@@ -1,4 +1,4 @@
-import type { MessageDebt } from "../../model/state.ts";
+import type { AccountState, MessageDebt } from "../../model/state.ts";
 import type { MentionRecord } from "../../store/lists/mention-records.ts";
 import type { Download } from "../../store/media/media-files.ts";
 
@@ -26,6 +26,15 @@ export interface Entry {
   id?: string;
   time?: number;
   parts: Part[];
+}
+
+/** Entries that are about to be written, with each encrypted message in place. */
+export interface Batch {
+  entries: Entry[];
+  /** The parts whose message the list has already. */
+  repeats?: Set<Part>;
+  /** What to save in the same write as the entries. */
+  commit?(state: AccountState): void;
 }
 
 export function idsOf(entries: readonly { id?: string }[]): string[] {

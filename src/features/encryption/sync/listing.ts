@@ -13,7 +13,7 @@ import type { Notification, Status } from "../../../model/status.ts";
 import { DAY, isOlderThan } from "../../../model/time.ts";
 import type { Timeline } from "../../../model/timeline.ts";
 import { EntryMaker } from "../../../sync/receive/entries.ts";
-import type { Entry, Part } from "../../../sync/receive/parts.ts";
+import type { Batch, Entry, Part } from "../../../sync/receive/parts.ts";
 import type { Session } from "../../../sync/session.ts";
 import { correspondentsOf } from "./correspondents.ts";
 import { inboxOf } from "./inbox.ts";
@@ -64,19 +64,16 @@ export function withMessagesInPlace(session: Session, timeline: Timeline, entrie
   );
 }
 
-/**
- * Works out what a list owes once these parts are written. `isKnown` tells which parts it has had before. Returns
- * the change to the state, and those parts whose message the list has already.
- */
-export function debtsAfter(
+/** Works out what a list owes once these entries are written. `isKnown` tells which parts it has had before. */
+export function withDebts(
   { sealed = {} }: AccountState,
   timeline: string,
-  parts: Part[],
+  entries: Entry[],
   isKnown: (part: Part) => boolean,
-): { repeats: Set<Part>; commit(state: AccountState): void } {
+): Batch {
   const debts = new Map<string, MessageDebt>();
   const repeats = new Set<Part>();
-  for (const part of parts) {
+  for (const part of entries.flatMap(({ parts }) => parts)) {
     if (!part.sealed) continue;
     const { key, debt } = part.sealed;
     const before = sealed[key]?.[timeline];
@@ -92,7 +89,7 @@ export function debtsAfter(
       state.sealed[key] = { ...state.sealed[key], [timeline]: debt };
     }
   };
-  return { repeats, commit };
+  return { entries, repeats, commit };
 }
 
 /** The entries that a list has been waiting for and can have now. `isListed` searches the list for a post. */

@@ -2,15 +2,14 @@
 // own text, and `shorten` cuts it.
 
 import { hashOf } from "../../../formats/account/file-name.ts";
-import { parseHtml } from "../../../formats/html/tree.ts";
 import { excerpt, graphemes } from "../../../formats/text/text.ts";
 import { messageOf } from "../../../model/errors.ts";
 import { authorsText, type Page, refrainsOf } from "./additions.ts";
 import { readDate } from "./dates.ts";
 import { type RawEntry, rawFeedOf } from "./dialects.ts";
 import { feedError, parseFeedFile } from "./feed-file.ts";
-import { type Picture, picturesIn, plainText } from "./markup.ts";
-import { htmlIn, type Paragraph, paragraphsOf } from "./prose.ts";
+import { type Picture, plainText } from "./markup.ts";
+import { type Prose, proseOf } from "./prose.ts";
 import { ELLIPSIS, opening, shortened } from "./shorten.ts";
 import { versionOf } from "./version.ts";
 
@@ -52,6 +51,15 @@ export interface FeedOptions {
   notify(message: string): void;
 }
 
+/** An entry whose title, summary and content have been parsed. */
+interface ParsedEntry {
+  raw: RawEntry;
+  title: string;
+  /** Absent if the entry has none. */
+  summary?: Prose;
+  content: Prose;
+}
+
 /** How much of the content stands in for a missing summary. */
 const EXCERPT_LENGTH = 400;
 const DATE_FAULTS = {
@@ -65,21 +73,22 @@ export function readFeed(bytes: Buffer, { name, base: given, notify }: FeedOptio
   const address = webAddress(raw.self, home);
   const base = webAddress(raw.base, given ?? address ?? home) ?? given ?? home ?? address;
   const title = plainText(raw.title);
-  const forEach = <Result>(read: (entry: RawEntry, index: number) => Result): Result[] =>
-    raw.entries.map((entry, index) => {
+  const forEach = <Item, Result>(items: Item[], read: (item: Item) => Result): Result[] =>
+    items.map((item, index) => {
       try {
-        return read(entry, index);
+        return read(item);
       } catch (error) {
         throw feedError(name, `has a fault in entry ${index + 1}: ${messageOf(error)}`);
       }
     });
-  const texts = forEach((entry) => ({
-    title: plainText(entry.title),
-    paragraphs: paragraphsOf(entry.summary?.value ? entry.summary : entry.content),
-  }));
-  const blog = { home, blogTitle: title, refrains: refrainsOf(texts) };
-  const read = forEach((rawEntry, index) => {
-    const entry = entryOf(rawEntry, webAddress(rawEntry.base, base) ?? base);
+  const parsedEntries = forEach(raw.entries, parseEntry);
+  const refrains = refrainsOf(
+    parsedEntries.map(({ title, summary, content }) => ({ title, ...(summary ?? content) })),
+  );
+  const blog = { home, blogTitle: title, refrains };
+  const read = forEach(parsedEntries, (parsed) => {
+    const rawEntry = parsed.raw;
+    const entry = entryOf(parsed, webAddress(rawEntry.base, base) ?? base);
     const page = { ...blog, title: entry.title, link: entry.link };
     const language = languageIn([...rawEntry.languages, ...raw.languages]);
     const date = rawEntry.date ? readDate(rawEntry.date, language) : undefined;
@@ -90,7 +99,7 @@ export function readFeed(bytes: Buffer, { name, base: given, notify }: FeedOptio
     }
     return {
       ...entry,
-      summary: summaryOf(rawEntry, texts[index]?.paragraphs ?? [], page),
+      summary: summaryOf(parsed, page),
       language,
       date: typeof date === "number" ? date : undefined,
       hasFalseDate: typeof date === "string",
@@ -132,7 +141,15 @@ function distinctEntries(all: Entry[], notify: FeedOptions["notify"]): Entry[] {
   });
 }
 
-function entryOf(raw: RawEntry, base: string | undefined): Omit<Entry, "summary" | "hasFalseDate"> {
+function parseEntry(raw: RawEntry): ParsedEntry {
+  const summary = raw.summary?.value ? proseOf(raw.summary) : undefined;
+  return { raw, title: plainText(raw.title), summary, content: proseOf(raw.content) };
+}
+
+function entryOf(
+  { raw, title, summary, content }: ParsedEntry,
+  base: string | undefined,
+): Omit<Entry, "summary" | "hasFalseDate"> {
   // A link in CDATA, or one that was escaped twice, still has its entities.
   const written = webAddress(raw.link?.replace(/&(amp|#0*38);/g, "&"), base ?? webAddress(raw.id));
   if (raw.link && !written && !URL.canParse(raw.link)) {
@@ -146,8 +163,6 @@ function entryOf(raw: RawEntry, base: string | undefined): Omit<Entry, "summary"
       const url = webAddress(source, page ?? base);
       return url ? { url, description: plainText({ value: description }) } : [];
     });
-  const shown = [raw.content, raw.summary].flatMap((marked) => picturesIn(parseHtml(htmlIn(marked) ?? "")));
-  const title = plainText(raw.title);
   const tags = raw.categories.map((value) => plainText({ value, type: "text" })).filter(Boolean);
   const text = plainText(raw.summary) + plainText(raw.content);
   return {
@@ -158,15 +173,13 @@ function entryOf(raw: RawEntry, base: string | undefined): Omit<Entry, "summary"
     text: text ? hashOf(text).slice(0, 12) : undefined,
     version: versionOf(raw, { title, link: written, tags }, resolve),
     tags,
-    pictures: resolve([...raw.pictures, ...shown], link),
+    pictures: resolve([...raw.pictures, ...content.pictures, ...(summary?.pictures ?? [])], link),
   };
 }
 
-/** `paragraphs` are those of the summary, or of the content if there is no summary. */
-function summaryOf(raw: RawEntry, paragraphs: Paragraph[], page: Page): string {
-  const text = authorsText(paragraphs, page);
-  if (!raw.summary?.value) return opening(text, EXCERPT_LENGTH);
-  const content = authorsText(paragraphsOf(raw.content), page);
+function summaryOf(parsed: ParsedEntry, page: Page): string {
+  const content = authorsText(parsed.content.paragraphs, page);
+  const text = parsed.summary ? authorsText(parsed.summary.paragraphs, page) : "";
   if (text === "") return opening(content, EXCERPT_LENGTH);
   // Some generators make the summary by cutting the content, and cut inside a word.
   const start = text.replace(ELLIPSIS, "");

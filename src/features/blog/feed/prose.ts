@@ -1,7 +1,7 @@
-// Divides a summary or a content into paragraphs, and leaves out the elements that are not running text.
+// Divides a summary or a content into paragraphs and pictures, and leaves out the elements that are not running text.
 
 import { type HtmlElement, type HtmlNode, parseHtml } from "../../../formats/html/tree.ts";
-import { BLOCKS, cleanText, isHtml, type Marked } from "./markup.ts";
+import { BLOCKS, cleanText, isHtml, type Marked, type Picture, picturesIn } from "./markup.ts";
 
 /** A stretch of text, which is a link if it has an `href`. */
 export interface Piece {
@@ -9,6 +9,11 @@ export interface Piece {
   href?: string;
 }
 export type Paragraph = Piece[];
+
+export interface Prose {
+  paragraphs: Paragraph[];
+  pictures: Picture[];
+}
 
 const NOT_PROSE =
   /^(iframe|object|video|audio|canvas|svg|map|noscript|noembed|noframes|title|form|button|select|textarea|nav|aside|figcaption|r[tp]|annotation)$/;
@@ -22,9 +27,17 @@ const CUT_TAG = /<\/?[a-z]\w*(\s+[\w-]+=[^<>]*)?(?=(…|\.{3})?$)/i;
 const SHORTCODE =
   /\[(caption|embed)\b.*?\[\/\1\]|\[[a-z][\w-]* [\w-]+=["'”][^[\]]*\]|\[\/[a-z][\w-]*\]|\[gallery\]/gs;
 
-export function paragraphsOf(marked: Marked | undefined): Paragraph[] {
+export function proseOf(marked: Marked | undefined): Prose {
   const html = htmlIn(marked);
-  if (html === undefined) return (marked?.value ?? "").split(/\n\s*\n/).flatMap((text) => tidy([{ text }]));
+  if (html === undefined) {
+    const paragraphs = (marked?.value ?? "").split(/\n\s*\n/).flatMap((text) => tidy([{ text }]));
+    return { paragraphs, pictures: [] };
+  }
+  const nodes = parseHtml(html);
+  return { paragraphs: paragraphsIn(nodes), pictures: picturesIn(nodes) };
+}
+
+function paragraphsIn(nodes: HtmlNode[]): Paragraph[] {
   const paragraphs: Paragraph[] = [[]];
   const walk = (node: HtmlNode): void => {
     if (typeof node !== "string" && isAside(node)) return;
@@ -39,7 +52,7 @@ export function paragraphsOf(marked: Marked | undefined): Paragraph[] {
     node.children.forEach(walk);
     if (isBlock) paragraphs.push([]);
   };
-  parseHtml(html).forEach(walk);
+  nodes.forEach(walk);
   return paragraphs.flatMap(tidy);
 }
 
@@ -48,7 +61,7 @@ export function wordsOf(pieces: Piece[]): string {
 }
 
 /** The text as HTML that is safe to parse, unless it is plain text. */
-export function htmlIn(marked: Marked | undefined): string | undefined {
+function htmlIn(marked: Marked | undefined): string | undefined {
   const { value = "", type } = marked ?? {};
   const isEscapedTwice = /^\s*&lt;(!--|(p|div|h\d|img|a)\b.*&lt;\/)/s.test(value);
   const html = isEscapedTwice ? cleanText(value) : value;

@@ -19,12 +19,11 @@ const NAMEABLE = [...VISIBILITIES, "local", "list"];
 
 const ALL_FORMATS = [...FORMAT_NAMES, "csv" as const];
 
-export type ExportPlan =
-  (Omit<ExportJob, "account" | "timeline"> & { from: string }) | { format: "csv"; folder: string };
+export type ExportPlan = Omit<ExportJob, "account" | "timeline"> | { format: "csv"; folder: string };
 
 /** Checks the options and fills in the defaults. */
 export function planExport(folder: string, options: ExportOptions): ExportPlan {
-  const { format: typedFormat = "markdown", filename, media, mediaUrl } = options;
+  const { format: typedFormat = "markdown" } = options;
   const format = ALL_FORMATS.find((name) => name === typedFormat.toLowerCase());
   if (!format)
     throw new UsageError(`There is no format "${typedFormat}"; ${suggestion(typedFormat, ALL_FORMATS)}`);
@@ -33,25 +32,14 @@ export function planExport(folder: string, options: ExportOptions): ExportPlan {
     return { format, folder: path.resolve(folder) };
   }
   const zone = zoneNamed(options.timezone);
-  return {
-    from: options.from ?? "posts",
-    folder: path.resolve(folder),
-    format,
-    selection: selectionFrom({ ...options, threaded: options.threaded || format === "html" }, zone),
-    zone,
-    templateFile: options.template,
-    filename,
-    media,
-    mediaUrl,
-    withReplies: options.withReplies ?? false,
-    prune: options.prune ?? false,
-  };
+  const threaded = options.threaded || format === "html";
+  return { ...selectionFrom(options, zone), folder: path.resolve(folder), format, threaded, zone };
 }
 
 export async function exportArchive(account: Account, plan: ExportPlan): Promise<ExportResult> {
   if (plan.format === "csv") return runCsvExport(account, plan.folder);
-  const { from, ...job } = plan;
-  return runExport({ ...job, account, timeline: matchTimeline(from, Settings.read(account).timelines()) });
+  const timeline = matchTimeline(plan.from ?? "posts", Settings.read(account).timelines());
+  return runExport({ ...plan, account, timeline });
 }
 
 /** Every option but the format chooses or shapes posts. To ignore one would suggest that it had been applied. */
@@ -84,21 +72,11 @@ function selectionFrom(options: ExportOptions, zone: Zone | undefined): Selectio
     throw new UsageError(`There is no visibility "${unknown}"; ${suggestion(unknown, VISIBILITIES)}`);
   }
   return {
+    ...options,
     visibilities: named.length > 0 ? named : ["public", "unlisted"],
-    threaded: options.threaded ?? false,
-    excludeReplies: options.excludeReplies ?? false,
-    excludeBoosts: options.excludeReblogs ?? false,
-    excludeAnnouncements: options.excludeAnnouncements ?? false,
-    onlyMedia: options.onlyMedia ?? false,
-    onlyPinned: options.pinned ?? false,
-    includeDeleted: options.includeDeleted ?? false,
-    includeLocalOnly: options.includeLocalOnly ?? false,
     tags: (options.tagged ?? []).map((tag) => tag.replace(/^#/, "")),
     // A day begins and ends in the zone whose times the export shows.
     since: parseBound(options.since, "since", zone),
     until: parseBound(options.until, "until", zone),
-    sinceId: options.sinceId,
-    maxId: options.maxId,
-    limit: options.limit,
   };
 }

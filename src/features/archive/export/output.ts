@@ -24,19 +24,6 @@ const FORMAT_VERSION = 1;
  */
 type Written = [hash: string, owner: string, layout: string];
 
-/** How the exports of posts and of tables differ. */
-interface Manner {
-  /** Whether only the user may read the files. Posts are exported to be published. */
-  isPrivate: boolean;
-  /** What an edited file misses. */
-  changes: string;
-}
-
-const FOR_POSTS: Manner = {
-  isPrivate: false,
-  changes: "the post's changes",
-};
-
 /**
  * The folder that an export writes to. A manifest in it records the hash of every file that export wrote, so
  * that a file which the user has added or edited is never overwritten or removed.
@@ -57,9 +44,10 @@ export class Output {
      * folder without removing each other's files.
      */
     private readonly layout: string,
-    private readonly manner: Manner = FOR_POSTS,
+    /** Posts are exported to be published. Only the user may read tables. */
+    private readonly content: "posts" | "tables" = "posts",
   ) {
-    fs.mkdirSync(folder, { recursive: true, mode: manner.isPrivate ? 0o700 : undefined });
+    fs.mkdirSync(folder, { recursive: true, mode: content === "tables" ? 0o700 : undefined });
     const stored = readJson(path.join(folder, MANIFEST)) as
       | { format_version?: number; files?: Record<string, Written> }
       | undefined;
@@ -77,7 +65,7 @@ export class Output {
   }
 
   write(file: string, owner: string, text: string): void {
-    const mode = this.manner.isPrivate ? FILE_MODE : undefined;
+    const mode = this.content === "tables" ? FILE_MODE : undefined;
     this.put(file, owner, hashOf(text), (temporary) =>
       fs.writeFileSync(temporary, text, { flag: "wx", mode }),
     );
@@ -134,7 +122,8 @@ export class Output {
       if (recorded === undefined) {
         this.problems.push(`${file} is there already and is not from export, so it is left alone.`);
       } else if (recorded !== hash) {
-        this.notices.push(`${file} has been edited, so ${this.manner.changes} are not written to it.`);
+        const changes = this.content === "posts" ? "the post's changes" : "the changes";
+        this.notices.push(`${file} has been edited, so ${changes} are not written to it.`);
       } else {
         this.counts.unchanged++;
       }

@@ -26,25 +26,17 @@ import { SITE_FILES, SITE_OWNER, Site, withTagAsOwner } from "./site.ts";
 import { UniqueNames } from "./unique-names.ts";
 import { describeUnlinkedBoost } from "./unlinked-boost.ts";
 
-export interface ExportJob {
+export interface ExportJob extends Selection {
   account: Account;
   timeline: Timeline;
   folder: string;
   format: FormatName;
-  selection: Selection;
-  templateFile?: string;
-  filename?: string;
-  /** A folder, or `bundle`. */
-  media?: string;
-  mediaUrl?: string;
   /** Without it, times are in UTC. */
   zone?: Zone;
-  withReplies: boolean;
-  prune: boolean;
 }
 
 export async function runExport(job: ExportJob): Promise<ExportResult> {
-  const { account, timeline, selection, zone } = job;
+  const { account, timeline, zone } = job;
   const archive = new Archive(account, timeline);
   if (!archive.exists) {
     throw new MsyncError(
@@ -57,8 +49,8 @@ export async function runExport(job: ExportJob): Promise<ExportResult> {
     isBundle: job.media === "bundle",
   });
   const escapesHtml = job.format === "html" || /^\.(html?|xml)$/i.test(namer.extension);
-  const template = job.templateFile === undefined ? format.template : readTemplate(job.templateFile);
-  const render = compileTemplate(template, job.templateFile ?? job.format, {
+  const template = job.template === undefined ? format.template : readTemplate(job.template);
+  const render = compileTemplate(template, job.template ?? job.format, {
     escapesHtml,
     zone,
     forObsidian: job.format === "obsidian",
@@ -71,11 +63,11 @@ export async function runExport(job: ExportJob): Promise<ExportResult> {
   const cards = readCatalogue(archive, (file) =>
     output.problems.push(`${file} is damaged, and is left out. "msync sync --refresh" fetches it again.`),
   );
-  const deleted = cards.filter(({ isDeleted }) => isDeleted && !selection.includeDeleted).map(({ id }) => id);
+  const deleted = cards.filter(({ isDeleted }) => isDeleted && !job.includeDeleted).map(({ id }) => id);
   const audience = {
-    visibilities: selection.visibilities,
-    includeLocalOnly: selection.includeLocalOnly,
-    withReplies: job.withReplies,
+    visibilities: job.visibilities,
+    includeLocalOnly: job.includeLocalOnly ?? false,
+    withReplies: job.withReplies ?? false,
     zone,
     deleted: new Set(deleted.map(identityOf)),
   };
@@ -90,10 +82,10 @@ export async function runExport(job: ExportJob): Promise<ExportResult> {
       : undefined;
   const media = new MediaPlacer(job, output);
   const announcements =
-    (selection.excludeAnnouncements && account.feature("announcedPosts")?.(account)) || new Set<string>();
+    (job.excludeAnnouncements && account.feature("announcedPosts")?.(account)) || new Set<string>();
   const exported = new Set<string>();
   try {
-    for (const chain of selectChains(cards, selection, announcements)) {
+    for (const chain of selectChains(cards, job, announcements)) {
       const [top, ...rest] = chain.flatMap(({ file }): Loaded | [] => load(archive, file) ?? []);
       if (!top) continue;
       const described = describeUnlinkedBoost(top);

@@ -1,25 +1,16 @@
 import { depthFirst } from "../../../formats/list/thread-order.ts";
 import { foldText } from "../../../formats/text/text.ts";
 import { EVERYONE, mayBeShown } from "../../../model/audience.ts";
+import type { ExportOptions } from "../../../model/export-options.ts";
 import { compareIds, identityOf } from "../../../model/ids.ts";
 import type { Card } from "./catalogue.ts";
 
-export interface Selection {
+/** The user's options, with those that have to be parsed in their parsed form. */
+export interface Selection extends Omit<ExportOptions, "visibility" | "tagged" | "since" | "until"> {
   visibilities: string[];
-  threaded: boolean;
-  excludeReplies: boolean;
-  excludeBoosts: boolean;
-  excludeAnnouncements: boolean;
-  onlyMedia: boolean;
-  onlyPinned: boolean;
-  includeDeleted: boolean;
-  includeLocalOnly: boolean;
   tags: string[];
   since: number;
   until: number;
-  sinceId?: string;
-  maxId?: string;
-  limit?: number;
 }
 
 /** What becomes one file: a post, and with `threaded` its author's continuations. */
@@ -27,7 +18,7 @@ export type Chain = [top: Card, ...continuations: Card[]];
 
 /** Oldest first. A chain is left out if the identity of its top post is among `excluded`. */
 export function selectChains(cards: Card[], selection: Selection, excluded: ReadonlySet<string>): Chain[] {
-  const { includeLocalOnly } = selection;
+  const { includeLocalOnly = false } = selection;
   const isShown = (card: Card, visibilities: string[]): boolean =>
     (selection.includeDeleted || !card.isDeleted) &&
     card.visibilities.every((visibility) =>
@@ -80,9 +71,9 @@ function isSelected(chain: Chain, selection: Selection): boolean {
     chain.some(({ tags }) => tags.some((tag) => foldText(tag) === foldText(wanted)));
   return (
     !(selection.excludeReplies && top.isReplyToOther) &&
-    !(selection.excludeBoosts && top.isBoost) &&
+    !(selection.excludeReblogs && top.isBoost) &&
     (!selection.onlyMedia || chain.some(({ hasMedia }) => hasMedia)) &&
-    (!selection.onlyPinned || chain.some(({ isPinned }) => isPinned)) &&
+    (!selection.pinned || chain.some(({ isPinned }) => isPinned)) &&
     (selection.tags.length === 0 || selection.tags.some(hasTag)) &&
     top.time >= selection.since &&
     top.time <= selection.until &&

@@ -41,10 +41,7 @@ export function runCsvExport(account: Account, folder: string): ExportResult {
     throw new MsyncError(["There is nothing to export yet.", ...problems, ...notices].join("\n"));
   }
 
-  const output = new Output(folder, "csv", {
-    isPrivate: true,
-    changes: "the changes",
-  });
+  const output = new Output(folder, "csv", "tables");
   const ownerOf = ({ name }: Sheet): string => `${account.name}'s ${name}`;
   const rows: Record<string, number> = {};
   try {

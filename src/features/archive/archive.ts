@@ -11,6 +11,7 @@ import { identityOf } from "../../model/ids.ts";
 import type { Status } from "../../model/status.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import type { Account } from "../../store/account/account.ts";
+import type { StateFile } from "../../store/account/state-file.ts";
 import {
   ifPresent,
   makeFolder,
@@ -157,6 +158,11 @@ export class Archive {
     refuseNewerFormat(file, record?.format_version, FORMAT_VERSION);
     return typeof record?.id === "string" && record.status ? record : undefined;
   }
+}
+
+/** Forgets how far an archive had come. One that was turned off or deleted lacks posts, so it starts over. */
+export function forgetProgress(store: StateFile, { name }: Timeline): void {
+  if (name in store.current.archives) store.update((state) => delete state.archives[name]);
 }
 
 export function savedOwnPost(account: Account, post: Pick<Status, "id" | "createdAt">): unknown {

@@ -2,6 +2,7 @@ import type { Timeline } from "../../model/timeline.ts";
 import { PEOPLE_SETTING } from "../../store/account/settings.ts";
 import type { Session } from "../../sync/session.ts";
 import type { SyncSteps } from "../../sync/steps.ts";
+import { forgetProgress } from "./archive.ts";
 import { PeopleRefresh } from "./people/refresh-people.ts";
 import { Archiver } from "./sync/archiver.ts";
 import { updateArchive } from "./sync/update.ts";
@@ -10,13 +11,14 @@ export function stepsFor(session: Session): SyncSteps {
   const { settings, options, report } = session;
   const archivers = new Map<string, Archiver>();
   const archiverOf = (timeline: Timeline): Archiver | undefined => {
-    if (!settings.isArchived(timeline)) Archiver.forget(session, timeline);
+    if (!settings.isArchived(timeline)) forgetProgress(session.store, timeline);
     else if (!archivers.has(timeline.name)) archivers.set(timeline.name, new Archiver(session, timeline));
     return archivers.get(timeline.name);
   };
   return {
     notePage: (timeline, items) => void archiverOf(timeline)?.keep(items),
-    noteFirstRun: (timeline, older) => archiverOf(timeline)?.continueFrom(older),
+    // A first run has already saved the newest pages, so the reading of older posts starts below them.
+    noteFirstRun: (timeline, backfill) => archiverOf(timeline)?.note({ backfill }),
     async fetchExtras(feeds) {
       await Promise.all(
         feeds.map(({ timeline, endpoint }) => {

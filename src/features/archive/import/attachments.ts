@@ -52,13 +52,7 @@ export class Attachments {
 async function copyWhole(file: PackedFile, target: string): Promise<void> {
   const temporary = path.join(path.dirname(target), ".import.tmp");
   try {
-    const handle = await fs.promises.open(temporary, "w", FILE_MODE);
-    try {
-      for await (const chunk of file.content()) await handle.writeFile(chunk);
-      await handle.sync();
-    } finally {
-      await handle.close();
-    }
+    await fs.promises.writeFile(temporary, file.content(), { mode: FILE_MODE, flush: true });
     rename(temporary, target);
   } catch (error) {
     fs.rmSync(temporary, { force: true });

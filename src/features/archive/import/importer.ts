@@ -17,7 +17,7 @@ import { isArchiveOnly } from "../../../store/account/accounts.ts";
 import { Settings } from "../../../store/account/settings.ts";
 import { StateFile } from "../../../store/account/state-file.ts";
 import type { Release } from "../../../store/disk/lock.ts";
-import { Archive } from "../archive.ts";
+import { Archive, forgetProgress } from "../archive.ts";
 import { activitySchema } from "./activities.ts";
 import { Attachments } from "./attachments.ts";
 import { type Container, openContainer } from "./containers.ts";
@@ -90,7 +90,8 @@ class Importer {
   async run(files: Container): Promise<ImportResult> {
     const { account, archive, attachments, counts, onProgress } = this;
     const { actor, outbox } = this.found;
-    if (!archive.exists) this.forgetSyncProgress();
+    // A sync starts over when it finds its archive deleted. It could not tell once the import has made a new one.
+    if (!archive.exists) forgetProgress(new StateFile(account, account.warn), POSTS);
     const before = archive.imported();
     if (!before) archive.saveImported({ actor: actor.id });
     await this.takePosts(files);
@@ -107,12 +108,6 @@ class Importer {
       missing: attachments.missing,
       notices: this.notices(),
     };
-  }
-
-  /** A sync starts over when it finds its archive deleted. It could not tell once the import has made a new one. */
-  private forgetSyncProgress(): void {
-    const store = new StateFile(this.account, this.account.warn);
-    if (POSTS.name in store.current.archives) store.update((state) => delete state.archives[POSTS.name]);
   }
 
   private async takePosts(files: Container): Promise<void> {

@@ -1,12 +1,12 @@
 import fs from "node:fs";
 import { type Sourced, sourcedSchema, statusSchema } from "../../../mastodon/entities.ts";
 import { tryParse } from "../../../mastodon/lenient.ts";
-import type { ArchiveState, PageQuery } from "../../../model/state.ts";
+import type { ArchiveState } from "../../../model/state.ts";
 import type { Status } from "../../../model/status.ts";
 import type { Timeline } from "../../../model/timeline.ts";
 import { type Download, wantDownloads } from "../../../store/media/media-files.ts";
 import type { Session } from "../../../sync/session.ts";
-import { Archive } from "../archive.ts";
+import { Archive, forgetProgress } from "../archive.ts";
 import { adoptImportedMedia } from "../imported-media.ts";
 import { mediaOfPost, mediaOfReplies } from "./wanted-media.ts";
 
@@ -24,12 +24,7 @@ export class Archiver {
     readonly timeline: Timeline,
   ) {
     this.archive = new Archive(session.account, timeline);
-    if (!this.archive.exists) Archiver.forget(session, timeline);
-  }
-
-  /** Forgets how far an archive had come. One that was turned off or deleted lacks posts, so it starts over. */
-  static forget({ store }: Session, { name }: Timeline): void {
-    if (name in store.current.archives) store.update((state) => delete state.archives[name]);
+    if (!this.archive.exists) forgetProgress(session.store, timeline);
   }
 
   get progress(): ArchiveState {
@@ -88,11 +83,6 @@ export class Archiver {
       without(mediaOfReplies(this.archive.read(file)), known),
     );
     wantDownloads(this.session.account, wanted);
-  }
-
-  /** A timeline's first run has already saved the newest pages, so the reading of older posts starts below them. */
-  continueFrom(next: PageQuery | undefined): void {
-    this.note({ backfill: next });
   }
 }
 

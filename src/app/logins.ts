@@ -1,4 +1,5 @@
 // Where each account's token is, and taking it away. Logging in needs the network, and is in `online/login.ts`.
+
 import { plural, shellWord } from "../formats/text/text.ts";
 import { MsyncError } from "../model/errors.ts";
 import type { AccountFacts } from "../model/results.ts";
@@ -7,8 +8,8 @@ import type { Account } from "../store/account/account.ts";
 import { forgetToken } from "../store/account/logout.ts";
 import { Settings } from "../store/account/settings.ts";
 import { hasToken, tokenStoreOf } from "../store/account/token.ts";
+import { openOutbox } from "../store/outbox/outbox.ts";
 import { viewQueue } from "../store/outbox/view.ts";
-import { openOutbox } from "./open.ts";
 
 /** Neither the keyring nor `token_command` is asked, so this never waits and never sees a secret. */
 export function describeAccount(account: Account): AccountFacts {

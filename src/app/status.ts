@@ -12,9 +12,9 @@ import { conflictCopies } from "../store/conflict-copies.ts";
 import { countUnread } from "../store/lists/read-marks.ts";
 import { timelinesOnDisk, timelinesToSync } from "../store/lists/timeline-choice.ts";
 import { nextSyncAfter } from "../store/lists/timeline-position.ts";
+import { openOutbox } from "../store/outbox/outbox.ts";
 import { viewQueue, viewUnsent } from "../store/outbox/view.ts";
 import { keptDrafts } from "./drafts/post-files.ts";
-import { openOutbox } from "./open.ts";
 import { rotatedOf } from "./reading/timelines.ts";
 import type { SyncOptions } from "./sync-options.ts";
 

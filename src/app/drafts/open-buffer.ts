@@ -1,4 +1,5 @@
 // Queues an editor's buffer that stays open, and so may be saved many times. All the saves make one post.
+
 import { parsePostFile } from "../../formats/post/post-file.ts";
 import { messageOf } from "../../model/errors.ts";
 import { type Intent, withIntent } from "../../model/intent.ts";
@@ -6,8 +7,8 @@ import type { Account } from "../../store/account/account.ts";
 import { createDraft, discardDraft, type Origin } from "../../store/drafts/draft-files.ts";
 import { decodePost, readPostBytes } from "../../store/drafts/source.ts";
 import { intentAfter } from "../../store/outbox/intents.ts";
+import { openOutbox } from "../../store/outbox/outbox.ts";
 import { postIn, readQueuedPost } from "../../store/outbox/post-files.ts";
-import { openOutbox } from "../open.ts";
 import { type QueuedPost, type QueueingOptions, queuePosts } from "../queue/posts.ts";
 import { DEFAULT_POST_NAME } from "./post-files.ts";
 import { submit } from "./submit.ts";

@@ -1,6 +1,7 @@
 // A post on its way through the user's editor. This file makes the draft that the editor opens, which is always
 // a file in `drafts/`, so that a sync never sees a half-written text. `draft-text` reads and
 // annotates that file, and `submit` queues it.
+
 import path from "node:path";
 import { type ListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { isNote, noteLines } from "../../formats/post/notes.ts";
@@ -25,6 +26,7 @@ import { readPostBytes } from "../../store/drafts/source.ts";
 import { findPost } from "../../store/lists/list-files.ts";
 import { findRecentPosts } from "../../store/lists/recent.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
+import { openOutbox } from "../../store/outbox/outbox.ts";
 import { readPostAt } from "../../store/outbox/post-files.ts";
 import {
   copyAttachmentsBeside,
@@ -34,7 +36,6 @@ import {
   type StoredText,
   storedTexts,
 } from "../../store/outbox/revisions.ts";
-import { openOutbox } from "../open.ts";
 import { addNotes, type OpenDraft, textOf } from "./draft-text.ts";
 import { DEFAULT_POST_NAME } from "./post-files.ts";
 

@@ -8,10 +8,10 @@ import { safeLine } from "../../formats/text/text.ts";
 import type { Draft } from "../../model/post.ts";
 import type { UnsentView } from "../../model/results.ts";
 import type { Account } from "../../store/account/account.ts";
+import { StateFile } from "../../store/account/state-file.ts";
 import { ifPresent, replaceFile } from "../../store/disk/files.ts";
 import { draftFiles } from "../../store/drafts/draft-files.ts";
 import { withReplyDefaults } from "../../store/drafts/reply-defaults.ts";
-import { openState } from "../open.ts";
 
 export const DEFAULT_POST_NAME = "new_post";
 
@@ -27,7 +27,7 @@ export function fillInReply(
 ): { draft: Draft; parent?: ListEntry; notice?: string } {
   const withoutEmptyWarning = (filled: Draft): Draft => ({ ...filled, warning: filled.warning || undefined });
   for (const account of accounts) {
-    const filled = withReplyDefaults(openState(account), draft, keepsVisibility, parent);
+    const filled = withReplyDefaults(new StateFile(account), draft, keepsVisibility, parent);
     if (!filled) continue;
     const names = safeLine(filled.leftOut.map((acct) => `@${acct}`).join(", "));
     const notice = `Not filled in: ${names}. The lists do not show whether ${draft.replyTo} went to them; add those who should get the reply.`;

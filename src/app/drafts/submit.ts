@@ -1,5 +1,6 @@
 // Queues what the editor has left. A sync may have sent the post meanwhile, so what a new wording turns into is
 // decided only now.
+
 import { formatPostFile, parsePostFile } from "../../formats/post/post-file.ts";
 import { editBetween } from "../../formats/post/revision.ts";
 import { type Delivery, mayHaveArrived, ownsName } from "../../model/delivery.ts";
@@ -10,10 +11,10 @@ import { type Origin, saveOrigin } from "../../store/drafts/draft-files.ts";
 import { decodePost, readPostBytes } from "../../store/drafts/source.ts";
 import { recordedIntent } from "../../store/outbox/intents.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
+import { openOutbox } from "../../store/outbox/outbox.ts";
 import { keptPostPath, readQueuedPost } from "../../store/outbox/post-files.ts";
 import { deleteSuperseded, replaceQueuedText } from "../../store/outbox/revisions.ts";
 import { refresh } from "../../store/outbox/threads.ts";
-import { openOutbox } from "../open.ts";
 import {
   checkPosts,
   describeQueued,

@@ -10,10 +10,10 @@ import {
   folderNameOf,
 } from "../../store/account/accounts.ts";
 import { Settings } from "../../store/account/settings.ts";
+import { StateFile } from "../../store/account/state-file.ts";
 import { hasToken, type TokenStore, tokenStoreOf } from "../../store/account/token.ts";
 import { Login, PENDING_KEY } from "../../sync/login.ts";
 import { openLink } from "../../sync/open-link.ts";
-import { openState } from "../open.ts";
 import { linkSettings } from "../sync-options.ts";
 
 export { checkTokenShape, reauthorizeCommand } from "../../store/account/token.ts";
@@ -85,7 +85,7 @@ export async function logIn(
     signal: new AbortController().signal,
     proxy: proxy ?? settings.get("proxy"),
   });
-  const login = new Login(openState(account), handle, link, { server, proxy });
+  const login = new Login(new StateFile(account), handle, link, { server, proxy });
   // A token that is in a file stays in one unless the user says otherwise.
   const isInFile = settings.values.has("access_token") && tokenStoreOf(settings) === "file";
   try {

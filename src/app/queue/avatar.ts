@@ -4,10 +4,10 @@ import { AVATAR_TYPES } from "../../formats/account/profile-change.ts";
 import { MsyncError, messageOf } from "../../model/errors.ts";
 import type { Account } from "../../store/account/account.ts";
 import { Settings } from "../../store/account/settings.ts";
+import { StateFile } from "../../store/account/state-file.ts";
 import { inspectAttachment } from "../../store/drafts/attachments.ts";
 import { prepareAttachment } from "../../store/drafts/photos/prepare.ts";
 import type { Avatar } from "../../store/outbox/avatars.ts";
-import { openState } from "../open.ts";
 
 /** Mastodon keeps a square of 400 pixels. This leaves that much of a wide picture too. */
 const LONGEST_SIDE = 1024;
@@ -23,7 +23,7 @@ export async function prepareAvatar(account: Account, file: string): Promise<Ava
   const prepared = await prepareAttachment(
     { file, mimeType, bytes, isCopy: false },
     {
-      server: openState(account).current.server,
+      server: new StateFile(account).current.server,
       usualPhotoSize: () => (keepsSize ? "original" : LONGEST_SIDE),
     },
   );

@@ -22,8 +22,8 @@ import {
   withdrawLine,
 } from "../../store/outbox/changes.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
+import { openOutbox } from "../../store/outbox/outbox.ts";
 import { viewQueue, viewUnsent } from "../../store/outbox/view.ts";
-import { openOutbox } from "../open.ts";
 import { parseTarget } from "./actions.ts";
 import { removeProfileParts } from "./profile.ts";
 

@@ -24,9 +24,9 @@ import {
 } from "../../store/drafts/intake.ts";
 import { addPosts, type NewPost } from "../../store/outbox/add-posts.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
+import { openOutbox } from "../../store/outbox/outbox.ts";
 import { fateOfParent } from "../../store/outbox/threads.ts";
 import { takenTimes } from "../../store/outbox/view.ts";
-import { openOutbox } from "../open.ts";
 
 export type { PostSource };
 

@@ -9,8 +9,8 @@ import { UsageError } from "../../model/errors.ts";
 import type { Account } from "../../store/account/account.ts";
 import { type Avatar, storeAvatar } from "../../store/outbox/avatars.ts";
 import { type Withdrawal, withdraw } from "../../store/outbox/changes.ts";
+import { openOutbox } from "../../store/outbox/outbox.ts";
 import { reviseProfileChange } from "../../store/outbox/profile.ts";
-import { openOutbox } from "../open.ts";
 
 /** Merges a change into the one that is queued. `avatar` comes from `prepareAvatar`. */
 export function queueProfile(account: Account, typed: Omit<ProfileChange, "avatar">, avatar?: Avatar): void {

@@ -1,6 +1,5 @@
 // The status, the queue and the proposals, as far as an assistant may know them.
 
-import { openOutbox } from "../../app/open.ts";
 import { stepsToLogIn, unfinishedSync } from "../../app/status.ts";
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import { parseListEntry } from "../../formats/list/parse.ts";
@@ -10,6 +9,7 @@ import { isoTime } from "../../model/time.ts";
 import { entriesFrom } from "../../store/lists/list-files.ts";
 import { unreadOffset } from "../../store/lists/read-marks.ts";
 import { timelinesOnDisk } from "../../store/lists/timeline-choice.ts";
+import { openOutbox } from "../../store/outbox/outbox.ts";
 import { viewQueue } from "../../store/outbox/view.ts";
 import { listProposals } from "./proposals/approving.ts";
 import { pendingIds } from "./proposals/files.ts";

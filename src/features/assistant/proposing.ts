@@ -1,6 +1,5 @@
 import { randomBytes } from "node:crypto";
 import { fillInReply } from "../../app/drafts/post-files.ts";
-import { openOutbox } from "../../app/open.ts";
 import { parseActions } from "../../app/queue/actions.ts";
 import { checkPosts, slotFiller } from "../../app/queue/posts.ts";
 import { makeEntry, parseQueueLine } from "../../formats/account/queue-line.ts";
@@ -19,6 +18,7 @@ import { refuseArchiveOnly } from "../../store/account/accounts.ts";
 import { findPost } from "../../store/lists/list-files.ts";
 import { copyAttachments, type NewPost } from "../../store/outbox/add-posts.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
+import { openOutbox } from "../../store/outbox/outbox.ts";
 import { fileWithin } from "./attachments.ts";
 import { approveProposal, listProposals } from "./proposals/approving.ts";
 import { dropProposal, pendingIds, saveProposal } from "./proposals/files.ts";

@@ -74,13 +74,17 @@ export function preferLive(accounts: Account[]): Account[] {
   return live.length > 0 ? live : accounts;
 }
 
-function hasFlag(account: Account, key: string): boolean {
+/** One broken account must not stand in the way of the others. Its own sync reports what is wrong. */
+export function unlessBroken<Result>(read: () => Result): Result | undefined {
   try {
-    return Settings.read(account).flag(key);
+    return read();
   } catch {
-    // One broken account must not keep the others from being chosen.
-    return false;
+    return undefined;
   }
+}
+
+function hasFlag(account: Account, key: string): boolean {
+  return unlessBroken(() => Settings.read(account).flag(key)) ?? false;
 }
 
 /** The named account, or every account. */
@@ -138,14 +142,8 @@ function namesOf(accounts: Account[]): string {
 
 /** The other accounts on the same server, whose posts a reply may name. */
 export function neighboursOf(account: Account): Account[] {
-  const serverOf = (other: Account): string | undefined => {
-    try {
-      return Settings.read(other).serverUrl();
-    } catch {
-      // A broken account has its own sync to report it.
-      return undefined;
-    }
-  };
+  const serverOf = (other: Account): string | undefined =>
+    unlessBroken(() => Settings.read(other).serverUrl());
   const server = serverOf(account);
   return allAccounts({ home: path.dirname(account.folder), features: account.features }).filter(
     (other) => other.name !== account.name && server !== undefined && serverOf(other) === server,

@@ -2,6 +2,7 @@ import { changeConfig } from "../../formats/account/config-file.ts";
 import { MsyncError, messageOf } from "../../model/errors.ts";
 import { readUserText, replaceFile } from "../disk/files.ts";
 import type { Account } from "./account.ts";
+import { unlessBroken } from "./accounts.ts";
 import { askKeyring } from "./keyring.ts";
 import { Settings } from "./settings.ts";
 import { hasToken, tokenStoreOf } from "./token.ts";
@@ -22,18 +23,12 @@ const NO_LOGIN = Object.fromEntries(
 
 /** Leaves out the accounts that the user has logged out of, unless there are no others. */
 export function withoutLoggedOut(accounts: Account[]): Account[] {
-  const others = accounts.filter((account) => !isLoggedOut(account));
+  const others = accounts.filter((account) => !unlessBroken(() => isLoggedOut(Settings.read(account))));
   return others.length > 0 ? others : accounts;
 }
 
-function isLoggedOut(account: Account): boolean {
-  try {
-    const settings = Settings.read(account);
-    return settings.flag(LOGGED_OUT) && !hasToken(settings);
-  } catch {
-    // The account's own sync reports a file that cannot be read.
-    return false;
-  }
+function isLoggedOut(settings: Settings): boolean {
+  return settings.flag(LOGGED_OUT) && !hasToken(settings);
 }
 
 /**

@@ -4,7 +4,7 @@ import { ifPresent, parseJson, refuseNewerFormat, replaceFile, stampOf, withFile
 import { type Format1, upgradeFormat1 } from "../outbox/format-1.ts";
 import { isWellFormedOutbox } from "../outbox/transitions.ts";
 import { giveHoldsKinds } from "../outbox/untyped-holds.ts";
-import type { Account } from "./account.ts";
+import type { Account, Warn } from "./account.ts";
 import { changeLine, isSendingLongQueue, replayChanges, snapshotOf } from "./state-changes.ts";
 
 const NO_FILE = "";
@@ -20,7 +20,7 @@ export class StateFile {
 
   constructor(
     readonly account: Account,
-    private readonly warn: (message: string) => void,
+    private readonly warn: Warn = account.warn,
   ) {
     this.file = account.path("state.json");
   }

@@ -1,13 +1,13 @@
 // Finds what was recorded for a text that comes back to be queued: a draft, or a kept or queued post's file.
+
 import path from "node:path";
 import { type Delivery, ownsName } from "../../model/delivery.ts";
 import type { Intent } from "../../model/intent.ts";
 import type { Account } from "../account/account.ts";
 import { allAccounts } from "../account/accounts.ts";
-import { StateFile } from "../account/state-file.ts";
 import { latestFirst } from "../outbox/history.ts";
 import { recordedIntent } from "../outbox/intents.ts";
-import { Outbox, ticketOf } from "../outbox/outbox.ts";
+import { type Outbox, openOutbox, ticketOf } from "../outbox/outbox.ts";
 import { keptPostPath, queuedPostPath, readPostAt } from "../outbox/post-files.ts";
 import { noteDraftIntent, realPath } from "./draft-files.ts";
 
@@ -38,8 +38,7 @@ export class EarlierIntents {
     if (!owner) return {};
     if (folder === "drafts") return noteDraftIntent(file);
     if (owner.name !== this.outbox.account.name) {
-      const { notify } = this.outbox;
-      return new EarlierIntents(new Outbox(new StateFile(owner, notify), notify)).ofFile(file);
+      return new EarlierIntents(openOutbox(owner)).ofFile(file);
     }
     const delivery = this.read().byPath.get(realPath(file));
     return delivery ? intentOfText(delivery, readPostAt(file).fingerprint) : folder === "unsent" ? LOST : {};

@@ -17,9 +17,9 @@ import { type Delivery, hasEnded, hasLine, type OutboxState, ownsName } from "..
 import { isOpen } from "../../model/intent.ts";
 import type { QueueEntry } from "../../model/queue.ts";
 import type { AccountState } from "../../model/state.ts";
-import type { Account } from "../account/account.ts";
+import type { Account, Warn } from "../account/account.ts";
 import { isLogged, type LogLine, log } from "../account/log.ts";
-import type { StateFile } from "../account/state-file.ts";
+import { StateFile } from "../account/state-file.ts";
 import { sweepAvatars } from "./avatars.ts";
 import { forgetOldDeliveries, newDeliveryId } from "./history.ts";
 import {
@@ -40,6 +40,10 @@ import { type Move, TRANSITIONS, type Transition } from "./transitions.ts";
 export type Ticket = QueueEntry & { id: string };
 export type FileTicket = Ticket & { file: string };
 
+export function openOutbox(account: Account, notify: Warn = account.warn): Outbox {
+  return new Outbox(new StateFile(account, notify), notify);
+}
+
 export class Outbox {
   readonly account: Account;
   private queueFile?: QueueFile;
@@ -48,7 +52,7 @@ export class Outbox {
   constructor(
     readonly store: StateFile,
     /** For what the user should hear of, such as a line that has vanished. */
-    readonly notify: (message: string) => void,
+    readonly notify: Warn,
   ) {
     this.account = store.account;
   }

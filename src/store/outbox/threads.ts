@@ -1,11 +1,11 @@
 // Finds the parents that `parents.ts` cannot: posts of other accounts, and posts queued after their reply. It
 // also tells what has become of a reply's parent.
+
 import { type Delivery, hasLine, type Parent } from "../../model/delivery.ts";
 import { type Hold, holdFor } from "../../model/holds.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
-import { neighboursOf } from "../account/accounts.ts";
-import { StateFile } from "../account/state-file.ts";
-import { Outbox } from "./outbox.ts";
+import { neighboursOf, unlessBroken } from "../account/accounts.ts";
+import { type Outbox, openOutbox } from "./outbox.ts";
 import { byLabel, parentIs } from "./parents.ts";
 import { refreshOwn } from "./refresh.ts";
 
@@ -22,7 +22,7 @@ function neighbours(outbox: Outbox): Map<string, Outbox> {
   const current = new Map(
     neighboursOf(outbox.account).map((account) => [
       account.name,
-      known?.get(account.name) ?? new Outbox(new StateFile(account, outbox.notify), outbox.notify),
+      known?.get(account.name) ?? openOutbox(account, outbox.notify),
     ]),
   );
   neighbourhoods.set(outbox, current);
@@ -31,15 +31,6 @@ function neighbours(outbox: Outbox): Map<string, Outbox> {
 
 function neighbourNamed(outbox: Outbox, name: string): Outbox | undefined {
   return neighbourhoods.get(outbox)?.get(name) ?? neighbours(outbox).get(name);
-}
-
-/** Ignores errors from reading another account, which that account's own sync will report. */
-function unlessBroken<Result>(read: () => Result): Result | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
 }
 
 /**

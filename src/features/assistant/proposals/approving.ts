@@ -1,6 +1,5 @@
 // What the user does with proposals: look at them, approve them, discard them. `../proposing.ts` makes them.
 
-import { openOutbox } from "../../../app/open.ts";
 import { describeAudience } from "../../../app/queue/posts.ts";
 import { parseQueueLine } from "../../../formats/account/queue-line.ts";
 import { MsyncError, messageOf } from "../../../model/errors.ts";
@@ -13,6 +12,7 @@ import { enqueue, readQueue } from "../../../store/outbox/add-actions.ts";
 import { addPosts } from "../../../store/outbox/add-posts.ts";
 import { matcherFor } from "../../../store/outbox/changes.ts";
 import type { Outbox } from "../../../store/outbox/outbox.ts";
+import { openOutbox } from "../../../store/outbox/outbox.ts";
 import { keptAttachment } from "../../../store/outbox/post-files.ts";
 import { refresh } from "../../../store/outbox/threads.ts";
 import {

@@ -5,7 +5,6 @@
 import fs from "node:fs";
 import path from "node:path";
 import { buffer } from "node:stream/consumers";
-import { openOutbox } from "../../../app/open.ts";
 import { checkPosts, slotFiller } from "../../../app/queue/posts.ts";
 import { cleanHeaderValue } from "../../../formats/post/post-file.ts";
 import { formatMoment, parseBound, parseFutureMoment } from "../../../formats/values/when.ts";
@@ -15,6 +14,7 @@ import type { Account, Warn } from "../../../store/account/account.ts";
 import { refuseArchiveOnly } from "../../../store/account/accounts.ts";
 import type { NewPost } from "../../../store/outbox/add-posts.ts";
 import type { Outbox } from "../../../store/outbox/outbox.ts";
+import { openOutbox } from "../../../store/outbox/outbox.ts";
 import { refresh } from "../../../store/outbox/threads.ts";
 import { lockAnnouncements, readKnownFeeds } from "../announcements.ts";
 import { type CommentsResult, planComments, updateComments } from "../comments/update.ts";

@@ -1,7 +1,6 @@
 // The keys for encrypted messages: the account's own, and those of its contacts.
 
 import fs from "node:fs";
-import { openOutbox, openState } from "../../../app/open.ts";
 import { queueProfileField } from "../../../app/queue/profile.ts";
 import { decodeText } from "../../../formats/text/decode.ts";
 import { parseAccountReference, recipientsOf } from "../../../formats/values/address.ts";
@@ -12,11 +11,13 @@ import { isWebUrl } from "../../../model/ids.ts";
 import type { Account } from "../../../store/account/account.ts";
 import { refuseArchiveOnly } from "../../../store/account/accounts.ts";
 import { References } from "../../../store/account/references.ts";
+import { StateFile } from "../../../store/account/state-file.ts";
 import type { TokenStore } from "../../../store/account/token.ts";
 import { FILE_MODE } from "../../../store/disk/files.ts";
 import { Addressing } from "../../../store/drafts/addressing.ts";
 import { readPostBytes } from "../../../store/drafts/source.ts";
 import { isDoubtful, retryHeld } from "../../../store/outbox/changes.ts";
+import { openOutbox } from "../../../store/outbox/outbox.ts";
 import { readQueuedPost } from "../../../store/outbox/post-files.ts";
 import { generateKey, withPublicKey } from "../format/cipher.ts";
 import {
@@ -102,7 +103,7 @@ function handleOf(account: Account, typed: string): string {
     throw new UsageError(
       "That address does not show the handle. Give the account as user@host, as you would mention it.",
     );
-  return new Addressing(openState(account)).handleOf(reference);
+  return new Addressing(new StateFile(account)).handleOf(reference);
 }
 
 /** Releases the encrypted messages that are held and mention this account. Returns their lines. */

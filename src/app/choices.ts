@@ -4,10 +4,10 @@ import { isTypedAs } from "../model/queue.ts";
 import type { Account } from "../store/account/account.ts";
 import { Settings } from "../store/account/settings.ts";
 import { readQueue } from "../store/outbox/add-actions.ts";
-import { textsIn } from "../store/outbox/post-files.ts";
 
 export { LOG_KINDS } from "../store/account/log.ts";
 export { ruleFor, SETTING_NAMES, SETTING_RULES, TOKEN_STORES } from "../store/account/setting-rules.ts";
+export { textsIn } from "../store/outbox/post-files.ts";
 
 /** The timelines that are turned on. */
 export function timelineNames(account: Account): string[] {
@@ -22,12 +22,4 @@ export function queuedTargets(account: Account, wanted: string): string[] {
     isTypedAs(kind, wanted) && !undo ? target : [],
   );
   return wanted === "profile" ? targets.flatMap((target) => partsOf(changeIn(target) ?? {})) : targets;
-}
-
-export function queuedPostNames(account: Account): string[] {
-  return textsIn(account, "queuedposts");
-}
-
-export function keptPostNames(account: Account): string[] {
-  return textsIn(account, "unsent");
 }

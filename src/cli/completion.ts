@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { allAccounts, chooseAccount } from "../app/accounts.ts";
-import { keptPostNames, queuedPostNames, queuedTargets, ruleFor, timelineNames } from "../app/choices.ts";
+import { queuedTargets, ruleFor, textsIn, timelineNames } from "../app/choices.ts";
 import { FEATURES } from "../features/index.ts";
 import { TIMELINE_PATTERNS } from "../formats/list/timeline-name.ts";
 import { suggestion } from "../formats/text/suggest.ts";
@@ -109,8 +109,10 @@ function wordsFrom(
   if (source === "timelines") return timelineNames(account);
   if (source === "proposals" || (source === "removable" && first === "proposal"))
     return account.feature("proposals")?.ids(account) ?? [];
-  if (source === "editable") return [...queuedPostNames(account), ...keptPostNames(account)];
+  if (source === "editable") return [...textsIn(account, "queuedposts"), ...textsIn(account, "unsent")];
   // `queue unfav` has its kind in its name, and `queue remove` in its first word.
   const kind = /^un(.+)/.exec(commands.at(-1)?.name ?? "")?.[1] ?? first;
-  return source === "removable" && kind !== "post" ? queuedTargets(account, kind) : queuedPostNames(account);
+  return source === "removable" && kind !== "post"
+    ? queuedTargets(account, kind)
+    : textsIn(account, "queuedposts");
 }

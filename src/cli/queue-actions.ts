@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import { type Account, chooseAccount } from "../app/accounts.ts";
-import { parseActions, queueActions } from "../app/queue/actions.ts";
+import { enqueue, parseActions } from "../app/queue/actions.ts";
 import { isAboutPost, type QueueKind } from "../model/queue.ts";
 import type { Call } from "./support/command.ts";
-import { warn } from "./support/print.ts";
+import { printError, warn } from "./support/print.ts";
 
 /** Joins the words of a `status id: 123` line that was pasted without quotes, and splits pasted lines. */
 export function withPastedLines(words: string[]): string[] {
@@ -23,7 +23,7 @@ export async function runAction(call: Call): Promise<void> {
   const entries = parseActions(kind, targetWords(kind, call.words), call.text("for"));
   // Not `accountOf`, which would load the features and slow the start.
   const account = chooseAccount(call.account, { warn });
-  queueActions(account, entries);
+  enqueue(account, entries);
   await noticeUnlisted(
     account,
     kind,
@@ -38,5 +38,9 @@ export async function noticeUnlisted(account: Account, kind: QueueKind, targets:
     (process.platform === "win32" || fs.fstatSync(fd).isCharacterDevice()) &&
     process.getBuiltinModule("node:tty").isatty(fd);
   if (!isAboutPost(kind) || !isTerminal(1) || !isTerminal(2)) return;
-  (await import("./queue-notices.ts")).doubtIds(account, targets);
+  const { unlistedIds } = await import("../app/queue/recent.ts");
+  // The entry stays queued, since the id may well come from an older entry or from another app.
+  for (const id of unlistedIds(account, targets)) {
+    printError(`No recent entry has the id ${id}. It is queued all the same; check it for a typo.`);
+  }
 }

@@ -1,5 +1,5 @@
 import type { Account } from "../app/accounts.ts";
-import { byKind, parseTarget, queueLinesOf, wordPerTarget } from "../app/queue/actions.ts";
+import { queueLinesOf, targetsByKind } from "../app/queue/actions.ts";
 import {
   checkAllRemoved,
   clearEntries,
@@ -47,11 +47,12 @@ export async function remove(call: Call): Promise<void> {
   }
   const undone = kindUndoneBy(kindWord);
   if (!undone) {
-    for (const [kind, targets] of targetsByKind(parseKind(kindWord), words, parseRemovable))
+    const named = parseKind(kindWord);
+    for (const [kind, targets] of targetsByKind(named, targetWords(named, words), parseRemovable))
       await takeBackAll(call, kind, withoutProposed(call, { kind, undo: false }, targets));
     return;
   }
-  for (const [kind, targets] of targetsByKind(undone, words, parseTarget)) {
+  for (const [kind, targets] of targetsByKind(undone, targetWords(undone, words))) {
     const removals = removeUndos(accountOf(call), kind, withoutProposed(call, { kind, undo: true }, targets));
     tellRemovals(accountOf(call), kind, removals);
     checkAllRemoved(kindWord, removals);
@@ -94,25 +95,13 @@ function discard(call: Call, ids: string[]): void {
   if (isTerminal(2)) printError(`Discarded ${plural(ids.length, "proposal")}.`);
 }
 
-/** All the words are checked before anything is removed. */
-function targetsByKind(
-  typedKind: QueueKind,
-  words: string[],
-  parse: typeof parseTarget,
-): [QueueKind, string[]][] {
-  return byKind(typedKind, wordPerTarget(typedKind, targetWords(typedKind, words))).map(([kind, typed]) => [
-    kind,
-    typed.map((word) => parse(kind, word)),
-  ]);
-}
-
 /** `queue unfav` and its like. */
 export function undo(call: Call): Promise<void> {
   return takeBack(call, kindUndoneBy(call.command.name) as QueueKind, call.words);
 }
 
 async function takeBack(call: Call, typedKind: QueueKind, words: string[]): Promise<void> {
-  for (const [kind, targets] of targetsByKind(typedKind, words, parseRemovable))
+  for (const [kind, targets] of targetsByKind(typedKind, targetWords(typedKind, words), parseRemovable))
     await takeBackAll(call, kind, targets);
 }
 

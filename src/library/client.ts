@@ -3,9 +3,9 @@ import type { Account } from "../app/accounts.ts";
 import type { ServerClient } from "../app/online/client.ts";
 import { linkSettings } from "../app/sync-options.ts";
 import { parseTimelineName } from "../formats/list/timeline-name.ts";
-import { parseAccountReference, parseStatusReference } from "../formats/values/address.ts";
+import { parseAccountReference } from "../formats/values/address.ts";
 import type { Client, LinkOptions } from "./client-types.ts";
-import { checked, fields, guarded, guardedItems, text } from "./guards.ts";
+import { checked, fields, guarded, guardedItems, postOf, text } from "./guards.ts";
 
 const pathSchema = v.pipe(
   text,
@@ -43,7 +43,6 @@ export function clientOf(
     guardedItems(async function* () {
       yield* call(await load());
     });
-  const postOf = (post: unknown): string => parseStatusReference(checked("post", text, post));
   return {
     server: () => ask((client) => client.server()),
     me: () => ask((client) => client.me()),

@@ -1,6 +1,7 @@
 // What stands between a caller and `src/app`. Callers may write JavaScript, so no type can be relied on.
 import * as v from "valibot";
 import { suggestion } from "../formats/text/suggest.ts";
+import { parseStatusReference } from "../formats/values/address.ts";
 import { MsyncError, messageOf, UsageError } from "../model/errors.ts";
 
 export const text = v.string();
@@ -51,6 +52,11 @@ export function checked<Schema extends v.GenericSchema>(
   throw new UsageError(
     `${[name, v.getDotPath(issue)].filter(Boolean).join(".")}: ${issue.message.replace(/[.?]?$/, (end) => end || ".")}`,
   );
+}
+
+/** The status id or URL in an argument that names a post. */
+export function postOf(post: unknown): string {
+  return parseStatusReference(checked("post", text, post));
 }
 
 /** An error of the system, such as a full disk, becomes one of ours, with the original as its `cause`. */

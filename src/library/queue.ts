@@ -3,7 +3,7 @@ import path from "node:path";
 import * as v from "valibot";
 import type { Account } from "../app/accounts.ts";
 import { fillInReply } from "../app/drafts/post-files.ts";
-import { byKind, parseActions, queueActions, wordPerTarget } from "../app/queue/actions.ts";
+import { enqueue, parseActions, targetsByKind } from "../app/queue/actions.ts";
 import { prepareAvatar } from "../app/queue/avatar.ts";
 import {
   checkAllRemoved,
@@ -20,10 +20,9 @@ import { type QueueingOptions, queuePosts } from "../app/queue/posts.ts";
 import { queueProfile } from "../app/queue/profile.ts";
 import { queueVote } from "../app/queue/vote.ts";
 import { formatPostFile } from "../formats/post/post-file.ts";
-import { parseStatusReference } from "../formats/values/address.ts";
 import { type Draft, VISIBILITIES } from "../model/post.ts";
 import type { QueueKind } from "../model/queue.ts";
-import { checked, fields, guarded, maybeFlag, maybeMoment, maybeText, text } from "./guards.ts";
+import { checked, fields, guarded, maybeFlag, maybeMoment, maybeText, postOf, text } from "./guards.ts";
 import type { Queue, QueuedPost } from "./types.ts";
 
 const filled = v.pipe(text, v.trim(), v.nonEmpty("it is empty"));
@@ -62,17 +61,13 @@ const profileSchema = fields({
 export function queueOf(account: Account): Queue {
   const words = (name: string, values: unknown): string[] => checked(name, v.array(text), values);
   const kindOf = (kind: unknown): QueueKind => parseKind(checked("kind", text, kind));
-  const postOf = (post: unknown): string => parseStatusReference(checked("post", text, post));
   const warnOf = (withdrawals: Withdrawal[]): void => {
     for (const warning of withdrawals.map((one) => withdrawalWarning(account, one)))
       if (warning) account.warn(warning);
   };
   const act = (kind: QueueKind, targets: unknown, duration?: unknown): Promise<void> =>
     guarded(() =>
-      queueActions(
-        account,
-        parseActions(kind, words(kind, targets), checked("duration", maybeText, duration)),
-      ),
+      enqueue(account, parseActions(kind, words(kind, targets), checked("duration", maybeText, duration))),
     );
   const action =
     (kind: QueueKind) =>
@@ -81,21 +76,13 @@ export function queueOf(account: Account): Queue {
   return {
     post: (given) =>
       guarded(() => {
-        const post = checked("post", postSchema, given);
-        return queueDraft(account, asReply(account, draftOf(post)), {
-          force: post.force,
-          photoSize: post.photoSize,
-          split: post.split,
-        });
+        const { force, photoSize, split, ...post } = checked("post", postSchema, given);
+        return queueDraft(account, asReply(account, draftOf(post)), { force, photoSize, split });
       }),
     edit: (post, given) =>
       guarded(() => {
-        const changes = checked("changes", changesSchema, given);
-        return queueDraft(account, draftOf(changes), {
-          force: changes.force,
-          photoSize: changes.photoSize,
-          edits: postOf(post),
-        });
+        const { force, photoSize, ...changes } = checked("changes", changesSchema, given);
+        return queueDraft(account, draftOf(changes), { force, photoSize, edits: postOf(post) });
       }),
     fav: action("fav"),
     boost: action("boost"),
@@ -130,13 +117,12 @@ export function queueOf(account: Account): Queue {
       }),
     remove: (typedKind, ...given) =>
       guarded(() => {
-        const named = kindOf(typedKind);
-        for (const [kind, typed] of byKind(named, wordPerTarget(named, words("targets", given)))) {
-          const removals = removeEntries(
-            account,
-            kind,
-            typed.map((word) => parseRemovable(kind, word)),
-          );
+        for (const [kind, targets] of targetsByKind(
+          kindOf(typedKind),
+          words("targets", given),
+          parseRemovable,
+        )) {
+          const removals = removeEntries(account, kind, targets);
           warnOf(removals.flatMap(({ withdrawals }) => withdrawals));
           checkAllRemoved(kind, removals);
         }
@@ -147,27 +133,24 @@ export function queueOf(account: Account): Queue {
   };
 }
 
-function draftOf(post: v.InferOutput<typeof postSchema>): Draft {
-  const { poll, visibility, localOnly, encrypt, replyTo, quote, at, sensitive, language, format } = post;
+function draftOf({
+  text: body,
+  cw,
+  attachments,
+  poll,
+  ...sameNames
+}: v.InferOutput<typeof postSchema>): Draft {
   return {
-    body: post.text,
-    warning: post.cw,
-    attachments: post.attachments?.map((file) => ({
+    ...sameNames,
+    body,
+    warning: cw,
+    attachments: attachments?.map((file) => ({
       path: path.resolve(file.path),
       description: file.description ?? "",
     })),
     poll: poll?.options,
     pollExpires: poll?.expires,
     pollMultiple: poll?.multiple,
-    visibility,
-    localOnly,
-    encrypt,
-    replyTo,
-    quote,
-    at,
-    sensitive,
-    language,
-    format,
   };
 }
 

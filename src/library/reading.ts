@@ -5,7 +5,6 @@ import { allEntries, chooseTimeline, Reading } from "../app/reading/timelines.ts
 import { searchWithArchive } from "../features/archive/index.ts";
 import { entryJsonIn, parseListEntry } from "../formats/list/parse.ts";
 import { listFileOf } from "../formats/list/timeline-name.ts";
-import { parseStatusReference } from "../formats/values/address.ts";
 import { parseBound } from "../formats/values/when.ts";
 import type { Timeline } from "../model/timeline.ts";
 import {
@@ -17,6 +16,7 @@ import {
   maybeMoment,
   maybeText,
   maybeTexts,
+  postOf,
   text,
 } from "./guards.ts";
 import type { Account as PublicAccount } from "./types.ts";
@@ -34,7 +34,6 @@ export function readingOf(
   account: Account,
 ): Pick<PublicAccount, "entries" | "read" | "show" | "search" | "thread"> {
   const timelineOf = (name: unknown): Timeline => chooseTimeline(account, checked("timeline", text, name));
-  const postOf = (post: unknown): string => parseStatusReference(checked("post", text, post));
   return {
     entries: (name) =>
       guardedItems(function* () {

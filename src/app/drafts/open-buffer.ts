@@ -44,10 +44,7 @@ export async function saveBuffer(
     const decoded = { ...options, encoding: undefined, intent: receipt.intent };
     file = receipt.delivery ? createDraft(account, name, text, receipt) : undefined;
     posts = file
-      ? await submit(
-          { account, file, origin: receipt, kind: "copy", prefilled: "", notes: [], notices: [] },
-          decoded,
-        )
+      ? await submit({ account, file, origin: receipt }, decoded)
       : await queuePosts(account, [{ name, text }], decoded);
   } catch (error) {
     // A refusal that only asks for another save has noted so in the receipt.

@@ -25,13 +25,14 @@ import {
 } from "../queue/posts.ts";
 import type { OpenDraft } from "./draft-text.ts";
 
-type Revision = OpenDraft & { origin: Origin };
+type Submitted = Pick<OpenDraft, "account" | "file" | "origin">;
+type Revision = Submitted & { origin: Origin };
 
 /** A refusal that needs no change to the draft, only that the user saves it once more. */
 export class ConfirmationNeeded extends MsyncError {}
 
 /** Throws the reason if the draft is refused. No posts means that it changes nothing. */
-export async function submit(opened: OpenDraft, options: QueueingOptions): Promise<QueuedPost[]> {
+export async function submit(opened: Submitted, options: QueueingOptions): Promise<QueuedPost[]> {
   const { account, file, origin } = opened;
   if (!origin) return queuePosts(account, [file], options);
   const revision = { ...opened, origin };

@@ -9,7 +9,9 @@ import { parseDuration } from "../../formats/values/quantities.ts";
 import { UsageError } from "../../model/errors.ts";
 import { kindRow, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import type { Account } from "../../store/account/account.ts";
-import { enqueue, readQueue } from "../../store/outbox/add-actions.ts";
+import { readQueue } from "../../store/outbox/add-actions.ts";
+
+export { enqueue } from "../../store/outbox/add-actions.ts";
 
 /** The post, account, hashtag or the like that a typed word means to this kind of entry. */
 export function parseTarget(kind: QueueKind, word: string): string {
@@ -24,18 +26,26 @@ export function parseTarget(kind: QueueKind, word: string): string {
 }
 
 /** Makes one word of each target that is typed as several: the words of a search, or a list's title and an account. */
-export function wordPerTarget(kind: QueueKind, words: string[]): string[] {
+function wordPerTarget(kind: QueueKind, words: string[]): string[] {
   const [title = "", ...accounts] = words;
   if (kind === "list" && accounts.length > 0)
     return accounts.map((account) => memberTarget({ title, account }));
   return kind === "search" ? [words.join(" ")] : words;
 }
 
-/** The words by the kind of entry that they call for. That is the typed kind, except that `block` also takes domains. */
-export function byKind(kind: QueueKind, words: string[]): [QueueKind, string[]][] {
-  const domains = kind === "block" ? words.filter(domainIn) : [];
-  const others = words.filter((word) => !domains.includes(word));
-  if (domains.length === 0) return [[kind, words]];
+/**
+ * The targets of the words, by the kind of entry that they call for. That is the typed kind, except that `block`
+ * also takes domains. All the words are checked before the caller acts on any.
+ */
+export function targetsByKind(
+  kind: QueueKind,
+  typed: string[],
+  parse: typeof parseTarget = parseTarget,
+): [QueueKind, string[]][] {
+  const words = wordPerTarget(kind, typed);
+  const domains = kind === "block" ? words.flatMap((word) => domainIn(word) || []) : [];
+  const others = words.filter((word) => kind !== "block" || !domainIn(word)).map((word) => parse(kind, word));
+  if (domains.length === 0) return [[kind, others]];
   return others.length > 0
     ? [
         [kind, others],
@@ -49,21 +59,9 @@ export function parseActions(typedKind: QueueKind, typed: string[], duration?: s
   if (duration !== undefined && !parseDuration(duration)) {
     throw new UsageError(`"${duration}" is no length of time; write one such as 12h or 7d.`);
   }
-  return byKind(typedKind, wordPerTarget(typedKind, typed)).flatMap(([kind, words]) =>
-    words.map((word) =>
-      makeEntry({
-        kind,
-        undo: false,
-        target: parseTarget(kind, word),
-        duration: duration?.replace(/\s/g, ""),
-      }),
-    ),
+  return targetsByKind(typedKind, typed).flatMap(([kind, targets]) =>
+    targets.map((target) => makeEntry({ kind, undo: false, target, duration: duration?.replace(/\s/g, "") })),
   );
-}
-
-/** What is queued already is not queued again. */
-export function queueActions(account: Account, entries: QueueEntry[]): void {
-  enqueue(account, entries);
 }
 
 /** The lines of `sync.queue`, without a look at their state. */

@@ -15,6 +15,7 @@ import {
   isDoubtful,
   matcherFor,
   oppositeOf,
+  type Removal,
   removeOrUndo,
   retryHeld,
   type Withdrawal,
@@ -27,19 +28,7 @@ import { viewQueue, viewUnsent } from "../../store/outbox/view.ts";
 import { parseTarget } from "./actions.ts";
 import { removeProfileParts } from "./profile.ts";
 
-export type { Withdrawal };
-
-export interface Removal {
-  target: string;
-  /** False if nothing was queued for the target, and nothing can undo it either. */
-  isDone: boolean;
-  /** The posts, edits and votes that were taken out, and any other entry that may have arrived. */
-  withdrawals: Withdrawal[];
-  /** The lines of favs and the like that were taken out. */
-  actions?: string[];
-  /** The line that was queued to undo it, such as an unfav or the deletion of a published post. */
-  undo?: string;
-}
+export type { Removal, Withdrawal };
 
 export interface Retrial {
   /** The lines that the next sync will try. */

@@ -1,14 +1,13 @@
 import path from "node:path";
 import { audienceText } from "../../formats/post/audience-text.ts";
 import { shellWord } from "../../formats/text/text.ts";
-import { type PhotoSize, parsePhotoSize } from "../../formats/values/photo-size.ts";
+import { parsePhotoSize } from "../../formats/values/photo-size.ts";
 import { nextFreeSlot, parseSlots } from "../../formats/values/slots.ts";
 import { formatMoment } from "../../formats/values/when.ts";
 import { MsyncError, messageOf, UsageError } from "../../model/errors.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
-import type { Intent } from "../../model/intent.ts";
 import type { Draft } from "../../model/post.ts";
-import type { Account, Warn } from "../../store/account/account.ts";
+import type { Account } from "../../store/account/account.ts";
 import { allAccounts, refuseArchiveOnly } from "../../store/account/accounts.ts";
 import { Settings } from "../../store/account/settings.ts";
 import { AudienceRules } from "../../store/drafts/audience-rules.ts";
@@ -19,6 +18,7 @@ import {
   type IntakeOptions,
   nameOfSource,
   type PostSource,
+  type QueueingOptions,
   STDIN,
   takeInPost,
 } from "../../store/drafts/intake.ts";
@@ -28,25 +28,7 @@ import { openOutbox } from "../../store/outbox/outbox.ts";
 import { fateOfParent } from "../../store/outbox/threads.ts";
 import { takenTimes } from "../../store/outbox/view.ts";
 
-export type { PostSource };
-
-export interface QueueingOptions {
-  /** Queue a post although it is over the server's limits, or its text begins or ends like a header. */
-  force?: boolean;
-  /** Turn a text that is too long into a thread. */
-  split?: boolean;
-  encoding?: string;
-  /** Overrides the setting `photo_size`. */
-  photoSize?: PhotoSize;
-  /** The published post that the text replaces. */
-  edits?: string;
-  /** What was recorded for an earlier version of the text, if msync cannot find that by the text's file. */
-  intent?: Intent;
-  /** The user has named the account, and so may mean to send another account's text from it. */
-  isAccountNamed?: boolean;
-  /** Is told what is doubtful in a post and what becomes of its photos, whether or not the post is then queued. */
-  notify: Warn;
-}
+export type { PostSource, QueueingOptions };
 
 export interface QueuedPost {
   /** Its name in `queuedposts/`. */
@@ -108,7 +90,7 @@ function refuseForeignTexts(outbox: Outbox, sources: PostSource[]): void {
 export function checkPosts(
   outbox: Outbox,
   sources: PostSource[],
-  { force = false, split = false, ...options }: QueueingOptions & Pick<IntakeOptions, "keptTime">,
+  options: QueueingOptions & Pick<IntakeOptions, "keptTime">,
 ): Promise<NewPost[]> {
   const settings = Settings.read(outbox.account);
   return takeInAll(sources, {
@@ -116,8 +98,6 @@ export function checkPosts(
     server: outbox.store.current.server,
     audience: new AudienceRules(outbox),
     earlier: new EarlierIntents(outbox),
-    force,
-    split,
     requiresDescriptions: settings.flag("require_descriptions"),
     usualPhotoSize: () => parsePhotoSize(settings.get("photo_size") ?? "auto"),
   });

@@ -8,7 +8,7 @@ import {
 import { UsageError } from "../../model/errors.ts";
 import type { Account } from "../../store/account/account.ts";
 import { type Avatar, storeAvatar } from "../../store/outbox/avatars.ts";
-import { type Withdrawal, withdraw } from "../../store/outbox/changes.ts";
+import { type Removal, withdraw } from "../../store/outbox/changes.ts";
 import { openOutbox } from "../../store/outbox/outbox.ts";
 import { reviseProfileChange } from "../../store/outbox/profile.ts";
 
@@ -23,16 +23,8 @@ export function queueProfile(account: Account, typed: Omit<ProfileChange, "avata
   );
 }
 
-/** Sets one field of the profile at the next sync, and keeps the others. An empty value removes it. */
-export function queueProfileField(account: Account, name: string, value: string): void {
-  queueProfile(account, { fields: [{ name, value }] });
-}
-
 /** Takes out these parts of the queued change, such as `bio` or `field:Home`. With none named, all of it. */
-export function removeProfileParts(
-  account: Account,
-  parts: string[],
-): { target: string; isDone: boolean; withdrawals: Withdrawal[]; actions?: string[] }[] {
+export function removeProfileParts(account: Account, parts: string[]): Removal[] {
   const outbox = openOutbox(account);
   if (parts.length === 0) {
     const withdrawals = withdraw(outbox, ({ kind }) => kind === "profile");

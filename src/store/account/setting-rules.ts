@@ -12,7 +12,7 @@ export interface SettingRule {
   check?: (value: string) => unknown;
 }
 
-export const MEDIA_MODES = ["off", "previews", "images", "all"] as const;
+const MEDIA_MODES = ["off", "previews", "images", "all"] as const;
 export const TOKEN_STORES = ["keyring", "file"] as const;
 
 const flag = (summary: string): SettingRule => ({ summary, choices: ["true", "false"] });

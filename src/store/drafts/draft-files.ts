@@ -1,20 +1,14 @@
 // The files that an editor works on. Each has a folder of its own in the account's `drafts/`, so that a refused
 // draft outlives a reboot.
+
 import fs from "node:fs";
 import path from "node:path";
 import type { Intent } from "../../model/intent.ts";
 import type { Draft } from "../../model/post.ts";
 import type { Account } from "../account/account.ts";
-import {
-  ifPresent,
-  makeFolder,
-  namesIn,
-  readVersionedJson,
-  replaceFile,
-  versionedJson,
-} from "../disk/files.ts";
+import { makeFolder, namesIn, readVersionedJson, replaceFile, versionedJson } from "../disk/files.ts";
 import { intentAfter } from "../outbox/intents.ts";
-import { readPostAt, textsInFolder } from "../outbox/post-files.ts";
+import { modifiedAt, readPostAt, textsInFolder } from "../outbox/post-files.ts";
 
 const FOLDER = "drafts";
 const ORIGIN_FILE = ".origin.json";
@@ -84,7 +78,7 @@ export function discardDraft(file: string): void {
 
 /** Oldest first. */
 export function draftFiles(account: Account): string[] {
-  const savedAt = (file: string): number => ifPresent(() => fs.statSync(file).mtimeMs) ?? 0;
+  const savedAt = (file: string): number => modifiedAt(file) ?? 0;
   return namesIn(account.path(FOLDER))
     .filter((name) => name.startsWith("draft-"))
     .map((name) => account.path(FOLDER, name))

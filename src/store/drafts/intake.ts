@@ -11,12 +11,14 @@ import { type AttachmentFacts, draftFaults, limitBreaches } from "../../formats/
 import { type ParsedPost, parsePostFile } from "../../formats/post/post-file.ts";
 import { splitText } from "../../formats/post/split.ts";
 import { mentionsIn, recipientsOf } from "../../formats/values/address.ts";
+import type { PhotoSize } from "../../formats/values/photo-size.ts";
 import { formatMoment, parseFutureMoment } from "../../formats/values/when.ts";
 import { MsyncError, messageOf } from "../../model/errors.ts";
 import { type Intent, narrowerIntent } from "../../model/intent.ts";
 import { type Draft, isEmptyDraft } from "../../model/post.ts";
 import { unsupportedPart } from "../../model/post-support.ts";
-import { DEFAULT_LIMITS, type ServerProfile } from "../../model/server.ts";
+import { DEFAULT_LIMITS } from "../../model/server.ts";
+import type { Warn } from "../account/account.ts";
 import type { NewPost } from "../outbox/add-posts.ts";
 import { keptAttachment } from "../outbox/post-files.ts";
 import { inspectAttachment } from "./attachments.ts";
@@ -25,22 +27,31 @@ import type { EarlierIntents } from "./earlier-intents.ts";
 import { type PhotoOptions, type Prepared, prepareAttachment } from "./photos/prepare.ts";
 import { decodePost, expandHome, readPostBytes } from "./source.ts";
 
-export interface IntakeOptions extends PhotoOptions {
-  /** Undefined until a sync has learnt the server's limits. */
-  server?: ServerProfile;
-  force: boolean;
-  split: boolean;
+export interface QueueingOptions {
+  /** Queue a post although it is over the server's limits, or its text begins or ends like a header. */
+  force?: boolean;
+  /** Turn a text that is too long into a thread. */
+  split?: boolean;
+  encoding?: string;
+  /** Overrides the setting `photo_size`. */
+  photoSize?: PhotoSize;
+  /** The published post that the text replaces. */
+  edits?: string;
+  /** What was recorded for an earlier version of the text, if msync cannot find that by the text's file. */
+  intent?: Intent;
+  /** The user has named the account, and so may mean to send another account's text from it. */
+  isAccountNamed?: boolean;
+  /** Is told what is doubtful in a post and what becomes of its photos, whether or not the post is then queued. */
+  notify: Warn;
+}
+
+/** `server` is undefined until a sync has learnt the server's limits. */
+export interface IntakeOptions extends QueueingOptions, PhotoOptions {
   requiresDescriptions: boolean;
   audience: AudienceRules;
   earlier: EarlierIntents;
-  /** What the caller has recorded for the text. */
-  intent?: Intent;
-  encoding?: string;
-  /** The published post that the file replaces. */
-  edits?: string;
   /** The time of a post that is queued already. It may stay, even if it has passed. */
   keptTime?: string;
-  notify(message: string): void;
 }
 
 export const STDIN = "-";

@@ -69,7 +69,7 @@ function typedText(
 
 /** Lists are only appended to, so an entry does not show the edits that came after it. */
 function wasEditedSince(account: Account, id: string, time: string): boolean {
-  return [...readLog(account)].some(({ kind, entry, time: loggedAt }) => {
+  return readLog(account).some(({ kind, entry, time: loggedAt }) => {
     const [verb, target = ""] = entry.split(" ");
     const isEdit = kind === "sent" && verb === "EDIT" && identityOf(target) === identityOf(id);
     return isEdit && Date.parse(loggedAt) > Date.parse(time);

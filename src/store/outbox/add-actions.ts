@@ -8,7 +8,6 @@ import { log } from "../account/log.ts";
 import { References } from "../account/references.ts";
 import { stampOf } from "../disk/files.ts";
 import { QueueFile } from "./queue-file.ts";
-import { TRANSITIONS } from "./transitions.ts";
 
 /** Of these only the newest counts: a vote in a poll, the length of a mute, the answer to a request. */
 const REPLACING: QueueKind[] = ["vote", "mute", "accept", "reject"];
@@ -38,7 +37,7 @@ export function enqueue(account: Account, entries: QueueEntry[]): void {
     queue.save();
     log(
       account,
-      added.map(({ line }) => ({ kind: TRANSITIONS.queue.log, entry: line })),
+      added.map(({ line }) => ({ kind: "queued", entry: line })),
     );
   });
 }

@@ -22,6 +22,18 @@ export interface Withdrawal {
   undo?: string;
 }
 
+export interface Removal {
+  target: string;
+  /** False if nothing was queued for the target, and nothing can undo it either. */
+  isDone: boolean;
+  /** The posts, edits and votes that were taken out, and any other entry that may have arrived. */
+  withdrawals: Withdrawal[];
+  /** The lines of favs and the like that were taken out. */
+  actions?: string[];
+  /** The line that was queued to undo it, such as an unfav or the deletion of a published post. */
+  undo?: string;
+}
+
 function queuedWhere(outbox: Outbox, matches: (entry: QueueEntry) => boolean): Delivery[] {
   return outbox.queuedAmong(outbox.queue.entries.filter(matches));
 }

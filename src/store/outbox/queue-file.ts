@@ -97,10 +97,10 @@ export class QueueFile {
     if (index >= 0) this.forget(this.rows.splice(index, 1));
   }
 
-  removeWhere(matches: (entry: QueueEntry) => boolean): QueueEntry[] {
+  removeWhere(matches: (entry: QueueEntry) => boolean): void {
     const removed = new Set(this.rows.filter(({ entry }) => entry && matches(entry)));
     this.rows = this.rows.filter((row) => !removed.has(row));
-    return this.forget([...removed]);
+    this.forget([...removed]);
   }
 
   save(): void {
@@ -144,12 +144,10 @@ export class QueueFile {
     [this.stamp, this.removed, this.hasBlanks, this.isChanged] = [stampOf(this.file), [], hasBlanks, false];
   }
 
-  private forget(rows: Row[]): QueueEntry[] {
+  private forget(rows: Row[]): void {
     this.removed = this.removed?.concat(rows);
-    const entries = rows.flatMap(({ entry }) => entry ?? []);
-    for (const entry of entries) this.count(entry, -1);
-    this.isChanged ||= entries.length > 0;
-    return entries;
+    for (const { entry } of rows) if (entry) this.count(entry, -1);
+    this.isChanged ||= rows.length > 0;
   }
 
   private count({ line }: QueueEntry, change: number): void {

@@ -1,4 +1,4 @@
-import { parseActions, queueActions } from "../../app/queue/actions.ts";
+import { enqueue, parseActions } from "../../app/queue/actions.ts";
 import { deedOf } from "../../formats/list/grouping.ts";
 import { MsyncError } from "../../model/errors.ts";
 import type { QueueKind } from "../../model/queue.ts";
@@ -45,7 +45,7 @@ export function queue(
   duration?: string,
 ): void {
   const entries = parseActions(kind, words, duration);
-  queueActions(shelf.account, entries);
+  enqueue(shelf.account, entries);
   shelf.marks.refresh();
   ui.say(`Queued: ${entries.map(({ line }) => line).join(", ")}`);
   ui.invalidate();

@@ -1,7 +1,7 @@
 // The keys for encrypted messages: the account's own, and those of its contacts.
 
 import fs from "node:fs";
-import { queueProfileField } from "../../../app/queue/profile.ts";
+import { queueProfile } from "../../../app/queue/profile.ts";
 import { decodeText } from "../../../formats/text/decode.ts";
 import { parseAccountReference, recipientsOf } from "../../../formats/values/address.ts";
 import { holdOf } from "../../../model/delivery.ts";
@@ -75,7 +75,7 @@ export function keyInUse(account: Account): KeyView {
 }
 
 export function publishKey(account: Account): void {
-  queueProfileField(account, KEY_FIELD, keyInUse(account).key);
+  queueProfile(account, { fields: [{ name: KEY_FIELD, value: keyInUse(account).key }] });
 }
 
 export function listKeys(account: Account): KeyList {

@@ -1,11 +1,5 @@
 import { SETTING_NAMES, SETTING_RULES } from "../../app/choices.ts";
-import type { Call, Command, Outcome } from "../support/command.ts";
-
-function configuring(
-  handler: "showOrSet" | "showAll" | "setDefault" | "setSync" | "setArchive",
-): (call: Call) => Promise<Outcome> {
-  return async (call) => (await import("../config.ts"))[handler](call);
-}
+import type { Command } from "../support/command.ts";
 
 export const CONFIG: Command = {
   name: "config",
@@ -22,19 +16,19 @@ export const CONFIG: Command = {
     "msync config token_command 'pass show masto'",
     "msync config slots 'mon 09:00, thu 17:30 Europe/Copenhagen'",
   ],
-  run: configuring("showOrSet"),
+  run: async (call) => (await import("../config.ts")).showOrSet(call),
   subcommands: [
     {
       name: "showall",
       summary: "List the accounts and one account's settings",
       examples: ["msync config showall"],
-      run: configuring("showAll"),
+      run: async (call) => (await import("../config.ts")).showAll(call),
     },
     {
       name: "default",
       summary: "Set the default account, or without -a clear it",
       examples: ["msync config default -a wren"],
-      run: configuring("setDefault"),
+      run: async (call) => (await import("../config.ts")).setDefault(call),
     },
     {
       name: "sync",
@@ -48,7 +42,7 @@ export const CONFIG: Command = {
         { name: "ORDER", complete: ["oldest", "newest", "on", "off"] },
       ],
       examples: ["msync config sync bookmarks off", "msync config sync tag:tides oldest"],
-      run: configuring("setSync"),
+      run: async (call) => (await import("../config.ts")).setSync(call),
     },
     {
       name: "archive",
@@ -61,7 +55,7 @@ export const CONFIG: Command = {
         { name: "SWITCH", complete: ["on", "off"] },
       ],
       examples: ["msync config archive posts on", "msync config archive people on"],
-      run: configuring("setArchive"),
+      run: async (call) => (await import("../config.ts")).setArchive(call),
     },
   ],
 };

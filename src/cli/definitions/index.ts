@@ -141,7 +141,7 @@ export const ROOT: Command = {
     KEY,
     ANNOUNCE,
     EXPORT,
-    ...IMPORT,
+    IMPORT,
     ...ABOUT,
   ],
 };

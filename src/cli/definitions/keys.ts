@@ -1,10 +1,5 @@
-import type { Call, Command, Outcome } from "../support/command.ts";
+import type { Command } from "../support/command.ts";
 import { JSON_OPTION } from "./shared.ts";
-
-const running =
-  (name: keyof typeof import("../keys.ts")) =>
-  async (call: Call): Promise<Outcome> =>
-    (await import("../keys.ts"))[name](call);
 
 export const KEY: Command = {
   name: "key",
@@ -22,20 +17,20 @@ export const KEY: Command = {
       details: "It is kept where the token is: in the keyring, or else in a file that only you can read.",
       options: [{ name: "force", summary: "Replace the key in use, which stays for old messages" }],
       examples: ["msync key new"],
-      run: running("make"),
+      run: async (call) => (await import("../keys.ts")).make(call),
     },
     {
       name: "show",
       summary: "Print your public key",
       details: "A terminal also gets its fingerprint, to compare by phone.",
       examples: ["msync key show"],
-      run: running("show"),
+      run: async (call) => (await import("../keys.ts")).show(call),
     },
     {
       name: "publish",
       summary: "Queue your public key as a profile field",
       examples: ["msync key publish"],
-      run: running("publish"),
+      run: async (call) => (await import("../keys.ts")).publish(call),
     },
     {
       name: "add",
@@ -43,21 +38,21 @@ export const KEY: Command = {
       details: "This also decides which key is right when the one in their profile has changed.",
       arguments: [{ name: "ACCOUNT" }, { name: "KEY", many: true }],
       examples: ['msync key add wren@example.social "$(cat wren.key)"'],
-      run: running("add"),
+      run: async (call) => (await import("../keys.ts")).add(call),
     },
     {
       name: "list",
       summary: "List your keys and your contacts' keys",
       options: [JSON_OPTION],
       examples: ["msync key list"],
-      run: running("list"),
+      run: async (call) => (await import("../keys.ts")).list(call),
     },
     {
       name: "remove",
       summary: "Forget a contact's key",
       arguments: [{ name: "ACCOUNT" }],
       examples: ["msync key remove wren@example.social"],
-      run: running("remove"),
+      run: async (call) => (await import("../keys.ts")).remove(call),
     },
     {
       name: "export",
@@ -65,7 +60,7 @@ export const KEY: Command = {
       details: "The text is also an identity file for the program age.",
       arguments: [{ name: "FILE", optional: true, complete: "files" }],
       examples: ["msync key export backup.key"],
-      run: running("backUp"),
+      run: async (call) => (await import("../keys.ts")).backUp(call),
     },
     {
       name: "import",
@@ -74,7 +69,7 @@ export const KEY: Command = {
       arguments: [{ name: "FILE", optional: true, complete: "files" }],
       options: [{ name: "force", summary: "Use the file's key even if this account has another" }],
       examples: ["msync key import backup.key"],
-      run: running("restore"),
+      run: async (call) => (await import("../keys.ts")).restore(call),
     },
   ],
 };

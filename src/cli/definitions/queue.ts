@@ -1,11 +1,12 @@
 import { kindRow, QUEUE_KIND_NAMES, type QueueKind } from "../../model/queue.ts";
 import { runAction } from "../queue-actions.ts";
-import type { Call, Command, Outcome } from "../support/command.ts";
+import type { Command } from "../support/command.ts";
 import { PROFILE } from "./profile.ts";
-import { ABOUT_PEOPLE } from "./queue-people.ts";
+
 import { CHECK_OPTIONS, JSON_OPTION, SPLIT_OPTION } from "./shared.ts";
 
 const ID = "117812948729011152";
+const WREN = "wren@example.social";
 const REMOVABLE_KINDS = [...QUEUE_KIND_NAMES, "proposal"];
 
 function action(kind: QueueKind, summary: string, argument: string, ...examples: string[]): Command {
@@ -18,12 +19,6 @@ function action(kind: QueueKind, summary: string, argument: string, ...examples:
   };
 }
 
-function managing(
-  handler: "remove" | "undo" | "clear" | "retry" | "printQueue",
-): (call: Call) => Promise<Outcome> {
-  return async (call) => (await import("../queue-manage.ts"))[handler](call);
-}
-
 function opposite(kind: QueueKind, summary: string): Command {
   const takesAccount = kindRow(kind).takes === "account";
   return {
@@ -31,8 +26,8 @@ function opposite(kind: QueueKind, summary: string): Command {
     summary,
     details: `The same as "queue remove ${kind}": a ${kind} that is still queued is taken out instead.`,
     arguments: [{ name: takesAccount ? "ACCOUNT" : "ID", many: true, complete: "removable" }],
-    examples: [`msync queue un${kind} ${takesAccount ? "wren@example.social" : ID}`],
-    run: managing("undo"),
+    examples: [`msync queue un${kind} ${takesAccount ? WREN : ID}`],
+    run: async (call) => (await import("../queue-manage.ts")).undo(call),
   };
 }
 
@@ -82,8 +77,27 @@ export const QUEUE: Command = {
     },
     action("pin", "Pin your posts to your profile", "ID", ID),
     action("mute-thread", "Get no more notifications from threads", "ID", ID),
-    ...ABOUT_PEOPLE,
-    ...PROFILE,
+    action("follow", "Follow accounts or hashtags", "ACCOUNT", WREN, "'#tides'"),
+    {
+      ...action("mute", "Mute accounts", "ACCOUNT", WREN, `${WREN} --for 7d`),
+      options: [{ name: "for", value: "TIME", summary: "Only for this long from the sync, such as 7d" }],
+    },
+    {
+      ...action("block", "Block accounts, or whole domains", "ACCOUNT|DOMAIN", WREN, "spam.example"),
+      details: "A name with a dot and no @ is a domain. Blocking one also removes your followers there.",
+    },
+    action("accept", "Accept a follow request, or a request to notify you", "ACCOUNT", WREN),
+    action("reject", "Reject a follow request, or a request to notify you", "ACCOUNT", WREN),
+    {
+      ...action("list", "Add accounts to a list, which is made if need be", "ACCOUNT", `Crew ${WREN}`),
+      arguments: [{ name: "TITLE" }, { name: "ACCOUNT", many: true }],
+    },
+    action("whois", "Fetch profiles and their recent posts into fetched/", "ACCOUNT", WREN),
+    {
+      ...action("search", "Have the server search, into fetched/", "WORDS", "leek soup"),
+      details: 'After the next sync, "msync search" finds the results.',
+    },
+    PROFILE,
     opposite("fav", "Take back favs"),
     opposite("boost", "Take back boosts"),
     opposite("bookmark", "Take back bookmarks"),
@@ -111,7 +125,7 @@ export const QUEUE: Command = {
         { name: "WHAT", optional: true, many: true, complete: "removable" },
       ],
       examples: [`msync queue remove boost ${ID}`, "msync queue remove post new_post"],
-      run: managing("remove"),
+      run: async (call) => (await import("../queue-manage.ts")).remove(call),
     },
     {
       name: "clear",
@@ -119,7 +133,7 @@ export const QUEUE: Command = {
       summary: "Drop all entries of a kind, and its undos",
       arguments: [{ name: "KIND", complete: REMOVABLE_KINDS }],
       examples: ["msync queue clear fav"],
-      run: managing("clear"),
+      run: async (call) => (await import("../queue-manage.ts")).clear(call),
     },
     {
       name: "approve",
@@ -141,7 +155,7 @@ export const QUEUE: Command = {
       details: "Without a name it releases all but those that may be published already.",
       arguments: [{ name: "NAME", optional: true, many: true, complete: "queued-posts" }],
       examples: ["msync queue retry", "msync queue retry new_post"],
-      run: managing("retry"),
+      run: async (call) => (await import("../queue-manage.ts")).retry(call),
     },
     {
       name: "print",
@@ -151,7 +165,7 @@ export const QUEUE: Command = {
         JSON_OPTION,
       ],
       examples: ["msync queue print", "msync queue print --long"],
-      run: managing("printQueue"),
+      run: async (call) => (await import("../queue-manage.ts")).printQueue(call),
     },
   ],
 };

@@ -63,6 +63,13 @@ export interface Credentials {
   hasAllScopes?: boolean;
 }
 
+/** Is told what the answers show of which posts exist. */
+export interface PostWatcher {
+  onGone(id: string): void;
+  /** The JSON of an answer to a GET. */
+  onFetched(json: unknown): void;
+}
+
 const errorSchema = v.object({ error: optionalText, error_description: optionalText });
 
 function reasonIn(json: unknown): string {
@@ -84,6 +91,7 @@ export class Api {
   readonly origin: string;
   /** Set for a server whose own errors are web pages. */
   trustsHtmlErrors = false;
+  watcher?: PostWatcher;
   private revoked?: TokenError;
 
   constructor(
@@ -136,7 +144,10 @@ export class Api {
     }
     if (status >= 400) throw this.refusal(call, answer, json);
     const value = status < 300 ? tryParse(call.schema, status === 204 ? null : json) : undefined;
-    if (value !== undefined) return { value, answer };
+    if (value !== undefined) {
+      if ((call.method ?? "GET") === "GET") this.watcher?.onFetched(json);
+      return { value, answer };
+    }
     const field = status < 300 ? faultyField(call.schema, json) : undefined;
     const isPage = /^\s*</.test(answer.text);
     const what = isPage

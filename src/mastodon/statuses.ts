@@ -31,7 +31,18 @@ export function statusPath(id: string, suffix = ""): string {
 }
 
 export function getStatus(api: Api, id: string): Promise<Status | undefined> {
-  return unlessMissing(api.get(statusPath(id), statusSchema));
+  return getStatusAs(api, id, statusSchema);
+}
+
+/** Undefined if the server says that there is no such post. */
+export async function getStatusAs<Post>(
+  api: Api,
+  id: string,
+  schema: v.GenericSchema<unknown, Post>,
+): Promise<Post | undefined> {
+  const post = await unlessMissing(api.get(statusPath(id), schema));
+  if (post === undefined) api.watcher?.onGone(id);
+  return post;
 }
 
 /** The post, or for a boost's id the boosted post. */
@@ -134,7 +145,9 @@ export async function deleteStatus(api: Api, id: string): Promise<boolean> {
   const answer = await unlessMissing(
     api.repeating({ method: "DELETE", path: statusPath(id), schema, budget: "deletes" }),
   );
-  return answer !== undefined || (await getStatus(api, id)) === undefined;
+  if (answer === undefined) return (await getStatus(api, id)) === undefined;
+  api.watcher?.onGone(id);
+  return true;
 }
 
 function encodePost(request: PostRequest, server: ServerProfile): object | URLSearchParams {

@@ -1,10 +1,12 @@
-// The streaming API. msync reads from an event only which timeline has changed, never its payload.
+// The streaming API. msync reads from an event only which timeline has changed, or which post is deleted.
 import * as v from "valibot";
 import { isLoopback } from "../formats/values/address.ts";
 import { MsyncError } from "../model/errors.ts";
+import { looksLikeId } from "../model/ids.ts";
 import type { Software } from "../model/server.ts";
 import type { Timeline, TimelineKind } from "../model/timeline.ts";
 import type { Handshake } from "../net/websocket.ts";
+import { parseJson } from "../store/disk/files.ts";
 import { type Api, isWrongAnswer } from "./api.ts";
 import { maybe, optionalText, tryParse } from "./lenient.ts";
 
@@ -119,15 +121,17 @@ const messageSchema = v.object({
   error: optionalText,
 });
 
+const deletionSchema = v.object({ event: v.literal("delete"), payload: v.string() });
+
+/** The id of the post that a message says is deleted, whether its payload is the bare id or that as JSON. */
+export function deletedIn(text: string): string | undefined {
+  const id = tryParse(deletionSchema, parseJson(text))?.payload.replace(/^"(.*)"$/, "$1");
+  return id && looksLikeId(id) ? id : undefined;
+}
+
 /** The timelines that a message has news of. `refused`: the server has turned a subscription down, without saying which. */
 export function readMessage(text: string, subscriptions: Subscription[]): string[] | "refused" {
-  let json: unknown;
-  try {
-    json = JSON.parse(text);
-  } catch {
-    return [];
-  }
-  const { event, stream, error } = tryParse(messageSchema, json) ?? {};
+  const { event, stream, error } = tryParse(messageSchema, parseJson(text)) ?? {};
   if (error) return "refused";
   // Mastodon writes ["list", "7"], GoToSocial ["list:7"], and Akkoma ["user:ID"]. Old servers name no stream.
   const source = stream?.join(":").toLowerCase();

@@ -33,6 +33,8 @@ export interface EntryJson {
   posted_on: string | null;
   edited_on: string | null;
   counts: { favs: number; boosts: number; replies: number } | null;
+  /** Only for a post that msync has deleted, or that a sync has found deleted. */
+  deleted?: true;
   /** Only for an encrypted message: its entry's `encrypted:` line. */
   encrypted?: string;
   /** Only in what `queue whois` and `queue search` have fetched. */

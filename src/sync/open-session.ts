@@ -3,6 +3,7 @@ import { refuseArchiveOnly } from "../store/account/accounts.ts";
 import type { Settings } from "../store/account/settings.ts";
 import { readToken, reauthorizeCommand } from "../store/account/token.ts";
 import type { Outbox } from "../store/outbox/outbox.ts";
+import { DeletionWatcher } from "./deletions.ts";
 import { hasAllScopes } from "./login.ts";
 import { openLink } from "./open-link.ts";
 import type { RunContext } from "./options.ts";
@@ -24,11 +25,14 @@ export async function openSession(
     remedy: reauthorizeCommand(account),
     hasAllScopes: hasAllScopes(settings),
   };
+  const watcher = new DeletionWatcher(account);
   const link = openLink(account, options, observer, {
     signal,
     bytesLeft,
     proxy,
     remembered: store.current.rateWindows,
   });
-  return new Session(outbox, settings, new Api(link, serverUrl, credentials), options, report, observer);
+  const api = new Api(link, serverUrl, credentials);
+  api.watcher = watcher;
+  return new Session(outbox, settings, api, options, report, observer);
 }

@@ -121,6 +121,7 @@ function footPieces({ entry, others }: Group, { showsId, marks = [] }: CardOptio
     number > 0 && plural(number, one, many),
   ];
   return [
+    ["yellow", fields.deleted && "deleted"],
     [isOpen ? "dim" : "yellow", fields.visibility],
     // The mark stands in the card's last line, where no text of the post can get.
     [

@@ -41,9 +41,7 @@ export function parseListEntry(text: string): ListEntry {
     .replace(/\n-{14,}\s*$/, "")
     .split("\n")) {
     const name = FIELD_LINE.exec(line)?.[1] as ListField | undefined;
-    // In an entry that was written before there was such a field, a text or a warning can imitate it.
-    const isFalseMark = name === "encrypted" && (open !== undefined || values.at(-1)?.[0] !== "url");
-    if (name && !isFalseMark && !(open && continuesText(name, open[0]))) {
+    if (name && isInItsPlace(name, values) && !(open && continuesText(name, open[0]))) {
       values.push([name, line.slice(name.length + 2)]);
       open = LONG_FIELDS.includes(name) ? values.at(-1) : undefined;
     } else if (COUNTS_LINE.test(line)) {
@@ -70,6 +68,13 @@ export function parseListEntry(text: string): ListEntry {
     takeField(entry, name, LONG_FIELDS.includes(name) ? value : value.trimEnd());
   }
   return entry;
+}
+
+/** In an entry that was written before there were these fields, a text or a warning can imitate them. */
+function isInItsPlace(name: ListField, before: [ListField, string][]): boolean {
+  if (name === "encrypted") return before.at(-1)?.[0] === "url";
+  if (name !== "deleted") return true;
+  return before.length > 0 && before.findIndex(([other]) => other === "status id") === before.length - 1;
 }
 
 /**
@@ -165,6 +170,7 @@ export function listEntryJson(entry: ListEntry): Omit<EntryJson, "file"> {
     posted_on: value("posted on"),
     edited_on: value("edited on"),
     counts: counts ?? null,
+    ...(fields.deleted && { deleted: true }),
     ...(fields.encrypted && { encrypted: fields.encrypted }),
     ...(fields.detail && !notification && { detail: fields.detail }),
     notification: notification

@@ -3,6 +3,7 @@ export const SEPARATOR = "--------------";
 export const LIST_FIELDS = [
   "status id",
   "notification id",
+  "deleted",
   "url",
   "encrypted",
   "author",
@@ -72,8 +73,10 @@ export const FOUND_BY = "found by searching for";
 
 const WRITTEN_BY_PEOPLE =
   "author|boosted by|cw|body|quote author|quote cw|quote body|quote description|quote option|link|description|detail";
+/** Older lists can have a line of somebody's text that begins like this field, and a search has to find that. */
+const ALWAYS_FIELDS = LIST_FIELDS.filter((name) => name !== "deleted").join("|");
 const SYNTAX = new RegExp(
-  `^(?:detail: ${FOUND_BY}|(?:${WRITTEN_BY_PEOPLE}):|(?:${LIST_FIELDS.join("|")}):.*|\\d+ favs \\|.*|at \\d\\S+,|${SEPARATOR})`,
+  `^(?:detail: ${FOUND_BY}|(?:${WRITTEN_BY_PEOPLE}):|(?:${ALWAYS_FIELDS}):.*|\\d+ favs \\|.*|at \\d\\S+,|${SEPARATOR})`,
   "gm",
 );
 

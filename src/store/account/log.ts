@@ -85,17 +85,18 @@ export function readLog(account: Account): LogRecord[] {
   return [...OLDER, CURRENT].flatMap((name) => readJsonLines<LogRecord>(account.path(name)));
 }
 
-const SENT_LINE = /"kind":"sent","entry":("(?:[^"\\]|\\.)*")/g;
-
-/** Follows the log for the queue lines that have been delivered, without parsing all of it. */
-export class SentLines {
+/** Follows the log for the records whose lines match a pattern, without parsing the others. */
+export class LogFollower {
   private stamp?: string;
   private text = "";
 
-  constructor(private readonly account: Account) {}
+  constructor(
+    private readonly account: Account,
+    private readonly wanted: RegExp,
+  ) {}
 
   /** Oldest first: all of them at the first call or after the log was rotated, and otherwise the new ones. */
-  news(): string[] {
+  news(): LogRecord[] {
     const read = (name: string): string =>
       ifPresent(() => fs.readFileSync(this.account.path(name), "utf8")) ?? "";
     const stamp = stampOf(this.account.path(CURRENT));
@@ -104,8 +105,7 @@ export class SentLines {
     const isAppended = this.stamp !== undefined && text.startsWith(this.text);
     const unseen = isAppended ? [text.slice(this.text.lastIndexOf("\n") + 1)] : [...OLDER.map(read), text];
     [this.stamp, this.text] = [stamp, text];
-    return unseen.flatMap((part) =>
-      Array.from(part.matchAll(SENT_LINE), ([, line = ""]) => String(parseJson(line))),
-    );
+    const lines = unseen.flatMap((part) => part.split("\n").filter((line) => this.wanted.test(line)));
+    return lines.flatMap((line) => (parseJson(line) as LogRecord | undefined) ?? []);
   }
 }

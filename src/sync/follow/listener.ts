@@ -1,4 +1,5 @@
 import {
+  deletedIn,
   fetchStreamAddress,
   openingOf,
   readMessage,
@@ -15,6 +16,7 @@ import type { Account } from "../../store/account/account.ts";
 import { Settings } from "../../store/account/settings.ts";
 import { StateFile } from "../../store/account/state-file.ts";
 import { readToken } from "../../store/account/token.ts";
+import { recordDeletion } from "../../store/lists/deleted-posts.ts";
 import { OnDemandSession } from "../on-demand-session.ts";
 import type { LinkSettings } from "../options.ts";
 import { pauseAfter } from "./clock.ts";
@@ -129,12 +131,22 @@ export class Listener {
         events.onOpen();
       },
       onText: (text) => {
+        this.noteDeletion(deletedIn(text));
         const news = readMessage(text, subscriptions);
         if (news === "refused") this.isPartlyRefused = true;
         else events.onNews(news);
       },
       onLost: (reason) => this.lose(reason),
     });
+  }
+
+  private noteDeletion(id: string | undefined): void {
+    try {
+      if (id) recordDeletion(this.account, id, true);
+    } catch (error) {
+      // A full disk or a busy lock must not end the stream.
+      this.events.onDetail(`the deletion of ${id} is not recorded: ${messageOf(error)}`);
+    }
   }
 
   private async addressNamedBy(server: string, signal: AbortSignal): Promise<string> {

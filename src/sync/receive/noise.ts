@@ -1,5 +1,5 @@
 import { type EntryOptions, readableText } from "../../formats/list/render.ts";
-import { escapeRegExp, foldText } from "../../formats/text/text.ts";
+import { muteWordPatterns, phrasePattern, searchable } from "../../formats/post/mute-words.ts";
 import { type FilterMatch, originalOf, type Status } from "../../model/status.ts";
 import type { TimelineRow } from "../../model/timeline.ts";
 import type { Settings } from "../../store/account/settings.ts";
@@ -12,35 +12,15 @@ const EXCLUDE_SETTINGS = {
   exclude_mentions: "mention",
   exclude_polls: "poll",
 };
-/** A letter or digit of a script that puts spaces around words. Only there can a match be a whole word. */
-const SPACED_LETTER =
-  /(?![\p{sc=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}])[\p{L}\p{N}]/u;
 
 export function excludedTypes(settings: Settings): string[] {
   return Object.entries(EXCLUDE_SETTINGS).flatMap(([key, type]) => (settings.flag(key) ? type : []));
 }
 
-function phrasePattern(phrase: string, wholeWord: boolean): RegExp {
-  const folded = foldText(phrase.trim());
-  const letters = [...folded.replace(/\p{M}/gu, "")];
-  const hasEdge = (letter = ""): boolean => wholeWord && SPACED_LETTER.test(letter);
-  // A combining mark, such as an accent, belongs to the letter before it. So it does not count as the end of a
-  // word, and a match may not end between a letter and its mark.
-  const before = hasEdge(letters.at(0)) ? `(?<!${SPACED_LETTER.source}\\p{M}{0,4})` : "";
-  const after = `(?!\\p{M})${hasEdge(letters.at(-1)) ? `(?!${SPACED_LETTER.source})` : ""}`;
-  return new RegExp(before + escapeRegExp(folded).replace(/\s+/g, "\\s+") + after, "u");
-}
-
 function wordsOf(post: Status): string {
   const options = post.poll?.options.map(({ title }) => title) ?? [];
-  return foldText(
-    [
-      post.warning,
-      readableText(post),
-      ...post.attachments.map(({ description }) => description),
-      ...options,
-    ].join("\n"),
-  );
+  const descriptions = post.attachments.map(({ description }) => description);
+  return searchable([post.warning, readableText(post), ...descriptions, ...options]);
 }
 
 /** Decides which posts of one timeline are hidden, and which get a `filtered:` line. */
@@ -54,10 +34,7 @@ export class Noise {
   ) {
     const { settings, store } = session;
     const serverPhrases = store.current.server?.filters ?? [];
-    const words = row.noisy
-      ? (settings.get("mute_words") ?? "").split(",").filter((word) => word.trim() !== "")
-      : [];
-    this.muted = words.map((word) => phrasePattern(word, true));
+    this.muted = row.noisy ? muteWordPatterns(settings.get("mute_words")) : [];
     this.phrases = serverPhrases.map(({ phrase, wholeWord, hide, contexts, expiresAt }) => ({
       pattern: phrasePattern(phrase, wholeWord),
       match: { title: phrase, action: hide ? "hide" : "warn", contexts, expiresAt },

@@ -60,7 +60,6 @@ export function marksOf({ marks }: Shelf, entry: ListEntry): string[] {
   for (const [kind, words] of Object.entries(WORDS) as [QueueKind, (typeof WORDS)[QueueKind]][]) {
     const standing = marks.standing(kind, kindRow(kind).takes === "account" ? [personOf(entry)] : names);
     if (standing.queued) queued.push(wordFor(standing.queued));
-    else if (kind === "post" && standing.wasSent === false) done.push("deleted");
     else if (standing.wasSent && words.done) done.push(words.done);
   }
   return queued.length > 0 ? [...done, `queued: ${queued.join(", ")}`] : done;

@@ -1,8 +1,7 @@
-import { unlessMissing } from "../../../mastodon/api.ts";
 import { sourcedSchema, statusSchema } from "../../../mastodon/entities.ts";
 import { tryParse } from "../../../mastodon/lenient.ts";
 import { type Endpoint, fetchPage, pagesDown } from "../../../mastodon/paging.ts";
-import { statusPath } from "../../../mastodon/statuses.ts";
+import { getStatusAs } from "../../../mastodon/statuses.ts";
 import { getReplies } from "../../../mastodon/thread.ts";
 import { identityOf } from "../../../model/ids.ts";
 import type { Status } from "../../../model/status.ts";
@@ -87,7 +86,7 @@ async function markDeleted(
         : undefined;
     if (!post || post.createdAt < from || post.createdAt > until) continue;
     seen.add(identityOf(post.id));
-    const current = await unlessMissing(session.api.get(statusPath(post.id), sourcedSchema));
+    const current = await getStatusAs(session.api, post.id, sourcedSchema);
     if (current) {
       archiver.keep([current.json]);
     } else {
@@ -111,7 +110,7 @@ async function fetchReplies({ archive, session }: Archiver, posts: Status[]): Pr
 async function finishReplies(archiver: Archiver): Promise<void> {
   const { api, unfinishedThreads } = archiver.session;
   for (const thread of unfinishedThreads.due("archive")) {
-    const current = await unlessMissing(api.get(statusPath(thread.id), sourcedSchema));
+    const current = await getStatusAs(api, thread.id, sourcedSchema);
     if (current)
       await fetchReplies(
         archiver,

@@ -3,13 +3,13 @@
 // This file makes the requests, and `schedule.ts` decides which posts are due. `foresee.ts` notes what the queue
 // is about to change. Which replies reach the blog is decided later, in `view.ts`.
 
-import { type Api, unlessMissing } from "../../../mastodon/api.ts";
+import type { Api } from "../../../mastodon/api.ts";
 import { type Sourced, sourcedSchema } from "../../../mastodon/entities.ts";
 import { stopsEveryPart } from "../../../mastodon/errors.ts";
 import { tryParse } from "../../../mastodon/lenient.ts";
 import { lacksEndpoint } from "../../../mastodon/people.ts";
 import { getRelationship } from "../../../mastodon/relationships.ts";
-import { statusPath } from "../../../mastodon/statuses.ts";
+import { getStatusAs } from "../../../mastodon/statuses.ts";
 import { getReplies, withoutBoost } from "../../../mastodon/thread.ts";
 import { EVERYONE, mayBeShown } from "../../../model/audience.ts";
 import { identityOf } from "../../../model/ids.ts";
@@ -78,7 +78,7 @@ export class CommentsRefresh {
   private async refresh({ id, announcedAt, visit }: DueThread): Promise<void> {
     const { api, quirks, options } = this.session;
     const before = this.store.read(id);
-    const answer = await unlessMissing(api.get(statusPath(id), sourcedSchema));
+    const answer = await getStatusAs(api, id, sourcedSchema);
     const post = answer && withoutBoost(answer);
     const mayHaveReplies =
       post?.status.counts.replies || before?.replies.length || visit?.isStale || options.refresh;

@@ -15,7 +15,11 @@ export async function quickPost(call: Call): Promise<void> {
   const account = accountOf(call);
   const options = queueingOptions(call);
   const opened = draftToOpen(call, account);
-  const written = await writeInEditor(opened, { ...options, shouldEditAgain });
+  const written = await writeInEditor(opened, {
+    ...options,
+    shouldEditAgain,
+    shouldSplit: canPrompt() ? shouldSplit : undefined,
+  });
   if (written.is === "queued") return tellQueued(written.posts);
   if (written.is === "empty") {
     const rest = opened.kind.endsWith("copy") ? " The post stays as it was." : "";
@@ -51,4 +55,8 @@ async function shouldEditAgain(reason: string): Promise<boolean> {
   printError(`msync: ${reason}`);
   const answer = canPrompt() ? await prompt("Edit it again? [Y/n] ") : undefined;
   return answer !== undefined && !/^n/i.test(answer);
+}
+
+async function shouldSplit(question: string): Promise<boolean> {
+  return /^y/i.test((await prompt(`${question} [y/N] `)) ?? "");
 }

@@ -156,7 +156,8 @@ describeWith(["tmux"], "the reader's keys", () => {
       `echo 'Look.' >>"$1"`,
     );
     const reader = await openReader(user);
-    await reader.after("r", /queued: reply/);
+    await reader.after("r", /Split it into/);
+    await reader.after("n", /queued: reply/);
     expect([shown(1), shown(2)]).toEqual([
       expect.stringContaining("Where is the spare key?"),
       expect.stringMatching(/characters/),

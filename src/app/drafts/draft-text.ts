@@ -37,7 +37,7 @@ export interface Snapshot {
   stamp: string;
 }
 
-function bytesOf(file: string): Buffer {
+export function bytesOf(file: string): Buffer {
   return ifPresent(() => fs.readFileSync(file)) ?? Buffer.alloc(0);
 }
 

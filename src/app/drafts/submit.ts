@@ -1,6 +1,7 @@
 // Queues what the editor has left. A sync may have sent the post meanwhile, so what a new wording turns into is
 // decided only now.
 
+import path from "node:path";
 import { formatPostFile, parsePostFile } from "../../formats/post/post-file.ts";
 import { editBetween } from "../../formats/post/revision.ts";
 import { type Delivery, mayHaveArrived, ownsName } from "../../model/delivery.ts";
@@ -9,6 +10,7 @@ import { narrowerIntent } from "../../model/intent.ts";
 import type { Draft } from "../../model/post.ts";
 import { type Origin, saveOrigin } from "../../store/drafts/draft-files.ts";
 import { decodePost, readPostBytes } from "../../store/drafts/source.ts";
+import { withdraw } from "../../store/outbox/changes.ts";
 import { recordedIntent } from "../../store/outbox/intents.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
 import { openOutbox } from "../../store/outbox/outbox.ts";
@@ -25,7 +27,7 @@ import {
 } from "../queue/posts.ts";
 import type { OpenDraft } from "./draft-text.ts";
 
-type Submitted = Pick<OpenDraft, "account" | "file" | "origin">;
+export type Submitted = Pick<OpenDraft, "account" | "file" | "origin">;
 type Revision = Submitted & { origin: Origin };
 
 /** A refusal that needs no change to the draft, only that the user saves it once more. */
@@ -74,9 +76,14 @@ async function replaceInQueue(
     keptTime: queued.draft?.at,
   });
   if (!post || more.length > 0) {
-    throw new MsyncError(
-      `A queued post cannot be split. Shorten it, or first run: msync queue remove post ${name}`,
-    );
+    if (!canBeSplit(delivery)) {
+      throw new MsyncError(
+        `A post that has gone to the server cannot be split. Shorten it, or first run: msync queue remove post ${name}`,
+      );
+    }
+    const kept = takeOutForSplitting(outbox, revision, id);
+    const asBefore = { ...options, intent, keptTime: queued.draft?.at };
+    return kept && queueAnew(revision, kept, asBefore);
   }
   const labelled = { ...post, draft: { ...post.draft, replyId: post.draft.replyId ?? label } };
   const draft = replaceQueuedText(outbox, { id, fingerprint }, labelled, slotFiller(outbox));
@@ -90,6 +97,27 @@ async function replaceInQueue(
     options.notify(`The earlier wording of ${name} may have arrived. If so, this one is kept in unsent/.`);
   }
   return [{ ...describeQueued(outbox, { name, line, draft, edits }), isReplacement: true }];
+}
+
+/** Only a post of which the server can have nothing, or the thread could come on top of it. */
+export function canBeSplit({ stage, sealed }: Delivery): boolean {
+  return (stage.is === "queued" || stage.is === "held") && !sealed;
+}
+
+/**
+ * Makes the post a kept text, whose replies the thread then takes over. Undefined if something got in between.
+ * After a kill, the old wording is in `unsent/` and the new one in `drafts/`.
+ */
+function takeOutForSplitting(outbox: Outbox, { file, origin }: Revision, id: string): Delivery | undefined {
+  const { account } = outbox;
+  return account.locked(() => {
+    const delivery = outbox.find(id);
+    if (!delivery || !canBeSplit(delivery)) return undefined;
+    if (readQueuedPost(account, delivery.file ?? "").fingerprint !== origin.fingerprint) return undefined;
+    const [{ kept = "" } = {}] = withdraw(outbox, ({ line }) => line === delivery.line);
+    saveOrigin(file, Object.assign(origin, { kept: kept && path.relative(account.folder, kept) }));
+    return outbox.find(id);
+  });
 }
 
 function queueAnew(

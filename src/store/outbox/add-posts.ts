@@ -180,12 +180,15 @@ function giveIdentities(outbox: Outbox, stored: StoredPost[]): void {
   }
   kept.delete(undefined);
   const returned: string[] = [];
-  const moves = stored.map(({ entry, draft, source, replaces = source, edits }, index) => {
+  const moves = stored.map(({ entry, draft, source, replaces = source, edits, continues }, index) => {
     const { id, stage, ...facts } = make(entry, Date.now(), () => intentOf(draft));
     facts.forced = forcedAs(formatPostFile(draft));
     facts.writtenAt = modifiedAt(queuedPostPath(account, entry.file));
     // When a text is split, its last part has the label, so that part takes over the old delivery.
-    const file = kept.size === 0 || edits || stored[index + 1]?.continues ? undefined : realPath(replaces);
+    const origin = kept.size === 0 || edits ? undefined : realPath(replaces);
+    const file = stored[index + 1]?.continues ? undefined : origin;
+    // The first part keeps the parent, whose label may have come to mean another post.
+    facts.parent = continues ? undefined : kept.get(origin)?.parent;
     const before = kept.get(file);
     const move = before && returnOf(before, facts);
     kept.delete(file);

@@ -2,10 +2,11 @@ import { type OpenDraft, openEditDraft, openNewDraft } from "../../app/drafts/op
 import { fillInReply } from "../../app/drafts/post-files.ts";
 import type { Shelf } from "../../app/reader/shelf.ts";
 import type { ListEntry } from "../../formats/list/parse.ts";
+import { audienceLines } from "../../formats/post/audience-text.ts";
 import { localTime } from "../../formats/values/local-time.ts";
 import { MsyncError } from "../../model/errors.ts";
 import { writeInEditor } from "../../terminal/editor.ts";
-import type { Ui } from "../ui.ts";
+import { confirm, type Ui } from "../ui.ts";
 import type { Target } from "./target.ts";
 import { isOwn, namesOfPost } from "./toggles.ts";
 
@@ -47,13 +48,21 @@ export function editText(ui: Ui, { account }: Shelf, name: string, listed?: List
 
 async function write(ui: Ui, opened: OpenDraft, notice?: string): Promise<void> {
   const notices = new Set([notice]);
-  const outcome = await ui.away(() => writeInEditor(opened, { notify: (message) => notices.add(message) }));
+  const outcome = await writeInEditor(opened, {
+    notify: (message) => notices.add(message),
+    shouldSplit: (question) => confirm(ui, question),
+    lend: (run) => ui.away(run),
+  });
   if (outcome.is === "queued") {
-    const told = outcome.posts.flatMap(({ name, due, audience, parentWarning }) => [
-      `Queued ${name}${due ? `, due ${localTime(due)}` : ""}: ${audience}.`,
-      parentWarning,
-    ]);
-    ui.say([...told, ...notices].filter(Boolean).join(" "));
+    const { posts } = outcome;
+    const named = posts.map(({ name, due, audience }) => ({
+      name: due ? `${name}, due ${localTime(due)}` : name,
+      audience,
+    }));
+    const told = audienceLines(named).map((line) => `Queued ${line}.`);
+    ui.say(
+      [...told, ...posts.map(({ parentWarning }) => parentWarning), ...notices].filter(Boolean).join(" "),
+    );
   } else if (outcome.is === "kept") {
     ui.say(`Not queued: ${outcome.reason} The draft is kept in the outbox.`);
   } else {

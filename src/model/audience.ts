@@ -1,5 +1,6 @@
 // Decides who may see a post before it is sent, and checks afterwards that the server published it that way.
 // It also decides which published posts may be shown to others, as on a web site.
+import type { Delivery } from "./delivery.ts";
 import { AUDIENCE_LOST } from "./intent.ts";
 import { type Draft, isVisibility, isWider, type PostRequest, type Visibility } from "./post.ts";
 import { appliesAccountDefault, keepsPostsLocal, visibilityAsShown } from "./post-support.ts";
@@ -62,6 +63,15 @@ function inheritVisibility(facts: AudienceFacts): Audience | { doubt: string } {
       ? `it ${parent?.visibility === limit ? "replies to an unlisted post" : "is at most unlisted"}, and your own default, which may be narrower, ${ownDefault}`
       : `this server is not known to apply your default visibility, and that ${ownDefault}`,
   );
+}
+
+/** The file or its intent decides. Where they are silent, a reply follows its parent, and a begun message goes on. */
+export function isToBeEncrypted(
+  { encrypt }: Draft,
+  delivery: Delivery | undefined,
+  isParentEncrypted: () => boolean,
+): boolean {
+  return encrypt ?? (delivery?.sealed !== undefined || isParentEncrypted());
 }
 
 /** Quoting an unlisted post in public is ordinary, and shows it to nobody who could not see it. */

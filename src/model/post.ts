@@ -96,3 +96,11 @@ export interface PostRequest {
 export function isEmptyDraft(draft: Draft): boolean {
   return draft.body === "" && !draft.attachments?.length && !draft.quote && !draft.poll?.length;
 }
+
+/**
+ * Whether the post has a content warning and no text. Mastodon then makes the warning the text. If such a
+ * post is scheduled, it loses both the warning and the sensitive mark that a warning implies.
+ */
+export function isOnlyWarning({ body, warning }: Draft): boolean {
+  return body.trim() === "" && Boolean(warning);
+}

@@ -7,7 +7,7 @@ import { withoutFieldName } from "../../formats/values/address.ts";
 import { MsyncError, UsageError } from "../../model/errors.ts";
 import { isWebUrl, looksLikeId } from "../../model/ids.ts";
 import { isTypedAs, kindRow, QUEUE_KIND_NAMES, type QueueEntry, type QueueKind } from "../../model/queue.ts";
-import type { EntryView, UnsentView } from "../../model/results.ts";
+import type { EntryView } from "../../model/results.ts";
 import type { Account } from "../../store/account/account.ts";
 import { References } from "../../store/account/references.ts";
 import { findPoll } from "../../store/lists/list-files.ts";
@@ -24,7 +24,7 @@ import {
 } from "../../store/outbox/changes.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
 import { openOutbox } from "../../store/outbox/outbox.ts";
-import { viewQueue, viewUnsent } from "../../store/outbox/view.ts";
+import { viewQueue } from "../../store/outbox/view.ts";
 import { parseTarget } from "./actions.ts";
 import { removeProfileParts } from "./profile.ts";
 
@@ -51,10 +51,6 @@ export function parseRemovable(kind: QueueKind, word: string): string {
 
 export function listQueue(account: Account): EntryView[] {
   return viewQueue(openOutbox(account));
-}
-
-export function listUnsent(account: Account): UnsentView[] {
-  return viewUnsent(openOutbox(account));
 }
 
 /** Takes out exactly this entry, which may be an undo. */

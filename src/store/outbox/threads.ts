@@ -29,7 +29,7 @@ function neighbours(outbox: Outbox): Map<string, Outbox> {
   return current;
 }
 
-function neighbourNamed(outbox: Outbox, name: string): Outbox | undefined {
+export function neighbourNamed(outbox: Outbox, name: string): Outbox | undefined {
   return neighbourhoods.get(outbox)?.get(name) ?? neighbours(outbox).get(name);
 }
 

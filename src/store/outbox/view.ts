@@ -50,6 +50,14 @@ export function remedyFor(account: Account, entry: QueueEntry, hold: Hold): stri
 }
 
 export function viewQueue(outbox: Outbox): EntryView[] {
+  refreshToView(outbox);
+  return [
+    ...outbox.queue.lines.map((line) => viewLine(outbox, line)),
+    ...departedFrom(outbox).map(viewDeparted),
+  ];
+}
+
+export function refreshToView(outbox: Outbox): void {
   try {
     // A folder that only the original C++ msync has used is not refreshed, so that looking at it changes
     // nothing.
@@ -58,19 +66,22 @@ export function viewQueue(outbox: Outbox): EntryView[] {
     // The queue has to be viewable on a full or read-only disk, where the refresh cannot be saved.
     if (!["ENOSPC", "EDQUOT", "EROFS", "EACCES"].includes(systemCode(error) ?? "")) throw error;
   }
-  const queued = outbox.queue.lines.map((line): EntryView => {
-    const entry = parseQueueLine(line);
-    if (entry) return viewEntry(outbox, entry);
-    return {
-      line,
-      ...BLANK,
-      state: "unknown",
-      reason: "msync does not understand this line and leaves it alone",
-    };
-  });
-  return queued.concat(
-    outbox.deliveries.filter(({ stage }) => !hasLine(stage) && !hasEnded(stage)).map(viewDeparted),
-  );
+}
+
+export function viewLine(outbox: Outbox, line: string): EntryView {
+  const entry = parseQueueLine(line);
+  if (entry) return viewEntry(outbox, entry);
+  return {
+    line,
+    ...BLANK,
+    state: "unknown",
+    reason: "msync does not understand this line and leaves it alone",
+  };
+}
+
+/** The posts that have no line any more, and that a sync still has to see to. */
+export function departedFrom({ deliveries }: Outbox): Delivery[] {
+  return deliveries.filter(({ stage }) => !hasLine(stage) && !hasEnded(stage));
 }
 
 function viewEntry(outbox: Outbox, entry: QueueEntry): EntryView {
@@ -98,7 +109,7 @@ function viewEntry(outbox: Outbox, entry: QueueEntry): EntryView {
   return Date.parse(view.due ?? "") > Date.now() ? { ...view, state: "waiting" } : view;
 }
 
-function viewDeparted({ line, stage }: Delivery): EntryView {
+export function viewDeparted({ line, stage }: Delivery): EntryView {
   const request = attemptOf(stage)?.request;
   const text = request ? excerpt(request.text, PREVIEW_LENGTH) : null;
   const view = { line, ...BLANK, kind: "post", due: request?.scheduledAt ?? null, text };

@@ -1,7 +1,7 @@
 import { carrierOf } from "../../formats/post/carrier.ts";
 import { draftFaults, pollSeconds } from "../../formats/post/checks.ts";
 import { isDenied } from "../../mastodon/api.ts";
-import { decideAudience } from "../../model/audience.ts";
+import { decideAudience, isToBeEncrypted } from "../../model/audience.ts";
 import type { Delivery, EncryptedMessage } from "../../model/delivery.ts";
 import { holdFor } from "../../model/holds.ts";
 import {
@@ -9,6 +9,7 @@ import {
   type Draft,
   type DraftAttachment,
   isEmptyDraft,
+  isOnlyWarning,
   type PostRequest,
 } from "../../model/post.ts";
 import { offersFormats, unsupportedPart } from "../../model/post-support.ts";
@@ -22,7 +23,7 @@ import { HoldError, NotNow, ParentQueued } from "./failures.ts";
 import type { PostSearch } from "./post-search.ts";
 import { findPost } from "./resolve.ts";
 import { allOrFirstFailure } from "./side-by-side.ts";
-import { isOnlyWarning, scheduledTime, type Timing, timingOf } from "./timing.ts";
+import { scheduledTime, type Timing, timingOf } from "./timing.ts";
 
 export const QUOTE_FORBIDDEN =
   "the post that it quotes exists, but its author does not allow you to quote it; remove quote=";
@@ -86,7 +87,9 @@ export async function preparePost(
   const steps = stepsOf(sending.session);
   const parent = parentOf(sending.session, delivery, post.draft);
   const isAskedFor = post.draft.encrypt;
-  if (!(isAskedFor ?? (delivery.sealed || (parent !== undefined && steps.encryption?.partsBeside(parent))))) {
+  const isParentEncrypted = (): boolean =>
+    parent !== undefined && Boolean(steps.encryption?.partsBeside(parent));
+  if (!isToBeEncrypted(post.draft, delivery, isParentEncrypted)) {
     const plan = await planPost(sending, delivery, post, parent);
     const carrier = isAskedFor === undefined && plan.repliedTo && carrierOf(plan.repliedTo);
     if (!plan.repliedTo || !carrier) return plan;

@@ -5,7 +5,7 @@ import { messageOf } from "../../model/errors.ts";
 import type { Draft } from "../../model/post.ts";
 import { publishesNearPostsEarly, schedulesCorrectly } from "../../model/post-support.ts";
 import { isoTime, MINUTE, SECOND } from "../../model/time.ts";
-import { hasWaitingReplies } from "../../store/outbox/threads.ts";
+import { canHandOver } from "../../store/outbox/handover.ts";
 import type { Session } from "../session.ts";
 import { HoldError, NotNow } from "./failures.ts";
 
@@ -43,14 +43,6 @@ export function scheduledTime(session: Session, { due, mayHandOver }: Timing): s
 }
 
 /**
- * Whether the post has a content warning and no text. Mastodon then makes the warning the text. If such a
- * post is scheduled, it loses both the warning and the sensitive mark that a warning implies.
- */
-export function isOnlyWarning({ body, warning }: Draft): boolean {
-  return body.trim() === "" && Boolean(warning);
-}
-
-/**
  * How far ahead a post has to be due to be scheduled on the server. A wait for a rate limit can still delay
  * the request, so the longest such wait is added on servers that would publish a near post at once.
  */
@@ -68,19 +60,4 @@ function dueTime({ at }: Draft): number | undefined {
   } catch (error) {
     throw new HoldError(messageOf(error));
   }
-}
-
-/**
- * Whether the post may be handed to the server to publish later. Parts of a thread, also encrypted ones, may not: a scheduled post
- * cannot be replied to yet, and the server discards a scheduled reply if its parent is deleted.
- */
-function canHandOver(session: Session, delivery: Delivery, draft: Draft): boolean {
-  return (
-    schedulesCorrectly(session.server) &&
-    !draft.replyTo &&
-    !draft.encrypt &&
-    !isOnlyWarning(draft) &&
-    !delivery.keepLocal &&
-    !hasWaitingReplies(session.outbox, delivery)
-  );
 }

@@ -1,18 +1,13 @@
 import { keptDrafts } from "../../app/drafts/post-files.ts";
-import {
-  listQueue,
-  listUnsent,
-  mayBePublished,
-  removeLine,
-  retryEntries,
-  withdrawalWarning,
-} from "../../app/queue/changes.ts";
+import { mayBePublished, removeLine, retryEntries, withdrawalWarning } from "../../app/queue/changes.ts";
 import type { Shelf } from "../../app/reader/shelf.ts";
+import { OutboxReview, type Reviewed, type Waiting } from "../../app/review/outbox-review.ts";
 import type { ProposalView } from "../../features/assistant/index.ts";
 import { listProposals } from "../../features/assistant/index.ts";
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
-import { localTime } from "../../formats/values/local-time.ts";
-import type { EntryView, UnsentView } from "../../model/results.ts";
+import { reviewLines } from "../../formats/post/review-text.ts";
+import { safeText } from "../../formats/text/text.ts";
+import type { UnsentView } from "../../model/results.ts";
 import { editText } from "../actions/writing.ts";
 import { markedRows, wrapped } from "../rows.ts";
 import type { Row } from "../screen.ts";
@@ -20,22 +15,25 @@ import { Scroller } from "../scroller.ts";
 import { confirm, type Ui, type View } from "../ui.ts";
 import { paintedProposal, pressOnProposal } from "./proposals.ts";
 
-type Entry = EntryView | UnsentView;
-type Line = ProposalView | Entry;
+type Entry = Reviewed | UnsentView;
+type Line = ProposalView | Waiting | UnsentView;
 
 export const OUTBOX = "outbox";
 
-/** What an assistant has proposed, what is queued and how it stands, and after that the texts that no sync will send. */
+/** What an assistant has proposed, what is queued and how it will go, and after that the texts that no sync will send. */
 export class OutboxView implements View {
   readonly title = OUTBOX;
   readonly scroller: Scroller<Line>;
   private lines: Line[] = [];
   private epoch = -1;
+  private review: OutboxReview;
+  private readonly painted = new Map<Line | undefined, string[]>();
 
   constructor(
     private readonly ui: Ui,
     readonly shelf: Shelf,
   ) {
+    this.review = new OutboxReview(shelf.account);
     this.scroller = new Scroller({ items: () => this.lines, linesOf: (line) => this.linesOf(line) });
   }
 
@@ -59,9 +57,13 @@ export class OutboxView implements View {
     const { ui, shelf } = this;
     if ("id" in line)
       await pressOnProposal(key, line, { ui, account: shelf.account, readOn: () => this.readOn() });
-    else if (key === "e" || key === "ENTER") await this.edit(line);
-    else if (key === "d" || key === "DELETE") await this.remove(line);
-    else if (key === "r") await this.retry(line);
+    // A post that has been queued since can have the same line, and must not be taken for it.
+    else if ("departed" in line && line.departed?.stage.is !== "scheduled") {
+      if (["e", "ENTER", "d", "DELETE", "r"].includes(key))
+        ui.say("It has left the queue. The next sync sees to it.");
+    } else if (key === "e" || key === "ENTER") await this.edit(this.entryOf(line));
+    else if (key === "d" || key === "DELETE") await this.remove(this.entryOf(line));
+    else if (key === "r") await this.retry(this.entryOf(line));
     ui.invalidate();
   }
 
@@ -69,7 +71,14 @@ export class OutboxView implements View {
     return "idle";
   }
 
-  refresh(): void {}
+  refresh(): void {
+    // With another epoch, the next screen looks for itself.
+    if (this.epoch === this.ui.epoch && this.review.isOutdated) this.ui.invalidate();
+  }
+
+  private entryOf(line: Waiting | UnsentView): Entry {
+    return "file" in line ? line : this.review.of(line);
+  }
 
   private readOn(): boolean {
     if (!this.scroller.isCutOff) return false;
@@ -81,13 +90,16 @@ export class OutboxView implements View {
   private load(): void {
     if (this.epoch === this.ui.epoch) return;
     this.epoch = this.ui.epoch;
-    const nameOf = (line: Line): string => ("id" in line ? line.id : "file" in line ? line.file : line.line);
-    const known = new Map(this.lines.map((line) => [nameOf(line), line]));
+    this.painted.clear();
     const { account } = this.shelf;
+    if (this.review.isOutdated) this.review = new OutboxReview(account, this.review);
+    const nameOf = (line: Line): string =>
+      "id" in line ? line.id : "file" in line ? line.file : (line.departed?.id ?? line.line);
+    const known = new Map(this.lines.map((line) => [nameOf(line), line]));
     this.lines = [
       ...listProposals(account),
-      ...listQueue(account),
-      ...listUnsent(account),
+      ...this.review.waiting,
+      ...this.review.unsent,
       ...keptDrafts(account),
     ].map((line) => {
       const same = known.get(nameOf(line));
@@ -97,19 +109,27 @@ export class OutboxView implements View {
   }
 
   private linesOf(line: Line | undefined): string[] {
+    const lines = this.painted.get(line) ?? this.paint(line);
+    this.painted.set(line, lines);
+    return lines;
+  }
+
+  private paint(line: Line | undefined): string[] {
     const { ui } = this;
     if (!line)
       return wrapped(ui, "dim", this.lines.length > 0 ? "S sends what is queued." : "Nothing is queued.");
     if ("id" in line) return paintedProposal(ui, line);
-    const note = (text: string | null, style?: "yellow"): string[] =>
-      text ? wrapped(ui, style, text, "  ") : [];
-    if ("file" in line)
-      return [...wrapped(ui, "bold", `not queued: ${line.file}`), ...note(line.reason, "yellow")];
+    if ("file" in line) {
+      const reason = line.reason ? wrapped(ui, "yellow", line.reason, "  ") : [];
+      return [...wrapped(ui, "bold", `not queued: ${line.file}`), ...reason];
+    }
+    const { state, reason, body, facts } = this.review.of(line);
     return [
-      ...wrapped(ui, line.state === "held" ? "yellow" : "bold", `${line.state}: ${line.line}`),
-      ...note(line.text),
-      ...note(line.due && `due ${localTime(line.due)}`),
-      ...note(line.reason, "yellow"),
+      ...wrapped(ui, state === "held" ? "yellow" : "bold", `${state}: ${line.line}`),
+      ...reviewLines(
+        { body, facts: [["why", reason ?? undefined, true], ...facts] },
+        { width: ui.width, clean: safeText, alarm: (text) => ui.paint("yellow", text) },
+      ),
     ];
   }
 

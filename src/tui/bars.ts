@@ -5,6 +5,8 @@ import type { Desk } from "./desk.ts";
 import { wrapped } from "./rows.ts";
 import type { Ui } from "./ui.ts";
 
+const ANSWER_COLUMNS = 8;
+
 /** As many tabs as fit around the current one. */
 export function topLine({ paint, width }: Ui, desk: Desk): string {
   if (desk.top) return paint("reverse", ` ${clip(desk.top.title, width - 2)} `);
@@ -30,18 +32,25 @@ export function topLine({ paint, width }: Ui, desk: Desk): string {
 export function hintLine({ paint, width }: Ui, hint: string, account: string): string {
   const name = clip(account, width - 9);
   const keys = ["? help", ...hint.split("  ")];
-  while (keys.length > 1 && keys.join("  ").length + 2 + widthOf(name) > width) keys.pop();
+  while (keys.length > 1 && widthOf(keys.join("  ")) + 2 + widthOf(name) > width) keys.pop();
   const text = keys.join("  ");
-  return paint("dim", `${text}${" ".repeat(Math.max(1, width - text.length - widthOf(name)))}${name}`);
+  return paint("dim", `${text}${" ".repeat(Math.max(1, width - widthOf(text) - widthOf(name)))}${name}`);
 }
 
 /** A question, with the end of what has been typed and a cursor. */
 export function promptLines(ui: Ui, question: string, typed: string, menu: string[]): string[] {
   const asked = wrapped(ui, "bold", question);
+  // An answer that would have next to no room beside the question gets a line of its own.
+  if (ui.width - widthOf(asked.at(-1) ?? "") < ANSWER_COLUMNS) asked.push("");
   const room = ui.width - widthOf(asked.at(-1) ?? "") - 2;
   const characters = graphemes(safeLine(typed));
   while (characters.length > 0 && widthOf(characters.join("")) > room) characters.shift();
   const last = `${asked.pop()} ${characters.join("")}${ui.paint("reverse", " ")}`;
-  const rule = menu.length > 0 ? [ui.paint("dim", "─".repeat(ui.width))] : [];
-  return [...rule, ...menu.flatMap((line) => wrapped(ui, undefined, line).slice(0, 3)), ...asked, last];
+  const rule = menu.length > 0 ? [ui.paint("dim", "─".repeat(ui.width / widthOf("─")))] : [];
+  return [
+    ...rule,
+    ...menu.flatMap((line) => wrapped(ui, undefined, clip(line, 3 * ui.width))),
+    ...asked,
+    last,
+  ];
 }

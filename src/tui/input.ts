@@ -4,6 +4,8 @@ import { StringDecoder } from "node:string_decoder";
 // biome-ignore-start lint/suspicious/noControlCharactersInRegex: keys are escape sequences
 const UNFINISHED_ESCAPE = /\x1b(\[[\d;?]*|O)?$/;
 const ONE_KEY = /\x1b\[[\d;?]*[ -/]*[@-~]|\x1bO.|[\s\S]/gu;
+/** Only on the second row: on the first it could not be told from F3 with a modifier. */
+const CURSOR_REPORT = /^\x1b\[2;(\d+)R$/;
 // biome-ignore-end lint/suspicious/noControlCharactersInRegex: keys are escape sequences
 const [PASTE_START, PASTE_END] = ["\x1b[200~", "\x1b[201~"];
 /** How long a lone escape may be the start of a key such as an arrow, before it counts as the Escape key. */
@@ -25,6 +27,7 @@ export class WholeKeys extends PassThrough {
   constructor(
     keyboard: Readable,
     private readonly onPaste: (text: string) => void,
+    private readonly onCursorReport: (column: number) => void,
   ) {
     super({ objectMode: true });
     keyboard.on("data", (bytes: Buffer) => this.split(this.decoder.write(bytes)));
@@ -54,7 +57,9 @@ export class WholeKeys extends PassThrough {
       this.onPaste(this.pasted ?? "");
       this.pasted = undefined;
     } else if (this.pasted === undefined) {
-      this.write(Buffer.from(key));
+      const column = CURSOR_REPORT.exec(key)?.[1];
+      if (column) this.onCursorReport(Number(column));
+      else this.write(Buffer.from(key));
     } else {
       this.pasted += key;
     }

@@ -1,5 +1,6 @@
 import os from "node:os";
 import terminalKit from "terminal-kit";
+import { measureForScreen } from "../formats/text/width.ts";
 import { WholeKeys } from "./input.ts";
 
 /** A key by terminal-kit's name, such as `j`, `UP` or `CTRL_C`. `text` is what it types, if anything. */
@@ -17,10 +18,15 @@ export interface TerminalEvents {
   onExit(): void;
 }
 
-// terminal-kit has no names for these two modes. With wrapping off, a line whose emoji the terminal measures
-// differently cannot spill into the next.
-const MODES_ON = "\x1b[?7l\x1b[?2004h";
-const MODES_OFF = "\x1b[?7h\x1b[?2004l";
+// terminal-kit has no names for these two modes. With wrapping off, a line that is too wide after all cannot spill
+// into the next.
+export const [WRAP_ON, WRAP_OFF] = ["\x1b[?7h", "\x1b[?7l"];
+const MODES_ON = `${WRAP_OFF}\x1b[?2004h`;
+const MODES_OFF = `${WRAP_ON}\x1b[?2004l`;
+/** Characters that take one column or two, as the terminal is set. */
+const AMBIGUOUS = "α…│▌";
+/** Writes them on the second row, asks where the cursor has got to, and erases them. Nothing waits for the answer. */
+const WIDTH_QUESTION = `\x1b[2;1H${AMBIGUOUS}\x1b[6n\x1b[2K`;
 
 /** The terminal while the reader has it. However the program ends, it is given back as it was. */
 export class Terminal {
@@ -32,7 +38,11 @@ export class Terminal {
 
   constructor(private readonly events: TerminalEvents) {
     const { generic, appId, safe, isSSH } = guessTerminal();
-    const stdin = new WholeKeys(process.stdin, (text) => this.receive({ name: "PASTE", text }));
+    const stdin = new WholeKeys(
+      process.stdin,
+      (text) => this.receive({ name: "PASTE", text }),
+      (column) => this.learnWidths(column),
+    );
     const options = {
       stdin,
       stdout: process.stdout,
@@ -50,7 +60,9 @@ export class Terminal {
     this.kit.on("resize", events.onDisturbed);
     this.kit.grabInput({});
     this.guardExits();
+    measureForScreen({ ambiguousAsWide: false });
     this.take();
+    this.write(WIDTH_QUESTION);
   }
 
   get size(): { columns: number; rows: number } {
@@ -113,6 +125,12 @@ export class Terminal {
     this.kit.fullscreen(true);
     this.kit.hideCursor();
     this.write(MODES_ON);
+    this.events.onDisturbed();
+  }
+
+  private learnWidths(cursorColumn: number): void {
+    if (cursorColumn <= AMBIGUOUS.length + 1) return;
+    measureForScreen({ ambiguousAsWide: true });
     this.events.onDisturbed();
   }
 

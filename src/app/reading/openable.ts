@@ -44,7 +44,7 @@ export function isSafeToOpen({ kind, target }: Openable): boolean {
     : /^https?:\/\/[^\s\p{Cc}]+$/iu.test(target) && safeLine(target) === target && URL.canParse(target);
 }
 
-function urlsIn(text: string | undefined): string[] {
+export function urlsIn(text: string | undefined): string[] {
   if (!text?.includes("://")) return [];
   linkFinder ??= new LinkifyIt();
   return linkFinder.match(text)?.map(({ raw }) => raw) ?? [];

@@ -36,7 +36,7 @@ export class Card {
     if (!text) return;
     const { width, paint } = this.options;
     for (const line of safeText(text).split("\n")) {
-      for (const part of wrapLine(line, width - margin.length, this.options)) {
+      for (const part of wrapLine(line, width - widthOf(margin), this.options)) {
         this.lines.push(part === "" ? margin.trimEnd() : margin + paint(style, part));
       }
     }
@@ -58,7 +58,7 @@ export class Card {
     for (const [style, text] of pieces) {
       if (!text) continue;
       const whole = safeLine(text);
-      room -= gap.length + widthOf(whole);
+      room -= widthOf(gap) + widthOf(whole);
       if (room >= 0) {
         this.lines.push(this.lines.pop() + paint(gap === " " ? undefined : "dim", gap) + paint(style, whole));
         continue;

@@ -1,7 +1,10 @@
+import { clip } from "../../formats/text/wrap.ts";
 import { MsyncError } from "../../model/errors.ts";
+import { joinRows } from "../long-lines.ts";
 import { graphicsEscape, graphicsOf, halfBlocks, hasTrueColour, KITTY_ERASE } from "../pictures/escapes.ts";
 import { scale } from "../pictures/scale.ts";
 import { wrapped } from "../rows.ts";
+import { WRAP_OFF, WRAP_ON } from "../terminal.ts";
 import type { Ui } from "../ui.ts";
 import { refuseIfCovered, type Target } from "./target.ts";
 import { toggle } from "./toggles.ts";
@@ -32,7 +35,7 @@ export async function viewPictures(target: Target): Promise<void> {
         ? `${index + 1} of ${pictures.length}. q goes back, any other key on.`
         : "Any key goes back.";
     const caption = [
-      ...wrapped(ui, undefined, description).slice(0, CAPTION_LINES),
+      ...wrapped(ui, undefined, clip(description, CAPTION_LINES * ui.width)),
       ...wrapped(ui, "dim", hint),
     ];
     const key = await show(ui, file, caption);
@@ -60,8 +63,9 @@ async function show(ui: Ui, file: string, caption: string[]): Promise<string> {
         hasTrueColour(process.env),
       );
   const placed = (texts: string[], firstRow: number): string =>
-    texts.map((text, index) => `${kit.str.moveTo(2, firstRow + index)}${text}`).join("");
-  const key = await ui.cover(placed(lines, 1) + placed(caption, (graphics ? rows : lines.length) + 2));
+    joinRows(texts.map((text, index) => `${kit.str.moveTo(2, firstRow + index)}${text}`));
+  const below = placed(caption, (graphics ? rows : lines.length) + 2);
+  const key = await ui.cover(placed(lines, 1) + WRAP_ON + below + WRAP_OFF);
   if (graphics === "kitty") ui.terminal.write(KITTY_ERASE);
   return key;
 }

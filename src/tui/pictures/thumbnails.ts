@@ -1,3 +1,4 @@
+import { widthOf } from "../../formats/text/wrap.ts";
 import { halfBlocks, hasTrueColour } from "./escapes.ts";
 import { scale } from "./scale.ts";
 
@@ -18,7 +19,7 @@ export class Thumbnails {
 
   /** Undefined while there is none. One that cannot be made has no lines. */
   get(file: string, room: number): string[] | undefined {
-    if (!this.isOn || room < COLUMNS) return undefined;
+    if (!this.isOn || room < COLUMNS * widthOf("▀")) return undefined;
     if (!this.made.has(file)) {
       this.waiting = [...this.waiting.filter((other) => other !== file), file].slice(-WAITING);
       void this.makeAll();

@@ -3,8 +3,10 @@ import type { Item, Source } from "../../app/reader/source.ts";
 import { cardLines, hasCover } from "../../formats/list/card.ts";
 import { parentOf } from "../../formats/list/grouping.ts";
 import type { ListEntry } from "../../formats/list/parse.ts";
+import { widthOf } from "../../formats/text/wrap.ts";
 import { POST_ACTIONS } from "../actions/index.ts";
 import { marksOf } from "../actions/toggles.ts";
+import { rowsOf } from "../long-lines.ts";
 import { markedRows, wrapped } from "../rows.ts";
 import type { Row } from "../screen.ts";
 import { Scroller } from "../scroller.ts";
@@ -132,11 +134,11 @@ export abstract class PostsView<Shown extends Item, From extends Source<Shown>> 
     const known = this.cards.get(item);
     if (known?.basis === basis) return known.lines;
     const margin = this.marginOf(item);
-    const width = ui.width - margin.length;
+    const width = ui.width - widthOf(margin);
     const lines = cardLines(item, {
       width,
       paint: ui.paint,
-      keepsUrls: false,
+      keepsUrls: true,
       foldedHint: isUnfolded ? undefined : "[Enter shows it]",
       parent: this.parentFor(item),
       marks: marksOf(shelf, item.entry),
@@ -148,7 +150,7 @@ export abstract class PostsView<Shown extends Item, From extends Source<Shown>> 
           ? thumbnail
           : [ui.paint("dim", copy.isPicture ? "[p shows it]" : "[o opens it]")];
       },
-    }).map((line) => margin + line);
+    }).flatMap((line) => rowsOf(margin + line, ui.width));
     this.cards.set(item, { basis, lines });
     return lines;
   }

@@ -43,6 +43,7 @@ const post = v.strictObject({
   reply_to: maybeText,
   cw: described(maybeText, "The content warning"),
   text: maybeText,
+  sensitive: described(maybeFlag, "Its attachments are marked as sensitive"),
   shortened: described(maybeFlag, "read_thread gives more of the text"),
   link: maybeText,
   attachments: described(v.optional(v.array(v.string())), "Their descriptions"),

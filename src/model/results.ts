@@ -24,12 +24,15 @@ export interface EntryJson {
     id: string;
     author: string | null;
     body: string;
+    sensitive?: true;
     filtered?: string;
     attachments?: { url: string; description: string | null }[];
     poll?: { id: string; options: string[] };
   } | null;
   visibility: string | null;
   local_only: boolean;
+  /** Its attachments are not to be shown unasked. False also in an entry from before this was recorded. */
+  sensitive: boolean;
   posted_on: string | null;
   edited_on: string | null;
   counts: { favs: number; boosts: number; replies: number } | null;

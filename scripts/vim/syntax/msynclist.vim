@@ -7,7 +7,7 @@ syntax match msyncDetail /^\d\+ favs | .*/
 syntax match msyncField /^\(body\|quote body\|quote attached\|quote description\|quote option\|link\|attached\|description\|saved as\|detail\):/
 syntax match msyncAuthor /^\(author\|boosted by\|quote author\): .*/
 syntax match msyncNotification /^at \d\{4}-\S\+, .*/
-syntax match msyncWarning /^\(cw\|quote cw\|quote filtered\|held back\|filtered\|local only\|deleted\|encrypted\|gap\|unreadable\): .*/
+syntax match msyncWarning /^\(cw\|quote cw\|quote filtered\|held back\|filtered\|local only\|sensitive\|quote sensitive\|deleted\|encrypted\|gap\|unreadable\): .*/
 syntax match msyncWarning /^visibility: \(private\|direct\)$/
 syntax match msyncSeparator /^-\{14,}$/
 syntax match msyncMention /\w\@1<![@#][^ \t,;:!?()]\+/

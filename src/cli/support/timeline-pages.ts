@@ -18,6 +18,8 @@ const FIELD_STYLES: Record<string, Style | undefined> = {
   cw: "yellow",
   filtered: "yellow",
   "local only": "yellow",
+  sensitive: "yellow",
+  deleted: "yellow",
   gap: "yellow",
   body: undefined,
   "quote filtered": "yellow",

@@ -18,6 +18,7 @@ export interface ShownPost {
   shortened?: boolean;
   link?: string;
   attachments?: string[];
+  sensitive?: boolean;
   poll?: string[];
   quote?: { id: string; author?: string; cw?: string; text?: string };
   counts?: { favs: number; boosts: number; replies: number };
@@ -77,6 +78,7 @@ export function shownPost(
     shortened: (fields.body?.length ?? 0) > length || undefined,
     link: cut(fields.link),
     attachments: list(attachments.map(({ description }) => description ?? "(no description)")),
+    sensitive: fields.sensitive ? true : undefined,
     poll: list(pollOptions),
     quote: quoteId ? { id: quoteId, ...quoted } : undefined,
     counts,

@@ -5,12 +5,29 @@ import { type Attachment, type Card, INDENT } from "./card-layout.ts";
 import { parseLabel } from "./grouping.ts";
 import type { ListEntry } from "./parse.ts";
 
+/** Whether a warning or a filter covers all that the post holds. */
+export function hasWarning({ fields }: ListEntry): boolean {
+  return Boolean(fields.cw || fields.filtered);
+}
+
+/** The entry without the attachments, and the quoted text, that are covered although the post's own text shows. */
+export function withoutCovered(entry: ListEntry): ListEntry {
+  const { fields, attachments, quoteAttachments } = entry;
+  const isQuoteCovered = Boolean(fields["quote cw"] || fields["quote filtered"]);
+  return {
+    ...entry,
+    fields: isQuoteCovered ? { ...fields, "quote body": undefined } : fields,
+    attachments: fields.sensitive ? [] : attachments,
+    quoteAttachments: isQuoteCovered || fields["quote sensitive"] ? [] : quoteAttachments,
+  };
+}
+
 export function contentLines(card: Card, entry: ListEntry): void {
   const { fields, attachments } = entry;
   const { foldedHint, pictureOf } = card.options;
   card.text("yellow", fields.filtered && `filtered: ${fields.filtered}`);
   card.text("yellow", fields.cw && `cw: ${fields.cw}`);
-  if (foldedHint && (fields.filtered || fields.cw)) {
+  if (foldedHint && hasWarning(entry)) {
     card.text("dim", foldedHint);
     return;
   }
@@ -18,10 +35,19 @@ export function contentLines(card: Card, entry: ListEntry): void {
   quoteLines(card, entry);
   card.text("dim", fields.link && `link: ${fields.link}`);
   pollLines(card, entry);
+  if (fields.sensitive && attachments.length > 0) sensitiveLine(card, INDENT);
+  const isCovered = foldedHint && fields.sensitive;
   for (const attachment of attachments) {
-    card.lines.push(...(pictureOf?.(attachment) ?? []).map((line) => INDENT + line));
+    const picture = isCovered ? undefined : pictureOf?.(attachment);
+    card.lines.push(...(picture ?? []).map((line) => INDENT + line));
     card.text("dim", attachmentText(attachment, !pictureOf));
   }
+}
+
+/** Where no pictures are shown there is nothing to uncover, and the word is only a warning. */
+function sensitiveLine(card: Card, margin: string): void {
+  const { foldedHint, pictureOf } = card.options;
+  card.text("yellow", pictureOf && foldedHint ? `sensitive ${foldedHint}` : "sensitive", margin);
 }
 
 function attachmentText({ url, description, savedAs }: Attachment, showsPlace: boolean): string {
@@ -46,6 +72,7 @@ function quoteLines(card: Card, { fields, quoteOptions, quoteAttachments }: List
   }
   card.text(undefined, fields["quote body"], margin);
   for (const option of quoteOptions) card.text(undefined, `- ${option}`, margin);
+  if (fields["quote sensitive"] && quoteAttachments.length > 0) sensitiveLine(card, margin);
   for (const attachment of quoteAttachments) card.text("dim", attachmentText(attachment, !pictureOf), margin);
 }
 

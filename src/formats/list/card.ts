@@ -3,7 +3,7 @@
 import { plural } from "../text/text.ts";
 import { clip } from "../text/wrap.ts";
 import { localTime } from "../values/local-time.ts";
-import { contentLines } from "./card-content.ts";
+import { contentLines, hasWarning } from "./card-content.ts";
 import { Card, type CardOptions, INDENT, type Piece } from "./card-layout.ts";
 import { deedOf, type Group, isMention, isReaction, parseLabel, REACTIONS } from "./grouping.ts";
 import { type ListEntry, postIdOf } from "./parse.ts";
@@ -36,8 +36,12 @@ export function gistOf({ fields, attachments }: ListEntry): string {
   return fields.body?.trim() || (attachments.length > 0 ? plural(attachments.length, "attachment") : "");
 }
 
-export function hasCover({ fields }: ListEntry): boolean {
-  return Boolean(fields.cw || fields.filtered || fields["quote cw"] || fields["quote filtered"]);
+export function hasCover(entry: ListEntry): boolean {
+  const { fields, attachments, quoteAttachments } = entry;
+  const hasSensitive =
+    (fields.sensitive && attachments.length > 0) ||
+    (fields["quote sensitive"] && quoteAttachments.length > 0);
+  return hasWarning(entry) || Boolean(hasSensitive || fields["quote cw"] || fields["quote filtered"]);
 }
 
 function nameOf(label: string | undefined): string {

@@ -72,9 +72,12 @@ export function parseListEntry(text: string): ListEntry {
 
 /** In an entry that was written before there were these fields, a text or a warning can imitate them. */
 function isInItsPlace(name: ListField, before: [ListField, string][]): boolean {
-  if (name === "encrypted") return before.at(-1)?.[0] === "url";
+  const previous = before.at(-1)?.[0];
+  if (name === "encrypted") return previous === "url";
+  if (name === "quote sensitive") return previous === "quote author";
+  if (name === "sensitive") return previous === "visibility" || previous === "local only";
   if (name !== "deleted") return true;
-  return before.length > 0 && before.findIndex(([other]) => other === "status id") === before.length - 1;
+  return previous === "status id" && before.filter(([other]) => other === "status id").length === 1;
 }
 
 /**
@@ -106,7 +109,10 @@ function takeField(entry: ListEntry, name: ListField, value: string): void {
   // after the text, so the last one counts. The real ids come before it, so there the first one counts.
   else if (name === "visibility" || name === "posted on") {
     entry.fields[name] = value;
-    if (name === "visibility") delete entry.fields["local only"];
+    if (name === "visibility") {
+      delete entry.fields["local only"];
+      delete entry.fields.sensitive;
+    }
   } else {
     entry.fields[name] ??= value;
   }
@@ -158,6 +164,7 @@ export function listEntryJson(entry: ListEntry): Omit<EntryJson, "file"> {
           id: fields["quote id"],
           author: value("quote author"),
           body: fields["quote body"] ?? "",
+          ...(fields["quote sensitive"] && { sensitive: true }),
           ...(fields["quote filtered"] && { filtered: fields["quote filtered"] }),
           ...(quoteAttachments.length > 0 && {
             attachments: quoteAttachments.map(({ url, description = null }) => ({ url, description })),
@@ -167,6 +174,7 @@ export function listEntryJson(entry: ListEntry): Omit<EntryJson, "file"> {
       : null,
     visibility: value("visibility"),
     local_only: fields["local only"] !== undefined,
+    sensitive: fields.sensitive !== undefined,
     posted_on: value("posted on"),
     edited_on: value("edited on"),
     counts: counts ?? null,

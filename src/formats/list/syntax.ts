@@ -17,6 +17,7 @@ export const LIST_FIELDS = [
   "quote",
   "quote id",
   "quote author",
+  "quote sensitive",
   "quote filtered",
   "quote cw",
   "quote body",
@@ -36,6 +37,7 @@ export const LIST_FIELDS = [
   "voters",
   "visibility",
   "local only",
+  "sensitive",
   "posted on",
   "edited on",
   "held back",
@@ -73,10 +75,14 @@ export const FOUND_BY = "found by searching for";
 
 const WRITTEN_BY_PEOPLE =
   "author|boosted by|cw|body|quote author|quote cw|quote body|quote description|quote option|link|description|detail";
-/** Older lists can have a line of somebody's text that begins like this field, and a search has to find that. */
-const ALWAYS_FIELDS = LIST_FIELDS.filter((name) => name !== "deleted").join("|");
+/**
+ * Older lists can have a line of somebody's text that begins like one of the newer fields, and a search has to
+ * find that. So these count only where msync writes them.
+ */
+const ALWAYS_FIELDS = LIST_FIELDS.filter((name) => !/^(deleted|(quote )?sensitive)$/.test(name)).join("|");
+const PLACED_FIELDS = String.raw`sensitive: yes(?=\r?\nposted on: )|quote sensitive: yes(?<=^quote author: .*\r?\n.*)`;
 const SYNTAX = new RegExp(
-  `^(?:detail: ${FOUND_BY}|(?:${WRITTEN_BY_PEOPLE}):|(?:${ALWAYS_FIELDS}):.*|\\d+ favs \\|.*|at \\d\\S+,|${SEPARATOR})`,
+  `^(?:detail: ${FOUND_BY}|(?:${WRITTEN_BY_PEOPLE}):|(?:${ALWAYS_FIELDS}):.*|${PLACED_FIELDS}|\\d+ favs \\|.*|at \\d\\S+,|${SEPARATOR})`,
   "gm",
 );
 

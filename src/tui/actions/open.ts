@@ -1,4 +1,5 @@
 import { openablesOf } from "../../app/reading/openable.ts";
+import { withoutCovered } from "../../formats/list/card-content.ts";
 import { clip } from "../../formats/text/wrap.ts";
 import { MsyncError } from "../../model/errors.ts";
 import { open } from "../../terminal/opener.ts";
@@ -6,9 +7,13 @@ import { choose } from "../ui.ts";
 import { refuseIfCovered, type Target } from "./target.ts";
 
 export async function openSomething(target: Target): Promise<void> {
-  const { ui, shelf, entry } = target;
+  const { ui, shelf, entry, isUnfolded } = target;
   refuseIfCovered(target);
-  const openables = openablesOf(shelf.account, entry);
+  const openables = openablesOf(shelf.account, isUnfolded ? entry : withoutCovered(entry));
+  // The post's own page would otherwise open at once, in place of the picture that was meant.
+  if (openables.length <= 1 && openablesOf(shelf.account, entry).length > openables.length) {
+    throw new MsyncError("That is covered. Enter shows it.");
+  }
   if (openables.length === 0) throw new MsyncError("There is nothing to open here.");
   // A link's title is its author's word, so the address is shown too.
   const labels = openables.map(

@@ -20,13 +20,15 @@ export function download(target: Target): void {
 
 /** Shows the downloaded pictures one after another, or queues the download if there are none. */
 export async function viewPictures(target: Target): Promise<void> {
-  const { ui, shelf, entry } = target;
+  const { ui, shelf, entry, isUnfolded } = target;
   refuseIfCovered(target);
   const downloads = entry.attachments.flatMap((attachment) => {
     const copy = shelf.downloadOf(attachment);
     return copy ? { ...copy, description: attachment.description } : [];
   });
   if (downloads.length === 0) return download(target);
+  if (entry.fields.sensitive && !isUnfolded)
+    throw new MsyncError("That is marked as sensitive. Enter shows it.");
   const pictures = downloads.filter(({ isPicture }) => isPicture);
   if (pictures.length === 0) throw new MsyncError("That is no picture. o opens it.");
   for (const [index, { file, description = "(no description)" }] of pictures.entries()) {

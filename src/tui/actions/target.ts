@@ -1,4 +1,5 @@
 import type { Shelf } from "../../app/reader/shelf.ts";
+import { hasWarning } from "../../formats/list/card-content.ts";
 import type { ListEntry } from "../../formats/list/parse.ts";
 import { MsyncError } from "../../model/errors.ts";
 import type { Ui } from "../ui.ts";
@@ -8,12 +9,12 @@ export interface Target {
   ui: Ui;
   shelf: Shelf;
   entry: ListEntry;
-  /** A warning or a filter still hides its content. */
-  isCovered?: boolean;
+  /** The user has asked to see what is behind a warning or a filter, or is marked as sensitive. */
+  isUnfolded?: boolean;
   /** The title of the view that it stands in. */
   timeline?: string;
 }
 
-export function refuseIfCovered({ isCovered }: Target): void {
-  if (isCovered) throw new MsyncError("That is behind the warning. Enter shows it.");
+export function refuseIfCovered({ entry, isUnfolded }: Target): void {
+  if (!isUnfolded && hasWarning(entry)) throw new MsyncError("That is behind the warning. Enter shows it.");
 }

@@ -63,12 +63,11 @@ export abstract class PostsView<Shown extends Item, From extends Source<Shown>> 
       this.onThreadKey(item.entry);
     } else {
       const { entry } = item;
-      const isCovered = !this.unfolded.has(item) && Boolean(entry.fields.cw || entry.fields.filtered);
       await POST_ACTIONS.get(key)?.({
         ui: this.ui,
         shelf: this.shelf,
         entry,
-        isCovered,
+        isUnfolded: this.unfolded.has(item),
         timeline: this.title,
       });
     }

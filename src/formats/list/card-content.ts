@@ -76,11 +76,27 @@ function quoteLines(card: Card, { fields, quoteOptions, quoteAttachments }: List
   for (const attachment of quoteAttachments) card.text("dim", attachmentText(attachment, !pictureOf), margin);
 }
 
-function pollLines(card: Card, { fields, pollOptions, pollResults }: ListEntry): void {
+/**
+ * The list gives each option's share of the votes. Where people choose several, the share of the voters is what
+ * means something, and if their number is not known, there is only the count.
+ */
+function resultOf({ fields, pollResults }: ListEntry, index: number): string {
+  const { votes, share } = pollResults[index] ?? {};
+  if (votes === undefined || share === undefined) return "";
+  // The original C++ msync does not write the kind of poll, but two votes by the user give it away.
+  const isMultiple = fields["multiple choice"] || pollResults.filter(({ isOwn }) => isOwn).length > 1;
+  if (!isMultiple) return ` (${Math.round(share)}%)`;
+  const voters = Number(fields.voters);
+  const isKnown = voters > 0 && pollResults.every((result) => (result.votes ?? 0) <= voters);
+  return isKnown ? ` (${Math.round((100 * votes) / voters)}%)` : ` (${plural(votes, "vote")})`;
+}
+
+function pollLines(card: Card, entry: ListEntry): void {
+  const { fields, pollOptions, pollResults } = entry;
   if (!fields["poll id"]) return;
   pollOptions.forEach((option, index) => {
-    const { share, isOwn } = pollResults[index] ?? {};
-    const result = share === undefined ? "" : ` (${Math.round(share)}%)`;
+    const isOwn = pollResults[index]?.isOwn;
+    const result = resultOf(entry, index);
     card.text(isOwn ? "green" : undefined, `${index + 1}. ${option}${result}${isOwn ? " [your vote]" : ""}`);
   });
   const end = fields["expired at"] ?? fields["expires at"];

@@ -18,7 +18,12 @@ export function cardLines(group: Group, options: CardOptions): string[] {
   const card = new Card(options);
   if (isReaction(entry)) {
     reactionLines(card, group);
-    card.oneLine("dim", gistOf(entry));
+    if (hasCover(entry) && !options.foldedHint) {
+      contentLines(card, entry);
+    } else {
+      card.oneLine("dim", gistOf(entry));
+      card.text("dim", hasWarning(entry) && options.foldedHint);
+    }
   } else {
     headLines(card, group);
     contentLines(card, entry);

@@ -14,8 +14,8 @@ export interface ListEntry {
   notification?: { at: string; headline: string };
   attachments: { url: string; description?: string; savedAs?: string }[];
   pollOptions: string[];
-  /** For each option: its percentage of the votes, unless those are hidden, and whether the user chose it. */
-  pollResults: { share?: number; isOwn: boolean }[];
+  /** For each option: its votes and their percentage of all votes, unless hidden, and whether the user chose it. */
+  pollResults: { votes?: number; share?: number; isOwn: boolean }[];
   quoteAttachments: { url: string; description?: string }[];
   quoteOptions: string[];
   counts?: { favs: number; boosts: number; replies: number };
@@ -53,9 +53,10 @@ export function parseListEntry(text: string): ListEntry {
     } else {
       const option = POLL_OPTION_LINE.exec(line)?.[1];
       if (option !== undefined) {
-        const share = /\(([\d.e+-]+)%\)[^()]*$/.exec(line)?.[1];
+        const [, votes, share] = / (\d+)\/\d+ votes \(([\d.e+-]+)%\)[^()]*$/.exec(line) ?? [];
         entry.pollOptions.push(option);
         entry.pollResults.push({
+          votes: votes ? Number(votes) : undefined,
           share: share ? Number(share) : undefined,
           isOwn: line.endsWith("[your vote]"),
         });

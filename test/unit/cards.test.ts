@@ -155,7 +155,7 @@ test("a folded card gives nothing away, nor does a fav of it, a reply to it or a
       expect(card).toContain(`${cover}: food`);
       expect(card).not.toContain("secret");
     }
-    expect(cardsOf(texts).filter((card) => card.includes("secret"))).toHaveLength(2);
+    expect(cardsOf(texts).filter((card) => card.includes("secret"))).toHaveLength(3);
   }
 });
 

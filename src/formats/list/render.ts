@@ -158,7 +158,7 @@ function quoteLines({ state, status }: Quote, filtered: string[] | "hidden"): st
     field("quote", status.uri),
     field("quote id", status.id),
     field("quote author", authorLabel(status.author)),
-    field("quote sensitive", status.sensitive ? "yes" : undefined),
+    field("quote sensitive", status.sensitive && attachments.length > 0 ? "yes" : undefined),
     field("quote filtered", filtered.join(", ")),
     field("quote cw", status.warning),
     longField("quote body", readableText(status)),

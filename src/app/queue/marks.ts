@@ -1,4 +1,6 @@
 import { makeEntry } from "../../formats/account/queue-line.ts";
+import { requesterOf } from "../../formats/list/grouping.ts";
+import type { ListEntry } from "../../formats/list/parse.ts";
 import { isNewPost, kindRow, QUEUE_KIND_NAMES, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import type { Account } from "../../store/account/account.ts";
 import { type Standing, Standings } from "../../store/account/standings.ts";
@@ -8,6 +10,10 @@ import { removeLine, withdrawalWarning } from "./changes.ts";
 
 /** Only this many queued posts are opened to see what they reply to. A longer queue is one split text. */
 const OPENED_POSTS = 100;
+
+function isLater(time: string | undefined, than: string): boolean {
+  return Date.parse(time ?? "") > Date.parse(than);
+}
 
 /** What is queued for each post and account, and what this folder has sent for it. */
 export class QueueMarks {
@@ -35,6 +41,35 @@ export class QueueMarks {
 
   standing(kind: QueueKind, names: string[]): Standing {
     return this.standings.of(kind, names);
+  }
+
+  /** As `standing`, but an answer stands only under the request that it is for, and a vote under its poll. */
+  standingOn(entry: ListEntry, kind: QueueKind, names: string[]): Standing {
+    const standing = this.standing(kind, names);
+    if (kind === "vote") return { ...standing, wasSent: this.hasVoted(entry, names) };
+    if (kind !== "accept" && kind !== "reject") return standing;
+    const answer = this.answerTo(entry);
+    const isOpen = requesterOf(entry) !== undefined && !answer?.isCertain;
+    return { queued: isOpen ? standing.queued : undefined, wasSent: answer?.kind === kind };
+  }
+
+  /**
+   * How a request has been answered, if it has. An earlier release did not log which notifications an answer was
+   * for, so then the first answer after the notification counts, and that relies on the two clocks.
+   */
+  answerTo(entry: ListEntry): { kind: QueueKind; isCertain: boolean } | undefined {
+    const [id = "", requester] = [entry.fields["notification id"], requesterOf(entry)];
+    const answer = this.standings
+      .sentFor(["accept", "reject"], requester ? [requester] : [])
+      .find(({ record }) => record.answered?.includes(id) ?? !isLater(entry.notification?.at, record.time));
+    return answer && { kind: answer.entry.kind, isCertain: answer.record.answered !== undefined };
+  }
+
+  /** An edit can reset a poll. A copy that was edited after the vote was sent says itself whether that still counts. */
+  private hasVoted({ fields, pollResults }: ListEntry, names: string[]): boolean {
+    const vote = this.standings.sentFor(["vote"], names).at(-1)?.record;
+    if (!vote) return false;
+    return !isLater(fields["edited on"], vote.version ?? vote.time) || pollResults.some(({ isOwn }) => isOwn);
   }
 
   hasQueuedReply(names: string[]): boolean {

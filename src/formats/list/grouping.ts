@@ -35,6 +35,16 @@ export function isMention(entry: ListEntry): boolean {
   return deedOf(entry) === "mentioned you";
 }
 
+export function isFollowRequest(entry: ListEntry): boolean {
+  return deedOf(entry) === "asked to follow you";
+}
+
+/** Who asks to follow the user, or has this notification held back. Undefined for any other entry. */
+export function requesterOf(entry: ListEntry): string | undefined {
+  const isRequest = isFollowRequest(entry) || entry.fields["held back"];
+  return isRequest ? parseLabel(entry.notification?.headline).handle : undefined;
+}
+
 export function isReaction(entry: ListEntry): boolean {
   return REACTIONS.includes(deedOf(entry) ?? "");
 }

@@ -29,7 +29,15 @@ export const LOG_KINDS = [
   "discarded",
 ] as const;
 
-export interface LogRecord {
+/** What a sent entry was for, where its line could also be meant for something later. */
+export interface Occasion {
+  /** For an accept or a reject: the ids of the listed notifications that it has answered. */
+  answered?: string[];
+  /** For a vote: when the post had last been changed, by the server's word. An edit can reset a poll. */
+  version?: string;
+}
+
+export interface LogRecord extends Occasion {
   time: string;
   kind: (typeof LOG_KINDS)[number];
   entry: string;

@@ -29,7 +29,7 @@ export class Standings {
   readonly references: References;
   private stamp?: string;
   private queued = new Map<string, QueueEntry>();
-  private readonly sent = new Map<string, Sent>();
+  private readonly sent = new Map<string, Sent[]>();
   private sentCount = 0;
   /** When the next timed mute runs out. */
   private nextEnd = Infinity;
@@ -51,11 +51,16 @@ export class Standings {
     const news = this.log.news();
     for (const record of news) {
       const entry = parseQueueLine(record.entry);
-      if (entry) this.sent.set(this.keyOf(entry), { entry, record, order: ++this.sentCount });
+      if (!entry) continue;
+      const key = this.keyOf(entry);
+      this.sent.set(key, [...(this.sent.get(key) ?? []), { entry, record, order: ++this.sentCount }]);
     }
     const now = Date.now();
     if (news.length === 0 && now < this.nextEnd) return hasNewQueue;
-    const ends = Array.from(this.sent.values(), endOf).filter((end) => end > now);
+    const ends = [...this.sent.values()]
+      .flat()
+      .map(endOf)
+      .filter((end) => end > now);
     this.nextEnd = ends.reduce((first, end) => Math.min(first, end), Infinity);
     return true;
   }
@@ -63,23 +68,23 @@ export class Standings {
   /** `names` are all that the post or the account may have been queued under, such as its id and its URL. */
   of(kind: QueueKind, names: string[]): Standing {
     const queued = names.flatMap((target) => this.queued.get(this.keyOf({ kind, target })) ?? []);
-    const sent = this.lastSent(kind, names);
+    const sent = this.sentFor([kind], names).at(-1);
     return {
       queued: queued.sort((one, other) => this.entries.indexOf(one) - this.entries.indexOf(other)).at(-1),
       wasSent: sent && isInForce(sent),
     };
   }
 
-  lastSent(kind: QueueKind, names: string[]): Sent | undefined {
-    const sent = names.flatMap((target) => this.sent.get(this.keyOf({ kind, target })) ?? []);
-    return sent.sort((one, other) => one.order - other.order).at(-1);
+  /** All that has been sent of these kinds, oldest first. */
+  sentFor(kinds: QueueKind[], names: string[]): Sent[] {
+    const keys = kinds.flatMap((kind) => names.map((target) => this.keyOf({ kind, target })));
+    return keys.flatMap((key) => this.sent.get(key) ?? []).sort((one, other) => one.order - other.order);
   }
 
   /** The targets, as `References.targetKey` gives them, to which this is done or will be once the queue is sent. */
   targetsOf(kind: QueueKind): string[] {
-    const inForce = [...this.sent].flatMap(([key, sent]) =>
-      isInForce(sent) ? [[key, sent.entry] as const] : [],
-    );
+    const last = [...this.sent.values()].flatMap((all) => all.slice(-1));
+    const inForce = last.filter(isInForce).map(({ entry }) => [this.keyOf(entry), entry] as const);
     return [...new Map([...inForce, ...this.queued]).values()]
       .filter((entry) => entry.kind === kind && !entry.undo)
       .map((entry) => this.references.targetKey(entry));

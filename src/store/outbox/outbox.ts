@@ -218,8 +218,8 @@ export class Outbox {
     throw new Error(`${delivery.line} cannot ${by} while it is ${stage ?? "new"}. This is a bug in msync.`);
   }
 
-  private logLineOf({ delivery, by, stage, reason, changes }: Move): LogLine[] {
-    const line: LogLine = { kind: TRANSITIONS[by].log, entry: changes?.line ?? delivery.line };
+  private logLineOf({ delivery, by, stage, reason, occasion, changes }: Move): LogLine[] {
+    const line: LogLine = { kind: TRANSITIONS[by].log, entry: changes?.line ?? delivery.line, ...occasion };
     if ("post" in stage && stage.post) Object.assign(line, { id: stage.post.id, url: stage.post.url });
     if ("scheduledId" in stage) line.id = stage.scheduledId;
     line.reason = reason ?? ("reason" in stage ? stage.reason : undefined);

@@ -14,6 +14,7 @@ import type { Hold } from "../../model/holds.ts";
 import { isProposalId } from "../../model/ids.ts";
 import { narrowerIntent } from "../../model/intent.ts";
 import type { AccountState } from "../../model/state.ts";
+import type { Occasion } from "../account/log.ts";
 import { recordedIntent } from "./intents.ts";
 import type { Outbox, Ticket } from "./outbox.ts";
 import { deleteKeptPost, keptPostPath, readPostAt, readQueuedPost } from "./post-files.ts";
@@ -25,7 +26,7 @@ export type Outcome =
   | { is: "sending"; attempt?: Attempt }
   | { is: "held"; hold: Hold; notes?: DeliveryNotes }
   /** The end of any entry other than a new post. */
-  | { is: "done"; droppedFor?: string }
+  | { is: "done"; droppedFor?: string; occasion?: Occasion }
   | { is: "unanswered"; reason: string; attempt?: Attempt; isReleased?: boolean }
   /** The server has not acted on the request. */
   | { is: "put back"; reason: string; notes?: DeliveryNotes }
@@ -112,7 +113,7 @@ function changeFor(outbox: Outbox, delivery: Delivery, outcome: Outcome): Move |
     case "done":
       return outcome.droppedFor
         ? moveOf(delivery, "drop", {}, { reason: outcome.droppedFor })
-        : moveOf(delivery, "deliver", { fingerprint: fingerprint() });
+        : moveOf(delivery, "deliver", { fingerprint: fingerprint() }, { occasion: outcome.occasion });
     case "unanswered": {
       const { attempt, isReleased, reason } = outcome;
       return stage.is === "unsettled"

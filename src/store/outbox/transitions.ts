@@ -6,7 +6,7 @@ import {
   type StageName,
 } from "../../model/delivery.ts";
 import type { StageChange } from "../../model/feature.ts";
-import type { LogRecord } from "../account/log.ts";
+import type { LogRecord, Occasion } from "../account/log.ts";
 
 export interface Transition {
   /** `new` is an entry that msync has not seen before. */
@@ -118,6 +118,7 @@ export interface Move extends StageChange {
   by: TransitionName;
   /** The reason to log. By default it is the new stage's own `reason`. */
   reason?: string;
+  occasion?: Occasion;
   changes?: Partial<Delivery>;
 }
 
@@ -125,7 +126,7 @@ export function moveOf<Name extends TransitionName>(
   delivery: Delivery,
   by: Name,
   details: Details<Name>,
-  extras: Pick<Move, "reason" | "changes" | "mayBeOut"> = {},
+  extras: Pick<Move, "reason" | "occasion" | "changes" | "mayBeOut"> = {},
 ): Move {
   return { delivery, by, stage: { is: TRANSITIONS[by].to, ...details } as Stage, ...extras };
 }

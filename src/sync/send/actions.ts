@@ -8,6 +8,7 @@ import { messageOf } from "../../model/errors.ts";
 import { isWebUrl } from "../../model/ids.ts";
 import { versionAtLeast } from "../../model/server.ts";
 import type { Poll } from "../../model/status.ts";
+import type { Occasion } from "../../store/account/log.ts";
 import type { Ticket } from "../../store/outbox/outbox.ts";
 import { writeThread } from "../receive/threads.ts";
 import type { Session } from "../session.ts";
@@ -98,7 +99,7 @@ async function muteLength(session: Session, duration: string): Promise<Record<st
  * Votes in a poll. A server refuses a second vote, so the poll is read before every try, and its state tells
  * whether an earlier try arrived.
  */
-export async function sendVote(session: Session, ticket: Ticket): Promise<void> {
+export async function sendVote(session: Session, ticket: Ticket): Promise<Occasion> {
   const { api } = session;
   const post = await findPost(session, ticket.target);
   // Read the poll through its post where possible, since snac has no endpoint for a poll alone. That endpoint
@@ -110,7 +111,8 @@ export async function sendVote(session: Session, ticket: Ticket): Promise<void> 
         ? undefined
         : getPoll(api, ticket.target);
   let vote = voteToCast(session, ticket, post?.poll ?? (await readAgain()));
-  if (!vote) return;
+  const occasion = { version: post?.poll && (post.editedAt ?? post.createdAt) };
+  if (!vote) return occasion;
   await bringAbout(session, ticket, {
     request: async () => {
       if (vote) await castVote(api, vote.pollId, vote.choices);
@@ -120,6 +122,7 @@ export async function sendVote(session: Session, ticket: Ticket): Promise<void> 
       return !vote;
     },
   });
+  return occasion;
 }
 
 /** Undefined if the poll has this vote already. */

@@ -15,6 +15,7 @@ import { isUnexpected } from "../../model/errors.ts";
 import { isNewPost, type QueueEntry, type QueueKind } from "../../model/queue.ts";
 import { BudgetSpentError } from "../../net/errors.ts";
 import type { Claim } from "../../net/right-of-way.ts";
+import type { Occasion } from "../../store/account/log.ts";
 import { dropOverriddenFavs, releaseForToken } from "../../store/outbox/changes.ts";
 import { type FileTicket, type Ticket, ticketOf } from "../../store/outbox/outbox.ts";
 import { fateOfParent, refresh } from "../../store/outbox/threads.ts";
@@ -38,11 +39,12 @@ import { batchesOf, nextUploadBytes } from "./stuck-uploads.ts";
 import { sendToggle, TOGGLES, wouldOvertake } from "./toggles.ts";
 import { holdIfUnable, whileTried } from "./tries.ts";
 
-type Send = (session: Session, ticket: Ticket) => Promise<void>;
+type Send = (session: Session, ticket: Ticket) => Promise<Occasion> | Promise<void>;
 
 /** For what not every server can do. `deed` completes "this server cannot". */
 function ifAble(deed: string, send: Send): Send {
-  return (session, ticket) => send(session, ticket).catch((error) => holdIfUnable(session, error, deed));
+  return async (session, ticket) =>
+    (await send(session, ticket).catch((error) => holdIfUnable(session, error, deed))) ?? {};
 }
 
 /**
@@ -227,8 +229,8 @@ export class Sender {
       const opposites = this.undelivered[ticket.undo ? "done" : "undone"];
       if (ticket.kind in TOGGLES && (await wouldOvertake(session, ticket, opposites))) throw new NotNow();
       session.progress(`sending ${ticket.line}`);
-      await SENDERS[ticket.kind](session, ticket);
-      record(session, ticket, { is: "done" });
+      const occasion = (await SENDERS[ticket.kind](session, ticket)) ?? {};
+      record(session, ticket, { is: "done", occasion });
       return "sent";
     } catch (error) {
       const failure = judgeFailure(session, turn, error);

@@ -1,5 +1,5 @@
 import { enqueue, parseActions } from "../../app/queue/actions.ts";
-import { deedOf } from "../../formats/list/grouping.ts";
+import { requesterOf } from "../../formats/list/grouping.ts";
 import { MsyncError } from "../../model/errors.ts";
 import type { QueueKind } from "../../model/queue.ts";
 import { confirm } from "../ui.ts";
@@ -12,10 +12,9 @@ export function pin(target: Target): void {
 }
 
 export function answerRequest(target: Target, kind: "accept" | "reject"): void {
-  const { entry } = target;
-  if (deedOf(entry) !== "asked to follow you" && !entry.fields["held back"]) {
-    throw new MsyncError("This is no request to follow you or to notify you.");
-  }
+  const { entry, shelf } = target;
+  if (!requesterOf(entry)) throw new MsyncError("This is no request to follow you or to notify you.");
+  if (shelf.marks.answerTo(entry)?.isCertain) throw new MsyncError("You have answered this request.");
   toggle(target, kind);
 }
 

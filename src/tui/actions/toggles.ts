@@ -1,5 +1,5 @@
 import type { Shelf } from "../../app/reader/shelf.ts";
-import { isReaction, parseLabel } from "../../formats/list/grouping.ts";
+import { isReaction, parseLabel, requesterOf } from "../../formats/list/grouping.ts";
 import { type ListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { parseAccountReference, parseStatusReference } from "../../formats/values/address.ts";
 import { MsyncError } from "../../model/errors.ts";
@@ -44,7 +44,7 @@ export function namesOfPost(entry: ListEntry): [string, ...string[]] {
 /** The author, or for a fav, a follow and the like whoever did that. */
 export function personOf(entry: ListEntry): string {
   const label = isReaction(entry) ? undefined : entry.fields.author;
-  return parseLabel(label ?? entry.notification?.headline).handle;
+  return requesterOf(entry) ?? parseLabel(label ?? entry.notification?.headline).handle;
 }
 
 function wordFor({ kind, undo }: QueueEntry): string {
@@ -58,7 +58,11 @@ export function marksOf({ marks }: Shelf, entry: ListEntry): string[] {
   const done: string[] = [];
   const queued = marks.hasQueuedReply(names) ? ["reply"] : [];
   for (const [kind, words] of Object.entries(WORDS) as [QueueKind, (typeof WORDS)[QueueKind]][]) {
-    const standing = marks.standing(kind, kindRow(kind).takes === "account" ? [personOf(entry)] : names);
+    const standing = marks.standingOn(
+      entry,
+      kind,
+      kindRow(kind).takes === "account" ? [personOf(entry)] : names,
+    );
     if (standing.queued) queued.push(wordFor(standing.queued));
     else if (standing.wasSent && words.done) done.push(words.done);
   }

@@ -6,7 +6,7 @@ export async function vote(target: Target): Promise<void> {
   const { ui, shelf, entry } = target;
   const { fields, pollOptions, pollResults } = entry;
   const names = namesOfPost(entry);
-  const { queued, wasSent } = shelf.marks.standing("vote", names);
+  const { queued, wasSent } = shelf.marks.standingOn(entry, "vote", names);
   if (queued) return toggle(target, "vote");
   if (pollOptions.length === 0) throw new MsyncError("This post has no poll.");
   refuseIfCovered(target);

@@ -1,3 +1,5 @@
+import os from "node:os";
+import path from "node:path";
 import { defineConfig } from "vitest/config";
 
 /** What `npm run test:full` runs. `npm test` runs all the rest. */
@@ -13,6 +15,8 @@ const LONG = [
 
 const common = {
   setupFiles: process.env.MSYNC_OPENAPI ? ["test/support/openapi/setup.ts"] : [],
+  // For the tests that use the library in their own process.
+  env: { XDG_CACHE_HOME: path.join(os.tmpdir(), "msync-test-cache") },
   // A worker keeps its modules, and with them its warm processes, from one file to the next.
   isolate: false,
   // Tests wait on child processes about as much as they compute.

@@ -5,9 +5,11 @@ import { MsyncError, UsageError } from "../model/errors.ts";
 import { needsTerminal, open } from "../terminal/opener.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
+import { keepMemoryLowest } from "./support/memory.ts";
 import { print, printJson } from "./support/print.ts";
 
 export async function openPart(call: Call): Promise<void> {
+  keepMemoryLowest();
   const [reference = "", number = "1"] = call.words;
   if (!/^[1-9]\d*$/.test(number)) throw new UsageError(`N is a whole number from 1, not "${number}".`);
   const id = parseStatusReference(reference);

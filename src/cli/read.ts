@@ -1,6 +1,7 @@
 import type { Account } from "../app/accounts.ts";
 import {
   chooseTimelines,
+  deletionMarker,
   describeRotated,
   hasList,
   hasUnread,
@@ -11,6 +12,7 @@ import {
   type Stretch,
 } from "../app/reading/timelines.ts";
 import { plural, safeText, shellWord } from "../formats/text/text.ts";
+import { UsageError } from "../model/errors.ts";
 import { accountOf, accountOption } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
 import type { Shown } from "./support/display.ts";
@@ -18,6 +20,7 @@ import { printError, printRaw } from "./support/print.ts";
 import { canPrompt, isTerminal, prompt } from "./support/terminal.ts";
 
 export async function read(call: Call): Promise<void> {
+  if (call.flag("json")) throw new UsageError("--json goes with --summary.");
   const account = accountOf(call);
   await (call.flag("again") ? readAgain : readUnread)(call, account);
   if (call.words.length > 0) explainIfOff(call, account);
@@ -31,7 +34,7 @@ async function readUnread(call: Call, account: Account): Promise<void> {
   }
   const stretches = timelines
     .filter((timeline) => hasUnread(account, timeline))
-    .map((timeline) => ({ timeline, batches: reading.batches(timeline) }));
+    .map((timeline) => reading.stretch(timeline));
   if (stretches.length === 0) return tell("Nothing new.");
   const shown = await show(call, account, stretches);
   if (call.flag("peek")) return;
@@ -71,9 +74,11 @@ async function show(call: Call, account: Account, stretches: Stretch[]): Promise
   // Loaded only here, so that a script does not wait for the code that measures text.
   if (isTerminal(1))
     return (await import("./support/timeline-pages.ts")).pageTimelines(call, account, stretches);
+  const withDeletions = deletionMarker(account);
   for (const { batches } of stretches) {
     // The original C++ msync wrote other people's terminal escapes into its lists as they came.
-    for (const entries of batches) if (!printRaw(safeText(entries.join("")))) return "part";
+    for (const { texts } of batches)
+      if (!printRaw(safeText(texts.map(withDeletions).join("")))) return "part";
   }
   return "all";
 }

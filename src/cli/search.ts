@@ -5,10 +5,12 @@ import { parseBound } from "../formats/values/when.ts";
 import { EXIT, type ExitCode, UsageError } from "../model/errors.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
+import { keepMemoryLowest } from "./support/memory.ts";
 import { printRaw, toSafeJson } from "./support/print.ts";
 import { isTerminal } from "./support/terminal.ts";
 
 export async function search(call: Call): Promise<ExitCode> {
+  keepMemoryLowest();
   const [from, since, until] = ["from", "since", "until"].map((name) => call.text(name));
   if (call.words.length === 0 && !from && !since && !until) {
     throw new UsageError("Give words to look for, or --from, --since or --until.");

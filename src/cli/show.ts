@@ -4,10 +4,12 @@ import { parseStatusReference } from "../formats/values/address.ts";
 import { MsyncError } from "../model/errors.ts";
 import { accountOf } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
+import { keepMemoryLowest } from "./support/memory.ts";
 import { print, printJson } from "./support/print.ts";
 import { isTerminal } from "./support/terminal.ts";
 
 export async function show(call: Call): Promise<void> {
+  keepMemoryLowest();
   const id = parseStatusReference(call.words[0] ?? "");
   const account = accountOf(call);
   const found = lookUpPost(account, id);

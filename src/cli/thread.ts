@@ -1,4 +1,6 @@
+import { Lens } from "../app/reading/lens.ts";
 import { fetchedThread, type Thread } from "../app/reading/posts.ts";
+import { branchesOf, MIN_TEXT_WIDTH } from "../formats/list/branches.ts";
 import { type ListEntry, postIdOf } from "../formats/list/parse.ts";
 import type { ThreadPlace } from "../formats/list/thread-order.ts";
 import type { Style } from "../formats/text/style.ts";
@@ -8,28 +10,25 @@ import { accountOf } from "./support/account.ts";
 import { Cards } from "./support/cards.ts";
 import type { Call } from "./support/command.ts";
 import { page, painter } from "./support/display.ts";
+import { keepMemoryLowest } from "./support/memory.ts";
 import { isTerminal, terminalWidth } from "./support/terminal.ts";
-
-/** A sole reply is indented only this far; after that a back-and-forth runs straight down. */
-const CHAIN_INDENT = 8;
-const MIN_WIDTH = 30;
 
 interface Spot {
   place: ThreadPlace<ListEntry>;
   isAsked: boolean;
-  /** Deep in a thread there is no room left to indent. A reply there then says which post it answers. */
   namesParent: boolean;
   /** The columns to the right of the branches. */
   room: number;
 }
 
 export async function thread(call: Call): Promise<void> {
+  keepMemoryLowest();
   const reference = parseStatusReference(call.words[0] ?? "");
   const account = accountOf(call);
   const tree = fetchedThread(account, reference);
   const linesAt =
-    isTerminal(1) && !call.flag("raw") ? cardDrawer(new Cards(call, account), tree) : plainLines;
-  await page(drawTree(tree, Math.max(terminalWidth(), MIN_WIDTH), linesAt));
+    isTerminal(1) && !call.flag("raw") ? cardDrawer(new Cards(call, new Lens(account)), tree) : plainLines;
+  await page(drawTree(tree, Math.max(terminalWidth(), MIN_TEXT_WIDTH), linesAt));
 }
 
 function* drawTree(
@@ -37,23 +36,9 @@ function* drawTree(
   width: number,
   linesAt: (spot: Spot) => string[],
 ): Generator<string> {
-  /** By depth: the branches that pass to the left of a post's text. */
-  const margins: string[] = [];
-  for (const [index, place] of places.entries()) {
-    const { post, depth, isLast } = place;
-    const outer = margins[depth - 1] ?? "";
-    const indents =
-      depth > 0 &&
-      outer.length < (place.siblings > 1 ? width - MIN_WIDTH : CHAIN_INDENT) &&
-      outer.length < width / 2;
-    const margin = indents ? outer + (isLast ? "  " : "│ ") : outer;
-    margins[depth] = margin;
-    const goesOn = (places[index + 1]?.depth ?? 0) > depth || (!indents && depth > 0 && !isLast);
-    const isAsked = post === asked;
-    const head = (indents ? outer + (isLast ? "└─" : "├─") : outer) + (isAsked ? "▶ " : "● ");
-    const rail = margin + (goesOn ? "│ " : "  ");
-    const namesParent = !indents && places[index - 1]?.depth !== depth - 1;
-    const lines = linesAt({ place, isAsked, namesParent, room: width - rail.length });
+  for (const [index, { head, rail, namesParent }] of branchesOf(places, asked, width).entries()) {
+    const place = places[index] as ThreadPlace<ListEntry>;
+    const lines = linesAt({ place, isAsked: place.post === asked, namesParent, room: width - rail.length });
     yield [...lines, ""].map((line, row) => `${((row === 0 ? head : rail) + line).trimEnd()}\n`).join("");
   }
 }
@@ -92,6 +77,7 @@ function partsOf({ place: { post, depth }, isAsked, namesParent }: Spot): [Style
     fields["posted on"]?.slice(0, 16).replace("T", " "),
     fields.visibility !== "public" && fields.visibility,
     fields["local only"] && "local only",
+    fields.deleted && "deleted",
   ];
   const lines: [Style | undefined, string | undefined | false][] = [
     [isAsked ? "reverse" : "bold", `${fields.author?.trim() ?? ""}${isAsked ? " ◀ this post" : ""}`],

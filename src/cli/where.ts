@@ -4,9 +4,11 @@ import { parseStatusReference } from "../formats/values/address.ts";
 import { MsyncError } from "../model/errors.ts";
 import { accountOf, OWN_ACCOUNTS } from "./support/account.ts";
 import type { Call } from "./support/command.ts";
+import { keepMemoryLowest } from "./support/memory.ts";
 import { print, printJson } from "./support/print.ts";
 
 export function where(call: Call): void {
+  keepMemoryLowest();
   const id = parseStatusReference(call.words[0] ?? "");
   const accounts = call.account ? [accountOf(call)] : allAccounts(OWN_ACCOUNTS);
   const places = accounts.flatMap((account) => {

@@ -141,10 +141,7 @@ export function addReadingTools(add: AddTool, grant: Grant): void {
     annotations,
     input: { post: described(textUpTo(2000), "Its id or URL"), limit, skip },
     output: { ...posts, total: v.number() },
-    run: async ({ post, ...paging }, signal) => ({
-      notice,
-      ...(await reading.thread(post, { ...paging, signal })),
-    }),
+    run: ({ post, ...paging }) => ({ notice, ...reading.thread(post, paging) }),
   });
   add({
     name: "list_queue",

@@ -13,7 +13,7 @@ import type { Outbox } from "./outbox/outbox.ts";
 const FIXED_NAMES: Record<string, readonly string[]> = {
   "": [
     ...Object.values(TIMELINES).map(({ file }) => file),
-    ..."user.config sync.queue state.json read.json keys.json announcements.json".split(" "),
+    ..."user.config sync.queue state.json read.json marked.json keys.json announcements.json".split(" "),
     ..."log.jsonl mentions.jsonl deleted.jsonl encrypted.jsonl announced.jsonl".split(" "),
     ..."queuedposts queuedmedia drafts unsent proposals hooks fetched archive blog".split(" "),
   ],

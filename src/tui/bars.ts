@@ -3,7 +3,7 @@ import { graphemes, safeLine } from "../formats/text/text.ts";
 import { clip, widthOf } from "../formats/text/wrap.ts";
 import type { Desk } from "./desk.ts";
 import { wrapped } from "./rows.ts";
-import type { Ui } from "./ui.ts";
+import type { Hint, Ui } from "./ui.ts";
 
 const ANSWER_COLUMNS = 8;
 
@@ -29,9 +29,14 @@ export function topLine({ paint, width }: Ui, desk: Desk): string {
 }
 
 /** The keys that fit, after `? help`, and the account at the right where there is room. */
-export function hintLine({ paint, width }: Ui, hint: string, account: string): string {
+export function hintLine({ paint, width, keys: keymap }: Ui, hint: Hint[], account: string): string {
   const name = clip(account, width - 9);
-  const keys = ["? help", ...hint.split("  ")];
+  const keys = [["help", "help"] satisfies Hint, ...hint].flatMap(([command, word]) =>
+    keymap
+      .keysOf(command)
+      .slice(0, 1)
+      .map((key) => `${key} ${word}`),
+  );
   while (keys.length > 1 && widthOf(keys.join("  ")) + 2 + widthOf(name) > width) keys.pop();
   const text = keys.join("  ");
   return paint("dim", `${text}${" ".repeat(Math.max(1, width - widthOf(text) - widthOf(name)))}${name}`);

@@ -1,5 +1,7 @@
 import type { Account } from "../app/accounts.ts";
+import type { Position } from "../app/reader/position.ts";
 import { Shelf } from "../app/reader/shelf.ts";
+import { shownName } from "../model/timeline.ts";
 import type { Ui, View } from "./ui.ts";
 import { OUTBOX, OutboxView } from "./views/outbox.ts";
 import { TimelineView } from "./views/timeline.ts";
@@ -25,12 +27,18 @@ export class Desk {
   }
 
   get tabs(): Tab[] {
-    const { feeds, marks, proposalCount } = this.shelf;
-    const timelines = feeds.map(({ name, position: { unread } }) => ({
-      name,
-      count: unread.isAtLeast ? `${unread.count}+` : String(unread.count || ""),
+    const { positions, marks, proposalCount } = this.shelf;
+    const timelines = positions.map(({ timeline, counts }) => ({
+      name: shownName(timeline),
+      count: String(counts.shown || ""),
     }));
     return [...timelines, { name: OUTBOX, count: String(marks.length + proposalCount || "") }];
+  }
+
+  /** That of the current tab, or from the outbox that of home. */
+  get position(): Position {
+    const { positions } = this.shelf;
+    return positions.find(({ timeline }) => shownName(timeline) === this.tab) ?? (positions[0] as Position);
   }
 
   /** The view that lies over the tab, if any. */
@@ -41,8 +49,10 @@ export class Desk {
   get view(): View {
     const { ui, shelf, tab } = this;
     if (!this.tabViews.has(tab)) {
-      const feed = shelf.feeds.find(({ name }) => name === tab);
-      this.tabViews.set(tab, feed ? new TimelineView(ui, shelf, feed) : new OutboxView(ui, shelf));
+      this.tabViews.set(
+        tab,
+        tab === OUTBOX ? new OutboxView(ui, shelf) : new TimelineView(ui, shelf, this.position),
+      );
     }
     return this.top ?? (this.tabViews.get(tab) as View);
   }

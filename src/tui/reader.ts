@@ -9,15 +9,19 @@ import { type Paint, painterFor } from "../formats/text/style.ts";
 import { clip } from "../formats/text/wrap.ts";
 import { messageOf } from "../model/errors.ts";
 import { hintLine, promptLines, topLine } from "./bars.ts";
+import type { Command } from "./commands.ts";
 import { Desk } from "./desk.ts";
+import type { Keymap } from "./keymap.ts";
 import { pressOnDesk } from "./keys.ts";
 import { Thumbnails } from "./pictures/thumbnails.ts";
+import type { Preferences } from "./preferences.ts";
 import { readAnswer } from "./prompt.ts";
 import { wrapped } from "./rows.ts";
 import { BLANK, type Row, Screen } from "./screen.ts";
 import { Syncing } from "./syncing.ts";
 import { Terminal } from "./terminal.ts";
 import type { Ui, View } from "./ui.ts";
+import { OUTBOX } from "./views/outbox.ts";
 
 /** How often the position is saved and the files are looked at. Watching them would fail on network drives. */
 const TICK_MS = 400;
@@ -25,7 +29,8 @@ const TICK_MS = 400;
 const REDRAW_MS = 100;
 
 export class Reader implements Ui {
-  readonly paint: Paint = painterFor(process.env.NO_COLOR ? "emphasis" : "colour");
+  readonly paint: Paint;
+  readonly keys: Keymap;
   epoch = 0;
   readonly thumbnails = new Thumbnails(() => this.invalidate());
   readonly terminal: Terminal;
@@ -34,6 +39,7 @@ export class Reader implements Ui {
   private readonly syncing = new Syncing({
     onProgress: () => this.drawSoon(),
     onEnd: (summary) => this.afterSync(summary),
+    outboxKey: () => this.keys.keyOf("outbox"),
   });
   private message?: string;
   private toldRotated = "";
@@ -46,8 +52,11 @@ export class Reader implements Ui {
   constructor(
     private readonly accounts: Account[],
     private account: Account,
+    { keymap, palette }: Preferences,
     chooseTab: (names: string[]) => string | undefined,
   ) {
+    this.keys = keymap;
+    this.paint = painterFor(process.env.NO_COLOR ? "emphasis" : "colour", palette);
     this.desk.showTab(chooseTab(this.desk.tabs.map(({ name }) => name)));
     this.terminal = new Terminal({
       onIdle: () => this.draw(),
@@ -73,8 +82,9 @@ export class Reader implements Ui {
       for (;;) {
         const { name } = await this.terminal.nextKey();
         this.message = undefined;
-        if (name === "CTRL_C" || (name === "q" && !this.desk.back())) return;
-        await this.press(name).catch((error) => this.say(messageOf(error)));
+        const command = this.keys.commandFor(name, this.desk.view.scope);
+        if (name === "CTRL_C" || (command === "quit" && !this.desk.back())) return;
+        await this.press(name, command).catch((error) => this.say(messageOf(error)));
       }
     } finally {
       clearInterval(timer);
@@ -86,6 +96,15 @@ export class Reader implements Ui {
   say(message: string): void {
     this.message = message;
     this.drawSoon();
+  }
+
+  /** For work that keeps the keys waiting, and so the timers too. */
+  showProgress(text: string | undefined): void {
+    if (this.isCovered || !this.terminal.isOurs) return;
+    const { kit, size } = this.terminal;
+    const line = this.paint("cyan", clip(text ?? "", this.width));
+    this.terminal.write(`${kit.str.moveTo(1, size.rows)}${kit.str.eraseLineAfter()} ${line}`);
+    this.drawAnew();
   }
 
   async ask(
@@ -125,14 +144,23 @@ export class Reader implements Ui {
     return name;
   }
 
-  private async press(key: string): Promise<void> {
+  private async press(key: string, command: Command | undefined): Promise<void> {
+    const { desk } = this;
     // Keys can come faster than screens are drawn, and each has to find the view laid out.
-    this.layOut(this.desk.view);
-    if (key === "a") this.nextAccount();
-    else if (key === "S") this.syncing.startOrStop(this.account);
-    else if (key === "CTRL_L") this.drawAnew();
+    this.layOut(desk.view);
+    if (key === "CTRL_L") this.drawAnew();
     else if (key === "CTRL_Z") this.suspend();
-    else if (key !== "q") await pressOnDesk(key, this.desk, this);
+    else if (command === "account") this.nextAccount();
+    else if (command === "sync") this.syncing.startOrStop(this.account);
+    else if (command && command !== "quit") await pressOnDesk(command, desk, this);
+    else if (!command && /^[1-9]$/.test(key)) desk.showTab(desk.tabs[Number(key) - 1]?.name);
+    // A mute hides its posts before the next screen is drawn.
+    if (command && ["mute", "mute-for", "block", "remove"].includes(command)) {
+      const before = desk.position.counts.hidden;
+      this.tick();
+      const { hidden } = desk.position.counts;
+      if (hidden > before) this.say(`${this.message ?? ""} ${hidden} hidden.`);
+    }
   }
 
   /** An account that cannot be opened is passed over, with the reason. */
@@ -241,6 +269,8 @@ export class Reader implements Ui {
     if (this.question) return this.question();
     if (message) return wrapped(this, "bold", message);
     if (syncing.progress) return [this.paint("cyan", clip(`sync: ${syncing.progress}`, this.width))];
-    return [hintLine(this, this.desk.view.hint, this.account.name)];
+    const { view, tab, position } = this.desk;
+    const hidden = tab === OUTBOX ? 0 : position.counts.hidden;
+    return [hintLine(this, view.hint, `${hidden > 0 ? `${hidden} hidden · ` : ""}${this.account.name}`)];
   }
 }

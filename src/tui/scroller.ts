@@ -2,6 +2,8 @@
 export interface Content<Item> {
   items(): readonly Item[];
   linesOf(item: Item | undefined): string[];
+  /** What parts the item from the next. By default that is an empty line. */
+  gapAfter?(item: Item): string[];
   /** The selection has moved on from the item. */
   onPassed?(item: Item): void;
 }
@@ -9,7 +11,7 @@ export interface Content<Item> {
 export interface PlacedLine<Item> {
   item: Item | undefined;
   text: string;
-  /** Whether it is the item's first line, and whether it is the empty one after its last. */
+  /** Whether it is the item's first line, and whether it is in the gap after its last. */
   isFirst: boolean;
   isGap: boolean;
 }
@@ -47,7 +49,7 @@ export class Scroller<Item> {
 
   /** Whether the selected item goes on below the screen. */
   get isCutOff(): boolean {
-    return this.row + this.heightOf(this.index) - 1 > this.height;
+    return this.rowsBelowScreen > 0;
   }
 
   /** Puts the item at the top, or the end in the middle, with the last items above it. */
@@ -57,10 +59,22 @@ export class Scroller<Item> {
     this.row = row;
   }
 
+  /** For a change in which many items may go. If the selected one does, the next that is left takes its place. */
+  keepingPlace(change: () => void): void {
+    const onwards = this.content.items().slice(this.index);
+    change();
+    const left = new Set(this.content.items());
+    if (onwards.length > 0)
+      this.select(
+        onwards.find((item) => left.has(item)),
+        this.row,
+      );
+  }
+
   /** An item that does not fit is scrolled through before the selection leaves it. */
   down(): void {
     const { index, selected } = this;
-    const hidden = this.row + this.heightOf(index) - 1 - this.height;
+    const hidden = this.rowsBelowScreen;
     if (hidden > 0) {
       this.row -= Math.min(hidden, this.pageRows);
     } else if (selected !== undefined) {
@@ -82,12 +96,11 @@ export class Scroller<Item> {
 
   /** Passes all the items that are wholly in view. */
   pageDown(): void {
-    const isInView = (): boolean => this.row + this.heightOf(this.index) - 1 <= this.height;
-    if (!isInView()) {
+    if (this.isCutOff) {
       this.down();
       return;
     }
-    for (let item = this.selected; item !== undefined && isInView(); item = this.selected)
+    for (let item = this.selected; item !== undefined && !this.isCutOff; item = this.selected)
       this.pass(item, this.index);
     this.row = this.selected === undefined ? Math.min(this.row, this.height - LOOKAHEAD) : 0;
   }
@@ -98,6 +111,34 @@ export class Scroller<Item> {
       this.up();
       rows -= this.heightOf(this.index);
     } while (this.index > 0 && rows >= this.heightOf(this.index - 1));
+  }
+
+  /** The selection keeps its row, and half a screen of items moves past it. A tall item is scrolled through. */
+  halfDown(): void {
+    const [row, half] = [this.row, Math.max(1, this.height >> 1)];
+    if (this.isCutOff) {
+      this.row -= Math.min(this.rowsBelowScreen, half);
+      return;
+    }
+    for (let item = this.selected; item !== undefined; item = this.selected) {
+      this.pass(item, this.index);
+      if (this.row - row + (this.heightOf(this.index) >> 1) > half || this.heightOf(this.index) > half) break;
+    }
+    this.row = Math.max(0, Math.min(row, this.height - this.heightOf(this.index) - LOOKAHEAD));
+  }
+
+  halfUp(): void {
+    let rows = Math.max(1, this.height >> 1);
+    if (this.row < 0) {
+      this.row = Math.min(0, this.row + rows);
+      return;
+    }
+    const { row } = this;
+    do {
+      this.up();
+      rows -= this.heightOf(this.index);
+    } while (this.index > 0 && rows >= this.heightOf(this.index - 1) >> 1);
+    if (this.row >= 0) this.row = Math.max(0, Math.min(row, this.height - this.heightOf(this.index)));
   }
 
   /** The lines in view, from the top. */
@@ -117,6 +158,11 @@ export class Scroller<Item> {
     return lines.slice(0, this.height);
   }
 
+  private get rowsBelowScreen(): number {
+    const lines = this.content.linesOf(this.selected);
+    return this.row + lines.length - this.height;
+  }
+
   private get pageRows(): number {
     return Math.max(1, this.height - 2);
   }
@@ -134,14 +180,24 @@ export class Scroller<Item> {
     this.lastBeforeEnd = this.chosen === undefined ? items.at(-1) : undefined;
   }
 
-  /** With the empty line that follows it. */
+  /** With the gap that follows it. */
   private heightOf(index: number): number {
-    return this.content.linesOf(this.content.items()[index]).length + 1;
+    const item = this.content.items()[index];
+    return this.content.linesOf(item).length + this.gapAfter(item).length;
+  }
+
+  private gapAfter(item: Item | undefined): string[] {
+    return (item !== undefined && this.content.gapAfter?.(item)) || [""];
   }
 
   private placed(index: number): PlacedLine<Item>[] {
     const item = this.content.items()[index];
     const lines = this.content.linesOf(item);
-    return [...lines, ""].map((text, at) => ({ item, text, isFirst: at === 0, isGap: at === lines.length }));
+    return [...lines, ...this.gapAfter(item)].map((text, at) => ({
+      item,
+      text,
+      isFirst: at === 0,
+      isGap: at >= lines.length,
+    }));
   }
 }

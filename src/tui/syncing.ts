@@ -9,6 +9,7 @@ import type { SyncReport } from "../model/results.ts";
 export interface SyncEvents {
   onProgress(): void;
   onEnd(summary: string): void;
+  outboxKey(): string;
 }
 
 /**
@@ -48,7 +49,7 @@ export class Syncing {
       this.progress = messageOf(error);
     });
     child.on("close", () => {
-      const summary = summaryOf(output) ?? `The sync failed: ${this.progress}`;
+      const summary = summaryOf(output, this.events.outboxKey()) ?? `The sync failed: ${this.progress}`;
       [this.child, this.progress] = [undefined, undefined];
       this.events.onEnd(summary);
     });
@@ -60,7 +61,7 @@ export class Syncing {
   }
 }
 
-function summaryOf(output: string): string | undefined {
+function summaryOf(output: string, outboxKey: string): string | undefined {
   if (!output.endsWith("\n")) return undefined;
   const [report] = (JSON.parse(output) as { accounts: SyncReport[] }).accounts;
   if (!report) return undefined;
@@ -68,7 +69,7 @@ function summaryOf(output: string): string | undefined {
   const total = Object.values(received).reduce((sum, count) => sum + count, 0);
   const counts = `Sent ${sent.length}, received ${total}.`;
   const notes = [
-    held.length > 0 && `${plural(held.length, "entry is", "entries are")} held; O shows why.`,
+    held.length > 0 && `${plural(held.length, "entry is", "entries are")} held; ${outboxKey} shows why.`,
     ...errors,
     ...warnings,
   ];

@@ -1,5 +1,8 @@
 import type { Changes, Shelf } from "../app/reader/shelf.ts";
+import type { ListEntry } from "../formats/list/parse.ts";
 import type { Paint } from "../formats/text/style.ts";
+import type { Command, Scope } from "./commands.ts";
+import type { Keymap } from "./keymap.ts";
 import type { Thumbnails } from "./pictures/thumbnails.ts";
 import type { Row } from "./screen.ts";
 import type { Scroller } from "./scroller.ts";
@@ -9,6 +12,7 @@ import type { Terminal } from "./terminal.ts";
 export interface Ui {
   readonly terminal: Terminal;
   readonly paint: Paint;
+  readonly keys: Keymap;
   readonly thumbnails: Thumbnails;
   /** The columns that a view's lines may take. */
   readonly width: number;
@@ -28,16 +32,24 @@ export interface Ui {
   cover(output: string): Promise<string>;
 }
 
+export type Hint = [command: Command, word: string];
+
 export interface View {
   readonly shelf: Shelf;
   readonly title: string;
-  /** The most useful keys, for the bottom line. */
-  readonly hint: string;
-  readonly scroller: Pick<Scroller<unknown>, "height" | "up" | "down" | "pageUp" | "pageDown">;
+  readonly scope: Scope;
+  /** The most useful commands, for the bottom line. */
+  readonly hint: Hint[];
+  /** The selected post, in a view that has posts. */
+  readonly entry?: ListEntry;
+  readonly scroller: Pick<
+    Scroller<unknown>,
+    "height" | "up" | "down" | "pageUp" | "pageDown" | "halfUp" | "halfDown"
+  >;
   rows(): Row[];
   jump(place: "start" | "unread" | "end"): void;
-  /** Deals with a key that is not the same in every view. */
-  press(key: string): void | Promise<void>;
+  /** Deals with a command that is not the same in every view. */
+  press(command: Command): void | Promise<void>;
   /** Takes one step of background work. `changed` means that the screen may have to be drawn again. */
   work(): "idle" | "busy" | "changed";
   refresh(changes: Changes): void;

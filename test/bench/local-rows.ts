@@ -75,25 +75,6 @@ export function uploadRow({ msync }, report) {
   });
 }
 
-export function searchRows({ msync }, report) {
-  return withUser(msync, async (user) => {
-    user.addAccount("example.test", "token");
-    user.save(user.path("home.list"), `${listOf(100_000)}status id: 1\nbody: Nädelöhr\n--------------\n`);
-    for (const [work, word] of [
-      ["a rare word", "nadelohr"],
-      ["a word in a third of them", "cafe"],
-    ]) {
-      const runs = [];
-      for (let run = 0; run < 3; run++) runs.push(await measure(user, ["search", word]));
-      const found = runs[0].stdout.match(/^status id: /gm).length;
-      report(`search 100,000 entries for ${work}`, "msync", {
-        ...timing(runs.sort((one, other) => one.wallMs - other.wallMs)[1]),
-        found,
-      });
-    }
-  });
-}
-
 export async function exportRows({ msync }, report) {
   for (const count of [5000, 50_000]) {
     await withUser(msync, async (user) => {

@@ -1,5 +1,5 @@
 // npm run bench -- [--peer PATH]
-//   [link] [tcp] [windows] [photo] [follow] [backlog] [start] [queues] [upload] [search] [export] [import] [reader]
+//   [link] [tcp] [windows] [photo] [follow] [backlog] [start] [queues] [upload] [export] [import] [reader]
 
 import os from "node:os";
 import path from "node:path";
@@ -9,7 +9,7 @@ import { MSYNC, PROJECT } from "../support/user.ts";
 import { followRows } from "./follow-rows.ts";
 import { importRows } from "./import-rows.ts";
 import { linkRows } from "./link-rows.ts";
-import { backlogRows, exportRows, searchRows, startUpRows, uploadRow } from "./local-rows.ts";
+import { backlogRows, exportRows, startUpRows, uploadRow } from "./local-rows.ts";
 import { photoRows } from "./photo-rows.ts";
 import { queueRows } from "./queue-rows.ts";
 import { readerRows } from "./reader-rows.ts";
@@ -26,7 +26,6 @@ const GROUPS = {
   start: startUpRows,
   queues: queueRows,
   upload: uploadRow,
-  search: searchRows,
   export: exportRows,
   import: importRows,
   reader: readerRows,

@@ -1,10 +1,10 @@
-// The reader on a pseudo-terminal of 100 by 40, which script(1) provides.
+// The commands that use the index. The reader runs on a pseudo-terminal of 100 by 40, which script(1) provides.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { listOf } from "./lists.ts";
-import { check, median, withUser } from "./measure.ts";
+import { check, measure, median, medians, withUser } from "./measure.ts";
 
 const KEYS = 300;
 /** About as fast as a held key repeats. */
@@ -51,36 +51,52 @@ async function timeKeys(reader, count, key, pattern) {
   };
 }
 
+/** Every post has an id of its own. Some reply to one that no list holds. */
+function writeHome(user, entries) {
+  const block = listOf(1000).replace(/^(status id: (\d+7)\n.*\n.*\n)/gm, "$1reply to: 404$2\n");
+  for (let copy = 1000; copy < 1000 + entries / 1000; copy++) {
+    const renumbered = block.replace(/^(?:status id|original id|reply to): |\/statuses\//gm, `$&${copy}`);
+    fs.appendFileSync(user.path("home.list"), renumbered);
+  }
+  fs.appendFileSync(user.path("home.list"), "status id: 1\nbody: Nädelöhr 東京\n--------------\n");
+}
+
+async function commandRow(user, words, runs) {
+  const all = [];
+  for (let run = 0; run < runs; run++) all.push(await measure(user, words));
+  const found = all[0].stdout.match(/^status id: /gm)?.length ?? 0;
+  return { ...medians(all.map(({ wallMs, megabytes }) => ({ ms: wallMs, MB: megabytes }))), found };
+}
+
 export async function readerRows({ msync }, report) {
-  for (const [size, bytes] of [
-    ["1 MB", 1e6],
-    ["1 GB", 1e9],
-  ]) {
+  for (const entries of [3000, 1_000_000]) {
     await withUser(msync, async (user) => {
+      const row = (work, figures) => report(`${entries} unread: ${work}`, "msync", figures);
       user.addAccount("example.test", "token");
       user.env.NODE_EXTRA_CA_CERTS = "";
-      // Every post has an id of its own. Some reply to one that no list holds, so all of the list is searched meanwhile.
-      const block = listOf(2000).replace(/^(status id: (\d+7)\n.*\n.*\n)/gm, "$1reply to: 404$2\n");
-      for (let copy = 1000; (copy - 1000) * block.length < bytes; copy++) {
-        fs.appendFileSync(
-          user.path("home.list"),
-          block.replace(/^(status id|original id|reply to): /gm, `$1: ${copy}`),
-        );
+      writeHome(user, entries);
+      row("the first show", await commandRow(user, ["show", "1"], 1));
+      row("the first search", await commandRow(user, ["search", "nadelohr"], 1));
+      const { stdout } = await user.exec(["du", "-sb", user.path("home.list"), user.env.XDG_CACHE_HOME]);
+      const [list, index] = stdout.match(/^\d+/gm).map((bytes) => bytes / 1e6);
+      row("on disk", { "MB of list": list, "MB of index": index });
+      for (const words of ["show 1", "search nadelohr", "search 東京"]) {
+        row(words, await commandRow(user, words.split(" "), 9));
       }
+      row("search for a word in a third", await commandRow(user, ["search", "cafe"], 1));
+      row("read --summary", await commandRow(user, ["read", "--summary"], 1));
       const starts = [];
       for (let run = 0; run < 9; run++) {
         const reader = startReader(user);
-        starts.push((await reader.shows(/\? help/)).ms);
-        await reader.quit();
+        starts.push({ ms: (await reader.shows(/\? help/)).ms, MB: await reader.quit() });
       }
-      report(`tui, ${size} unread: first screen`, "msync", { ms: median(starts) });
+      row("tui, first screen", medians(starts));
       const reader = startReader(user);
       await reader.shows(/\? help/);
-      report(`tui, ${size}: j`, "msync", await timeKeys(reader, KEYS, "j", /▌/));
-      report(`tui, ${size}: f`, "msync", await timeKeys(reader, 40, "f", /: fav\./));
-      const search = await reader.shows(/Nothing found/, "/nadelohr\r");
-      report(`tui, ${size}: search to the end`, "msync", { s: search.ms / 1000 });
-      report(`tui, ${size}: all of the above`, "msync", { MB: await reader.quit() });
+      row("tui, j", await timeKeys(reader, KEYS, "j", /▌/));
+      row("tui, f", await timeKeys(reader, 40, "f", /: fav\./));
+      row("tui, search", { ms: (await reader.shows(/1 post found/, "/nadelohr\r")).ms });
+      row("tui, all of the above", { MB: await reader.quit() });
       check("a position is saved", JSON.parse(user.read("read.json")).marks["home.list"].offset > 0, true);
     });
   }

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
+import { markedDeleted } from "../../src/formats/list/editions.ts";
 import { listEntryJson, parseListEntry } from "../../src/formats/list/parse.ts";
-import { markedDeleted } from "../../src/formats/list/render.ts";
 import { withoutSyntax } from "../../src/formats/list/syntax.ts";
 import { Account } from "../../src/store/account/account.ts";
 import { DeletedPosts } from "../../src/store/lists/deleted-posts.ts";

@@ -38,6 +38,8 @@ export class User {
       PATH: process.env.PATH,
       HOME: this.home,
       MSYNC_HOME: this.accounts,
+      // A warm process keeps the home folder of its first command.
+      XDG_CACHE_HOME: path.join(this.home, ".cache"),
       TZ: "UTC",
       LANG: "C.UTF-8",
       DBUS_SESSION_BUS_ADDRESS: `unix:path=${this.home}/no-bus`,

@@ -155,7 +155,7 @@ describeWith(["tmux"], "the reader", () => {
     await reader.after("/cafe SOUP\r", /search: cafe SOUP[\s\S]*1 post found/);
     await reader.after(
       "t",
-      /^▌ {2}Café soup\?\n[\s\S]*^ {5}With what\?\n[\s\S]*^ {7}Leeks\.[\s\S]*t has the next sync fetch the rest/m,
+      /^▌│ Café soup\?\n[\s\S]*^ └─● Wren.*\n {3}│ With what\?\n[\s\S]*^ {7}Leeks\.[\s\S]*t has the next sync fetch the rest/m,
     );
     await reader.after("t", /The next sync fetches the whole thread/);
     expect(user.queue).toEqual(["CONTEXT 1"]);

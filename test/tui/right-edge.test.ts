@@ -7,7 +7,7 @@ import { append, entry, eventually, numbered, openReader } from "./support.ts";
 const FERRY = "Thanks 👍🏽👍🏽 all, the ferry to the island leaves from the old north pier at 10:45 sharp";
 const urlOf = (id, length) => `https://far.test/${id}/`.padEnd(length, "tide-");
 /** tmux keeps no joiner where nothing follows, and no character that its tables lack. */
-const letters = (text) => text.replace(/[\s▌\u{1fae9}]|\u200d/gu, "");
+const letters = (text) => text.replace(/[\s▌│|\u{1fae9}]|\u200d/gu, "");
 
 /** Expects that drawing the screen anew changes nothing. */
 async function expectNothingStale(reader) {

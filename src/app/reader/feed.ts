@@ -1,182 +1,193 @@
 import fs from "node:fs";
-import { belongsTo, groupKeyOf, isMention } from "../../formats/list/grouping.ts";
-import { type ListEntry, parseListEntry } from "../../formats/list/parse.ts";
-import { SEPARATOR } from "../../formats/list/syntax.ts";
 import { SECOND } from "../../model/time.ts";
-import type { Account } from "../../store/account/account.ts";
 import { ifPresent } from "../../store/disk/files.ts";
-import { type Block, blockBefore, placeEntries, readBlocks, tailOf } from "../../store/lists/list-files.ts";
-import { Position } from "./position.ts";
-import type { Item, Source } from "./source.ts";
+import type { Row } from "../../store/index/list-index.ts";
+import type { Selection } from "../../store/index/selection.ts";
+import { endsWithSeparator, tailOf } from "../../store/lists/list-files.ts";
+import { type Fold, Folding } from "../reading/folding.ts";
+import type { Lens } from "../reading/lens.ts";
+import type { Position, Undo } from "./position.ts";
+import { type Item, type Source, withParents } from "./source.ts";
 
 export interface FeedItem extends Item {
-  /** Where its first entry begins in the list. */
-  start: number;
+  fold: Fold;
+  /** A mute has hidden it while it was selected. It keeps its place, so that the next key does not hit another post. */
+  isHidden?: boolean;
 }
 
-const STEP_BYTES = 32 * 1024;
-const STEPS_BACK = 3;
-const KEPT_ITEMS = 3000;
-const MENTION = " mentioned you";
-const ENDS_IN_SEPARATOR = new RegExp(`\\n${SEPARATOR}-*[ \\t\\r]*\\n\\s*$`);
+/** Where a feed can be opened. A number is a time, and means the first entry since then. */
+export type Destination = "start" | "unread" | "end" | number;
+
+const PAGE = 50;
+const KEPT_ITEMS = 450;
 /** A last entry without its separator is taken to be half written, until the file has been left alone this long. */
 const WRITING_TIME = 2 * SECOND;
 
-/** A window on one list, which starts at the reading position and grows both ways. */
+/** A window on a timeline, or on those of its entries that `narrowing` selects. It grows both ways. */
 export class Feed implements Source<FeedItem> {
   items: FeedItem[] = [];
-  readonly position: Position;
+  hasEarlier = false;
+  hasLater = false;
+  /** Whether the last entry is left out for now, as half written. */
+  isWaiting = false;
   private readonly path: string;
-  /** The bytes from `from` up to `to` are loaded. `tail` is the last of them, by which an edit is noticed. */
+  /** The entries from `from` up to `to` are loaded. `tail` is the bytes before `to`, by which an edit is noticed. */
   private from = 0;
   private to = 0;
   private tail = "";
-  private size = 0;
-  private byKey = new Map<string, FeedItem>();
+  private folding!: Folding;
 
   constructor(
-    account: Account,
-    readonly name: string,
-    file: string,
-    readonly isMentionsOnly = false,
+    private readonly lens: Lens,
+    readonly position: Position,
+    readonly narrowing?: Selection,
   ) {
-    this.path = account.path(file);
-    this.position = new Position(account, file, isMentionsOnly);
-    this.openAt("unread");
+    this.path = lens.account.path(position.file);
   }
 
-  get hasEarlier(): boolean {
-    return this.from > 0;
+  /** If so, it has to be opened again. */
+  get isEdited(): boolean {
+    return tailOf(this.path, this.to) !== this.tail;
   }
 
-  get hasLater(): boolean {
-    return this.to < this.size;
+  isUnread({ fold, isHidden }: FeedItem): boolean {
+    return !isHidden && this.position.isUnread(fold[0]);
   }
 
-  /** Undefined also when the window is somewhere else in the list. */
-  get firstUnread(): FeedItem | undefined {
-    return this.holdsPosition ? this.items.find((item) => this.isUnread(item)) : undefined;
-  }
-
-  isUnread({ start }: FeedItem): boolean {
-    return start >= this.position.offset;
-  }
-
-  /** The post with this identity, if it is in the window. */
-  find(identity: string): ListEntry | undefined {
-    return (this.byKey.get(`post ${identity}`) ?? this.byKey.get(`reactions to ${identity}`))?.entry;
-  }
-
-  openAt(place: "start" | "unread" | "end"): void {
-    this.size = this.sizeOnDisk();
-    this.from = this.to = { start: 0, unread: this.position.offset, end: this.size }[place];
-    this.tail = tailOf(this.path, this.to);
-    [this.items, this.byKey] = [[], new Map()];
-  }
-
-  /** The first step after `openAt`. Gives the first item after that place, if it has found one. */
-  loadAround(): FeedItem | undefined {
-    const place = this.to;
-    // What was read last is loaded first, so that a further boost of it is known for one.
-    for (let step = 0; step < STEPS_BACK && this.hasEarlier; step++) this.loadEarlier();
-    if (this.hasLater) this.loadLater();
-    return this.items.find(({ start }) => start >= place);
+  /** Gives the first item at or after the destination, if there is one. */
+  openAt(destination: Destination): FeedItem | undefined {
+    return this.together(() => {
+      const place = this.offsetOf(destination);
+      [this.items, this.from, this.hasLater] = [[], place, true];
+      this.moveEnd(place);
+      this.foldAnew();
+      while (this.hasLater && this.items.length === 0) this.loadLater();
+      const [first] = this.items;
+      this.loadEarlier();
+      return first;
+    });
   }
 
   loadEarlier(): void {
-    const block = blockBefore(this.path, this.from, STEP_BYTES);
-    this.from = block.bytes.length > 0 ? this.from - block.bytes.length : 0;
-    this.items = this.itemsIn(block).concat(this.items);
+    this.together(() => {
+      const to = Math.min(this.from, this.selection.to ?? Infinity);
+      const rows = this.lens.index
+        .rows({ ...this.selection, to }, { isBackwards: true, limit: PAGE })
+        .reverse();
+      [this.from, this.hasEarlier] = [rows[0]?.start ?? this.from, rows.length === PAGE];
+      this.items = this.itemsOf(rows).concat(this.items);
+    });
   }
 
   loadLater(): void {
-    const [read] = readBlocks(this.path, this.to, STEP_BYTES);
-    const block = read && this.withoutHalfEntry(read);
-    if (!block || block.bytes.length === 0) {
-      this.size = this.to;
-      return;
-    }
-    [this.to, this.tail] = [block.end, tailOf(this.path, block.end)];
-    this.items = this.items.concat(this.itemsIn(block));
-    this.skipHidden();
+    this.together(() => {
+      const rows = this.rowsFrom(this.to, {}, PAGE);
+      this.hasLater = rows.length === PAGE;
+      this.isWaiting = !this.hasLater && this.isHalfWritten(rows.at(-1));
+      if (this.isWaiting) rows.pop();
+      this.moveEnd(rows.at(-1)?.end ?? this.to);
+      this.items = this.items.concat(this.itemsOf(rows));
+    });
   }
 
-  /** Counts the item as read, if it is the first unread one. So a jump to the end leaves the rest unread. */
-  pass(item: FeedItem): void {
-    if (item !== this.firstUnread) return;
-    this.readThrough(item);
+  reload(selected?: FeedItem): void {
+    this.together(() => {
+      this.foldAnew();
+      const known = new Map(this.items.map((item) => [item.fold[0].start, item]));
+      const fresh = this.itemsOf(this.rowsFrom(this.from, { to: this.to }));
+      this.items = fresh.map((item) =>
+        Object.assign(known.get(item.fold[0].start) ?? {}, item, { isHidden: false }),
+      );
+      if (selected && !this.items.includes(selected) && this.position.hiding) {
+        const before = this.items.filter(({ fold }) => fold[0].start < selected.fold[0].start);
+        this.items.splice(before.length, 0, Object.assign(selected, { isHidden: true }));
+      }
+      [this.hasEarlier, this.hasLater] = [this.from > 0, true];
+    });
   }
 
-  /** Counts all up to the item as read, or with no item all that is loaded. */
-  readThrough(item: FeedItem | undefined): void {
-    this.position.advance((item && this.items[this.items.indexOf(item) + 1])?.start ?? this.to);
+  /** Counts all up to the item as read, or with no item all that there is. */
+  readThrough(item: FeedItem | undefined): Undo | undefined {
+    const { position, lens } = this;
+    const to = item ? item.fold[0].end : this.isWaiting ? this.to : position.size;
+    const passed = item
+      ? this.items
+          .slice(0, this.items.indexOf(item) + 1)
+          .flatMap(({ fold, isHidden }) => (isHidden ? [] : fold))
+      : [];
+    if (!this.narrowing) return position.mark(passed, to);
+    return position.mark(passed.concat(lens.index.rows({ ...position.unread, ...this.narrowing, to })));
   }
 
   /** Forgets what is far from the item, so that memory does not grow while the user reads on. */
   trimAround(item: FeedItem | undefined): void {
     if (this.items.length <= KEPT_ITEMS) return;
     const index = item ? this.items.indexOf(item) : this.items.length;
-    const [first, last] = [Math.max(0, index - KEPT_ITEMS / 3), index + KEPT_ITEMS / 3];
-    if (first > 0) this.from = this.items[first]?.start ?? this.from;
-    this.to = this.items[last]?.start ?? this.to;
-    this.tail = tailOf(this.path, this.to);
-    this.items = this.items.slice(first, last);
-    const kept = new Set(this.items);
-    for (const [key, known] of this.byKey) if (!kept.has(known)) this.byKey.delete(key);
+    const [first, end] = [Math.max(0, index - KEPT_ITEMS / 3), index + KEPT_ITEMS / 3];
+    const [firstKept, firstDropped] = [this.items[first], this.items[end]];
+    if (first > 0 && firstKept) [this.from, this.hasEarlier] = [firstKept.fold[0].start, true];
+    if (firstDropped) this.moveEnd(firstDropped.fold[0].start);
+    this.hasLater ||= firstDropped !== undefined;
+    this.items = this.items.slice(first, end);
   }
 
-  /** Takes in what other programs have done. If the list was edited or moved, the window starts again. */
-  refresh(): "same" | "changed" | "reopened" {
-    const [size, offset] = [this.size, this.position.offset];
-    const isEdited = tailOf(this.path, this.to) !== this.tail;
-    this.position.refresh({ isEdited });
-    if (isEdited) {
-      this.openAt("unread");
-      return "reopened";
-    }
-    this.size = this.sizeOnDisk();
-    return size === this.size && offset === this.position.offset ? "same" : "changed";
+  private get selection(): Selection {
+    return { ...this.position.selection, ...this.narrowing };
   }
 
-  private get holdsPosition(): boolean {
-    return this.from <= this.position.offset && this.position.offset <= this.to;
+  private together<Result>(work: () => Result): Result {
+    return this.lens.index.together(work, this.selection);
   }
 
-  /** An entry that is not shown, such as a further boost of a post that has been read, cannot be passed by the user. */
-  private skipHidden(): void {
-    if (this.holdsPosition) this.position.advance(this.firstUnread?.start ?? this.to);
+  private rowsFrom(offset: number, more: Selection, limit?: number): Row[] {
+    const { selection } = this;
+    return this.lens.index.rows(
+      { ...selection, ...more, from: Math.max(offset, selection.from ?? 0) },
+      { limit },
+    );
   }
 
-  private sizeOnDisk(): number {
-    return ifPresent(() => fs.statSync(this.path).size) ?? 0;
+  private offsetOf(destination: Destination): number {
+    if (destination === "start") return 0;
+    const { offset, unread, size } = this.position;
+    const [first] =
+      destination === "end"
+        ? []
+        : destination === "unread"
+          ? this.rowsFrom(offset, { notNamed: unread.notNamed }, 1)
+          : this.rowsFrom(0, { arrivedSince: Math.max(destination, this.selection.arrivedSince ?? 0) }, 1);
+    if (first) return first.start;
+    const [last] = this.lens.index.rows(this.selection, { isBackwards: true, limit: 1 });
+    return last && this.isHalfWritten(last) ? last.start : (last?.end ?? Math.min(offset, size));
   }
 
-  private withoutHalfEntry(block: Block): Block {
-    const { bytes, end } = block;
-    if (ENDS_IN_SEPARATOR.test(bytes.subarray(-200).toString("latin1"))) return block;
-    const age = Date.now() - (ifPresent(() => fs.statSync(this.path).mtimeMs) ?? 0);
-    if (Math.abs(age) > WRITING_TIME) return block;
-    const start = end - bytes.length;
-    const cut = placeEntries(bytes, start).at(-1)?.start ?? start;
-    return { bytes: bytes.subarray(0, cut - start), end: cut };
+  private moveEnd(offset: number): void {
+    [this.to, this.tail] = [offset, tailOf(this.path, offset)];
   }
 
-  private itemsIn({ bytes, end }: Block): FeedItem[] {
-    if (this.isMentionsOnly && !bytes.includes(MENTION)) return [];
-    return placeEntries(bytes, end - bytes.length).flatMap(({ text, start }) => {
-      const entry = parseListEntry(text);
-      if (this.isMentionsOnly ? !isMention(entry) : Object.keys(entry.fields).length === 0) return [];
-      const item = { entry, others: [], start };
-      const key = groupKeyOf(entry);
-      const known = key === undefined ? undefined : this.byKey.get(key);
-      // A new fav is news, and must not vanish into a group that the user has passed already.
-      const mayJoin = known && (!entry.notification || this.isUnread(known) === this.isUnread(item));
-      if (mayJoin && belongsTo(known, entry)) {
-        known.others.push(entry);
-        return [];
-      }
-      if (key !== undefined && (!known || known.start < start)) this.byKey.set(key, item);
-      return item;
-    });
+  /** A new fav is news, and must not vanish into a group that the user has passed. Groups in view stay as they are. */
+  private foldAnew(): void {
+    const { position } = this;
+    const firsts = new Set(this.items.map(({ fold }) => fold[0].start));
+    this.folding = new Folding(
+      this.lens,
+      this.selection,
+      (row, first) => firsts.has(row.start) || position.isUnread(row) !== position.isUnread(first),
+    );
+  }
+
+  private isHalfWritten(row: Row | undefined): boolean {
+    if (!row || endsWithSeparator(tailOf(this.path, row.end))) return false;
+    return Math.abs(Date.now() - (ifPresent(() => fs.statSync(this.path).mtimeMs) ?? 0)) < WRITING_TIME;
+  }
+
+  private itemsOf(rows: Row[]): FeedItem[] {
+    const all = this.folding.foldsOf(rows);
+    const isFirst = (at: number): boolean => all[at]?.[0].start === rows[at]?.start;
+    // A further boost of a post that has been read is not shown, so the user could never pass it.
+    this.position.mark(rows.filter((_, at) => !isFirst(at) && !this.position.isUnread(all[at]?.[0] as Row)));
+    const folds = all.filter((_, at) => isFirst(at));
+    const items = withParents(this.lens, this.folding.groupsOf(folds));
+    return items.map((item, at) => ({ ...item, fold: folds[at] as Fold }));
   }
 }

@@ -1,46 +1,44 @@
 // Entries as a terminal shows them: without repeats, and a batch at a time, so that memory stays flat.
-import {
-  asPlainPost,
-  type Group,
-  groupEntries,
-  isReaction,
-  postIdentityOf,
-} from "../../formats/list/grouping.ts";
-import { type ListEntry, parseListEntry } from "../../formats/list/parse.ts";
+import { asPlainPost, type Group, isReaction, postIdentityOf } from "../../formats/list/grouping.ts";
+import type { ListEntry } from "../../formats/list/parse.ts";
+import { listFileOf } from "../../formats/list/timeline-name.ts";
+import type { Selection } from "../../store/index/selection.ts";
+import { textsOf } from "../../store/lists/list-files.ts";
+import { Folding } from "./folding.ts";
+import type { Mutes } from "./hiding.ts";
+import type { Lens } from "./lens.ts";
+import type { Stretch } from "./timelines.ts";
 
-const REMEMBERED_POSTS = 100_000;
+/** The entries of a stretch, without those that mutes hide. */
+export function selectionOf(
+  { timeline, from, to, skipped }: Omit<Stretch, "batches">,
+  mutes: Mutes,
+): Selection {
+  return {
+    file: listFileOf(timeline),
+    from,
+    to,
+    kinds: timeline.isMentionsOnly ? ["mention"] : undefined,
+    notNamed: [...skipped],
+    notHidden: mutes.hidingIn(timeline),
+  };
+}
 
-/** The posts that were shown last: at least `REMEMBERED_POSTS` of them, and at most twice as many. */
-class ShownPosts {
-  private older = new Set<string>();
-  private newer = new Set<string>();
-
-  /** Notes the entry's post, and gives whether it was shown before. */
-  isRepeat(entry: ListEntry): boolean {
-    const identity = postIdentityOf(entry);
-    if (identity === undefined) return false;
-    if (this.newer.has(identity) || this.older.has(identity)) return true;
-    if (this.newer.size === REMEMBERED_POSTS) [this.older, this.newer] = [this.newer, new Set()];
-    // A copy, since a slice would keep the whole block of text that it came from in memory.
-    this.newer.add(Buffer.from(identity).toString());
-    return false;
+/** The texts of the selected entries in each batch. Those of a rotated list are given as they are. */
+export function* selectedTexts(lens: Lens, { batches }: Stretch, selection: Selection): Generator<string[]> {
+  for (const { texts, place } of batches) {
+    yield lens.textsNow(place ? textsOf(lens.account, lens.index.rows({ ...selection, ...place })) : texts);
   }
 }
 
-/** A note that the user has typed into a list has no fields, and is shown as text. */
-function entryOf(text: string): ListEntry {
-  const entry = parseListEntry(text);
-  if (entry.notification || Object.keys(entry.fields).length > 0) return entry;
-  return { ...entry, fields: { body: text.replace(/\n-+\s*$/, "").trim() } };
-}
-
-/** Favs and boosts of a post are grouped within a batch. A boost of a post from an earlier batch is left out. */
-export function* groupedEntries(batches: Iterable<string[]>): Generator<Group[]> {
-  const shown = new ShownPosts();
-  for (const texts of batches) {
-    yield groupEntries(texts.map(entryOf)).filter(
-      ({ entry }) => entry.notification || !(shown.isRepeat(entry) && entry.fields["boosted by"]),
-    );
+/** The same, with the favs and boosts of a post in one group. */
+export function* selectedGroups(lens: Lens, { batches }: Stretch, selection: Selection): Generator<Group[]> {
+  const folding = new Folding(lens, selection);
+  for (const { texts, place } of batches) {
+    const rows = place && lens.index.rows({ ...selection, ...place });
+    yield rows
+      ? folding.groupsOf(folding.foldsOf(rows).filter(([first], at) => first.start === rows[at]?.start))
+      : lens.entriesNow(texts).map((entry) => ({ entry, others: [] }));
   }
 }
 
@@ -49,13 +47,12 @@ export function inFull(entry: ListEntry): Group {
   return { entry: isReaction(entry) ? asPlainPost(entry) : entry, others: [] };
 }
 
-/** Each post once, however many lists, boosts and notifications hold it. */
-export function* distinctPosts(batches: Iterable<{ texts: string[] }>): Generator<Group[]> {
-  const shown = new ShownPosts();
-  for (const { texts } of batches) {
-    yield texts
-      .map(entryOf)
-      .filter((entry) => !shown.isRepeat(entry))
-      .map(inFull);
-  }
+/** Gives a filter that lets each post through once, however many lists, boosts and notifications hold it. */
+export function firstOfEachPost(): (entry: ListEntry) => boolean {
+  const shown = new Set<string>();
+  return (entry) => {
+    const identity = postIdentityOf(entry);
+    // A copy, since a slice would keep the whole entry that it came from in memory.
+    return !identity || (!shown.has(identity) && Boolean(shown.add(Buffer.from(identity).toString())));
+  };
 }

@@ -1,39 +1,28 @@
-import { parentOf, postIdentityOf } from "../../formats/list/grouping.ts";
+import { parentOf } from "../../formats/list/grouping.ts";
 import { type ListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { isAboutPost, QUEUE_KIND_NAMES } from "../../model/queue.ts";
-import type { Account } from "../../store/account/account.ts";
-import { PostIndex } from "../../store/lists/post-index.ts";
 import { QueueMarks } from "../queue/marks.ts";
+import type { Lens } from "./lens.ts";
 
-/** At most 4 MB from the ends of the lists, however long they are. */
-const INDEXED_BLOCKS = 16;
 const KINDS_ON_POSTS = QUEUE_KIND_NAMES.filter(isAboutPost);
 
 /** What is shown beside a post but is not in its entry: its parent, and what is queued for it. */
 export class Sidelights {
   private readonly queue: QueueMarks;
-  private index?: PostIndex;
-  private near = new Map<string | undefined, ListEntry>();
+  private parents = new Map<string | undefined, ListEntry>();
 
-  constructor(private readonly account: Account) {
-    this.queue = new QueueMarks(account);
+  constructor(private readonly lens: Lens) {
+    this.queue = new QueueMarks(lens.account);
     this.queue.refresh();
   }
 
-  /** Gives the entries that are being shown, among which a parent is looked for first. */
+  /** Call it with the entries that are about to be shown. */
   lookAmong(entries: ListEntry[]): void {
-    this.near = new Map(entries.map((entry) => [postIdentityOf(entry), entry]));
+    this.parents = this.lens.parentsOf(entries);
   }
 
-  /** Only a parent that is near or recent is found. */
   parentOf(entry: ListEntry): ListEntry | undefined {
-    const identity = parentOf(entry);
-    if (!identity || this.near.has(identity)) return identity ? this.near.get(identity) : undefined;
-    const index = this.recent();
-    return index
-      .blocksWith("is", identity)
-      .flatMap((block) => index.entriesIn(block, "is", identity))
-      .at(-1);
+    return this.parents.get(parentOf(entry));
   }
 
   /** Such as `fav queued`. */
@@ -53,12 +42,5 @@ export class Sidelights {
     });
     if (this.queue.hasQueuedReply(names)) verbs.push("reply");
     return verbs.map((verb) => `${verb} queued`);
-  }
-
-  private recent(): PostIndex {
-    if (this.index) return this.index;
-    this.index = new PostIndex(this.account);
-    for (let count = 0; count < INDEXED_BLOCKS; count++) this.index.step();
-    return this.index;
   }
 }

@@ -1,8 +1,10 @@
 // This folder is what a user can read offline, all of it from the `.list` files. This file goes through a
 // timeline and keeps the reading position, `posts.ts` finds one post or its thread, and `search.ts` finds words.
-// `compact.ts` prepares entries for a terminal, and `sidelights.ts` finds what is shown beside them.
+// `overview.ts` sums up what is unread. `compact.ts` prepares entries for a terminal, with `hiding.ts`,
+// `folding.ts` and `lens.ts`, and `sidelights.ts` finds what is shown beside them.
 
 import fs from "node:fs";
+import { markedDeleted } from "../../formats/list/editions.ts";
 import { isMention } from "../../formats/list/grouping.ts";
 import { parseListEntry } from "../../formats/list/parse.ts";
 import { listFileOf } from "../../formats/list/timeline-name.ts";
@@ -12,6 +14,8 @@ import { MENTIONS, type Timeline } from "../../model/timeline.ts";
 import type { Account } from "../../store/account/account.ts";
 import { Settings } from "../../store/account/settings.ts";
 import { ifPresent } from "../../store/disk/files.ts";
+import { DeletedPosts } from "../../store/lists/deleted-posts.ts";
+import { changeEntryMarks, markOf } from "../../store/lists/entry-marks.ts";
 import {
   type Block,
   entriesFrom,
@@ -26,6 +30,7 @@ import {
   lastBatch,
   markAt,
   markKey,
+  readBehind,
   saveBatches,
   saveRotated,
   storedMark,
@@ -58,14 +63,22 @@ export function markKeyOf(timeline: Timeline): string {
 
 /** The unread entries in the timeline's list. */
 export function* unreadEntries(account: Account, timeline: Timeline): Generator<PlacedEntry> {
-  const offset = unreadOffset(account, markKeyOf(timeline));
-  for (const entry of entriesFrom(account.path(listFileOf(timeline)), offset)) {
-    if (isShownIn(timeline, entry.text)) yield entry;
+  const key = markKeyOf(timeline);
+  const marked = readBehind(account, key);
+  for (const entry of entriesFrom(account.path(listFileOf(timeline)), unreadOffset(account, key))) {
+    if (isShownIn(timeline, entry.text) && !markOf(marked, entry.text)) yield entry;
   }
 }
 
 function shownAmong(timeline: Timeline, bytes: Buffer): string[] {
   return splitEntries(bytes.toString()).filter((text) => isShownIn(timeline, text));
+}
+
+/** Gives a function that marks an entry's text if its post is deleted. */
+export function deletionMarker(account: Account): (text: string) => string {
+  const deleted = new DeletedPosts(account);
+  const hasAny = deleted.refresh();
+  return (text) => (hasAny && deleted.has(parseListEntry(text)) ? markedDeleted(text) : text);
 }
 
 export function isOff(account: Account, timeline: Timeline): boolean {
@@ -111,10 +124,26 @@ export function* allEntries(account: Account, timeline: Timeline): Generator<str
   for (const { bytes } of readBlocks(account.path(listFileOf(timeline)))) yield* shownAmong(timeline, bytes);
 }
 
-/** Some of a timeline's entries. Their texts come a few hundred kilobytes at a time. */
+/** Some of a timeline's entries: those that start between two offsets, without the ones with a skipped name. */
 export interface Stretch {
   timeline: Timeline;
-  batches: Iterable<string[]>;
+  from: number;
+  to: number;
+  skipped: Set<string>;
+  batches: Iterable<TextBatch>;
+}
+
+/** The texts in a few hundred kilobytes. Those of a rotated list, which come first, have no place. */
+export interface TextBatch {
+  texts: string[];
+  place?: { from: number; to: number };
+}
+
+/** What is unread now. What a sync adds later is left out. */
+export function unreadStretch(account: Account, timeline: Timeline): Omit<Stretch, "batches"> {
+  const key = markKeyOf(timeline);
+  const [from, to] = [unreadOffset(account, key), sizeOf(account, listFileOf(timeline))];
+  return { timeline, from, to, skipped: readBehind(account, key) };
 }
 
 /** What was last marked as read in the named timelines, or with no names what the last `markRead` marked. */
@@ -124,18 +153,19 @@ export function lastRead(account: Account, names: string[]): Stretch[] {
   return [...chooseTimelines(account, names), ...mentions].flatMap((timeline) => {
     const key = markKeyOf(timeline);
     const range = (names.length > 0 || files.includes(key)) && lastBatch(account, key);
-    return range ? { timeline, batches: entriesBetween(account, timeline, range.start, range.end) } : [];
+    if (!range) return [];
+    const stretch = { timeline, from: range.start, to: range.end, skipped: new Set<string>() };
+    return { ...stretch, batches: batchesOf(account, stretch) };
   });
 }
 
-function* entriesBetween(
+function* batchesOf(
   account: Account,
-  timeline: Timeline,
-  from: number,
-  to: number,
-): Generator<string[]> {
-  const list = account.path(listFileOf(timeline));
-  for (const { bytes } of blocksBetween(list, from, to)) yield shownAmong(timeline, bytes);
+  { timeline, from, to }: Omit<Stretch, "batches">,
+): Generator<Required<TextBatch>> {
+  for (const { bytes, end } of blocksBetween(account.path(listFileOf(timeline)), from, to)) {
+    yield { texts: shownAmong(timeline, bytes), place: { from: end - bytes.length, to: end } };
+  }
 }
 
 /** An entry that begins before `to` is given whole, since a sync may have been writing it when `to` was measured. */
@@ -158,12 +188,14 @@ export class Reading {
   count = 0;
   private readonly handedOut: Record<string, Batch> = {};
   private readonly rotated = new Map<string, UnreadRotated>();
+  /** The marks of single entries that the position passes, by `markKey`. They are of no more use then. */
+  private readonly passedMarks = new Map<string, Set<string>>();
 
   constructor(private readonly account: Account) {}
 
-  /** The texts of the entries that are unread now, a few hundred kilobytes at a time. What a sync adds later is left. */
-  batches(timeline: Timeline): Iterable<string[]> {
-    return this.batchesBefore(timeline, sizeOf(this.account, listFileOf(timeline)));
+  stretch(timeline: Timeline): Stretch {
+    const stretch = unreadStretch(this.account, timeline);
+    return { ...stretch, batches: this.batches(stretch) };
   }
 
   /** The unread entries, one at a time. */
@@ -179,6 +211,9 @@ export class Reading {
     saveBatches(this.account, this.handedOut);
     saveRotated(this.account, [...this.rotated.values()]);
     this.rotated.clear();
+    for (const [key, passed] of this.passedMarks) {
+      changeEntryMarks(this.account, key, (names) => names.filter((name) => !passed.has(name)));
+    }
   }
 
   private *rotatedEntries(timeline: Timeline): Generator<string> {
@@ -192,18 +227,17 @@ export class Reading {
     }
   }
 
-  private *batchesBefore(timeline: Timeline, size: number): Generator<string[]> {
+  private *batches(stretch: Omit<Stretch, "batches">): Generator<TextBatch> {
+    const { timeline, skipped } = stretch;
     const older = [...this.rotatedEntries(timeline)];
-    while (older.length > 0) yield older.splice(0, ROTATED_BATCH);
-    for (const { bytes, end } of blocksBetween(
-      this.account.path(listFileOf(timeline)),
-      unreadOffset(this.account, markKeyOf(timeline)),
-      size,
-    )) {
-      const entries = shownAmong(timeline, bytes);
-      this.note(timeline, entries, end - bytes.length, end);
-      yield entries;
+    while (older.length > 0) yield { texts: older.splice(0, ROTATED_BATCH) };
+    for (const { texts, place } of batchesOf(this.account, stretch)) {
+      const unread = texts.filter((text) => !markOf(skipped, text));
+      this.note(timeline, texts, place.from, place.to);
+      this.count -= texts.length - unread.length;
+      yield { texts: unread, place };
     }
+    if (skipped.size > 0) this.passedMarks.set(markKeyOf(timeline), skipped);
   }
 
   private note(timeline: Timeline, entries: string[], start: number, end: number): void {

@@ -11,12 +11,13 @@ import { isWebUrl } from "../../model/ids.ts";
 import type { EntryView, UnsentView } from "../../model/results.ts";
 import type { Account } from "../../store/account/account.ts";
 import { stampOf } from "../../store/disk/files.ts";
-import { findPost } from "../../store/lists/list-files.ts";
+import { indexOf } from "../../store/index/list-index.ts";
 import { queueStamp } from "../../store/outbox/add-actions.ts";
 import { type MeantPost, readMeantPost } from "../../store/outbox/intents.ts";
 import { type Outbox, openOutbox } from "../../store/outbox/outbox.ts";
 import { MISSING, queuedPostPath } from "../../store/outbox/post-files.ts";
 import { departedFrom, refreshToView, viewDeparted, viewLine, viewUnsent } from "../../store/outbox/view.ts";
+import { listedPost } from "../reading/posts.ts";
 import { editReview, postReview, requestReview } from "./facts.ts";
 import { Prospects, type Queued } from "./prospects.ts";
 
@@ -148,7 +149,7 @@ export class OutboxReview {
       read: (queued) => this.read(queued),
       listed: (account, reference) => {
         const key = `${account.name} ${reference}`;
-        if (!this.listed.has(key)) this.listed.set(key, findPost(account, reference)?.entry);
+        if (!this.listed.has(key)) this.listed.set(key, listedPost(indexOf(account), reference)?.entry);
         return this.listed.get(key);
       },
     });

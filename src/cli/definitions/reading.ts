@@ -15,11 +15,16 @@ export const READING: Command[] = [
     options: [
       { name: "peek", summary: "Leave the entries unread" },
       { name: "again", summary: "Show what the last read marked as read" },
+      { name: "summary", summary: "Only count what is unread, by author, hashtag, thread and day" },
+      { name: "json", summary: "Print the summary as JSON" },
       UNFOLD,
       RAW,
     ],
-    examples: ["msync read", "msync read notifications", "msync read --again"],
-    run: async (call) => (await import("../read.ts")).read(call),
+    examples: ["msync read", "msync read notifications", "msync read --summary"],
+    run: async (call) =>
+      call.flag("summary")
+        ? (await import("../summary.ts")).printSummary(call)
+        : (await import("../read.ts")).read(call),
   },
   {
     name: "search",

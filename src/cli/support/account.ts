@@ -8,9 +8,9 @@ import {
 import { FEATURES } from "../../features/index.ts";
 import { shellWord } from "../../formats/text/text.ts";
 import type { Call } from "./command.ts";
-import { warn } from "./print.ts";
+import { showProgress, warn } from "./print.ts";
 
-export const OWN_ACCOUNTS: AccountSource = { warn, features: FEATURES };
+export const OWN_ACCOUNTS: AccountSource = { warn, features: FEATURES, showProgress };
 
 /** The account for a command that works on one. */
 export function accountOf(call: Call): Account {

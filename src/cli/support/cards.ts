@@ -1,6 +1,7 @@
 // The compact form that `read`, `search`, `show` and `thread` have on a terminal.
 import type { Account } from "../../app/accounts.ts";
-import { distinctPosts, inFull } from "../../app/reading/compact.ts";
+import { firstOfEachPost, inFull } from "../../app/reading/compact.ts";
+import { Lens } from "../../app/reading/lens.ts";
 import { Sidelights } from "../../app/reading/sidelights.ts";
 import { type CardOptions, cardLines } from "../../formats/list/card.ts";
 import type { Group } from "../../formats/list/grouping.ts";
@@ -9,7 +10,6 @@ import { shellWord } from "../../formats/text/text.ts";
 import { accountOption } from "./account.ts";
 import type { Call } from "./command.ts";
 import { painter } from "./display.ts";
-import { keepMemoryLow } from "./memory.ts";
 import { printError, printRaw } from "./print.ts";
 import { terminalWidth } from "./terminal.ts";
 
@@ -19,9 +19,9 @@ export class Cards {
 
   constructor(
     private readonly call: Call,
-    account: Account,
+    lens: Lens,
   ) {
-    this.sidelights = new Sidelights(account);
+    this.sidelights = new Sidelights(lens);
   }
 
   linesOf(group: Group, changes: Partial<CardOptions> = {}): string[] {
@@ -38,7 +38,6 @@ export class Cards {
 
   /** One card at a time, each with an empty line after it. */
   *textOf(batches: Iterable<Group[]>): Generator<string> {
-    keepMemoryLow();
     for (const groups of batches) {
       this.sidelights.lookAmong(groups.map(({ entry }) => entry));
       for (const group of groups) yield `${this.linesOf(group).join("\n")}\n\n`;
@@ -47,13 +46,19 @@ export class Cards {
 }
 
 export function printPost(call: Call, account: Account, entry: ListEntry): void {
-  printRaw(`${new Cards(call, account).linesOf(inFull(entry), { foldedHint: undefined }).join("\n")}\n`);
+  const cards = new Cards(call, new Lens(account));
+  cards.sidelights.lookAmong([entry]);
+  printRaw(`${cards.linesOf(inFull(entry), { foldedHint: undefined }).join("\n")}\n`);
 }
 
 /** Gives whether anything was found. */
 export function printFound(call: Call, account: Account, results: Iterable<{ texts: string[] }>): boolean {
+  const [lens, isFirst] = [new Lens(account), firstOfEachPost()];
+  function* posts(): Generator<Group[]> {
+    for (const { texts } of results) yield lens.entriesNow(texts).filter(isFirst).map(inFull);
+  }
   let isFound = false;
-  for (const text of new Cards(call, account).textOf(distinctPosts(results))) {
+  for (const text of new Cards(call, lens).textOf(posts())) {
     isFound = true;
     if (!printRaw(text)) break;
   }

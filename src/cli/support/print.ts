@@ -52,3 +52,9 @@ export function printStack(error: unknown): void {
 export function warn(message: string): void {
   printError(`msync: ${message}`);
 }
+
+/** Writes over the last such text, on a terminal only. It needs no timer, so it serves work that never yields. */
+export function showProgress(text: string | undefined): void {
+  const isTerminal = process.getBuiltinModule("node:tty").isatty(STDERR) && process.env.TERM !== "dumb";
+  if (isTerminal) write(STDERR, `\r\x1b[K${text ?? ""}`);
+}

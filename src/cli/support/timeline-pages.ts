@@ -1,6 +1,9 @@
 // How `read` shows timelines on a terminal.
+
 import type { Account } from "../../app/accounts.ts";
-import { groupedEntries } from "../../app/reading/compact.ts";
+import { selectedGroups, selectedTexts, selectionOf } from "../../app/reading/compact.ts";
+import { describeHidden, Mutes } from "../../app/reading/hiding.ts";
+import { Lens } from "../../app/reading/lens.ts";
 import type { Stretch } from "../../app/reading/timelines.ts";
 import { COUNTS_LINE, FIELD_LINE, NOTIFICATION_LINE, SEPARATOR } from "../../formats/list/syntax.ts";
 import type { Style } from "../../formats/text/style.ts";
@@ -10,6 +13,7 @@ import { shownName } from "../../model/timeline.ts";
 import { Cards } from "./cards.ts";
 import type { Call } from "./command.ts";
 import { page, painter, type Shown } from "./display.ts";
+import { keepMemoryLowest } from "./memory.ts";
 import { terminalWidth } from "./terminal.ts";
 
 const FIELD_STYLES: Record<string, Style | undefined> = {
@@ -30,17 +34,25 @@ const FIELD_STYLES: Record<string, Style | undefined> = {
 };
 
 export function pageTimelines(call: Call, account: Account, stretches: Stretch[]): Promise<Shown> {
-  return page(textOf(call, account, stretches));
-}
-
-function* textOf(call: Call, account: Account, stretches: Stretch[]): Generator<string> {
-  const cards = !call.flag("raw") && new Cards(call, account);
-  const decorate = decorator();
-  for (const { timeline, batches } of stretches) {
-    yield `${painter()("reverse", ` ${safeText(shownName(timeline))} `)}\n`;
-    if (cards) yield* cards.textOf(groupedEntries(batches));
-    else for (const entries of batches) yield decorate(safeText(entries.join("")));
+  keepMemoryLowest();
+  const [lens, mutes] = [new Lens(account), new Mutes(account)];
+  // Counted before the pager starts, so that the index is built while its progress can be seen.
+  const parts = stretches.map((stretch) => {
+    const selection = selectionOf(stretch, mutes);
+    return { stretch, selection, hidden: lens.index.count(selection).hidden };
+  });
+  function* texts(): Generator<string> {
+    const [cards, decorate, paint] = [!call.flag("raw") && new Cards(call, lens), decorator(), painter()];
+    for (const { stretch, selection, hidden } of parts) {
+      yield `${paint("reverse", ` ${safeText(shownName(stretch.timeline))} `)}\n`;
+      if (hidden > 0) yield `${paint("dim", describeHidden(hidden))}\n`;
+      if (cards) yield* cards.textOf(selectedGroups(lens, stretch, selection));
+      else
+        for (const entries of selectedTexts(lens, stretch, selection))
+          yield decorate(safeText(entries.join("")));
+    }
   }
+  return page(texts());
 }
 
 function decorator(): (text: string) => string {

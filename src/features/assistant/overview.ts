@@ -1,13 +1,12 @@
 // The status, the queue and the proposals, as far as an assistant may know them.
 
+import { unreadEntries } from "../../app/reading/timelines.ts";
 import { stepsToLogIn, unfinishedSync } from "../../app/status.ts";
 import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import { parseListEntry } from "../../formats/list/parse.ts";
-import { listFileOf } from "../../formats/list/timeline-name.ts";
 import { EXIT } from "../../model/errors.ts";
 import { isoTime } from "../../model/time.ts";
-import { entriesFrom } from "../../store/lists/list-files.ts";
-import { unreadOffset } from "../../store/lists/read-marks.ts";
+import type { Timeline } from "../../model/timeline.ts";
 import { timelinesOnDisk } from "../../store/lists/timeline-choice.ts";
 import { openOutbox } from "../../store/outbox/outbox.ts";
 import { viewQueue } from "../../store/outbox/view.ts";
@@ -47,9 +46,9 @@ export function assistantStatus(grant: Grant): AssistantStatus {
   for (const { state } of viewQueue(outbox)) queue[state] = (queue[state] ?? 0) + 1;
   const { lastSync, rateWindows, server, me } = outbox.store.current;
   const limitedUntil = Math.max(0, ...Object.values(rateWindows));
-  const unreadIn = (file: string): number => {
+  const unreadIn = (timeline: Timeline): number => {
     let count = 0;
-    for (const { text } of entriesFrom(account.path(file), unreadOffset(account, file))) {
+    for (const { text } of unreadEntries(account, timeline)) {
       if (shownPost(sight, parseListEntry(text)) && ++count === MOST_UNREAD) break;
     }
     return count;
@@ -63,7 +62,7 @@ export function assistantStatus(grant: Grant): AssistantStatus {
     rate_limited_until: limitedUntil > Date.now() ? isoTime(limitedUntil) : undefined,
     character_limit: server?.limits.characters,
     default_visibility: me?.defaultVisibility,
-    unread: Object.fromEntries(timelinesOnDisk(account).map((one) => [one.name, unreadIn(listFileOf(one))])),
+    unread: Object.fromEntries(timelinesOnDisk(account).map((one) => [one.name, unreadIn(one)])),
     queue,
     proposals: pendingIds(account).length,
   };

@@ -5,7 +5,9 @@
 import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import { setImmediate } from "node:timers/promises";
-import { Conversation } from "../../app/reader/conversation.ts";
+import { conversationAround } from "../../app/reading/conversation.ts";
+import { Lens } from "../../app/reading/lens.ts";
+import { candidatesByFile } from "../../app/reading/search.ts";
 import { chooseTimeline, hasList, isShownIn, markKeyOf } from "../../app/reading/timelines.ts";
 import { postIdentityOf } from "../../formats/list/grouping.ts";
 import { type ListEntry, parseListEntry } from "../../formats/list/parse.ts";
@@ -14,16 +16,18 @@ import { foldText, holdsFolded } from "../../formats/text/text.ts";
 import { parseStatusReference } from "../../formats/values/address.ts";
 import { MsyncError } from "../../model/errors.ts";
 import { ifPresent } from "../../store/disk/files.ts";
+import { markOf } from "../../store/lists/entry-marks.ts";
 import {
   blockBefore,
   findPost,
   listFiles,
+  type PlacedEntry,
   placeEntries,
   readBlocks,
   tailOf,
+  textsOf,
 } from "../../store/lists/list-files.ts";
-import { PostIndex } from "../../store/lists/post-index.ts";
-import { unreadOffset } from "../../store/lists/read-marks.ts";
+import { readBehind, unreadOffset } from "../../store/lists/read-marks.ts";
 import { filesOfTimelines, matcherFor, type SearchQuery } from "../../store/lists/search.ts";
 import { timelinesOnDisk } from "../../store/lists/timeline-choice.ts";
 import { type ShownPost, shownPost, USUAL_LENGTH, wordsIn } from "./shown-post.ts";
@@ -54,6 +58,13 @@ interface Place {
   given?: ReadonlySet<string>;
 }
 
+interface Walk {
+  /** The entries of a list from an offset on, or back from it. Each batch is in the list's order. */
+  batches(file: string, from: number | undefined): Iterable<PlacedEntry[]>;
+  isForward: boolean;
+}
+
+const SEARCH_BATCH = 400;
 /** A page ends early once its JSON is this long. */
 const PAGE_CHARACTERS = 40_000;
 const WHOLE_LENGTH = 20_000;
@@ -68,11 +79,8 @@ export function visiblePost(sight: Sight, typed: string): ListEntry {
 
 export class AssistantReading {
   private readonly cursors = new Map<string, Place>();
-  private readonly index: PostIndex;
 
-  constructor(private readonly grant: Grant) {
-    this.index = new PostIndex(grant.account);
-  }
+  constructor(private readonly grant: Grant) {}
 
   /** The unread entries in the list's order, or else all entries from the end backwards. */
   timeline(name: string, onlyUnread: boolean, paging: Paging): Promise<Page> {
@@ -88,8 +96,16 @@ export class AssistantReading {
     const offset = onlyUnread ? unreadOffset(account, markKeyOf(timeline)) : undefined;
     const start = { key: JSON.stringify([markKeyOf(timeline), onlyUnread]), files: [file], offset };
     const sight = new Sight(this.grant);
-    return this.page(start, onlyUnread, paging, (text) =>
-      isShownIn(timeline, text) ? shownPost(sight, parseListEntry(text)) : undefined,
+    const skipped = onlyUnread ? readBehind(account, markKeyOf(timeline)) : new Set<string>();
+    function* batches(_: string, from: number | undefined): Generator<PlacedEntry[]> {
+      for (const { bytes, end } of (onlyUnread ? readBlocks : blocksBackwards)(account.path(file), from)) {
+        yield placeEntries(bytes, end - bytes.length);
+      }
+    }
+    return this.page(start, { batches, isForward: onlyUnread }, paging, (text) =>
+      isShownIn(timeline, text) && !markOf(skipped, text)
+        ? shownPost(sight, parseListEntry(text))
+        : undefined,
     );
   }
 
@@ -103,7 +119,16 @@ export class AssistantReading {
       matcherFor(account, query),
       query.words.map(foldText),
     ];
-    return this.page({ key, files, given: new Set() }, false, paging, (text) => {
+    const candidates = candidatesByFile(account, query);
+    function* batches(file: string, before = Infinity): Generator<PlacedEntry[]> {
+      const places = (candidates.get(file) ?? []).filter(({ end }) => end <= before);
+      while (places.length > 0) {
+        const last = places.splice(-SEARCH_BATCH);
+        const texts = textsOf(account, last);
+        yield last.map((place, at) => ({ ...place, text: texts[at] ?? "" }));
+      }
+    }
+    return this.page({ key, files, given: new Set() }, { batches, isForward: false }, paging, (text) => {
       const entry = mayFit(text) && (!chosen || isShownIn(chosen, text)) ? parseListEntry(text) : undefined;
       const whole = entry && postIdentityOf(entry) && shownPost(sight, entry, Infinity);
       // The words have to be in what is shown, or a match would tell what a quoted private post says.
@@ -113,19 +138,19 @@ export class AssistantReading {
   }
 
   /** All that the lists hold of the thread, each post followed by its replies. The post that is named comes whole. */
-  async thread(
+  thread(
     reference: string,
-    { limit, skip, signal }: Omit<Paging, "cursor"> & { skip: number },
-  ): Promise<{ posts: ShownPost[]; total: number }> {
+    { limit, skip }: { limit: number; skip: number },
+  ): { posts: ShownPost[]; total: number } {
     const sight = new Sight(this.grant);
-    this.index.invalidate();
-    const conversation = new Conversation(this.index, visiblePost(sight, reference));
-    while (conversation.hasLater) {
-      conversation.loadLater();
-      await setImmediate(undefined, { signal });
-    }
-    const shown = conversation.items.flatMap(
-      (item) => shownPost(sight, item.entry, item === conversation.asked ? WHOLE_LENGTH : USUAL_LENGTH) ?? [],
+    const asked = visiblePost(sight, reference);
+    const shown = conversationAround(new Lens(this.grant.account), asked).flatMap(
+      ({ post }) =>
+        shownPost(
+          sight,
+          post,
+          postIdentityOf(post) === postIdentityOf(asked) ? WHOLE_LENGTH : USUAL_LENGTH,
+        ) ?? [],
     );
     const posts: ShownPost[] = [];
     for (const post of shown.slice(skip)) if (!isFull(posts, limit)) posts.push(post);
@@ -134,7 +159,7 @@ export class AssistantReading {
 
   private async page(
     start: Place,
-    isForward: boolean,
+    { batches, isForward }: Walk,
     { limit, cursor, signal }: Paging,
     show: (text: string) => ShownPost | undefined,
   ): Promise<Page> {
@@ -144,8 +169,7 @@ export class AssistantReading {
     for (const [number, file] of place.files.entries()) {
       const list = this.grant.account.path(file);
       const from = number === 0 ? place.offset : undefined;
-      for (const { bytes, end } of isForward ? readBlocks(list, from) : blocksBackwards(list, from)) {
-        const entries = placeEntries(bytes, end - bytes.length);
+      for (const entries of batches(file, from)) {
         for (const entry of isForward ? entries : entries.reverse()) {
           const post = show(entry.text);
           if (!post || given?.has(post.id ?? "")) continue;

@@ -1,5 +1,6 @@
 // Which entries say the same thing, so that a reader is shown them as one.
 import { identityOf } from "../../model/ids.ts";
+import { hashOf } from "../account/file-name.ts";
 import { type ListEntry, postIdOf } from "./parse.ts";
 
 /** An entry, and the later ones that are shown with it. */
@@ -49,6 +50,23 @@ export function isReaction(entry: ListEntry): boolean {
   return REACTIONS.includes(deedOf(entry) ?? "");
 }
 
+/** Text that the user has typed into a list. */
+export function isNote({ fields, notification }: ListEntry): boolean {
+  return !notification && Object.keys(fields).length === 0;
+}
+
+/** The author, or for a fav, a follow and the like whoever did that. */
+export function personOf(entry: ListEntry): string {
+  const label = isReaction(entry) ? undefined : entry.fields.author;
+  return requesterOf(entry) ?? parseLabel(label ?? entry.notification?.headline).handle;
+}
+
+/** What an entry is known by within its list, also after the list was edited. */
+export function entryNameOf({ fields }: ListEntry, text: string): string {
+  const id = fields["notification id"] ?? fields["status id"];
+  return id ? identityOf(id) : hashOf(text.replace(/\s+/g, ""));
+}
+
 /** The same for every entry that shows this post, whether as itself, boosted or in a notification. */
 export function postIdentityOf(entry: ListEntry): string | undefined {
   const id = postIdOf(entry);
@@ -58,35 +76,6 @@ export function postIdentityOf(entry: ListEntry): string | undefined {
 /** The identity of the post that the entry's post replies to. */
 export function parentOf({ fields }: ListEntry): string | undefined {
   return fields["reply to"] && identityOf(fields["reply to"]);
-}
-
-/** Entries can be grouped only if they have the same key. Most notifications have none. */
-export function groupKeyOf(entry: ListEntry): string | undefined {
-  const post = postIdentityOf(entry);
-  if (!post || (entry.notification && !isReaction(entry))) return undefined;
-  return `${entry.notification ? "reactions to" : "post"} ${post}`;
-}
-
-/** For a group with the entry's key. A post that stands twice without a boost, as when bookmarked again, stays twice. */
-export function belongsTo(group: Group, entry: ListEntry): boolean {
-  return [entry, group.entry].some(({ notification, fields }) => notification || fields["boosted by"]);
-}
-
-/** Each group stands where its first entry stood. */
-export function groupEntries(entries: Iterable<ListEntry>): Group[] {
-  const groups: Group[] = [];
-  const byKey = new Map<string | undefined, Group>();
-  for (const entry of entries) {
-    const key = groupKeyOf(entry);
-    const group = key === undefined ? undefined : byKey.get(key);
-    if (group && belongsTo(group, entry)) {
-      group.others.push(entry);
-    } else {
-      groups.push({ entry, others: [] });
-      byKey.set(key, groups.at(-1) as Group);
-    }
-  }
-  return groups;
 }
 
 /** The post alone, without the boost or the notification by which it came. */

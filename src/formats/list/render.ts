@@ -62,14 +62,6 @@ export function renderNotification(notification: Notification, options: EntryOpt
   return `${field("notification id", id)}${headline}\n${heldBack}${field("detail", detail)}${post}${SEPARATOR}\n`;
 }
 
-/**
- * An entry's text for output, with a line that says that its post is deleted. The line follows the post's id,
- * where nobody's text can stand.
- */
-export function markedDeleted(text: string): string {
-  return text.replace(/^(\ufeff?status id: .*(\r?\n))(?:deleted: yes\r?\n)?/m, "$1deleted: yes$2");
-}
-
 export function notificationHeadline({ type, author, emoji }: Notification): string {
   const phrase = NOTIFICATION_PHRASES.get(type) ?? ` sent a notification of type "${type}"`;
   return `${authorLabel(author)}${phrase}${emoji ? ` with ${emoji}` : ""}`;

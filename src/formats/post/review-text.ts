@@ -17,6 +17,8 @@ export interface Review {
 
 export interface ReviewLayout {
   width: number;
+  /** See `wrapLine`. It is not for an assistant's text, which must never leave its margin. */
+  keepsUrls?: boolean;
   /** Makes a text fit to be shown. */
   clean(text: string): string;
   alarm?(line: string): string;
@@ -26,11 +28,14 @@ export interface ReviewLayout {
  * The facts come after the text, so that a long text cannot push them off the screen. Only the first line of a
  * fact lacks the margin, so nothing that somebody wrote can pass for one.
  */
-export function reviewLines({ body, facts }: Review, { width, clean, alarm }: ReviewLayout): string[] {
+export function reviewLines(
+  { body, facts }: Review,
+  { width, clean, alarm, keepsUrls = false }: ReviewLayout,
+): string[] {
   const wrap = (text: string): string[] =>
     clean(text)
       .split("\n")
-      .flatMap((line) => wrapLine(line, Math.max(8, width - MARGIN.length), { keepsUrls: false }));
+      .flatMap((line) => wrapLine(line, Math.max(8, width - MARGIN.length), { keepsUrls }));
   const linesOf = ([name, value, isAlarming]: Fact): string[] =>
     (value ? wrap(`${name}: ${value}`) : [])
       .map((line, index) => (index === 0 ? "  " : MARGIN) + line)

@@ -32,6 +32,17 @@ export const TAG_CHARACTER = String.raw`[\p{L}\p{N}\p{M}\p{Pc}\u00b7\u30fb\uff65
 const tagPattern = lazyPattern(`^[#＃]?(${TAG_CHARACTER}+)$`, "u");
 const tagSubstancePattern = lazyPattern(String.raw`[\p{L}\p{N}_]`, "u");
 
+const tagInTextPattern = lazyPattern(String.raw`(?<![=/)&\p{L}\p{N}_])[#＃](${TAG_CHARACTER}+)`, "gu");
+const letterPattern = lazyPattern(String.raw`[\p{L}_]`, "u");
+
+/** The hashtags in a text, each once and in lower case. As on Mastodon, "#1" and the end of a URL are none. */
+export function tagsIn(text: string): string[] {
+  if (!/[#＃]/.test(text)) return [];
+  const found = [...text.replace(/:\/\/\S+/g, "").matchAll(tagInTextPattern())];
+  const names = found.map(([, name = ""]) => name.normalize("NFKC").toLowerCase());
+  return [...new Set(names.filter((name) => letterPattern().test(name)))];
+}
+
 /**
  * The name in a hashtag, which may be typed with or without its `#`. Undefined if the text is not a valid
  * tag.

@@ -25,6 +25,8 @@ export class Account {
     readonly folder: string,
     readonly warn: Warn = () => {},
     readonly features: readonly Feature<Account>[] = [],
+    /** Is told how far long work on the files has come, and `undefined` at its end. */
+    readonly showProgress: (text: string | undefined) => void = () => {},
   ) {
     this.name = path.basename(folder);
   }

@@ -17,6 +17,7 @@ export interface AccountSource {
   warn?: Warn;
   /** Without them, an account is good only for its settings and for queueing a fav or the like. */
   features?: Account["features"];
+  showProgress?: Account["showProgress"];
 }
 
 /** `MSYNC_HOME`, else the folder that the original C++ msync has left, else the platform's place for settings. */
@@ -31,12 +32,12 @@ export function accountsFolder(): string {
     : path.join(envPaths("msync", { suffix: "" }).config, FOLDER_NAME);
 }
 
-export function allAccounts({ home, warn, features }: AccountSource = {}): Account[] {
+export function allAccounts({ home, warn, features, showProgress }: AccountSource = {}): Account[] {
   const root = home === undefined ? accountsFolder() : path.resolve(home);
   const names = namesIn(root).filter((name) => name.includes("@") && !name.startsWith("."));
   return names
     .filter((name) => !names.some((other) => isCopyOfAccount(name, other)))
-    .map((name) => new Account(path.join(root, name), warn, features))
+    .map((name) => new Account(path.join(root, name), warn, features, showProgress))
     .filter(({ folder }) => ifPresent(() => fs.statSync(folder))?.isDirectory());
 }
 

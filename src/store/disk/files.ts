@@ -29,7 +29,11 @@ export function ifPresent<Result>(read: () => Result): Result | undefined {
 /** A string that changes whenever the file does. Empty if there is no file. */
 export function stampOf(file: string): string {
   const stat = ifPresent(() => fs.statSync(file, { bigint: true }));
-  return stat ? `${stat.ino} ${stat.size} ${stat.mtimeNs} ${stat.ctimeNs}` : "";
+  return stat ? stampFrom(stat) : "";
+}
+
+export function stampFrom({ ino, size, mtimeNs, ctimeNs }: fs.BigIntStats): string {
+  return `${ino} ${size} ${mtimeNs} ${ctimeNs}`;
 }
 
 export function namesIn(folder: string): string[] {

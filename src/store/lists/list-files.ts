@@ -12,6 +12,8 @@ const NO_LISTS_HERE = /^(\..*|archive|hooks|media|proposals|queuedmedia|queuedpo
 const BOUNDARY = `\n${SEPARATOR}`;
 const ENTRY_END = new RegExp(`\\n${SEPARATOR}-*[ \\t\\r]*(?:\\n|$)`, "g");
 
+const WHOLE_END = new RegExp(`\\n${SEPARATOR}-*[ \\t\\r]*\\n$`);
+
 /** Every list in the account's folder, relative to it, also those the user has renamed or filed away. */
 export function listFiles(account: Account, folder = ""): string[] {
   const children = ifPresent(() => fs.readdirSync(account.path(folder), { withFileTypes: true })) ?? [];
@@ -121,6 +123,36 @@ export function* entriesFrom(file: string, from: number): Generator<PlacedEntry>
   for (const { bytes, end } of readBlocks(file, from)) yield* placeEntries(bytes, end - bytes.length);
 }
 
+/** Where an entry stands. `file` is relative to the account's folder. */
+export interface Place {
+  file: string;
+  start: number;
+  end: number;
+}
+
+/** The text of the entry at each place. It is empty where the list no longer reaches. */
+export function textsOf(account: Account, places: Place[]): string[] {
+  const texts: string[] = [];
+  for (let first = places[0]; first; first = places[texts.length]) {
+    const { file } = first;
+    const fd = ifPresent(() => fs.openSync(account.path(file), "r"));
+    try {
+      for (let place: Place | undefined = first; place?.file === file; place = places[texts.length]) {
+        const bytes = fd === undefined ? "" : readRange(fd, place.start, place.end - place.start);
+        texts.push(splitEntries(bytes.toString())[0] ?? "");
+      }
+    } finally {
+      if (fd !== undefined) fs.closeSync(fd);
+    }
+  }
+  return texts;
+}
+
+/** Whether more text would start a new entry. */
+export function endsWithSeparator(text: string): boolean {
+  return WHOLE_END.test(text);
+}
+
 export interface FoundEntry {
   file: string;
   text: string;
@@ -154,16 +186,19 @@ export function namesOf({ fields }: ListEntry): (string | undefined)[] {
   return [fields["status id"], fields["original id"], fields.url, fields["boost of"]];
 }
 
-/** The entry for a status id or URL. The post's own entry is preferred to a boost or a notification. */
+/** The entry for a status id or URL. It scans the lists, since queueing must not wait for the index to be built. */
 export function findPost(account: Account, reference: string): FoundEntry | undefined {
   const references = new References(account);
   const isIt = (entry: ListEntry): boolean => references.isPost(reference, namesOf(entry));
-  let best: FoundEntry | undefined;
-  const rank = ({ entry }: FoundEntry): number =>
+  return plainestOf(findEntries(account, listFiles(account), needleOf(reference), isIt));
+}
+
+/** The post's own entry is preferred to a boost or a notification, and a later one to an earlier one. */
+export function plainestOf<Found extends FoundEntry>(entries: Iterable<Found>): Found | undefined {
+  let best: Found | undefined;
+  const rank = ({ entry }: Found): number =>
     Number(!entry.notification) + Number(!entry.fields["boosted by"]);
-  for (const found of findEntries(account, listFiles(account), needleOf(reference), isIt)) {
-    if (!best || rank(found) >= rank(best)) best = found;
-  }
+  for (const found of entries) if (!best || rank(found) >= rank(best)) best = found;
   return best;
 }
 

@@ -4,6 +4,7 @@ import { parseListEntry } from "../../formats/list/parse.ts";
 import { MsyncError } from "../../model/errors.ts";
 import type { Account } from "../account/account.ts";
 import { ifPresent, readJson, readRange, replaceFile, withFile } from "../disk/files.ts";
+import { markedEntries, markOf } from "./entry-marks.ts";
 import { blockBefore, countEntries, readBlocks, splitEntries } from "./list-files.ts";
 import { type RotatedList, rotatedEntries, rotatedLists } from "./rotated.ts";
 
@@ -99,6 +100,11 @@ export function unreadOffset(account: Account, key: string): number {
   return Math.max(...[...new Set([key, listOf(key)])].map((one) => offsetOf(account, key, marks[one])));
 }
 
+/** The entries behind that offset that are read all the same. What is read in a list is read among its mentions too. */
+export function readBehind(account: Account, key: string): Set<string> {
+  return markedEntries(account, key, listOf(key));
+}
+
 /** Where a mark stands in the list as it is now. */
 function offsetOf(account: Account, key: string, mark: ReadMark | undefined): number {
   const list = account.path(listOf(key));
@@ -116,9 +122,13 @@ function offsetOf(account: Account, key: string, mark: ReadMark | undefined): nu
 }
 
 export function countUnread(account: Account, file: string): number {
+  const marked = readBehind(account, file);
   let count = 0;
   for (const { bytes } of readBlocks(account.path(file), unreadOffset(account, file))) {
-    count += countEntries(bytes);
+    count +=
+      marked.size === 0
+        ? countEntries(bytes)
+        : splitEntries(bytes.toString()).filter((text) => !markOf(marked, text)).length;
   }
   return count;
 }
@@ -179,7 +189,7 @@ export function markAt(
   };
 }
 
-export function saveMarks(account: Account, marks: Record<string, ReadMark>): void {
+function saveMarks(account: Account, marks: Record<string, ReadMark>): void {
   change(account, (stored) => ({ marks: { ...stored.marks, ...marks } }));
 }
 
@@ -208,11 +218,17 @@ export function lastBatch(account: Account, file: string): { start: number; end:
 
 /** Marks a list as read up to `offset`, which has to be the end of an entry. It never moves the position back. */
 export function advanceMark(account: Account, key: string, offset: number): void {
-  const file = listOf(key);
   account.locked(() => {
-    if (offset <= unreadOffset(account, key)) return;
-    const { bytes } = blockBefore(account.path(file), offset, BYTES_OF_REMEMBERED);
-    const earlier = readMarks(account)[key] ?? { offset: 0, check: "", ids: [] };
-    saveMarks(account, { [key]: markAt(account, file, offset, splitEntries(bytes.toString()), earlier) });
+    if (offset > unreadOffset(account, key)) setMark(account, key, offset, readMarks(account)[key]);
+  });
+}
+
+/** Without the `earlier` mark, whose ids would lead forward again after an edit, it can move the position back. */
+export function setMark(account: Account, key: string, offset: number, earlier?: ReadMark): void {
+  const file = listOf(key);
+  const { bytes } = blockBefore(account.path(file), offset, BYTES_OF_REMEMBERED);
+  const entries = splitEntries(bytes.toString());
+  saveMarks(account, {
+    [key]: markAt(account, file, offset, entries, earlier ?? { offset: 0, check: "", ids: [] }),
   });
 }

@@ -5,7 +5,7 @@ import { foldText, holdsFolded } from "../../formats/text/text.ts";
 import { asciiHost, comparableHandle } from "../../formats/values/address.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import type { Account } from "../account/account.ts";
-import { listFiles, readBlocks, splitEntries } from "./list-files.ts";
+import { listFiles } from "./list-files.ts";
 
 export interface SearchQuery {
   words: string[];
@@ -37,20 +37,6 @@ export function matcherFor(account: Account, query: SearchQuery): (text: string)
     if (!holdsAll(folded) || !holdsAll(withoutSyntax(folded))) return false;
     return (from === undefined && !hasDates) || fitsFilters(parseListEntry(text));
   };
-}
-
-/** The matching entries, a block's worth at a time, so that neither the files nor the results fill memory. */
-export function* searchLists(
-  account: Account,
-  files: string[],
-  query: SearchQuery,
-): Generator<{ file: string; texts: string[] }> {
-  const matches = matcherFor(account, query);
-  for (const file of files) {
-    for (const { bytes } of readBlocks(account.path(file))) {
-      yield { file, texts: splitEntries(bytes.toString()).filter(matches) };
-    }
-  }
 }
 
 /** A timeline's list, and those renamed or filed away from it: `old/home.list`, `home-2026.list`, `home.list.1`. */

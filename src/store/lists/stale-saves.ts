@@ -21,6 +21,7 @@ import {
   rename,
 } from "../disk/files.ts";
 import { appendToList } from "./append.ts";
+import { keepingLineage } from "./lineage.ts";
 import { countEntries } from "./list-files.ts";
 import { timelinesOnDisk } from "./timeline-choice.ts";
 
@@ -49,7 +50,7 @@ export function appendWithJournal(
 ): string | undefined {
   const notice = text === "" ? undefined : mendList(store, file);
   const before = lookOf(store.account, file);
-  appendToList(store, file, text, commit);
+  keepingLineage(store.account, file, text, () => appendToList(store, file, text, commit));
   if (text !== "" && before !== EMPTY) record(store.account, file, before, { text });
   return notice;
 }

@@ -12,7 +12,7 @@ export async function openSomething(target: Target): Promise<void> {
   const openables = openablesOf(shelf.account, isUnfolded ? entry : withoutCovered(entry));
   // The post's own page would otherwise open at once, in place of the picture that was meant.
   if (openables.length <= 1 && openablesOf(shelf.account, entry).length > openables.length) {
-    throw new MsyncError("That is covered. Enter shows it.");
+    throw new MsyncError(`That is covered. ${ui.keys.keyOf("show")} shows it.`);
   }
   if (openables.length === 0) throw new MsyncError("There is nothing to open here.");
   // A link's title is its author's word, so the address is shown too.

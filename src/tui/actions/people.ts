@@ -1,10 +1,10 @@
 import { enqueue, parseActions } from "../../app/queue/actions.ts";
-import { requesterOf } from "../../formats/list/grouping.ts";
+import { personOf, requesterOf } from "../../formats/list/grouping.ts";
 import { MsyncError } from "../../model/errors.ts";
 import type { QueueKind } from "../../model/queue.ts";
 import { confirm } from "../ui.ts";
 import type { Target } from "./target.ts";
-import { isOwn, personOf, toggle } from "./toggles.ts";
+import { isOwn, toggle } from "./toggles.ts";
 
 export function pin(target: Target): void {
   if (!isOwn(target)) throw new MsyncError("Only your own posts can be pinned.");

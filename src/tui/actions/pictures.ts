@@ -28,9 +28,9 @@ export async function viewPictures(target: Target): Promise<void> {
   });
   if (downloads.length === 0) return download(target);
   if (entry.fields.sensitive && !isUnfolded)
-    throw new MsyncError("That is marked as sensitive. Enter shows it.");
+    throw new MsyncError(`That is marked as sensitive. ${ui.keys.keyOf("show")} shows it.`);
   const pictures = downloads.filter(({ isPicture }) => isPicture);
-  if (pictures.length === 0) throw new MsyncError("That is no picture. o opens it.");
+  if (pictures.length === 0) throw new MsyncError(`That is no picture. ${ui.keys.keyOf("open")} opens it.`);
   for (const [index, { file, description = "(no description)" }] of pictures.entries()) {
     const hint =
       index < pictures.length - 1
@@ -48,7 +48,7 @@ export async function viewPictures(target: Target): Promise<void> {
 async function show(ui: Ui, file: string, caption: string[]): Promise<string> {
   const graphics = graphicsOf(process.env);
   if (!graphics && process.env.NO_COLOR)
-    throw new MsyncError("Under NO_COLOR no picture is drawn. o opens it.");
+    throw new MsyncError(`Under NO_COLOR no picture is drawn. ${ui.keys.keyOf("open")} opens it.`);
   const { kit, size } = ui.terminal;
   const rows = Math.max(1, size.rows - caption.length - 1);
   const lines = graphics

@@ -15,6 +15,7 @@ export interface Target {
   timeline?: string;
 }
 
-export function refuseIfCovered({ entry, isUnfolded }: Target): void {
-  if (!isUnfolded && hasWarning(entry)) throw new MsyncError("That is behind the warning. Enter shows it.");
+export function refuseIfCovered({ ui, entry, isUnfolded }: Target): void {
+  if (!isUnfolded && hasWarning(entry))
+    throw new MsyncError(`That is behind the warning. ${ui.keys.keyOf("show")} shows it.`);
 }

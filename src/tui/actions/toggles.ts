@@ -1,5 +1,5 @@
 import type { Shelf } from "../../app/reader/shelf.ts";
-import { isReaction, parseLabel, requesterOf } from "../../formats/list/grouping.ts";
+import { parseLabel, personOf } from "../../formats/list/grouping.ts";
 import { type ListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { parseAccountReference, parseStatusReference } from "../../formats/values/address.ts";
 import { MsyncError } from "../../model/errors.ts";
@@ -39,12 +39,6 @@ export function namesOfPost(entry: ListEntry): [string, ...string[]] {
   if (!id) throw new MsyncError("There is no post here.");
   const { "status id": own, url, "boost of": boosted } = entry.fields;
   return [parseStatusReference(id), ...[own, url, boosted].filter((name) => name !== undefined)];
-}
-
-/** The author, or for a fav, a follow and the like whoever did that. */
-export function personOf(entry: ListEntry): string {
-  const label = isReaction(entry) ? undefined : entry.fields.author;
-  return requesterOf(entry) ?? parseLabel(label ?? entry.notification?.headline).handle;
 }
 
 function wordFor({ kind, undo }: QueueEntry): string {

@@ -9,10 +9,12 @@ import { reviewLines } from "../../formats/post/review-text.ts";
 import { safeText } from "../../formats/text/text.ts";
 import type { UnsentView } from "../../model/results.ts";
 import { editText } from "../actions/writing.ts";
+import type { Command } from "../commands.ts";
+import { rowsOf } from "../long-lines.ts";
 import { markedRows, wrapped } from "../rows.ts";
 import type { Row } from "../screen.ts";
 import { Scroller } from "../scroller.ts";
-import { confirm, type Ui, type View } from "../ui.ts";
+import { confirm, type Hint, type Ui, type View } from "../ui.ts";
 import { paintedProposal, pressOnProposal } from "./proposals.ts";
 
 type Entry = Reviewed | UnsentView;
@@ -23,6 +25,7 @@ export const OUTBOX = "outbox";
 /** What an assistant has proposed, what is queued and how it will go, and after that the texts that no sync will send. */
 export class OutboxView implements View {
   readonly title = OUTBOX;
+  readonly scope = "outbox";
   readonly scroller: Scroller<Line>;
   private lines: Line[] = [];
   private epoch = -1;
@@ -37,9 +40,20 @@ export class OutboxView implements View {
     this.scroller = new Scroller({ items: () => this.lines, linesOf: (line) => this.linesOf(line) });
   }
 
-  get hint(): string {
+  get hint(): Hint[] {
     const line = this.scroller.selected;
-    return `${line && "id" in line ? "y approve  d discard" : "e edit  d remove  r retry"}  S sync  q quit`;
+    const own: Hint[] =
+      line && "id" in line
+        ? [
+            ["approve", "approve"],
+            ["remove", "discard"],
+          ]
+        : [
+            ["revise", "edit"],
+            ["remove", "remove"],
+            ["retry", "retry"],
+          ];
+    return [...own, ["sync", "sync"], ["quit", "quit"]];
   }
 
   rows(): Row[] {
@@ -51,19 +65,19 @@ export class OutboxView implements View {
     this.scroller.select(place === "end" ? this.lines.at(-1) : this.lines[0]);
   }
 
-  async press(key: string): Promise<void> {
+  async press(command: Command): Promise<void> {
     const line = this.scroller.selected;
     if (!line) return;
     const { ui, shelf } = this;
     if ("id" in line)
-      await pressOnProposal(key, line, { ui, account: shelf.account, readOn: () => this.readOn() });
+      await pressOnProposal(command, line, { ui, account: shelf.account, readOn: () => this.readOn() });
     // A post that has been queued since can have the same line, and must not be taken for it.
     else if ("departed" in line && line.departed?.stage.is !== "scheduled") {
-      if (["e", "ENTER", "d", "DELETE", "r"].includes(key))
+      if (["revise", "remove", "retry"].includes(command))
         ui.say("It has left the queue. The next sync sees to it.");
-    } else if (key === "e" || key === "ENTER") await this.edit(this.entryOf(line));
-    else if (key === "d" || key === "DELETE") await this.remove(this.entryOf(line));
-    else if (key === "r") await this.retry(this.entryOf(line));
+    } else if (command === "revise") await this.edit(this.entryOf(line));
+    else if (command === "remove") await this.remove(this.entryOf(line));
+    else if (command === "retry") await this.retry(this.entryOf(line));
     ui.invalidate();
   }
 
@@ -117,7 +131,11 @@ export class OutboxView implements View {
   private paint(line: Line | undefined): string[] {
     const { ui } = this;
     if (!line)
-      return wrapped(ui, "dim", this.lines.length > 0 ? "S sends what is queued." : "Nothing is queued.");
+      return wrapped(
+        ui,
+        "dim",
+        this.lines.length > 0 ? `${ui.keys.keyOf("sync")} sends what is queued.` : "Nothing is queued.",
+      );
     if ("id" in line) return paintedProposal(ui, line);
     if ("file" in line) {
       const reason = line.reason ? wrapped(ui, "yellow", line.reason, "  ") : [];
@@ -128,8 +146,8 @@ export class OutboxView implements View {
       ...wrapped(ui, state === "held" ? "yellow" : "bold", `${state}: ${line.line}`),
       ...reviewLines(
         { body, facts: [["why", reason ?? undefined, true], ...facts] },
-        { width: ui.width, clean: safeText, alarm: (text) => ui.paint("yellow", text) },
-      ),
+        { width: ui.width, clean: safeText, alarm: (text) => ui.paint("yellow", text), keepsUrls: true },
+      ).flatMap((text) => rowsOf(text, ui.width)),
     ];
   }
 
@@ -155,11 +173,15 @@ export class OutboxView implements View {
 
   private async retry(line: Entry): Promise<void> {
     const { ui } = this;
-    if ("file" in line) return ui.say("e opens the text, and queues it again.");
+    if ("file" in line) return ui.say(`${ui.keys.keyOf("revise")} opens the text, and queues it again.`);
     if (line.state !== "held") return ui.say("It is not held, so the next sync tries it anyway.");
     const mayBeOut = mayBePublished(this.shelf.account, line.line);
     if (mayBeOut && !(await confirm(ui, "It may be published already. Send it anyway?"))) return;
     const { released } = retryEntries(this.shelf.account, [line.line]);
-    ui.say(released.length > 0 ? "The next sync tries it again." : "It would be held again. e edits it.");
+    ui.say(
+      released.length > 0
+        ? "The next sync tries it again."
+        : `It would be held again. ${ui.keys.keyOf("revise")} edits it.`,
+    );
   }
 }

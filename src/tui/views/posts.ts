@@ -6,23 +6,27 @@ import type { ListEntry } from "../../formats/list/parse.ts";
 import { widthOf } from "../../formats/text/wrap.ts";
 import { POST_ACTIONS } from "../actions/index.ts";
 import { marksOf } from "../actions/toggles.ts";
+import type { Command } from "../commands.ts";
 import { rowsOf } from "../long-lines.ts";
 import { markedRows, wrapped } from "../rows.ts";
 import type { Row } from "../screen.ts";
 import { Scroller } from "../scroller.ts";
-import type { Ui, View } from "../ui.ts";
+import type { Hint, Ui, View } from "../ui.ts";
 
-/** So many items are kept loaded on either side of the selection. Favs of one post are grouped within that reach. */
-const REACH = { later: 400, earlier: 100 };
+/** So many items are kept loaded on either side of the selection. */
+const REACH = { later: 100, earlier: 50 };
 /** Before a screen is drawn, a few steps are spent on having this many. */
 const NEAR = { items: 40, steps: 3 };
 
 /** What all the views of posts share: a timeline, a thread and the results of a search. */
 export abstract class PostsView<Shown extends Item, From extends Source<Shown>> implements View {
   abstract readonly title: string;
-  abstract readonly hint: string;
+  abstract readonly hint: Hint[];
+  readonly scope = "posts";
   readonly scroller: Scroller<Shown>;
   private readonly unfolded = new WeakSet<Shown>();
+  /** A view that lies under another takes in changes only when it is shown again. */
+  private isStale = false;
   private readonly cards = new WeakMap<Shown, { basis: string; lines: string[] }>();
 
   constructor(
@@ -33,7 +37,8 @@ export abstract class PostsView<Shown extends Item, From extends Source<Shown>> 
     this.scroller = new Scroller({
       items: () => source.items,
       linesOf: (item) =>
-        item ? this.cardOf(item) : wrapped(ui, "dim", source.hasLater ? "Looking…" : this.endText()),
+        item ? this.cardOf(item) : wrapped(ui, "dim", source.hasLater ? this.waitText() : this.endText()),
+      gapAfter: (item) => [this.marginsOf(item).rail.trimEnd()],
       onPassed: (item) => this.onPassed(item),
     });
   }
@@ -42,9 +47,20 @@ export abstract class PostsView<Shown extends Item, From extends Source<Shown>> 
   /** Opens the thread of a post, or in a thread offers to fetch the rest. */
   protected abstract onThreadKey(entry: ListEntry | undefined): void;
   protected onPassed(_item: Shown): void {}
-  refresh(_changes: Changes): void {}
+
+  get entry(): ListEntry | undefined {
+    return this.scroller.selected?.entry;
+  }
+
+  refresh({ arePostsChanged }: Changes): void {
+    this.isStale ||= arePostsChanged;
+  }
 
   rows(): Row[] {
+    if (this.isStale) {
+      this.isStale = false;
+      this.reload();
+    }
     this.loadNear();
     return markedRows(this.ui, this.scroller, (item) => this.isUnread(item));
   }
@@ -53,33 +69,42 @@ export abstract class PostsView<Shown extends Item, From extends Source<Shown>> 
     this.scroller.select(place === "end" ? undefined : this.source.items[0]);
   }
 
-  async press(key: string): Promise<void> {
+  async press(command: Command): Promise<void> {
     const item = this.scroller.selected;
-    if (key === "t") return this.onThreadKey(item?.entry);
+    if (command === "thread") return this.onThreadKey(item?.entry);
     if (!item) return;
-    if (key === "ENTER" && hasCover(item.entry)) {
+    if (command === "show" && hasCover(item.entry)) {
       if (!this.unfolded.delete(item)) this.unfolded.add(item);
-    } else if (key === "ENTER") {
+    } else if (command === "show") {
       this.onThreadKey(item.entry);
     } else {
       const { entry } = item;
-      await POST_ACTIONS.get(key)?.({
+      await POST_ACTIONS[command]?.({
         ui: this.ui,
         shelf: this.shelf,
         entry,
         isUnfolded: this.unfolded.has(item),
-        timeline: this.title,
+        timeline: this.timelineName,
       });
     }
   }
 
   work(): "idle" | "busy" | "changed" {
     const count = this.source.items.length;
-    if (this.loadStep(REACH))
-      return count === this.source.items.length && this.source.hasLater ? "busy" : "changed";
-    const outcome = this.shelf.parents.step();
-    if (outcome === "learnt") this.ui.invalidate();
-    return outcome === "idle" ? "idle" : "busy";
+    if (this.isStale || !this.loadStep(REACH)) return "idle";
+    return count > 0 && count === this.source.items.length && this.source.hasLater ? "busy" : "changed";
+  }
+
+  protected get timelineName(): string | undefined {
+    return undefined;
+  }
+
+  protected waitText(): string {
+    return "Looking…";
+  }
+
+  protected reload(): void {
+    this.source.reload();
   }
 
   protected isUnread(_item: Shown): boolean {
@@ -107,49 +132,45 @@ export abstract class PostsView<Shown extends Item, From extends Source<Shown>> 
     if (wasEmpty) this.scroller.select(undefined);
   }
 
-  protected marginOf(_item: Shown): string {
-    return "";
+  /** What stands before an item's first line, and before the others. */
+  protected marginsOf(_item: Shown): { head: string; rail: string } {
+    return { head: "", rail: "" };
   }
 
   /** The line under a reply's heading. */
-  protected parentFor({ entry }: Shown): ListEntry | string | undefined {
-    const identity = parentOf(entry);
-    const parent = identity && (this.nearby(identity) ?? this.shelf.parents.get(identity));
-    return parent === "looking"
-      ? "a reply"
-      : parent === "missing"
-        ? "a reply to a post that is not in the lists"
-        : parent;
+  protected parentFor({ entry, parent }: Shown): ListEntry | string | undefined {
+    return parentOf(entry) && (parent ?? "a reply to a post that is not in the lists");
   }
 
-  protected nearby(_identity: string): ListEntry | undefined {
-    return undefined;
-  }
-
-  private cardOf(item: Shown): string[] {
+  protected cardOf(item: Shown): string[] {
     const { ui, shelf } = this;
     const isUnfolded = this.unfolded.has(item);
-    const basis = `${ui.epoch} ${item.others.length} ${isUnfolded} ${item.depth}`;
+    const basis = `${ui.epoch} ${item.others.length} ${isUnfolded}`;
     const known = this.cards.get(item);
     if (known?.basis === basis) return known.lines;
-    const margin = this.marginOf(item);
-    const width = ui.width - widthOf(margin);
+    const { head, rail } = this.marginsOf(item);
+    const width = ui.width - Math.max(widthOf(head), widthOf(rail));
+    const offer = (command: Command, deed: string): string => `[${ui.keys.keyOf(command)} ${deed}]`;
     const lines = cardLines(item, {
       width,
       paint: ui.paint,
       keepsUrls: true,
-      foldedHint: isUnfolded ? undefined : "[Enter shows it]",
+      foldedHint: isUnfolded ? undefined : offer("show", "shows it"),
       parent: this.parentFor(item),
       marks: marksOf(shelf, item.entry),
       pictureOf: (attachment) => {
         const copy = shelf.downloadOf(attachment);
-        if (!copy) return [ui.paint("dim", "[p queues the download]")];
+        if (!copy) return [ui.paint("dim", offer("pictures", "queues the download"))];
         const thumbnail = copy.isPicture ? ui.thumbnails.get(copy.file, width - 2) : undefined;
         return thumbnail?.length
           ? thumbnail
-          : [ui.paint("dim", copy.isPicture ? "[p shows it]" : "[o opens it]")];
+          : [ui.paint("dim", copy.isPicture ? offer("pictures", "shows it") : offer("open", "opens it"))];
       },
-    }).flatMap((line) => rowsOf(margin + line, ui.width));
+    })
+      // Branches already set a post's text off from the first line of the next.
+      .flatMap((line, row) =>
+        rowsOf(row === 0 ? head + line : rail + (rail ? line.replace(/^ {2}/, "") : line), ui.width),
+      );
     this.cards.set(item, { basis, lines });
     return lines;
   }

@@ -1,63 +1,57 @@
-import { Conversation } from "../../app/reader/conversation.ts";
-import type { Changes, Shelf } from "../../app/reader/shelf.ts";
-import type { Item } from "../../app/reader/source.ts";
+import type { Shelf } from "../../app/reader/shelf.ts";
+import { Thread, type ThreadItem } from "../../app/reader/thread.ts";
+import { type Branch, branchesOf } from "../../formats/list/branches.ts";
 import { type ListEntry, postIdOf } from "../../formats/list/parse.ts";
 import { namesOfPost, toggle } from "../actions/toggles.ts";
-import type { Ui } from "../ui.ts";
+import type { Row } from "../screen.ts";
+import type { Hint, Ui } from "../ui.ts";
 import { PostsView } from "./posts.ts";
 
-const INDENT = "  ";
-
 export function openThread(ui: Ui, shelf: Shelf, entry: ListEntry | undefined): void {
-  if (entry && postIdOf(entry)) ui.open(new ThreadView(ui, shelf, new Conversation(shelf.index, entry)));
+  if (entry && postIdOf(entry)) ui.open(new ThreadView(ui, shelf, new Thread(shelf.lens, entry)));
 }
 
-class ThreadView extends PostsView<Item, Conversation> {
+class ThreadView extends PostsView<ThreadItem, Thread> {
   readonly title = "thread";
-  readonly hint = "t fetch the rest  r reply  f fav  q back";
+  readonly hint: Hint[] = [
+    ["thread", "fetch the rest"],
+    ["reply", "reply"],
+    ["fav", "fav"],
+    ["quit", "back"],
+  ];
+  private drawn?: { items: ThreadItem[]; width: number; branches: Map<ThreadItem, Branch | undefined> };
 
-  override refresh({ areListsChanged }: Changes): void {
-    if (areListsChanged) this.source.lookAgain();
-  }
-
-  protected override loadStep(): boolean {
-    const { source, scroller } = this;
-    if (!source.hasLater) return false;
-    const [{ items }, { selected }] = [source, scroller];
-    source.loadLater();
-    if (source.items === items) return true;
-    // The posts that lead up to the one asked for are found later, and are then given room above it.
-    if (selected === source.asked && items.length === 1) scroller.select(selected, scroller.height >> 1);
-    this.ui.invalidate();
-    return true;
+  override rows(): Row[] {
+    // The posts that lead up to the one asked for are given room above it.
+    if (!this.drawn) this.scroller.select(this.source.asked, this.scroller.height >> 1);
+    return super.rows();
   }
 
   protected endText(): string {
     const { queued } = this.shelf.marks.standing("context", namesOfPost(this.source.asked.entry));
     return queued
       ? "The next sync fetches the whole thread."
-      : "That is all that the lists hold. t has the next sync fetch the rest.";
+      : `That is all that the lists hold. ${this.ui.keys.keyOf("thread")} has the next sync fetch the rest.`;
   }
 
   protected onThreadKey(): void {
     toggle({ ui: this.ui, shelf: this.shelf, entry: this.source.asked.entry }, "context");
   }
 
-  protected override marginOf(item: Item): string {
-    return INDENT.repeat(Math.min(item.depth ?? 0, this.deepestIndent));
+  protected override marginsOf(item: ThreadItem): Branch {
+    const [{ items, asked }, { width }] = [this.source, this.ui];
+    if (this.drawn?.items !== items || this.drawn.width !== width) {
+      const branches = branchesOf(
+        items.map(({ place }) => place),
+        asked.place.post,
+        width,
+      );
+      this.drawn = { items, width, branches: new Map(items.map((one, at) => [one, branches[at]])) };
+    }
+    return this.drawn.branches.get(item) as Branch;
   }
 
-  /** The indentation shows what a reply answers, until there is no room left for it. */
-  protected override parentFor(item: Item): ListEntry | string | undefined {
-    const { depth = 0 } = item;
-    const { items } = this.source;
-    if (depth === 0) return this.source.hasLater ? "a reply" : "a reply to a post that is not in the lists";
-    const index = items.indexOf(item);
-    const parent = items.findLast((other, at) => at < index && other.depth === depth - 1);
-    return depth > this.deepestIndent && parent !== items[index - 1] ? parent?.entry : undefined;
-  }
-
-  private get deepestIndent(): number {
-    return Math.min(6, Math.max(0, Math.floor((this.ui.width - 34) / INDENT.length)));
+  protected override parentFor(item: ThreadItem): ListEntry | string | undefined {
+    return item.place.depth === 0 || this.marginsOf(item).namesParent ? super.parentFor(item) : undefined;
   }
 }

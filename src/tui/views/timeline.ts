@@ -1,30 +1,65 @@
-import type { Feed, FeedItem } from "../../app/reader/feed.ts";
+import { type Destination, Feed, type FeedItem } from "../../app/reader/feed.ts";
+import type { Narrowing } from "../../app/reader/narrowing.ts";
+import type { Position } from "../../app/reader/position.ts";
 import type { Changes, Shelf } from "../../app/reader/shelf.ts";
 import type { ListEntry } from "../../formats/list/parse.ts";
-import type { Ui } from "../ui.ts";
+import { shownName } from "../../model/timeline.ts";
+import { askForDate, askForNarrowing } from "../actions/narrow.ts";
+import { marksOf } from "../actions/toggles.ts";
+import type { Command } from "../commands.ts";
+import { wrapped } from "../rows.ts";
+import type { Hint, Ui } from "../ui.ts";
 import { PostsView } from "./posts.ts";
 import { openThread } from "./thread.ts";
 
+/** A timeline, or a part of it. */
 export class TimelineView extends PostsView<FeedItem, Feed> {
   readonly title: string;
-  readonly hint = "f fav  b boost  r reply  t thread  S sync  q quit";
-  /** Where the selection has yet to go, once the posts there are loaded. */
-  private destination?: "start" | "unread" | "end" = "unread";
+  /** Where the selection has yet to go. */
+  private destination?: Destination = "unread";
 
-  constructor(ui: Ui, shelf: Shelf, feed: Feed) {
-    super(ui, shelf, feed);
-    this.title = feed.name;
+  constructor(
+    ui: Ui,
+    shelf: Shelf,
+    position: Position,
+    private readonly narrowing?: Narrowing,
+  ) {
+    super(ui, shelf, new Feed(shelf.lens, position, narrowing?.selection));
+    this.title = [shownName(position.timeline), ...(narrowing?.labels ?? [])].join(" · ");
   }
 
-  override jump(place: "start" | "unread" | "end"): void {
-    this.destination = place;
+  get hint(): Hint[] {
+    const onPosts: Hint[] = [
+      ["fav", "fav"],
+      ["boost", "boost"],
+      ["reply", "reply"],
+      ["thread", "thread"],
+    ];
+    if (this.narrowing) return [["quit", "back"], ["mark-read", "read to here"], ...onPosts];
+    const wider: Hint =
+      this.timelineName === "dms" ? ["conversations", "conversations"] : ["overview", "overview"];
+    return [wider, ...onPosts, ["sync", "sync"], ["quit", "quit"]];
+  }
+
+  override jump(destination: Destination): void {
+    this.destination = destination;
     this.loadNear();
   }
 
-  override async press(key: string): Promise<void> {
-    if (key !== "R") return super.press(key);
-    this.source.readThrough(this.scroller.selected);
-    this.ui.say("All up to here counts as read.");
+  override async press(command: Command): Promise<void> {
+    const { ui, shelf, source } = this;
+    if (command === "mark-read") {
+      shelf.noteMarking(source.readThrough(this.scroller.selected));
+      ui.say(`All up to here counts as read. ${ui.keys.keyOf("undo")} undoes that.`);
+    } else if (command === "date") {
+      const time = await askForDate(ui);
+      if (time !== undefined) this.jump(time);
+    } else if (command === "narrow") {
+      const narrowing = await askForNarrowing(ui, shelf, this.entry, this.narrowing);
+      if (narrowing) ui.open(new TimelineView(ui, shelf, source.position, narrowing));
+    } else {
+      await super.press(command);
+    }
   }
 
   override work(): "idle" | "busy" | "changed" {
@@ -32,38 +67,50 @@ export class TimelineView extends PostsView<FeedItem, Feed> {
     return super.work();
   }
 
-  override refresh({ reopened }: Changes): void {
-    if (reopened.includes(this.source)) this.destination = "unread";
+  override refresh(changes: Changes): void {
+    super.refresh(changes);
+    if (!this.source.isWaiting) return;
+    this.source.hasLater = true;
+    this.ui.invalidate();
+  }
+
+  protected override get timelineName(): string {
+    return shownName(this.source.position.timeline);
+  }
+
+  protected override reload(): void {
+    if (this.source.isEdited) this.destination = "unread";
+    if (this.destination === undefined) this.source.reload(this.scroller.selected);
   }
 
   protected override loadNear(): void {
     const { source, destination } = this;
-    if (destination) {
-      this.destination = undefined;
-      source.openAt(destination);
-      const pivot = source.loadAround();
-      this.scroller.select(destination === "end" ? undefined : pivot);
-    }
+    this.destination = undefined;
+    if (destination !== undefined) this.scroller.select(source.openAt(destination));
     super.loadNear();
   }
 
+  protected override cardOf(item: FeedItem): string[] {
+    if (!item.isHidden) return super.cardOf(item);
+    return wrapped(this.ui, "dim", ["[hidden]", ...marksOf(this.shelf, item.entry)].join(" · "));
+  }
+
   protected endText(): string {
-    return this.source.items.length > 0 ? "That is all. S syncs." : "Nothing here yet. S syncs.";
+    const isEmpty = this.source.items.length === 0;
+    if (this.narrowing)
+      return `${isEmpty ? "There is none" : "That is all"}. ${this.ui.keys.keyOf("quit")} goes back.`;
+    return `${isEmpty ? "Nothing here yet" : "That is all"}. ${this.ui.keys.keyOf("sync")} syncs.`;
   }
 
   protected onThreadKey(entry: ListEntry | undefined): void {
     openThread(this.ui, this.shelf, entry);
   }
 
-  protected override onPassed(item: FeedItem): void {
-    this.source.pass(item);
+  protected override onPassed({ fold, isHidden }: FeedItem): void {
+    if (!isHidden) this.shelf.noteMarking(this.source.position.mark(fold));
   }
 
   protected override isUnread(item: FeedItem): boolean {
     return this.source.isUnread(item);
-  }
-
-  protected override nearby(identity: string): ListEntry | undefined {
-    return this.source.find(identity);
   }
 }

@@ -80,7 +80,7 @@ async function followAccounts(call: Call, options: SyncOptions): Promise<ExitCod
   const onRound = (round: Round): void => {
     const { report, reasons, isFull } = round;
     output.troubles(news.of(report, isFull));
-    if (hasMoved(report) || reasons.includes("start")) output.summary(report);
+    if (hasMoved(report) || report.pruned?.bytes || reasons.includes("start")) output.summary(report);
     // Nobody reads the lines any more, as after `| head`.
     if (call.flag("json") && !printJson({ ...factsOf(round), accounts: [report] })) stop.abort();
   };

@@ -4,8 +4,8 @@ import fs from "node:fs";
 import type { Feature } from "../model/feature.ts";
 import type { Account } from "../store/account/account.ts";
 import { PEOPLE_SETTING } from "../store/account/settings.ts";
-import { savedOwnPost } from "./archive/archive.ts";
-import { pendingIds, proposalsStamp } from "./assistant/proposals/files.ts";
+import { archivedUrls, savedOwnPost } from "./archive/archive.ts";
+import { pendingIds, proposalsStamp, proposedSubjects } from "./assistant/proposals/files.ts";
 import { recordAnnouncementMoves } from "./blog/moves.ts";
 import { announcedPostIds, hasAnnounced } from "./blog/outcomes.ts";
 import { SeenParts } from "./encryption/seen-parts.ts";
@@ -42,6 +42,7 @@ const blog: Feature<Account> = {
 
 const archive: Feature<Account> = {
   savedPost: savedOwnPost,
+  usedUrls: archivedUrls,
   sync: {
     isUsed: ({ settings, store, options }) =>
       options.receive &&
@@ -52,6 +53,8 @@ const archive: Feature<Account> = {
   },
 };
 
-const assistant: Feature<Account> = { proposals: { ids: pendingIds, stamp: proposalsStamp } };
+const assistant: Feature<Account> = {
+  proposals: { ids: pendingIds, stamp: proposalsStamp, subjects: proposedSubjects },
+};
 
 export const FEATURES: readonly Feature<Account>[] = [encryption, markers, blog, archive, assistant];

@@ -25,7 +25,14 @@ export interface Feature<Account> {
   /** The server's JSON for one of the user's own posts. */
   savedPost?(account: Account, post: { id: string; createdAt: string }): unknown;
   /** What waits for the user's approval. The stamp changes whenever the ids do. */
-  proposals?: { ids(account: Account): string[]; stamp(account: Account): string };
+  proposals?: {
+    ids(account: Account): string[];
+    stamp(account: Account): string;
+    /** The ids and addresses of the posts that they are about. */
+    subjects(account: Account): string[];
+  };
+  /** Addresses whose downloads the feature would use, if there are any. */
+  usedUrls?(account: Account): Iterable<string>;
   encryption?: {
     /** Makes a test of whether an id or a URL is that of an encrypted message. */
     recogniser(account: Account): (reference: string) => boolean;

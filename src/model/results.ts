@@ -131,6 +131,17 @@ export interface HeldEntry {
   new: boolean;
 }
 
+/** What a prune has removed from one account's folder, or in a dry run would remove. */
+export interface PruneResult {
+  lists: { timeline: string; file: string; entries: number; bytes: number }[];
+  threads: { files: number; bytes: number };
+  media: { files: number; bytes: number };
+  /** Of all three together. */
+  bytes: number;
+  /** What stays although the user may expect it to go, and why. */
+  notices: string[];
+}
+
 /** What one account's sync did. */
 export interface SyncReport {
   account: string;
@@ -145,6 +156,8 @@ export interface SyncReport {
   queued: number;
   downloaded: number;
   archived: number;
+  /** Only if this sync has pruned the folder. */
+  pruned?: PruneResult;
   transferred: { requests: number; connections: number; bytes_sent: number; bytes_received: number };
   warnings: string[];
   errors: string[];

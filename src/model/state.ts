@@ -101,6 +101,8 @@ export interface AccountState {
   events: HookEvent[];
   /** `kinds` has, by their message, those of the problems that have a kind. */
   lastSync?: { at: string; exitCode: number; problems: string[]; kinds?: Record<string, ProblemKind> };
+  /** When a sync last pruned the folder, and the `prune_older_than` by which it did. */
+  lastPrune?: { at: number; age: string };
   /** Set while a sync runs, and so left behind by one that dies. */
   syncBeganAt?: string;
 }

@@ -24,6 +24,7 @@ import { runHooks } from "./hooks.ts";
 import { rememberConnections } from "./open-link.ts";
 import { openSession } from "./open-session.ts";
 import type { RunContext } from "./options.ts";
+import { pruneIfDue } from "./pruning.ts";
 import { downloadMedia } from "./receive/downloads.ts";
 import { Feed } from "./receive/feed.ts";
 import { Receiver } from "./receive/receiver.ts";
@@ -173,6 +174,7 @@ export class AccountSync {
     if (session) this.closeLink(session);
     if (outbox) {
       await this.step(() => this.countQueue(outbox));
+      if (session && this.isReady) await this.step(() => pruneIfDue(session, outbox, this.context.signal));
       await this.step(() => runHooks(outbox.store, report, this.context.signal));
       await this.step(() => this.recordRun(outbox.store));
     }

@@ -8,7 +8,7 @@ import {
   messageOf,
   worstExitCode,
 } from "../model/errors.ts";
-import type { HeldEntry, SyncReport } from "../model/results.ts";
+import type { HeldEntry, PruneResult, SyncReport } from "../model/results.ts";
 import type { ProblemKind } from "../model/state.ts";
 import { BudgetSpentError, LinkError } from "../net/errors.ts";
 
@@ -32,6 +32,7 @@ export class Report {
   stillQueued = 0;
   downloaded = 0;
   archived = 0;
+  pruned?: PruneResult;
   isOffline = false;
   transferred = { requests: 0, connections: 0, bytes_sent: 0, bytes_received: 0 };
 
@@ -90,6 +91,7 @@ export class Report {
       queued: this.stillQueued,
       downloaded,
       archived,
+      ...(this.pruned && { pruned: this.pruned }),
       transferred,
       warnings: messages(false),
       errors: messages(true),

@@ -8,6 +8,7 @@ import { IMPORT } from "./import.ts";
 import { KEY } from "./keys.ts";
 import { MCP } from "./mcp.ts";
 import { NEW, SYNC } from "./online.ts";
+import { PRUNE } from "./prune.ts";
 import { QUEUE } from "./queue.ts";
 import { READING } from "./reading.ts";
 import { CHECK_OPTIONS, COMPLETION_SCRIPTS, DRAFT_OPTIONS, SPLIT_OPTION } from "./shared.ts";
@@ -136,6 +137,7 @@ export const ROOT: Command = {
     MCP,
     ...READING,
     ...FOR_EDITORS,
+    PRUNE,
     CONFIG,
     ...ACCOUNTS,
     KEY,

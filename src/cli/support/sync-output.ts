@@ -1,6 +1,7 @@
 import type { Report } from "../../app/online/sync.ts";
 import type { Observer } from "../../app/sync-options.ts";
 import { plural, safeLine } from "../../formats/text/text.ts";
+import { formatSize } from "../../formats/values/quantities.ts";
 import { EXIT } from "../../model/errors.ts";
 import type { Call } from "./command.ts";
 import { print, printError, printStack } from "./print.ts";
@@ -84,6 +85,7 @@ function summaryOf(report: Report): string {
     `received ${total}${total > 0 ? ` (${timelines.map(([name, count]) => `${name} ${count}`).join(", ")})` : ""}`,
     report.archived > 0 && `archived ${report.archived}`,
     report.downloaded > 0 && `downloaded ${plural(report.downloaded, "file")}`,
+    report.pruned?.bytes && `pruned ${formatSize(report.pruned.bytes)}`,
     report.held.length > 0 && `${report.held.length} held`,
     report.stillQueued > 0 && `${report.stillQueued} still queued`,
   ];

@@ -169,3 +169,13 @@ export function savedOwnPost(account: Account, post: Pick<Status, "id" | "create
   const archive = new Archive(account, parseTimelineName("posts"));
   return archive.read(archive.fileFor(post as Status))?.status;
 }
+
+/** Every address in the archived posts. Export takes an attachment from `media/` if the archive has no copy. */
+export function* archivedUrls(account: Account, folder = "archive"): Generator<string> {
+  for (const name of namesIn(account.path(folder))) {
+    const child = `${folder}/${name}`;
+    if (["archive/media", "archive/people"].includes(child)) continue;
+    if (fs.statSync(account.path(child)).isDirectory()) yield* archivedUrls(account, child);
+    else yield* fs.readFileSync(account.path(child), "utf8").match(/(?<=":\s*")https?:[^"]+/g) ?? [];
+  }
+}

@@ -1,6 +1,7 @@
 import type { MarkedTimeline, MarkerState } from "../../model/markers.ts";
 import { MINUTE } from "../../model/time.ts";
 import { TIMELINES } from "../../model/timeline.ts";
+import { prunedIdsOf } from "../../store/lists/pruned-ids.ts";
 import { advanceMark, storedMark } from "../../store/lists/read-marks.ts";
 import type { Session } from "../../sync/session.ts";
 import {
@@ -13,7 +14,7 @@ import {
   reachesBack,
   type Stretch,
 } from "./plan.ts";
-import { FAR_BYTES, NEAR_BYTES, type Reach, readingPosition, stretchAround } from "./stretch.ts";
+import { FAR_BYTES, NEAR_BYTES, type Reach, readingPosition, stretchAround, withPruned } from "./stretch.ts";
 
 /** The local side of one timeline's marker: its list, its reading position, and what earlier syncs have settled. */
 export class MarkedList {
@@ -106,7 +107,8 @@ export class MarkedList {
     // After a failed append the list may end in half an entry.
     const position = this.file in store.current.appends ? undefined : readingPosition(account, this.file);
     if (position === undefined) return undefined;
-    const stretch = stretchAround(account.path(this.file), position, reach, link.serverNow() + MINUTE);
+    const listed = stretchAround(account.path(this.file), position, reach, link.serverNow() + MINUTE);
+    const stretch = withPruned(listed, prunedIdsOf(account, this.file));
     return { stretch, order: orderOf(this.ordering, stretch, this.recent) };
   }
 

@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { parseListEntry } from "../../formats/list/parse.ts";
 import type { Account } from "../../store/account/account.ts";
 import { blockBefore, entriesFrom, type PlacedEntry, placeEntries } from "../../store/lists/list-files.ts";
+import type { PrunedIds } from "../../store/lists/pruned-ids.ts";
 import { markAt, storedMark, unreadOffset } from "../../store/lists/read-marks.ts";
 import type { Row, Stretch } from "./plan.ts";
 
@@ -57,4 +58,12 @@ export function stretchAround(list: string, position: number, reach: Reach, now:
     stretch.unread.push(rowOf(entry, now));
   }
   return stretch;
+}
+
+/** The marker may stand among entries that have been pruned. They were read, and the marker may move over them. */
+export function withPruned(stretch: Stretch, { ids, after }: PrunedIds): Stretch {
+  const place = after === undefined ? 0 : stretch.read.findLastIndex(({ id }) => id === after) + 1;
+  if (place === 0 && !stretch.hasStart) return stretch;
+  const rows = ids.map((id): Row => ({ id: id ?? undefined, isGap: id === null, end: 0 }));
+  return { ...stretch, read: [...stretch.read.slice(0, place), ...rows, ...stretch.read.slice(place)] };
 }

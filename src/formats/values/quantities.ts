@@ -1,3 +1,5 @@
+import { MsyncError } from "../../model/errors.ts";
+
 const SECONDS_PER: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86400, w: 604800 };
 const DURATION_PART =
   /(\d+(?:\.\d+)?)\s*(s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:(?:ou)?rs?)?|d(?:ays?)?|w(?:eeks?)?)(?![a-z])\s*/g;
@@ -14,6 +16,13 @@ export function parseDuration(text: string): number | undefined {
       0,
     ),
   );
+}
+
+/** Seconds in an age by which things are removed. `90` and `3m` are refused, as they may mean days and months. */
+export function parseAge(text: string): number {
+  const seconds = /^\s*\d+\s*$|\d\s*m(?![a-z])/i.test(text) ? undefined : parseDuration(text);
+  if (seconds !== undefined) return seconds;
+  throw new MsyncError(`"${text}" is not a clear age; write days, weeks or hours, such as 90d, 12w or 36h.`);
 }
 
 /** Bytes in `500k`, `1.5M` or `2 GB`, counted in thousands; `KiB` and the like count in 1024s. */

@@ -1,7 +1,7 @@
 import { suggestion } from "../../formats/text/suggest.ts";
 import { parseProxyUrl, parseServerUrl } from "../../formats/values/address.ts";
 import { parsePhotoSize } from "../../formats/values/photo-size.ts";
-import { parseSize } from "../../formats/values/quantities.ts";
+import { parseAge, parseSize, parseSwitch } from "../../formats/values/quantities.ts";
 import { MsyncError } from "../../model/errors.ts";
 
 export interface SettingRule {
@@ -76,6 +76,10 @@ export const SETTING_RULES = {
     () => "give a size such as 500k or 10M.",
   ),
   media_from_origin: flag("Fetch a purged picture from its author's server, which then sees your address"),
+  prune_older_than: {
+    summary: "Have sync prune read entries of this age, such as 90d, once a day (off)",
+    check: (value) => parseSwitch(value) === false || parseAge(value),
+  },
   require_descriptions: flag("Refuse to queue an attachment without a description"),
   photo_size: {
     summary: "The longest side of a queued photo in pixels, auto or original (auto)",

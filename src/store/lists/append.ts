@@ -113,7 +113,7 @@ function makeWitness(account: Account, file: string): string {
   return name;
 }
 
-function removeWitnesses(account: Account, file: string): void {
+export function removeWitnesses(account: Account, file: string): void {
   const own = namesIn(account.path("spool")).filter((name) => name.startsWith(WITNESS_PREFIX + hashOf(file)));
   for (const name of own) fs.rmSync(account.path("spool", name), { force: true });
 }

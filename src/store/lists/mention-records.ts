@@ -4,7 +4,15 @@ import { mentionsIn } from "../../formats/values/address.ts";
 import { identityOf } from "../../model/ids.ts";
 import { originalOf, type Status } from "../../model/status.ts";
 import type { Account } from "../account/account.ts";
-import { appendJsonLines, ifPresent, parseJson, refuseNewerFormat } from "../disk/files.ts";
+import {
+  appendJsonLines,
+  ifPresent,
+  parseJson,
+  readVersionedLines,
+  refuseNewerFormat,
+  replaceFile,
+  toJsonLines,
+} from "../disk/files.ts";
 import type { Addressing } from "../drafts/addressing.ts";
 
 // In a list entry, a real mention looks just like a name that was only typed, as in "keep this from @boss". A
@@ -76,4 +84,19 @@ export function recordedMentions(account: Account, entry: ListEntry): string[] |
     .findLast((found) => found?.id === id && found.edited_at === entry.fields["edited on"]);
   refuseNewerFormat(file, record?.format_version, FORMAT_VERSION);
   return Array.isArray(record?.mentions) ? record.mentions.map(String) : undefined;
+}
+
+function allRecords(account: Account): MentionRecord[] {
+  return readVersionedLines<MentionRecord>(account.path(FILE), FORMAT_VERSION);
+}
+
+export function idsWithMentions(account: Account): string[] {
+  return allRecords(account).map(({ id }) => id);
+}
+
+/** Only the holder of the sync lock may call this, as no other writes the file. */
+export function forgetMentions(account: Account, isGone: (id: string) => boolean): void {
+  const records = allRecords(account);
+  const kept = records.filter(({ id }) => !isGone(id));
+  if (kept.length < records.length) replaceFile(account.path(FILE), toJsonLines(kept));
 }

@@ -15,6 +15,8 @@ export interface ReadMark {
   check: string;
   /** The ids of the last entries read. */
   ids: string[];
+  /** The same place in the pruned list that is about to replace this one. */
+  next?: Pick<ReadMark, "offset" | "check">;
 }
 
 /** The part of a list that one `read` marked as read. */
@@ -110,6 +112,7 @@ function offsetOf(account: Account, key: string, mark: ReadMark | undefined): nu
   const list = account.path(listOf(key));
   if (!mark || !fs.existsSync(list)) return 0;
   if (hashOf(bytesBefore(list, mark.offset)) === mark.check) return mark.offset;
+  if (mark.next && hashOf(bytesBefore(list, mark.next.offset)) === mark.next.check) return mark.next.offset;
   let offset = 0;
   for (const { bytes, end } of readBlocks(list)) {
     if (!mark.ids.some((id) => bytes.includes(id))) continue;
@@ -231,4 +234,48 @@ export function setMark(account: Account, key: string, offset: number, earlier?:
   saveMarks(account, {
     [key]: markAt(account, file, offset, entries, earlier ?? { offset: 0, check: "", ids: [] }),
   });
+}
+
+/** A shorter copy of a list, which `swap` puts in the list's place. */
+interface Replacement {
+  copy: string;
+  offsetInCopy(offset: number): number;
+  swap(): void;
+}
+
+/**
+ * Takes all marks of a list over to its replacement. The two files cannot change at once, so before the swap each
+ * mark is saved with its place in both. Call it under the short lock.
+ */
+export function moveMarks(account: Account, file: string, { copy, offsetInCopy, swap }: Replacement): void {
+  const changeEach = (changed: (mark: ReadMark) => ReadMark, more: (stored: Stored) => Stored): void =>
+    change(account, (stored) => {
+      const [marks, batches] = [{ ...stored.marks }, { ...stored.batches }];
+      for (const key of [file, markKey(file, true)]) {
+        const [mark, batch] = [marks[key], batches[key]];
+        if (mark) marks[key] = changed(mark);
+        if (batch) batches[key] = { from: changed(batch.from), to: changed(batch.to) };
+      }
+      return { marks, batches, ...more(stored) };
+    });
+  const placeIn = (list: string, offset: number) => ({ offset, check: hashOf(bytesBefore(list, offset)) });
+  const inBoth = (mark: ReadMark): ReadMark => {
+    const offset = offsetOf(account, file, mark);
+    // After a later edit the place is found by these ids, so they must not all be those of removed entries.
+    const { bytes } = blockBefore(copy, offsetInCopy(offset), BYTES_OF_REMEMBERED);
+    const keptIds = splitEntries(bytes.toString()).map(idOf).filter(Boolean).slice(-REMEMBERED_IDS);
+    const ids = [...new Set([...keptIds, ...mark.ids.slice(-REMEMBERED_IDS)])];
+    return { ...placeIn(account.path(file), offset), ids, next: placeIn(copy, offsetInCopy(offset)) };
+  };
+  const known = rotatedLists(account).map(rotatedKey);
+  changeEach(inBoth, () => ({}));
+  swap();
+  // A mere copy of the list no longer starts like it, and must not pass for a rotated list with unread entries.
+  const copies = rotatedLists(account).filter((part) => !known.includes(rotatedKey(part)));
+  changeEach(
+    ({ next, ...mark }) => ({ ...mark, ...next }),
+    ({ rotated }) => ({
+      rotated: { ...rotated, ...Object.fromEntries(copies.map((part) => [rotatedKey(part), 0])) },
+    }),
+  );
 }

@@ -19,6 +19,8 @@ import {
   readJsonLines,
   readTail,
   rename,
+  replaceFile,
+  toJsonLines,
 } from "../disk/files.ts";
 import { appendToList } from "./append.ts";
 import { keepingLineage } from "./lineage.ts";
@@ -70,7 +72,7 @@ function mendList(store: StateFile, file: string): string | undefined {
   const { account } = store;
   const [journal, look] = [journalOf(account, file), lookOf(account, file)];
   if (endsAt(journal, look)) return undefined;
-  const steps = [journal + OLDER, journal].flatMap((part) => readJsonLines<Step>(part));
+  const steps = stepsOf(journal);
   const since = steps.findIndex((step) => step.look === look);
   const lost =
     since < 0
@@ -95,6 +97,35 @@ function mendList(store: StateFile, file: string): string | undefined {
   forget(journal);
   record(account, file, look, { mended: look });
   return `${gap}.`;
+}
+
+/**
+ * Has `cut` take entries out of a list, but none from its last `untouchedBytes`. The journal loses the appends that
+ * reach further back. It keeps the others, since an editor may still have the list from before the cut.
+ */
+export function withJournalCut(
+  account: Account,
+  file: string,
+  untouchedBytes: number,
+  cut: () => void,
+): void {
+  const [journal, before] = [journalOf(account, file), lookOf(account, file)];
+  const steps = endsAt(journal, before) ? stepsOf(journal) : [];
+  let bytes = 0;
+  const start = steps.findLastIndex(({ text = "" }) => {
+    bytes += Buffer.byteLength(text);
+    return bytes > untouchedBytes;
+  });
+  const kept = steps.slice(Math.max(0, start)).map((step, index) => (index > 0 ? step : { look: step.look }));
+  forget(journal);
+  if (kept.length > 0) replaceFile(journal, toJsonLines(kept));
+  cut();
+  if (lookOf(account, file) === EMPTY) forget(journal);
+  else record(account, file, before, {});
+}
+
+function stepsOf(journal: string): Step[] {
+  return [journal + OLDER, journal].flatMap((part) => readJsonLines<Step>(part));
 }
 
 function record(account: Account, file: string, before: string, step: Omit<Step, "look">): void {

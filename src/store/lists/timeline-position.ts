@@ -1,10 +1,10 @@
-import { listFileOf } from "../../formats/list/timeline-name.ts";
 import { compareIds, identityOf } from "../../model/ids.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { newestOf, rememberedCount, type TimelineState } from "../../model/timeline-state.ts";
 import type { Settings } from "../account/settings.ts";
 import type { StateFile } from "../account/state-file.ts";
-import { idsFromEnd, SEARCH_DEPTH } from "./listed-ids.ts";
+import { SEARCH_DEPTH } from "./listed-ids.ts";
+import { receivedIds } from "./pruned-ids.ts";
 
 /**
  * Where the next sync resumes a timeline. Normally that is the cursor in `state.json`. A `last_…_id` in
@@ -21,14 +21,14 @@ export function startingPosition(store: StateFile, settings: Settings, timeline:
   // outside change.
   if (isStarted && configured === newestOf(stored)) return { ...stored, mirrored: configured };
 
-  const file = store.account.path(listFileOf(timeline));
-  const [cursor] = configured === undefined ? idsFromEnd(file, timeline) : [configured];
+  const listed = (): Iterable<string> => receivedIds(store.account, timeline);
+  const [cursor] = configured === undefined ? listed() : [configured];
   if (cursor === undefined) return stored ?? { ahead: [], recent: [] };
   return {
     cursor,
     mirrored: configured,
     ahead: [],
-    recent: [...new Set([...listedBefore(cursor, file, timeline), cursor].map(identityOf))],
+    recent: [...new Set([...listedBefore(cursor, listed(), timeline), cursor].map(identityOf))],
     adopted: true,
     guessed: configured === undefined || undefined,
     listMayBeAhead: true,
@@ -49,12 +49,12 @@ export function nextSyncAfter(store: StateFile, settings: Settings, timeline: Ti
  * The ids in the list file before the cursor, oldest first. Meeting any of them tells a sync that it has
  * paged back far enough, even if the cursor's own post has been deleted.
  */
-function listedBefore(cursor: string, file: string, timeline: Timeline): string[] {
+function listedBefore(cursor: string, listed: Iterable<string>, timeline: Timeline): string[] {
   const wanted = rememberedCount(timeline) - 1;
   let ids: string[] = [];
   let isFound = false;
   let depth = 0;
-  for (const id of idsFromEnd(file, timeline)) {
+  for (const id of listed) {
     if (!isFound && identityOf(id) === identityOf(cursor)) {
       [isFound, ids] = [true, []];
     } else if (ids.length < wanted) {

@@ -161,6 +161,7 @@ function addTo(total: Report, round: Report, isFirst: boolean): void {
   sum(total.transferred, round.transferred);
   total.downloaded += round.downloaded;
   total.archived += round.archived;
+  total.pruned ??= round.pruned;
   total.stillQueued = round.stillQueued;
   if (isFirst) total.knownProblems = round.knownProblems;
   const newlyHeld = new Set(total.held.filter((held) => held.new).map(({ entry }) => entry));

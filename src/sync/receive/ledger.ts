@@ -48,7 +48,7 @@ export class Ledger {
     this.file = listFileOf(timeline);
     this.position = { state: startingPosition(session.store, session.settings, timeline), window: [] };
     this.configured = configuredCursor(session.settings, timeline);
-    this.list = new ListCheck(session.account.path(this.file), timeline, this.state);
+    this.list = new ListCheck(session.account, timeline, this.state);
     this.recent = new Set(this.state.recent);
     this.provisional = new Set(this.state.provisional);
     const minutes = Number(session.settings.get("overlap") ?? DEFAULT_OVERLAP_MINUTES);

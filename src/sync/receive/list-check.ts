@@ -1,7 +1,9 @@
 import { identityOf } from "../../model/ids.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { rememberedCount, type TimelineState } from "../../model/timeline-state.ts";
-import { idsFromEnd, ListedIds } from "../../store/lists/listed-ids.ts";
+import type { Account } from "../../store/account/account.ts";
+import { ListedIds } from "../../store/lists/listed-ids.ts";
+import { receivedIds } from "../../store/lists/pruned-ids.ts";
 
 /**
  * Tells whether the list file already holds an entry that the state does not remember, so that it is not written
@@ -15,7 +17,7 @@ export class ListCheck {
   private listed?: ListedIds;
 
   constructor(
-    private readonly file: string,
+    private readonly account: Account,
     private readonly timeline: Timeline,
     private readonly start: TimelineState,
   ) {
@@ -40,13 +42,13 @@ export class ListCheck {
       // The search goes back through the list until it meets what the state remembers. After the cursor has been
       // moved, `recent` was filled from the end of this very list, so then only the cursor can stop the search.
       const remembered = new Set(listMayBeAhead ? [identityOf(cursor)] : recent);
-      this.listed = new ListedIds(idsFromEnd(this.file, this.timeline), (key) => remembered.has(key));
+      this.listed = new ListedIds(receivedIds(this.account, this.timeline), (key) => remembered.has(key));
     }
     return this.listed.has(identity);
   }
 
   private endsInUnknownEntry(): boolean {
-    const [last] = idsFromEnd(this.file, this.timeline);
+    const [last] = receivedIds(this.account, this.timeline);
     const { recent, provisional = [] } = this.start;
     return last !== undefined && ![...recent, ...provisional].includes(identityOf(last));
   }

@@ -53,6 +53,17 @@ export function pendingIds(account: Account): string[] {
   return namesIn(inFolder(account)).filter((id) => isPending(account, id));
 }
 
+/** A damaged proposal cannot be approved, so whatever can still be read of it is enough. */
+export function proposedSubjects(account: Account): string[] {
+  return pendingIds(account).flatMap((id) => {
+    const { subjects, draft, line } = (readJson(inFolder(account, id, RECORD)) ?? {}) as Partial<Proposal>;
+    const named = Array.isArray(subjects) ? subjects.map((subject) => subject?.reference) : [];
+    return [...named, draft?.replyTo, draft?.quote, parseQueueLine(String(line))?.target].filter(
+      (reference) => typeof reference === "string",
+    );
+  });
+}
+
 function isApproved(account: Account, id: string): boolean {
   const mark = readJson(inFolder(account, id, MARK)) as { at: string; line?: string } | undefined;
   if (!mark) return false;

@@ -1,0 +1,82 @@
+import fs from "node:fs";
+import { expect, test } from "vitest";
+import { DAY, HOME, interfering, setUp, syncUntil } from "../support/index.ts";
+import { PRUNE, snapshot } from "../support/prune.ts";
+
+/** Three posts of 200 days ago are in home and in the bookmarks, and have been read. */
+async function withOldPosts(options = {}) {
+  const context = await setUp(options);
+  const { world, user } = context;
+  const posts = [1, 2, 3].map((n) => world.post("wren", `old ${n}`, { at: world.now() - 200 * DAY + n }));
+  for (const post of posts) world.bookmark(post);
+  await user.ok("sync");
+  await user.ok("read");
+  return { ...context, posts };
+}
+
+const forgetCursors = (user) => {
+  fs.rmSync(user.path("state.json"));
+  user.save(user.path("user.config"), user.read("user.config").replace(/^last_.*\n/gm, ""));
+};
+
+test.each(["mastodon", "snac"])("on %s nothing comes again, even without any cursor", async (flavour) => {
+  const { user, world, posts } = await withOldPosts({ flavour });
+  await user.ok(`${PRUNE} home bookmarks`);
+  forgetCursors(user);
+  await user.ok("sync");
+  expect([user.read("home.list"), user.read("bookmarks.list")]).toEqual(["", ""]);
+  world.bookmark(world.post("wren", "new"));
+  user.save(
+    user.path("user.config"),
+    user.read("user.config").replace(/^(last_home_id=).*/m, `$1${posts[0].id}`),
+  );
+  await user.ok("sync");
+  expect([user.bodies(), user.bodies("bookmarks.list"), user.field("gap")]).toEqual([["new"], ["new"], []]);
+});
+
+test("the marker moves over entries that were pruned before it was shared", async () => {
+  const { user, world, posts } = await withOldPosts({ settings: { sync_markers: "true" } });
+  world.mark("home", posts[0].id);
+  await user.ok(PRUNE);
+  expect((await user.run("sync")).stderr).toBe("");
+  expect(world.user("me").markers.home.id).toBe(posts[2].id);
+});
+
+test("the journal loses the pruned text, and still mends a buffer from before the prune", async () => {
+  const { user, world } = await withOldPosts();
+  world.post("wren", "bygone", { at: world.now() - 100 * DAY });
+  await user.ok("sync");
+  await user.ok("read");
+  const buffer = user.read("home.list");
+  world.post("wren", "new");
+  await user.ok("sync");
+  await user.ok(PRUNE);
+  expect(JSON.stringify(snapshot(user))).not.toContain("bygone");
+  await user.ok("sync");
+  expect(user.bodies()).toEqual(["new"]);
+  user.save(user.path("home.list"), buffer);
+  await user.ok("sync");
+  expect(user.bodies().slice(-2)).toEqual(["bygone", "new"]);
+});
+
+test("with the setting, sync prunes once a day, and spares what it was just asked for", async () => {
+  const { user, posts } = await withOldPosts();
+  await user.ok("sync");
+  expect(user.ids()).toHaveLength(3);
+  await user.ok("config prune_older_than 90d");
+  await user.ok(["queue", "context", posts[1].id]);
+  expect(await user.ok("sync")).toMatch(/pruned \d+ B/);
+  expect((await user.json("sync --json")).accounts[0].pruned).toBeUndefined();
+  expect(user.bodies()).toEqual(["old 2"]);
+  const tomorrow = { env: interfering({ clockOffset: DAY + 60_000 }) };
+  expect((await user.json("sync --json", tomorrow)).accounts[0].pruned.lists).toMatchObject([{ entries: 1 }]);
+  expect(user.ids("bookmarks.list")).toHaveLength(3);
+});
+
+test("prune leaves the lists alone while a sync runs", async () => {
+  const context = await withOldPosts();
+  const { sync, proceed } = await syncUntil(context, HOME);
+  expect([(await context.user.run(PRUNE)).code, context.user.ids().length]).toEqual([75, 3]);
+  proceed();
+  await sync;
+});

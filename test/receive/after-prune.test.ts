@@ -1,7 +1,8 @@
 import fs from "node:fs";
 import { expect, test } from "vitest";
 import { DAY, HOME, interfering, setUp, syncUntil } from "../support/index.ts";
-import { PRUNE, snapshot } from "../support/prune.ts";
+import { idsIn } from "../support/lists.ts";
+import { afterReading, old, PRUNE, snapshot, young } from "../support/prune.ts";
 
 /** Three posts of 200 days ago are in home and in the bookmarks, and have been read. */
 async function withOldPosts(options = {}) {
@@ -79,4 +80,21 @@ test("prune leaves the lists alone while a sync runs", async () => {
   expect([(await context.user.run(PRUNE)).code, context.user.ids().length]).toEqual([75, 3]);
   proceed();
   await sync;
+});
+
+test("a read that a prune overtakes shows each entry once, and marks no others", async () => {
+  const many = (from) => Array.from({ length: 3000 }, (_, index) => young(from + index)).join("");
+  const user = await afterReading({ "home.list": [old(1)], "local.list": [old(2)] });
+  fs.appendFileSync(user.path("home.list"), many(10_000));
+  fs.appendFileSync(user.path("local.list"), young(3) + young(4));
+  const reading = user.run("read", { executable: true });
+  // Like a pager, this leaves the rest in the pipe.
+  await new Promise((resolve) =>
+    reading.child.stdout.once("data", () => resolve(reading.child.stdout.pause())),
+  );
+  fs.appendFileSync(user.path("home.list"), many(20_000));
+  await user.ok(PRUNE);
+  reading.child.stdout.resume();
+  const shown = idsIn((await reading).stdout + (await user.ok("read")));
+  expect([shown.length, new Set(shown).size, user.ids("local.list")]).toEqual([6002, 6002, ["3", "4"]]);
 });

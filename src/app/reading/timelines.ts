@@ -115,6 +115,11 @@ export function describeRotated({ timeline, file, unread }: RotatedView): string
     : `${file} has ${unread} unread, which ${command} shows.`;
 }
 
+/** It changes when a prune or an editor replaces the list. Offsets from before then mean nothing. */
+function inodeOf(account: Account, timeline: Timeline): number | undefined {
+  return ifPresent(() => fs.statSync(account.path(listFileOf(timeline))).ino);
+}
+
 function sizeOf(account: Account, file: string): number {
   return ifPresent(() => fs.statSync(account.path(file)).size) ?? 0;
 }
@@ -130,6 +135,8 @@ export interface Stretch {
   from: number;
   to: number;
   skipped: Set<string>;
+  /** Of the list in which the offsets were measured. */
+  inode?: number;
   batches: Iterable<TextBatch>;
 }
 
@@ -142,8 +149,9 @@ export interface TextBatch {
 /** What is unread now. What a sync adds later is left out. */
 export function unreadStretch(account: Account, timeline: Timeline): Omit<Stretch, "batches"> {
   const key = markKeyOf(timeline);
+  const inode = inodeOf(account, timeline);
   const [from, to] = [unreadOffset(account, key), sizeOf(account, listFileOf(timeline))];
-  return { timeline, from, to, skipped: readBehind(account, key) };
+  return { timeline, from, to, inode, skipped: readBehind(account, key) };
 }
 
 /** What was last marked as read in the named timelines, or with no names what the last `markRead` marked. */
@@ -154,17 +162,22 @@ export function lastRead(account: Account, names: string[]): Stretch[] {
     const key = markKeyOf(timeline);
     const range = (names.length > 0 || files.includes(key)) && lastBatch(account, key);
     if (!range) return [];
-    const stretch = { timeline, from: range.start, to: range.end, skipped: new Set<string>() };
+    const inode = inodeOf(account, timeline);
+    const stretch = { timeline, from: range.start, to: range.end, inode, skipped: new Set<string>() };
     return { ...stretch, batches: batchesOf(account, stretch) };
   });
 }
 
 function* batchesOf(
   account: Account,
-  { timeline, from, to }: Omit<Stretch, "batches">,
+  { timeline, from, to, inode }: Omit<Stretch, "batches">,
 ): Generator<Required<TextBatch>> {
   for (const { bytes, end } of blocksBetween(account.path(listFileOf(timeline)), from, to)) {
+    if (inodeOf(account, timeline) !== inode) break;
     yield { texts: shownAmong(timeline, bytes), place: { from: end - bytes.length, to: end } };
+  }
+  if (inodeOf(account, timeline) !== inode) {
+    account.warn(`${listFileOf(timeline)} was pruned or saved meanwhile. Read again for the rest of it.`);
   }
 }
 
@@ -201,7 +214,9 @@ export class Reading {
   /** The unread entries, one at a time. */
   *entries(timeline: Timeline): Generator<string> {
     yield* this.rotatedEntries(timeline);
+    const inode = inodeOf(this.account, timeline);
     for (const { text, start, end } of unreadEntries(this.account, timeline)) {
+      if (inodeOf(this.account, timeline) !== inode) return;
       this.note(timeline, [text], start, end);
       yield text;
     }
@@ -237,7 +252,8 @@ export class Reading {
       this.count -= texts.length - unread.length;
       yield { texts: unread, place };
     }
-    if (skipped.size > 0) this.passedMarks.set(markKeyOf(timeline), skipped);
+    const isWhole = inodeOf(this.account, timeline) === stretch.inode;
+    if (isWhole && skipped.size > 0) this.passedMarks.set(markKeyOf(timeline), skipped);
   }
 
   private note(timeline: Timeline, entries: string[], start: number, end: number): void {

@@ -11,6 +11,7 @@ import { importRows } from "./import-rows.ts";
 import { linkRows } from "./link-rows.ts";
 import { backlogRows, exportRows, startUpRows, uploadRow } from "./local-rows.ts";
 import { photoRows } from "./photo-rows.ts";
+import { pruneRows } from "./prune-rows.ts";
 import { queueRows } from "./queue-rows.ts";
 import { readerRows } from "./reader-rows.ts";
 import { tcpRows } from "./tcp-rows.ts";
@@ -28,6 +29,7 @@ const GROUPS = {
   upload: uploadRow,
   export: exportRows,
   import: importRows,
+  prune: pruneRows,
   reader: readerRows,
 };
 const { values, positionals } = parseArgs({ options: { peer: { type: "string" } }, allowPositionals: true });

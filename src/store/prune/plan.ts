@@ -52,7 +52,7 @@ export class Plan {
   private readonly timelines: Timeline[];
   /** Every file of entries other than a fetched thread. */
   private readonly files: string[];
-  private readonly isNeeded: (entry: ListEntry) => boolean;
+  private isNeeded?: (entry: ListEntry) => boolean;
 
   static async make(outbox: Outbox, work: UnsentWork, scope: Scope): Promise<Plan> {
     const plan = new Plan(outbox, work, scope);
@@ -74,7 +74,6 @@ export class Plan {
     const threads = new Set(this.belongings.threads);
     const all = new Set([...own, ...listFiles(account), ...rotatedLists(account).map(({ file }) => file)]);
     this.files = [...all].filter((file) => !threads.has(file));
-    this.isNeeded = neededEntries(account, work, [...own, ...threads]);
     for (const { name } of scope.named) {
       if (!this.timelines.some((timeline) => timeline.name === name))
         this.notices.push(`${name} has no list.`);
@@ -102,6 +101,11 @@ export class Plan {
   }
 
   private mayGo(text: string, entry: ListEntry): boolean {
+    // This may read all the lists, so it waits until there is something old.
+    this.isNeeded ??= neededEntries(this.account, this.work, [
+      ...this.timelines.map(listFileOf),
+      ...this.belongings.threads,
+    ]);
     const takesDirect = this.scope.named.some(({ kind }) => kind === "dms");
     return (takesDirect || !mayBeDirect(entry)) && !this.isNeeded(entry) && isAsReceived(text, entry);
   }

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf, TryLaterError } from "../model/errors.ts";
+import { TryLaterError } from "../model/errors.ts";
 import type { PruneResult } from "../model/results.ts";
 import { MINUTE, SECOND } from "../model/time.ts";
 import type { Account } from "../store/account/account.ts";
@@ -27,7 +27,8 @@ export async function pruneAccount(account: Account, options: PruneOptions): Pro
   const outbox = openOutbox(account);
   if (options.isDryRun) return foreseePrune(outbox, scope);
   return asRound(account, () => {
-    for (const failure of finishAppends(outbox.store).values()) account.warn(messageOf(failure));
+    // One that fails is tried again once the media have made room.
+    finishAppends(outbox.store);
     for (const notice of mendLists(outbox.store)) account.warn(notice);
     return prune(outbox, scope);
   });

@@ -6,12 +6,12 @@ import { type ExitCode, exitCodeOf, messageOf, UsageError, worstExitCode } from 
 import type { PruneResult } from "../model/results.ts";
 import { accountsOf } from "./support/account.ts";
 import { asUsage, type Call } from "./support/command.ts";
-import { keepMemoryLowest } from "./support/memory.ts";
+import { keepMemoryLow } from "./support/memory.ts";
 import { print, printError, printJson, printStack } from "./support/print.ts";
 import { ProgressLine } from "./support/terminal.ts";
 
 export async function runPrune(call: Call): Promise<ExitCode> {
-  keepMemoryLowest();
+  keepMemoryLow();
   const age = call.text("older-than");
   if (age === undefined) throw new UsageError('prune needs an age, as in "msync prune --older-than 90d".');
   const isDryRun = call.flag("dry-run");

@@ -1,7 +1,9 @@
 import fs from "node:fs";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { tryLock } from "../../src/store/disk/lock.ts";
 import { DAY, HOME, interfering, setUp, syncUntil } from "../support/index.ts";
 import { idsIn } from "../support/lists.ts";
+import { PATIENCE_MS } from "../support/patience.ts";
 import { afterReading, old, PRUNE, snapshot, young } from "../support/prune.ts";
 
 /** Three posts of 200 days ago are in home and in the bookmarks, and have been read. */
@@ -97,4 +99,45 @@ test("a read that a prune overtakes shows each entry once, and marks no others",
   reading.child.stdout.resume();
   const shown = idsIn((await reading).stdout + (await user.ok("read")));
   expect([shown.length, new Set(shown).size, user.ids("local.list")]).toEqual([6002, 6002, ["3", "4"]]);
+});
+
+test("--follow prunes by the setting, and lets a manual prune have its turn", async () => {
+  const { user, world } = await withOldPosts({ settings: { prune_older_than: "300d" } });
+  await user.ok("config prune_older_than 90d");
+  const follow = user.run("sync --follow", { executable: true });
+  onTestFinished(() => follow.child.kill("SIGKILL"));
+  const until = (check) => vi.waitFor(check, { timeout: PATIENCE_MS });
+  await until(() => expect(user.ids()).toEqual([]));
+  await user.ok(`${PRUNE} bookmarks`);
+  await user.post("hello", "Ashore");
+  await until(() => expect(world.textsBy("me")).toEqual(["Ashore"]));
+  follow.child.kill("SIGINT");
+  expect([(await follow).stdout, user.ids("bookmarks.list")]).toEqual([
+    expect.stringContaining("pruned"),
+    [],
+  ]);
+});
+
+test("a reply that is queued during a prune keeps its parent", async () => {
+  const user = await afterReading({ "home.list": [old(1), old(2)] });
+  await user.post("other", "This makes a state.json, which is then read without the lock.");
+  const lock = tryLock(user.path(".edit.lock"));
+  // The plan is made by the time that the prune removes this leftover. It then waits for the lock.
+  const leftover = user.save(user.path(".home.list.tmp"), "");
+  const pruning = user.run(PRUNE, { executable: true });
+  await vi.waitFor(() => expect(fs.existsSync(leftover)).toBe(false), { timeout: PATIENCE_MS });
+  user.save(user.path("queuedposts/answer"), "reply_to=1\n--- post body below this line ---\nYes");
+  lock?.();
+  expect([(await pruning).code, user.ids()]).toEqual([0, ["1"]]);
+});
+
+test("an append that a full disk has stopped is written once, before its list is cut", async () => {
+  const { user, world } = await withOldPosts();
+  world.post("wren", "new");
+  const full = { env: interfering({ fullDisk: { file: "home.list$", after: 0 } }) };
+  await user.run("sync", full);
+  expect([(await user.run(PRUNE, full)).code, user.ids().length]).toEqual([1, 3]);
+  await user.ok(PRUNE);
+  await user.ok("sync");
+  expect(user.bodies()).toEqual(["new"]);
 });

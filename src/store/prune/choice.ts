@@ -9,7 +9,7 @@ import {
 } from "../../formats/list/syntax.ts";
 import { isVisibility } from "../../model/post.ts";
 import { DAY } from "../../model/time.ts";
-import { entriesFrom, type PlacedEntry } from "../lists/list-files.ts";
+import type { PlacedEntry } from "../lists/list-files.ts";
 
 /**
  * Whether an entry is a post, a notification or a gap as a sync writes it. It is not if the user has written a note
@@ -67,7 +67,8 @@ export class Ages {
   private oldEnd?: number;
 
   constructor(
-    private readonly list: string,
+    /** Goes through the list from its start. */
+    private readonly entries: () => AsyncIterable<PlacedEntry>,
     /** Where the read entries end. */
     private readonly position: number,
     private readonly cutoff: number,
@@ -75,18 +76,18 @@ export class Ages {
     private readonly isCollection: boolean,
   ) {}
 
-  isOld({ end }: PlacedEntry, entry: ListEntry): boolean {
+  async isOld({ end }: PlacedEntry, entry: ListEntry): Promise<boolean> {
     const time = timeOf(entry);
     if (time >= this.cutoff || Date.parse(entry.fields["posted on"] ?? "") >= this.cutoff) return false;
     if (!Number.isNaN(time) && !this.isCollection) return true;
-    this.oldEnd ??= this.findOldEnd();
+    this.oldEnd ??= await this.findOldEnd();
     return end <= this.oldEnd;
   }
 
   /** A list grows at its end. So all is old up to the last old entry that comes before the first young one. */
-  private findOldEnd(): number {
+  private async findOldEnd(): Promise<number> {
     let oldEnd = 0;
-    for (const { text, end } of entriesFrom(this.list, 0)) {
+    for await (const { text, end } of this.entries()) {
       const time = timeOf(parseListEntry(text));
       // A post that is dated in the future says nothing of when it came.
       if (end > this.position || (time >= this.cutoff && time < Date.now() + DAY)) break;

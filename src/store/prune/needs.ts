@@ -82,11 +82,12 @@ class Posts {
 }
 
 /** Makes a test of whether the work needs an entry. `lists` are searched for the posts that led up to its subjects. */
-export function neededEntries(
+export async function neededEntries(
   account: Account,
   { targets, subjects }: UnsentWork,
   lists: string[],
-): (entry: ListEntry) => boolean {
+  pause: () => Promise<void>,
+): Promise<(entry: ListEntry) => boolean> {
   const references = new References(account);
   const [actedOn, conversation] = [new Posts(references), new Posts(references)];
   for (const target of targets) actedOn.add(target);
@@ -94,7 +95,7 @@ export function neededEntries(
   // A conversation can go back and forth between lists, so they are searched until it has stopped growing.
   for (let known = 0; known < conversation.size; ) {
     known = conversation.size;
-    for (const list of lists) addAncestors(conversation, account.path(list));
+    for (const list of lists) await addAncestors(conversation, account.path(list), pause);
   }
   return (entry) =>
     [...namesOf(entry), entry.fields["poll id"], entry.fields["quote id"], entry.fields["quote poll"]].some(
@@ -103,10 +104,11 @@ export function neededEntries(
 }
 
 /** It goes backwards, since a parent stands before its reply. */
-function addAncestors(conversation: Posts, list: string): void {
+async function addAncestors(conversation: Posts, list: string, pause: () => Promise<void>): Promise<void> {
   const namesOne = (text: string): boolean =>
     [...text.matchAll(NAMING_LINE)].some(([, name]) => conversation.has(name));
   for (let end = ifPresent(() => fs.statSync(list).size) ?? 0; end > 0; ) {
+    await pause();
     const { bytes } = blockBefore(list, end);
     end = bytes.length > 0 ? end - bytes.length : 0;
     const block = bytes.toString();

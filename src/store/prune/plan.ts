@@ -8,7 +8,7 @@ import { MsyncError, messageOf } from "../../model/errors.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import type { Account } from "../account/account.ts";
 import { ifPresent, stampOf } from "../disk/files.ts";
-import { entriesFrom, listFiles } from "../lists/list-files.ts";
+import { entriesFrom, listFiles, type PlacedEntry } from "../lists/list-files.ts";
 import { PrunedIdsUpdate } from "../lists/pruned-ids.ts";
 import { markKey, unreadOffset } from "../lists/read-marks.ts";
 import { rotatedLists } from "../lists/rotated.ts";
@@ -19,7 +19,6 @@ import { Ages, isAsReceived, mayBeDirect } from "./choice.ts";
 import { Cuts } from "./cuts.ts";
 import { neededEntries, type UnsentWork } from "./needs.ts";
 
-/** After so many entries the event loop gets a turn, for signals, the lock's heartbeat and other accounts' syncs. */
 const ENTRIES_AT_ONCE = 2000;
 const UNKNOWN_PACKING = /\.(xz|zst|bz2|lz4|zip|Z)$/;
 
@@ -44,6 +43,8 @@ export interface ListPlan {
   ids: PrunedIdsUpdate;
 }
 
+type MayGo = (text: string, entry: ListEntry) => boolean;
+
 export class Plan {
   readonly lists: ListPlan[] = [];
   readonly belongings: Belongings;
@@ -52,7 +53,7 @@ export class Plan {
   private readonly timelines: Timeline[];
   /** Every file of entries other than a fetched thread. */
   private readonly files: string[];
-  private isNeeded?: (entry: ListEntry) => boolean;
+  private mayGo?: MayGo;
 
   static async make(outbox: Outbox, work: UnsentWork, scope: Scope): Promise<Plan> {
     const plan = new Plan(outbox, work, scope);
@@ -62,7 +63,7 @@ export class Plan {
   }
 
   private constructor(
-    private readonly outbox: Outbox,
+    outbox: Outbox,
     private readonly work: UnsentWork,
     private readonly scope: Scope,
   ) {
@@ -93,21 +94,20 @@ export class Plan {
 
   private isCuttable(timeline: Timeline): boolean {
     const file = listFileOf(timeline);
-    if (this.namesOf(timeline).length === 0 || file in this.outbox.store.current.appends) return false;
+    if (this.namesOf(timeline).length === 0) return false;
     const realOf = (one: Timeline): string => fs.realpathSync.native(this.account.path(listFileOf(one)));
     const twin = this.timelines.find((other) => other !== timeline && realOf(other) === realOf(timeline));
     if (twin) this.notices.push(`${file} stays as it is, since ${listFileOf(twin)} is the same file.`);
     return !twin;
   }
 
-  private mayGo(text: string, entry: ListEntry): boolean {
-    // This may read all the lists, so it waits until there is something old.
-    this.isNeeded ??= neededEntries(this.account, this.work, [
-      ...this.timelines.map(listFileOf),
-      ...this.belongings.threads,
-    ]);
+  /** Makes the test for an old entry. That may read all the lists, so it waits until there is such an entry. */
+  private async makeMayGo(): Promise<MayGo> {
+    const lists = [...this.timelines.map(listFileOf), ...this.belongings.threads];
+    const isNeeded = await neededEntries(this.account, this.work, lists, () => this.pause());
     const takesDirect = this.scope.named.some(({ kind }) => kind === "dms");
-    return (takesDirect || !mayBeDirect(entry)) && !this.isNeeded(entry) && isAsReceived(text, entry);
+    return (text, entry) =>
+      (takesDirect || !mayBeDirect(entry)) && !isNeeded(entry) && isAsReceived(text, entry);
   }
 
   private async choose(timeline: Timeline): Promise<void> {
@@ -118,16 +118,22 @@ export class Plan {
     const positions = new Map(keys.map((key) => [key, unreadOffset(account, key)]));
     const [position = 0, ofMentions = 0] = [false, true].map((only) => positions.get(markKey(file, only)));
     const readEnd = Math.max(position, ofMentions);
-    const ages = new Ages(account.path(file), readEnd, this.scope.cutoff, timeline.row.paging === "link");
+    const ages = new Ages(
+      () => this.entriesOf(file),
+      readEnd,
+      this.scope.cutoff,
+      timeline.row.paging === "link",
+    );
     const [cuts, ids] = [new Cuts(account, file), new PrunedIdsUpdate(account, file)];
     const plan = { timeline, file, stamp, positions, end: 0, entries: 0, cuts, ids };
-    let count = 0;
-    for (const placed of entriesFrom(account.path(file), 0)) {
+    for await (const placed of this.entriesOf(file)) {
       const { text, start, end } = placed;
       if (end > readEnd) break;
       const entry = parseListEntry(text);
       const id = entry.fields["notification id"] ?? entry.fields["status id"];
-      if ((end <= position || isMention(entry)) && ages.isOld(placed, entry) && this.mayGo(text, entry)) {
+      const isOld = (end <= position || isMention(entry)) && (await ages.isOld(placed, entry));
+      if (isOld) this.mayGo ??= await this.makeMayGo();
+      if (isOld && this.mayGo?.(text, entry)) {
         plan.entries++;
         cuts.add(start, end);
         if (id || entry.fields.gap) ids.noteRemoved([id ?? null]);
@@ -137,7 +143,6 @@ export class Plan {
         belongings.hold(text);
       }
       plan.end = end;
-      if (++count % ENTRIES_AT_ONCE === 0) await this.pause();
     }
     this.lists.push(plan);
   }
@@ -159,9 +164,10 @@ export class Plan {
       }
     }
     belongings.hold(this.work.attachments.join("\n"));
+    const mayGo = this.mayGo ?? (await this.makeMayGo());
     let fresh = 0;
     belongings.settleThreads((file, entries) => {
-      if (!entries.every(([text, entry]) => this.mayGo(text, entry))) return false;
+      if (!entries.every(([text, entry]) => mayGo(text, entry))) return false;
       // A thread has no reading position, and one that was fetched lately may well be unread.
       const isOld = fs.statSync(account.path(file)).mtimeMs < this.scope.cutoff;
       if (!isOld) fresh++;
@@ -173,6 +179,15 @@ export class Plan {
     if (belongings.anyGoes("media/")) belongings.holdUnarchived(account.feature("usedUrls")?.(account) ?? []);
   }
 
+  private async *entriesOf(file: string): AsyncGenerator<PlacedEntry> {
+    let count = 0;
+    for (const entry of entriesFrom(this.account.path(file), 0)) {
+      yield entry;
+      if (++count % ENTRIES_AT_ONCE === 0) await this.pause();
+    }
+  }
+
+  /** Gives the event loop a turn, for signals, the lock's heartbeat and other accounts' syncs. */
   private async pause(): Promise<void> {
     await new Promise(setImmediate);
     this.scope.signal?.throwIfAborted();

@@ -10,7 +10,7 @@ import type { QueueEntry } from "../../model/queue.ts";
 import type { PruneResult } from "../../model/results.ts";
 import type { Account } from "../account/account.ts";
 import { ifPresent, stampOf } from "../disk/files.ts";
-import { removeWitnesses } from "../lists/append.ts";
+import { finishAppends, removeWitnesses } from "../lists/append.ts";
 import { unreadOffset } from "../lists/read-marks.ts";
 import type { Outbox } from "../outbox/outbox.ts";
 import { hasGrown, unsentWork } from "./needs.ts";
@@ -32,7 +32,7 @@ export async function foreseePrune(outbox: Outbox, scope: Scope): Promise<PruneR
   return result;
 }
 
-/** Hold the sync lock, so that nothing is appended meanwhile, and first finish and mend the appends as a sync does. */
+/** Hold the sync lock, so that nothing is appended meanwhile, and first finish and mend the appends as far as possible. */
 export async function prune(outbox: Outbox, scope: Scope, justSent: QueueEntry[] = []): Promise<PruneResult> {
   const result = emptyResult();
   for (let tries = 1; ; tries++) {
@@ -65,7 +65,7 @@ async function planAndCarryOut(
   for (const { file, cuts } of plan.lists) {
     cuts.discardCopy();
     // A hard link that a killed sync has left would keep the old list's text, and its space.
-    removeWitnesses(account, file);
+    if (!(file in outbox.store.current.appends)) removeWitnesses(account, file);
   }
   ifStillRight(plan.lists, () => {
     countFiles(result, account, plan);
@@ -76,7 +76,7 @@ async function planAndCarryOut(
   const toCut = plan.lists.filter(({ entries }) => entries > 0);
   for (const list of toCut.sort((one, other) => keptBytes(one) - keptBytes(other))) {
     try {
-      writeCopy(list, result);
+      writeCopy(outbox, list, result);
       ifStillRight([list], () => {
         list.ids.save();
         list.cuts.swapInCopy();
@@ -93,13 +93,16 @@ async function planAndCarryOut(
 /** A list has lost entries. Whatever else has their text, such as a cache, is to be deleted here. */
 function afterCut(_account: Account): void {}
 
-function writeCopy({ file, cuts }: ListPlan, sofar: PruneResult): void {
+function writeCopy({ store }: Outbox, { file, cuts }: ListPlan, sofar: PruneResult): void {
   try {
+    // A full disk may have stopped an append, for which there is room now. The plan is then made again.
+    const failure = finishAppends(store).get(file);
+    if (failure) throw failure;
     cuts.writeCopy();
   } catch (cause) {
     if (!systemCode(cause)) throw cause;
     throw new MsyncError(
-      `${file} stays as it is, since what it keeps could not be copied: ${messageOf(cause)}. ` +
+      `${file} stays as it is, since it could not be written anew: ${messageOf(cause)}. ` +
         `${formatSize(sofar.bytes)} was freed before that; prune again once the cause is gone.`,
       { cause },
     );

@@ -28,6 +28,8 @@ async function prepare() {
   add("old 2");
   add("young", { at: world.now() - DAY });
   await user.ok("sync");
+  // No id leads to a position that stands after a note.
+  fs.appendFileSync(user.path("notifications.list"), "Answer these\n--------------\n");
   await user.ok("read");
   add("unread", { at: world.now() - DAY / 2 });
   await user.ok("sync");

@@ -62,7 +62,7 @@ test("the summary leaves out whom and what the user has muted, until that is tak
       ],
     ],
     [
-      "queue block --domain far.example",
+      "queue block far.example",
       [
         [0, 1],
         [2, 2],

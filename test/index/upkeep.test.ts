@@ -58,6 +58,15 @@ test.each(["home.list", "fetched/1.list"])(
   },
 );
 
+test("a prune takes the index with it, and the next search has what is left", async () => {
+  const user = userWithLists({ "home.list": posts(3) });
+  await user.ok("position --past 2");
+  await user.ok("search leek");
+  await user.ok("prune --older-than 1d");
+  expect(fs.existsSync(indexFile(user))).toBe(false);
+  expect(idsIn(await user.ok("search leek"))).toEqual([3]);
+});
+
 const withoutRecord = (user) => fs.rmSync(`${indexes(user)[0]}/about.json`);
 
 test.each([

@@ -1,5 +1,5 @@
 /** How long one step of a test may take: a command, or a wait for something to happen. Only a hang gets near it. */
-export const PATIENCE_MS = 180_000;
+export const PATIENCE_MS = Number(process.env.MSYNC_PATIENCE_MS ?? 180_000);
 
 /** Gives the step's result, or fails when the step hangs. `stop` then ends what is hanging. */
 export function unlessItHangs(name, step, stop = () => {}) {

@@ -35,7 +35,8 @@ test("it logs in to a server with a port, and syncs over HTTP/2", async () => {
   await user.ok("sync");
   expect([world.user("me").favs.size, world.textsBy("me"), user.queue]).toEqual([1, ["Ashore"], []]);
   expect([user.bodies(), user.field("description")]).toEqual([["Ahoy, 港", "Ashore"], ["A pier"]]);
-  expect(await user.ok("read")).toContain("Ahoy, 港");
+  for (const words of ["read", "search 港", `show ${post.id}`])
+    expect(await user.ok(words)).toContain("Ahoy, 港");
   expect(server.requests.at(-1).httpVersion).toBe("2.0");
 });
 

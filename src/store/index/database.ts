@@ -6,7 +6,14 @@ import { systemCode, TryLaterError } from "../../model/errors.ts";
 import type { Account } from "../account/account.ts";
 import { FILE_MODE, makeFolder, stampOf } from "../disk/files.ts";
 import { type Release, waitForLock } from "../disk/lock.ts";
-import { type About, indexFolderOf, readAbout, removeOrphanIndexes } from "./location.ts";
+import {
+  type About,
+  INDEX_FILE,
+  indexFolderOf,
+  readAbout,
+  removeIndexFile,
+  removeOrphanIndexes,
+} from "./location.ts";
 import { SCHEMA, SCHEMA_VERSION } from "./schema.ts";
 
 export type Database = Sqlite.Database;
@@ -52,7 +59,7 @@ export class IndexDatabase {
           return this.onFile(work);
         } catch (error) {
           if (!(error instanceof StaleIndexError || error instanceof sqlite().SQLite3Error)) throw error;
-          this.removeFile();
+          removeIndexFile(this.folder ?? "");
           if (isRebuilding || CANNOT_WRITE.test(error.message)) break;
           const fault = error instanceof StaleIndexError ? error.message : "is damaged";
           this.account.warn(
@@ -81,7 +88,7 @@ export class IndexDatabase {
   }
 
   private get file(): string {
-    return path.join(this.folder ?? "", "index.sqlite");
+    return path.join(this.folder ?? "", INDEX_FILE);
   }
 
   /** Undefined if the cache folder cannot be written. */
@@ -135,10 +142,6 @@ export class IndexDatabase {
     } catch {
       // The disk is full, or the cache was just deleted. At worst the index is built once more.
     }
-  }
-
-  private removeFile(): void {
-    for (const ending of ["", "-wal"]) fs.rmSync(this.file + ending, { recursive: true, force: true });
   }
 
   private inMemory(): Database {

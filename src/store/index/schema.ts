@@ -45,6 +45,8 @@ export const SCHEMA = `
     (table) => `
     CREATE VIRTUAL TABLE ${table} USING fts5(text, tokenize = 'trigram case_sensitive 1',
       content = '', contentless_delete = 1, detail = none);
+    -- Fewer and larger merges nearly halve the time for the first search.
+    INSERT INTO ${table} (${table}, rank) VALUES ('hashsize', 8000000), ('automerge', 16), ('crisismerge', 48);
     CREATE VIRTUAL TABLE ${table}_known USING fts5vocab(${table}, row);`,
   ).join("")}
   PRAGMA user_version = ${SCHEMA_VERSION}`;
@@ -93,7 +95,9 @@ export interface Facts {
 
 /** The same for all the ids and addresses that may mean one post. `References` says which of them do. */
 export function lookupKey(reference: string): string {
-  if (!isWebUrl(reference)) return identityOf(reference);
+  // Most addresses have this form, and parsing them all would take a fifth of the time for indexing.
+  const usualId = /^https:\/\/[\w.-]+\/users\/[\w@.-]+\/statuses\/(\d{1,30})$/.exec(reference)?.[1];
+  if (usualId || !isWebUrl(reference)) return usualId ?? identityOf(reference);
   return identityOf(postAt(reference)?.id ?? new URL(reference).href.replace(/\/+$/, ""));
 }
 

@@ -3,6 +3,7 @@
 // `plan` decides what goes, from the entries' ages (`choice`), from what unsent work needs (`needs`), and from who
 // uses which file (`belongings`). This file carries the plan out, and `cuts` rewrites a list. The order of the steps
 // is such that a kill after any of them loses nothing that was to stay, and the next prune finishes the work.
+
 import fs from "node:fs";
 import { formatSize } from "../../formats/values/quantities.ts";
 import { MsyncError, messageOf, systemCode, TryLaterError } from "../../model/errors.ts";
@@ -10,6 +11,7 @@ import type { QueueEntry } from "../../model/queue.ts";
 import type { PruneResult } from "../../model/results.ts";
 import type { Account } from "../account/account.ts";
 import { ifPresent, stampOf } from "../disk/files.ts";
+import { removeIndex } from "../index/location.ts";
 import { finishAppends, removeWitnesses } from "../lists/append.ts";
 import { unreadOffset } from "../lists/read-marks.ts";
 import type { Outbox } from "../outbox/outbox.ts";
@@ -80,7 +82,7 @@ async function planAndCarryOut(
       ifStillRight([list], () => {
         list.ids.save();
         list.cuts.swapInCopy();
-        afterCut(account);
+        removeIndex(account);
       });
       countList(result, list);
     } finally {
@@ -89,9 +91,6 @@ async function planAndCarryOut(
   }
   account.locked(() => plan.belongings.removeRecords());
 }
-
-/** A list has lost entries. Whatever else has their text, such as a cache, is to be deleted here. */
-function afterCut(_account: Account): void {}
 
 function writeCopy({ store }: Outbox, { file, cuts }: ListPlan, sofar: PruneResult): void {
   try {

@@ -28,7 +28,7 @@ test("it logs in and syncs through nginx over HTTP/2, on the same Node as this t
   await ok("queue post -", "Ashore");
   await ok("sync");
   expect([world.user("me").favs.size, world.textsBy("me")]).toEqual([1, ["Ashore"]]);
-  expect(await ok("read")).toContain("Ahoy");
+  for (const words of ["read", "search hoy"]) expect(await ok(words)).toContain("Ahoy");
   expect(nginx.requests()).toContain("HTTP/2.0 GET /api/v1/timelines/home 200");
   expect(fs.readFileSync(`${user.home}/version`, "utf8")).toBe(process.version);
 });

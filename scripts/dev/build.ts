@@ -11,7 +11,7 @@ import { EVERYWHERE, IN_LIBRARY, IN_PROGRAM } from "./plugins.ts";
 
 const COMMON = {
   platform: "node",
-  // These are optional and native. Every other package is bundled, and so is only a development dependency.
+  // These are optional and native, and SQLite is required at run time. Every other package is bundled.
   external: ["keytar", "sharp"],
   moduleTypes: { ".liquid": "text", ".css": "text" },
   transform: { target: "node20.19" },

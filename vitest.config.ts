@@ -7,6 +7,7 @@ const LONG = [
   "test/model/sweep-*.test.ts",
   "test/model/schedules.test.ts",
   "test/send/long-queues.test.ts",
+  "test/index/upkeep.test.ts",
   // These drive real programs: servers, terminals, editors, shells and a browser.
   "test/{live,tui}/*.test.ts",
   "test/shell/{editor,reading,shell,vim}.test.ts",

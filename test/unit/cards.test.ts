@@ -1,27 +1,39 @@
 import fc from "fast-check";
 import stringWidth from "string-width";
 import { expect, test } from "vitest";
-import { distinctPosts, groupedEntries } from "../../src/app/reading/compact.ts";
+import { firstOfEachPost, selectedGroups } from "../../src/app/reading/compact.ts";
+import { Lens } from "../../src/app/reading/lens.ts";
+import { Reading } from "../../src/app/reading/timelines.ts";
 import { cardLines } from "../../src/formats/list/card.ts";
-import { groupEntries } from "../../src/formats/list/grouping.ts";
 import { parseListEntry, postIdOf } from "../../src/formats/list/parse.ts";
 import { LIST_FIELDS } from "../../src/formats/list/syntax.ts";
 import { painterFor } from "../../src/formats/text/style.ts";
 import { clip, wrapLine } from "../../src/formats/text/wrap.ts";
 import { localStamp, localTime, withLocalTimes } from "../../src/formats/values/local-time.ts";
-import { boostEntry, entry, notificationEntry } from "../support/lists.ts";
+import { timelineOf } from "../../src/model/timeline.ts";
+import { Account } from "../../src/store/account/account.ts";
+import { boostEntry, entry, notificationEntry, userWithLists } from "../support/lists.ts";
 
 const RUNS = { seed: Number(process.env.MSYNC_SEED ?? 1), numRuns: 200 };
 const PLAIN = { width: 80, paint: painterFor("none"), keepsUrls: true };
 const LONG_URL = `https://far.test/${"path/".repeat(12)}end`;
 
+/** The entries as `read` groups them, a batch at a time. */
+function batchesOf(texts) {
+  const account = new Account(userWithLists({ "home.list": texts }).path());
+  const stretch = new Reading(account).stretch(timelineOf("home"));
+  return [...selectedGroups(new Lens(account), stretch, { file: "home.list" })];
+}
+
 /** The cards' text, without the times, which depend on the zone. */
 const cardsOf = (texts, options = {}) =>
-  groupEntries(texts.map(parseListEntry)).map((group) =>
-    cardLines(group, { ...PLAIN, ...options })
-      .join("\n")
-      .replace(/ · \d+ \w{3}( \d{4})? \d\d:\d\d/g, ""),
-  );
+  batchesOf(texts)
+    .flat()
+    .map((group) =>
+      cardLines(group, { ...PLAIN, ...options })
+        .join("\n")
+        .replace(/ · \d+ \w{3}( \d{4})? \d\d:\d\d/g, ""),
+    );
 
 const PIECES = [
   ...[
@@ -160,14 +172,21 @@ test("a folded card gives nothing away, nor does a fav of it, a reply to it or a
 });
 
 test("a repeated boost is shown once, also in a later batch, and a search finds a post once", () => {
-  const batches = [
-    [boostEntry(11, 1, "Tide", "Moss"), entry(2, "Two"), boostEntry(12, 1, "Tide", "Tern")],
-    [boostEntry(13, 1, "Tide", "Zoe"), boostEntry(14, 2, "Two", "Zoe"), entry(3, "Three"), entry(3, "Three")],
+  const texts = [
+    boostEntry(11, 1, "Tide", "Moss"),
+    entry(2, "Two"),
+    boostEntry(12, 1, "Tide", "Tern"),
+    entry(4, "long ".repeat(52_400)),
+    boostEntry(13, 1, "Tide", "Zoe"),
+    boostEntry(14, 2, "Two", "Zoe"),
+    entry(3, "Three"),
+    entry(3, "Three"),
   ];
-  const idsOf = (groups) => [...groups].flat().map((group) => postIdOf(group.entry));
-  expect(idsOf(groupedEntries(batches))).toEqual(["1", "2", "3", "3"]);
-  expect(idsOf(distinctPosts(batches.map((texts) => ({ texts }))))).toEqual(["1", "2", "3"]);
-  expect(cardsOf(batches[0])[0]).toBe("Moss and Tern boosted\nWren @wren\n  Tide\n  public");
+  const batches = batchesOf(texts);
+  expect(batches.length).toBeGreaterThan(1);
+  expect(batches.flat().map(({ entry }) => postIdOf(entry))).toEqual(["1", "2", "4", "3", "3"]);
+  expect(cardLines(batches[0][0], PLAIN)[0]).toBe("Moss, Tern and Zoe boosted");
+  expect(texts.map(parseListEntry).filter(firstOfEachPost()).map(postIdOf)).toEqual(["1", "2", "4", "3"]);
 });
 
 test("times are given by the local clock, and other text stays", () => {

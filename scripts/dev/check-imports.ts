@@ -8,7 +8,7 @@ const FACES = ["cli", "tui", "mcp", "terminal", "library"];
 const OPEN_TO_FACES = ["faces", "features", "app", "formats", "model"];
 /** It names the few parts of each feature that the core calls. All others go through a feature's `index.ts`. */
 const FEATURE_TABLE = "features/index.ts";
-const ONLINE_FILES = ["cli/new.ts", "cli/sync.ts"];
+const ONLINE_FILES = ["cli/new.ts", "cli/relay.ts", "cli/sync.ts"];
 /** It holds only error classes, which the library exports. */
 const HARMLESS_NET_FILE = "net/errors.ts";
 const ANY_IMPORT = /(?:from|import)\s*\(?"(\.[^"]+)"/g;

@@ -10,6 +10,7 @@ export function linkSettings(chosen: Partial<LinkSettings>): LinkSettings {
     tries: Math.max(1, chosen.tries ?? DEFAULT_LINK_SETTINGS.tries),
     timeoutSeconds: chosen.timeoutSeconds ?? DEFAULT_LINK_SETTINGS.timeoutSeconds,
     maxWaitSeconds: chosen.maxWaitSeconds ?? DEFAULT_LINK_SETTINGS.maxWaitSeconds,
+    noRelay: chosen.noRelay,
   };
 }
 

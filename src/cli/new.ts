@@ -52,6 +52,7 @@ function optionsFrom(call: Call): LoginOptions {
   }
   return {
     proxy,
+    relay: call.text("relay-command")?.trim() || undefined,
     tokenStore,
     timeoutSeconds: call.number("timeout", { min: 0.1, whole: false }),
     server: server && asUsage(() => parseServerUrl(server)),

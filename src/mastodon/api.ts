@@ -8,6 +8,7 @@ import { createHash } from "node:crypto";
 import { FormData } from "undici";
 import * as v from "valibot";
 import { excerpt } from "../formats/text/text.ts";
+import type { Fields } from "../model/fields.ts";
 import { TIMELINES } from "../model/timeline.ts";
 import { LinkError } from "../net/errors.ts";
 import type { Answer, Link } from "../net/link.ts";
@@ -17,7 +18,7 @@ import type { Rank } from "../net/right-of-way.ts";
 import type { Request } from "../net/transport.ts";
 import { parseJson } from "../store/disk/files.ts";
 import { RefusedError, TokenError } from "./errors.ts";
-import { faultyField, optionalText, tryParse } from "./lenient.ts";
+import { faultyField, fieldsOf, optionalText, tryParse } from "./lenient.ts";
 
 export function isRefusal(error: unknown, ...statuses: number[]): error is RefusedError {
   return error instanceof RefusedError && (statuses.length === 0 || statuses.includes(error.status));
@@ -49,6 +50,8 @@ export interface Call<Output> {
   body?: object | URLSearchParams | FormData;
   headers?: Record<string, string>;
   schema: v.GenericSchema<unknown, Output>;
+  /** What is read of the answer, if that is less than the schema shows. */
+  fields?: Fields;
   budget?: Budget;
   anonymous?: boolean;
   onHeaders?: Request["onHeaders"];
@@ -92,6 +95,8 @@ export class Api {
   /** Set for a server whose own errors are web pages. */
   trustsHtmlErrors = false;
   watcher?: PostWatcher;
+  /** Set for the library's client, whose callers may read any field. */
+  wantsWholeAnswers = false;
   private revoked?: TokenError;
 
   constructor(
@@ -127,7 +132,12 @@ export class Api {
   async attempt<Output>(call: Call<Output>): Promise<{ value: Output; answer: Answer }> {
     if (this.revoked && !call.anonymous) throw this.revoked;
     const answer = await this.followRedirects(
-      { ...this.requestFor(call), onHeaders: call.onHeaders, beforeSending: call.beforeSending },
+      {
+        ...this.requestFor(call),
+        fields: this.wantsWholeAnswers ? undefined : (call.fields ?? fieldsOf(call.schema)),
+        onHeaders: call.onHeaders,
+        beforeSending: call.beforeSending,
+      },
       call.budget ?? "general",
       rankOf(call),
     );

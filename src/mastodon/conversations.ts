@@ -1,10 +1,15 @@
+import { type Fields, wholeFields } from "../model/fields.ts";
 import { compareIds } from "../model/ids.ts";
 import type { PageQuery } from "../model/state.ts";
 import type { Api } from "./api.ts";
+import { asObject } from "./lenient.ts";
 import { type Endpoint, fetchPage, idOfJson, type Page, pagesDown } from "./paging.ts";
+import { STATUS } from "./read-status.ts";
+
+export const CONVERSATION: { id: true; last_status: Fields } = { ...wholeFields("id"), last_status: STATUS };
 
 export function lastStatusOf(conversation: unknown): unknown {
-  return (conversation as { last_status?: unknown } | null)?.last_status;
+  return asObject<typeof CONVERSATION>(conversation)?.last_status;
 }
 
 export function lastStatusIdOf(conversation: unknown): string | undefined {
@@ -31,11 +36,11 @@ export interface Reach {
  */
 export async function latestConversations(
   api: Api,
-  { path, pageSize }: Endpoint,
+  { path, pageSize, fields }: Endpoint,
   reach: Reach,
   firstLimit: number,
 ): Promise<Page> {
-  const endpoint: Endpoint = { path, pageSize, pagesById: false };
+  const endpoint: Endpoint = { path, pageSize, fields, pagesById: false };
   const found = new Found(reach);
 
   const explore = async (range: PageQuery, known?: Page): Promise<void> => {

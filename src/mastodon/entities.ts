@@ -2,7 +2,7 @@ import * as v from "valibot";
 import type { Identity, PhraseFilter } from "../model/server.ts";
 import type { Author, Poll, Status } from "../model/status.ts";
 import { entity, flag, id, listOf, maybe, optionalText, readBy, text, withKey } from "./lenient.ts";
-import { readAuthor, readPoll, readStatus } from "./read-status.ts";
+import { AUTHOR, POLL, PROFILE, readAuthor, readPoll, readStatus, STATUS } from "./read-status.ts";
 
 // Field names: https://docs.joinmastodon.org/entities/
 
@@ -10,9 +10,15 @@ type Schema<Output> = v.GenericSchema<unknown, Output>;
 
 const hasId = v.object({ id });
 
-export const authorSchema: Schema<Author> = readBy(readAuthor, hasId);
-export const statusSchema: Schema<Status> = readBy(readStatus, v.object({ id, account: hasId }));
-export const pollSchema: Schema<Poll> = readBy(readPoll, v.object({ id, options: v.array(v.object({})) }));
+export const authorSchema: Schema<Author> = readBy(readAuthor, hasId, PROFILE);
+/** For someone who is only named. Through a relay, the rest of the profile does not come. */
+export const namedSchema: Schema<Author> = readBy(readAuthor, hasId, AUTHOR);
+export const statusSchema: Schema<Status> = readBy(readStatus, v.object({ id, account: hasId }), STATUS);
+export const pollSchema: Schema<Poll> = readBy(
+  readPoll,
+  v.object({ id, options: v.array(v.object({})) }),
+  POLL,
+);
 
 export const identitySchema: Schema<Identity> = entity(
   { id, username: v.string(), source: maybe(v.object({ privacy: optionalText })) },

@@ -1,11 +1,15 @@
 import * as v from "valibot";
+import type { Fields } from "../model/fields.ts";
 
 // Building blocks for reading servers' JSON leniently. Servers differ in what they leave out or set
 // to null, so a field that is missing or of the wrong type takes a default. Only the fields that an entity
 // cannot do without are required.
 
-export function asObject(json: unknown): Record<string, unknown> | undefined {
-  return typeof json === "object" && json !== null ? (json as Record<string, unknown>) : undefined;
+/** An object of which only these fields can be read. */
+export type Shown<Read extends Fields> = Record<keyof Read, unknown>;
+
+export function asObject<Read extends Fields = Record<never, true>>(json: unknown): Shown<Read> | undefined {
+  return typeof json === "object" && json !== null ? (json as Shown<Read>) : undefined;
 }
 
 export function asString(json: unknown): string | undefined {
@@ -33,13 +37,33 @@ export function asList<Item>(json: unknown, read: (item: unknown) => Item | unde
   return Array.isArray(json) ? json.map((item) => read(item)).filter((item) => item !== undefined) : [];
 }
 
-/** A schema that accepts whatever `read` does. `required` serves only to name the field at fault. */
+/** What `fieldsOf` looks at in valibot's schemas, and in ours that read by a function. */
+interface Shape {
+  type: string;
+  fields?: Fields;
+  entries?: Record<string, Shape>;
+  item?: Shape;
+  wrapped?: Shape;
+}
+
+/** The fields that a schema reads. Undefined if it takes the value whole, or may. */
+export function fieldsOf({ type, fields, entries = {}, item, wrapped }: Shape): Fields | undefined {
+  const inner = type === "array" ? item : wrapped;
+  if (fields || type !== "object") return fields ?? (inner && fieldsOf(inner));
+  return Object.fromEntries(Object.entries(entries).map(([name, entry]) => [name, fieldsOf(entry) ?? true]));
+}
+
+/**
+ * A schema that accepts whatever `read` does. `required` serves only to name the field at fault. Without `fields`,
+ * `read` gets the whole value also through a relay.
+ */
 export function readBy<Output>(
   read: (json: unknown) => Output | undefined,
   required: v.GenericSchema = v.unknown(),
+  fields?: Fields,
 ): v.GenericSchema<unknown, Output> {
   return v.pipe(
-    v.unknown(),
+    { ...v.unknown(), fields },
     v.rawTransform(({ dataset, addIssue, NEVER }) => {
       const output = read(dataset.value);
       if (output === undefined) addIssue({ path: v.safeParse(required, dataset.value).issues?.[0].path });
@@ -66,7 +90,7 @@ export function maybe<Output>(
 
 export function listOf<Output>(schema: v.GenericSchema<unknown, Output>): v.GenericSchema<unknown, Output[]> {
   return v.fallback(
-    readBy((json) => asList(json, (item) => tryParse(schema, item))),
+    readBy((json) => asList(json, (item) => tryParse(schema, item)), undefined, fieldsOf(schema)),
     () => [],
   );
 }
@@ -87,10 +111,12 @@ export function withKey<Output>(
   key: string,
   schema: v.GenericSchema<unknown, Output>,
 ): v.GenericSchema<unknown, Output> {
-  return v.pipe(
-    v.custom<unknown>((input) => typeof input === "object" && input !== null && key in input, key),
-    schema,
+  const hasKey = v.custom<unknown>(
+    (input) => typeof input === "object" && input !== null && key in input,
+    key,
   );
+  const fields = fieldsOf(schema);
+  return v.pipe({ ...hasKey, fields: fields && { [key]: true, ...fields } }, schema);
 }
 
 export function tryParse<Output>(

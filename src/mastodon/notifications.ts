@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import type { Author, Notification } from "../model/status.ts";
-import { authorSchema, statusSchema } from "./entities.ts";
+import { namedSchema, statusSchema } from "./entities.ts";
 import { entity, flag, id, maybe, optionalText, text } from "./lenient.ts";
 
 // Field names: https://docs.joinmastodon.org/entities/Notification/
@@ -27,11 +27,11 @@ export const notificationSchema: v.GenericSchema<unknown, Notification> = entity
     id,
     type: v.fallback(v.string(), "unknown"),
     created_at: text,
-    account: v.fallback(authorSchema, NOBODY),
+    account: v.fallback(namedSchema, NOBODY),
     status: maybe(statusSchema),
     emoji: optionalText,
     filtered: flag,
-    target: maybe(authorSchema),
+    target: maybe(namedSchema),
     report: maybe(v.object({ comment: text })),
     moderation_warning: maybe(v.object({ text, action: text })),
     collection: maybe(v.object({ name: text })),

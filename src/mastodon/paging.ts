@@ -1,5 +1,6 @@
 import LinkHeader from "http-link-header";
 import * as v from "valibot";
+import type { Fields } from "../model/fields.ts";
 import { boundOf, compareIds } from "../model/ids.ts";
 import type { PageQuery } from "../model/state.ts";
 import { LinkError } from "../net/errors.ts";
@@ -16,6 +17,8 @@ export interface Endpoint {
   /** It is made smaller when the link keeps breaking, so that a page can arrive between two breaks. */
   pageSize: number;
   idOf?(json: unknown): string | undefined;
+  /** What is read of each item. Without it the items come whole, as the archive needs them. */
+  fields?: Fields;
 }
 
 export interface Page<Item = unknown> {
@@ -106,6 +109,7 @@ async function attemptPage(
     query: { ...cursor, ...endpoint.query, limit: String(limit) },
     // Go servers give null for an empty list.
     schema: v.nullable(v.array(v.unknown()), []),
+    fields: endpoint.fields,
     budget: Object.keys(cursor).length > 0 ? "paging" : "general",
     onHeaders: onLinks && (({ link }) => onLinks(linksIn(link))),
   });

@@ -1,3 +1,4 @@
+import type { Fields } from "../model/fields.ts";
 import { compareIds, identityOf } from "../model/ids.ts";
 import { originalOf, type Status } from "../model/status.ts";
 import { BudgetSpentError, LinkError } from "../net/errors.ts";
@@ -5,11 +6,14 @@ import { type Api, unlessMissing } from "./api.ts";
 import { refreshDelay } from "./async-refresh.ts";
 import { contextSchema, type Sourced } from "./entities.ts";
 import type { Quirks } from "./quirks.ts";
+import { STATUS } from "./read-status.ts";
 import { statusPath } from "./statuses.ts";
 
 const MAX_CLIMBS = 10;
 const MAX_SHALLOW_REQUESTS = 200;
 const MAX_FURTHER_LOOKS = 2;
+
+const POSTS_ONLY = { ancestors: STATUS, descendants: STATUS };
 
 interface Context {
   ancestors: Sourced[];
@@ -28,6 +32,8 @@ export interface Collected<Post> {
 interface Look {
   api: Api;
   quirks: Quirks;
+  /** Without it, the posts' JSON comes whole. */
+  fields?: Fields;
   /** Set when an answer says that there will be more after this many milliseconds. */
   delay?: number;
   hasGap?: boolean;
@@ -40,7 +46,7 @@ export function getReplies(api: Api, quirks: Quirks, id: string): Promise<Collec
 
 /** The whole tree around a post, oldest first. */
 export function getThread(api: Api, quirks: Quirks, post: Status): Promise<Collected<Status>> {
-  return collect(api, quirks, (look) => readThread(look, post));
+  return collect(api, quirks, (look) => readThread(Object.assign(look, { fields: POSTS_ONLY }), post));
 }
 
 /**
@@ -71,7 +77,7 @@ async function collect<Post>(
 
 async function getContext(look: Look, id: string): Promise<Context> {
   const { api } = look;
-  const call = { path: statusPath(id, "/context"), schema: contextSchema };
+  const call = { path: statusPath(id, "/context"), schema: contextSchema, fields: look.fields };
   const result = await unlessMissing(api.link.retrying(true, () => api.attempt(call)));
   look.delay ??= result && refreshDelay(result.answer);
   look.hasGap ||= result === undefined;

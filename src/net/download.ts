@@ -22,7 +22,12 @@ export interface DownloadRequest {
    * it is refused.
    */
   avoidedUrl?: string;
+  /** A relay may send a small picture in its place. This is called first if it does. */
+  onShrunk?(): void;
 }
+
+/** In place of a validator, it says that the part is of a relay's small picture, which no server can continue. */
+const SHRUNK = "shrunk";
 
 export function discardPartial(file: string): void {
   for (const ending of [".part", ".part.tag"]) fs.rmSync(file + ending, { force: true });
@@ -53,7 +58,7 @@ export async function download(link: Link, request: DownloadRequest): Promise<vo
 async function fetchInto(
   link: Link,
   url: URL,
-  { file, maxBytes, ownOrigin }: DownloadRequest,
+  { file, maxBytes, ownOrigin, onShrunk }: DownloadRequest,
 ): Promise<URL | undefined> {
   link.checkBudget();
   const [partial, tagFile] = [`${file}.part`, `${file}.part.tag`];
@@ -61,10 +66,11 @@ async function fetchInto(
   // The tag file holds the ETag or date that came with the first part. Given that in `If-Range`, the server
   // sends a file that has changed since then from its start, so two versions are never joined together.
   const tag = size > 0 ? ifPresent(() => fs.readFileSync(tagFile, "latin1")) : undefined;
+  if (tag === SHRUNK) size = 0;
   const headers = {
     "user-agent": "msync",
     ...(size > 0 && { range: `bytes=${size}-` }),
-    ...(tag && { "if-range": tag }),
+    ...(size > 0 && tag && { "if-range": tag }),
   };
   const tooLarge = (): Error => new TooLargeError(`it is over media_max_size (${formatSize(maxBytes)})`);
   let fd: number | undefined;
@@ -74,9 +80,15 @@ async function fetchInto(
   link.transport.downloads.add(progress);
   try {
     await link.transport.exchange(
-      { url, method: "GET", headers, publicOnly: url.origin !== ownOrigin },
       {
-        start(status, answer) {
+        url,
+        method: "GET",
+        headers,
+        publicOnly: url.origin !== ownOrigin,
+        file: { bytesLeft: link.options.bytesLeft, shrinksUpTo: onShrunk && maxBytes },
+      },
+      {
+        start(status, answer, isShrunk) {
           redirect = redirectTarget(url, status, answer);
           if (redirect) return;
           const resumes = status === 206 && answer["content-range"]?.startsWith(`bytes ${size}-`);
@@ -86,7 +98,12 @@ async function fetchInto(
           expected = Number(resumes ? answer["content-range"]?.split("/")[1] : answer["content-length"]);
           if (expected > maxBytes) throw tooLarge();
           fd = fs.openSync(partial, resumes ? "a" : "w", FILE_MODE);
-          const validator = answer.etag?.startsWith('"') ? answer.etag : answer["last-modified"];
+          if (isShrunk) onShrunk?.();
+          const validator = isShrunk
+            ? SHRUNK
+            : answer.etag?.startsWith('"')
+              ? answer.etag
+              : answer["last-modified"];
           if (!resumes) fs.writeFileSync(tagFile, validator ?? "", { mode: FILE_MODE, encoding: "latin1" });
         },
         data(chunk) {

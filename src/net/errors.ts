@@ -4,7 +4,8 @@ import { EXIT, type ExitCode, MsyncError, TryLaterError } from "../model/errors.
  * `offline`: no connection can be made. `cut` and `stalled`: one broke or went silent. `failed`: a 5xx or
  * an unfinished answer. `intercepted`: something other than the API answered. `untrusted`: a bad certificate.
  */
-export type LinkFailure = "offline" | "cut" | "stalled" | "failed" | "intercepted" | "untrusted";
+export const LINK_FAILURES = ["offline", "cut", "stalled", "failed", "intercepted", "untrusted"] as const;
+export type LinkFailure = (typeof LINK_FAILURES)[number];
 
 /** A request that got no usable answer. */
 export class LinkError extends TryLaterError {
@@ -46,8 +47,8 @@ export class LinkError extends TryLaterError {
   }
 }
 
-/** The proxy works, and turns the user away. Waiting will not change that. */
-export class ProxyRefusedError extends LinkError {
+/** A proxy or a relay's machine is there, and turns the user away. Waiting will not change that. */
+export class TurnedAwayError extends LinkError {
   override readonly exitCode: ExitCode = EXIT.needsUser;
 
   constructor(message: string, cause?: unknown) {

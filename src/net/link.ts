@@ -1,20 +1,22 @@
 // This folder moves bytes over slow or unreliable connections. A "link" is one account's way to the network.
 // It retries requests, and keeps them within the server's rate limits and the data budget. Below it,
-// `transport.ts` makes a single attempt, on a connection from `pool.ts` that `dial.ts` has opened, through a
-// proxy if one is set. `watchdog.ts` ends requests when no bytes move. The errors in `errors.ts` say whether a
-// failed request may have reached the server, which decides whether it is safe to send it again. In a sync,
-// `right-of-way.ts` holds reading back while the queue needs the link.
+// a `Transport` makes a single attempt: `direct.ts` on a connection from `pool.ts` that `dial.ts` has opened,
+// through a proxy if one is set, and `relay/` by way of another machine. `watchdog.ts` ends requests when no
+// bytes move. The errors in `errors.ts` say whether a failed request may have reached the server, which decides
+// whether it is safe to send it again. In a sync, `right-of-way.ts` holds reading back while the queue needs the
+// link.
 
 import { setTimeout as delay } from "node:timers/promises";
-import zlib from "node:zlib";
 import pLimit, { type LimitFunction } from "p-limit";
 import type { ClockReading } from "../model/delivery.ts";
-import { systemCode } from "../model/errors.ts";
 import { SECOND } from "../model/time.ts";
-import { BudgetSpentError, LinkError, TooLargeError } from "./errors.ts";
+import { DirectTransport } from "./direct.ts";
+import { decompress, decompressStart, MAX_RESPONSE_BYTES, tooLarge } from "./encoding.ts";
+import { BudgetSpentError, LinkError } from "./errors.ts";
 import { type Budget, type RateLimitOptions, RateLimits } from "./rate-limits.ts";
+import { RelayTransport } from "./relay/transport.ts";
 import type { Passage, Rank, RightOfWay } from "./right-of-way.ts";
-import { type Headers, type Request, Transport, type TransportOptions } from "./transport.ts";
+import type { Headers, Request, Transport, TransportOptions } from "./transport.ts";
 import { Tries } from "./tries.ts";
 
 export interface Answer {
@@ -26,6 +28,8 @@ export interface Answer {
 }
 
 export interface LinkOptions extends TransportOptions, Omit<RateLimitOptions, "sleep"> {
+  /** The command that starts a relay, through which all requests then go. */
+  relay?: string;
   /** Tries per request. */
   tries: number;
   /** What is left of `--max-bytes`. */
@@ -35,7 +39,6 @@ export interface LinkOptions extends TransportOptions, Omit<RateLimitOptions, "s
   onRetry?(failures: number, pauseMs: number): void;
 }
 
-const MAX_RESPONSE_BYTES = 32 * 1024 * 1024;
 const REQUESTS_PER_SERVER = 10;
 /** The round trips that TCP and TLS take before the first request. */
 const HANDSHAKES = 2;
@@ -61,7 +64,9 @@ export class Link {
   private failuresSinceAnswer = 0;
 
   constructor(readonly options: LinkOptions) {
-    this.transport = new Transport(options);
+    this.transport = options.relay
+      ? new RelayTransport(options.relay, options)
+      : new DirectTransport(options);
     this.rateLimits = new RateLimits({ ...options, sleep: (ms) => this.sleep(ms) });
   }
 
@@ -144,6 +149,7 @@ export class Link {
     const slots = serverSlots.get(request.url.origin) ?? pLimit(REQUESTS_PER_SERVER);
     serverSlots.set(request.url.origin, slots);
     for (;;) {
+      if (await this.transport.connect()) this.rightOfWay?.restartWaits();
       const passage = await this.rightOfWay?.enter(rank, this.transport.signal);
       let answer: Answer | undefined;
       try {
@@ -166,8 +172,8 @@ export class Link {
     const { url, method } = request;
     const chunks: Buffer[] = [];
     const askedAt = Date.now();
-    const roundTrips = this.hasAnswered ? 1 : 1 + HANDSHAKES;
-    let [status, headers, length] = [0, {} as Headers, 0];
+    const roundTrips = this.hasAnswered || this.options.relay ? 1 : 1 + HANDSHAKES;
+    let [status, headers, length, wireBytes] = [0, {} as Headers, 0, 0];
     const exchanged = this.transport.exchange(
       { ...request, headers: { "user-agent": "msync", "accept-encoding": "br, gzip", ...request.headers } },
       {
@@ -180,12 +186,13 @@ export class Link {
           if (!Number.isNaN(date)) this.noteDate(date, askedAt);
           if (status === 200) request.onHeaders?.(headers);
         },
-        data: (chunk) => {
+        data: (chunk, size = chunk.length) => {
           length += chunk.length;
+          wireBytes += size;
           if (length > MAX_RESPONSE_BYTES) throw tooLarge(url);
           chunks.push(chunk);
           // An error, or "still processing", brings the work no further.
-          if (status === 200) passage?.noteData(chunk.length);
+          if (status === 200) passage?.noteData(size);
         },
       },
     );
@@ -193,7 +200,7 @@ export class Link {
       if (error instanceof LinkError && status === 200) {
         error.partial = {
           text: decompressStart(Buffer.concat(chunks), headers["content-encoding"]),
-          bytes: length,
+          bytes: wireBytes,
         };
       }
       throw error;
@@ -205,7 +212,7 @@ export class Link {
       status,
       headers,
       text: decompress(Buffer.concat(chunks), headers["content-encoding"], url).toString(),
-      bytes: length,
+      bytes: wireBytes,
     };
   }
 }
@@ -215,32 +222,4 @@ function inSlot<Result>(slots: LimitFunction, work: (leave: () => void) => Promi
   return new Promise((resolve, reject) => {
     slots(() => new Promise<void>((leave) => void work(leave).then(resolve, reject).finally(leave)));
   });
-}
-
-function tooLarge(url: URL): TooLargeError {
-  return new TooLargeError(`The answer to ${url.pathname} is over 32 MB, the limit, and was refused.`);
-}
-
-function decompress(bytes: Buffer, encoding: string | undefined, url: URL): Buffer {
-  if (bytes.length === 0 || !/br|gzip|deflate/i.test(encoding ?? "")) return bytes;
-  try {
-    const inflate = /br/i.test(encoding ?? "") ? zlib.brotliDecompressSync : zlib.unzipSync;
-    return inflate(bytes, { maxOutputLength: MAX_RESPONSE_BYTES, chunkSize: 128 * 1024 });
-  } catch (cause) {
-    if (systemCode(cause) === "ERR_BUFFER_TOO_LARGE") throw tooLarge(url);
-    throw new LinkError("cut", `The answer from ${url.host} arrived damaged.`, { sent: true, cause });
-  }
-}
-
-/** As much as can be read of a body whose end is missing. */
-function decompressStart(bytes: Buffer, encoding = ""): string {
-  if (!/br|gzip|deflate/i.test(encoding)) return bytes.toString();
-  const [inflate, finishFlush] = /br/i.test(encoding)
-    ? [zlib.brotliDecompressSync, zlib.constants.BROTLI_OPERATION_FLUSH]
-    : [zlib.unzipSync, zlib.constants.Z_SYNC_FLUSH];
-  try {
-    return inflate(bytes, { finishFlush, maxOutputLength: MAX_RESPONSE_BYTES }).toString();
-  } catch {
-    return "";
-  }
 }

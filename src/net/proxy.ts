@@ -7,7 +7,7 @@ import { Client } from "undici";
 import { isLoopback, parseProxyUrl } from "../formats/values/address.ts";
 import { messageOf } from "../model/errors.ts";
 import { HOUR } from "../model/time.ts";
-import { ProxyRefusedError } from "./errors.ts";
+import { TurnedAwayError } from "./errors.ts";
 
 export function bareHost(url: URL): string {
   return url.hostname.replace(/^\[|\]$/g, "");
@@ -105,13 +105,13 @@ export async function tunnel(socket: net.Socket, proxy: URL, target: URL): Promi
   return answer.socket as net.Socket;
 }
 
-function loginRefused({ host, protocol, username }: URL): ProxyRefusedError {
+function loginRefused({ host, protocol, username }: URL): TurnedAwayError {
   const fault = username ? "does not accept the name and password" : "wants a name and password";
-  return new ProxyRefusedError(
+  return new TurnedAwayError(
     `The proxy ${host} ${fault}. Give them as ${protocol}//NAME:PASSWORD@${host}, with %25 for a %, in "msync config proxy" or the environment.`,
   );
 }
 
-function targetRefused(proxy: URL, target: URL): ProxyRefusedError {
-  return new ProxyRefusedError(`The proxy ${proxy.host} does not allow connections to ${target.host}.`);
+function targetRefused(proxy: URL, target: URL): TurnedAwayError {
+  return new TurnedAwayError(`The proxy ${proxy.host} does not allow connections to ${target.host}.`);
 }

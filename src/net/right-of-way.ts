@@ -49,6 +49,9 @@ const HEAVY_PAGE_BYTES = 16_000;
 /** A queue that ends within this many answers is not worth risking a page for. */
 const SHORT_QUEUE = 4;
 
+/** Through a relay, pages go beside a thread for as long as each takes no more round trips than this. */
+const LIGHT_PAGE_ROUND_TRIPS = 3;
+
 interface Waiter {
   rank: ReadingRank;
   go(): void;
@@ -57,13 +60,15 @@ interface Waiter {
 export class RightOfWay {
   /** The link has broken lately, and may do so again after any byte. Nothing then goes out of turn. */
   isBrief = false;
+  /** Set if every account uses a relay. Pages are then a quarter of the size, and what comes twice costs next to nothing. */
+  isRelayed?: boolean;
   private readonly gauge = new Gauge();
   private readonly claims = { queue: new Set<Claim>(), mentions: new Set<Claim>() };
   private runningMs = 0;
   /** How long the work of each rank has gone without an answer. */
   private readonly stillMs = { queue: 0, mentions: 0 };
   private readonly queue = { inFlight: 0, mostInFlight: 0, answers: 0, quietTicks: 0 };
-  private readonly pages = { inFlight: 0, bytes: 0, largest: 0, lastWaitMs: 0 };
+  private readonly pages = { inFlight: 0, bytes: 0, largest: 0, lastWaitMs: 0, lastTookMs: 0 };
   private readonly waiters = new Set<Waiter>();
   private ticker?: NodeJS.Timeout;
 
@@ -72,7 +77,7 @@ export class RightOfWay {
   /** How many pages of a backlog to ask for at once. The wait for a page includes the server's work on it. */
   get pagesAtOnce(): number {
     const { gauge, pages } = this;
-    if (!gauge.isWide(performance.now()) || pages.lastWaitMs < NEAR_MS) return 1;
+    if (!(this.isRelayed || gauge.isWide(performance.now())) || pages.lastWaitMs < NEAR_MS) return 1;
     return pages.largest > HEAVY_PAGE_BYTES ? 4 : 5;
   }
 
@@ -87,6 +92,11 @@ export class RightOfWay {
     this.claims[rank].add(claim);
     this.watch();
     return claim;
+  }
+
+  /** ssh takes a dozen round trips to connect, in which nobody has kept anybody waiting. */
+  restartWaits(): void {
+    [this.runningMs, this.stillMs.queue, this.stillMs.mentions] = [0, 0, 0];
   }
 
   /** Resolves when reading of this rank may begin, or when `signal` aborts. */
@@ -140,6 +150,7 @@ export class RightOfWay {
       end: () => {
         own.inFlight--;
         if (rank === "queue") queue.quietTicks = 0;
+        else pages.lastTookMs = performance.now() - askedAt;
         this.letThrough();
       },
     };
@@ -201,6 +212,8 @@ export class RightOfWay {
   private mayShare(now: number): boolean {
     const { gauge, queue, pages } = this;
     if (this.isBrief || gauge.roundTripMs < NEAR_MS) return false;
+    const arePagesLight = this.isRelayed && pages.lastTookMs <= LIGHT_PAGE_ROUND_TRIPS * gauge.roundTripMs;
+    if (arePagesLight && queue.inFlight < TELLING.requests) return true;
     return gauge.isWide(now) || (queue.mostInFlight < TELLING.requests && pages.bytes < TELLING.pageBytes);
   }
 }

@@ -7,7 +7,7 @@ import { proxyFor } from "./proxy.ts";
 import type { Channel, Handshake } from "./websocket.ts";
 
 /** Mastodon, GoToSocial and Akkoma ping every 30 s, so with them a live stream needs no ping of ours. */
-const SILENCE_BEFORE_PING = 45 * SECOND;
+export const STREAM_PING_MS = 45 * SECOND;
 
 export interface StreamOptions extends Handshake {
   /** The account's server, which has named the stream's address. */
@@ -46,7 +46,7 @@ export class StreamSocket {
     const askedAt = this.channel ? this.pingedAt : this.heard.at;
     if (askedAt !== undefined && now - askedAt >= this.options.timeoutMs) {
       this.lose(`${this.options.url.host} has gone silent`);
-    } else if (askedAt === undefined && now - this.heard.at >= SILENCE_BEFORE_PING) {
+    } else if (askedAt === undefined && now - this.heard.at >= STREAM_PING_MS) {
       this.pingedAt = now;
       this.channel?.ping();
     }

@@ -1,23 +1,35 @@
 import { setMaxListeners } from "node:events";
-import type net from "node:net";
-import type { Dispatcher } from "undici";
-import { describeUnexpected, messageOf } from "../model/errors.ts";
-import { SECOND } from "../model/time.ts";
-import { dial } from "./dial.ts";
-import { InterruptedError, LinkError } from "./errors.ts";
-import { Connection, Pool } from "./pool.ts";
-import { proxyFor } from "./proxy.ts";
-import { watchForStrays, whenSafe } from "./stray-errors.ts";
-import { STALE_BEFORE_NO_REUSE } from "./tries.ts";
+import type { Readable } from "node:stream";
+import type { FormData } from "undici";
+import type { Fields } from "../model/fields.ts";
+import { InterruptedError } from "./errors.ts";
 import { Watchdog } from "./watchdog.ts";
 
-export type Headers = Record<string, string | undefined>;
+/** The headers of an answer that msync reads. A relay passes on no others. */
+export const HEADER_NAMES = [
+  "content-encoding",
+  "content-length",
+  "content-range",
+  "content-type",
+  "date",
+  "etag",
+  "last-modified",
+  "link",
+  "location",
+  "mastodon-async-refresh",
+  "retry-after",
+  "x-ratelimit-limit",
+  "x-ratelimit-remaining",
+  "x-ratelimit-reset",
+] as const;
+
+export type Headers = Partial<Record<(typeof HEADER_NAMES)[number], string>>;
 
 export interface Request {
   url: URL;
   method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
   headers: Record<string, string>;
-  body?: Dispatcher.DispatchOptions["body"];
+  body?: string | FormData | Readable;
   /** Goes on a connection of its own, so that it holds nothing else up. */
   isUpload?: boolean;
   publicOnly?: boolean;
@@ -25,12 +37,22 @@ export interface Request {
   onHeaders?(headers: Headers): void;
   /** Called after any wait for a rate limit. It may throw, and the request is then not made. */
   beforeSending?(): void;
+  /** What will be read of the answer's JSON. A relay leaves the rest out. */
+  fields?: Fields;
+  /** Set if the answer is a file, which a relay passes on as it comes. */
+  file?: {
+    /** How much more the caller can afford. */
+    bytesLeft(): number;
+    /** A picture up to this size may be replaced by a small one. */
+    shrinksUpTo?: number;
+  };
 }
 
 /** Receives an answer as it arrives. Either method may throw, which ends the request with that error. */
 export interface Sink {
-  start(status: number, headers: Headers): void;
-  data(chunk: Buffer): void;
+  start(status: number, headers: Headers, isShrunk?: boolean): void;
+  /** `wireBytes` is what the chunk took on the link, if not its length. A promise holds the rest back until it settles. */
+  data(chunk: Buffer, wireBytes?: number): void | Promise<void>;
 }
 
 /** What one run learns about an origin and the next can use. The TLS session is a secret. */
@@ -46,15 +68,8 @@ export interface TransportOptions {
   signal: AbortSignal;
 }
 
-const BREAKS_BEFORE_HTTP1 = 2;
-
-/** Over HTTP/2, undici fails on a body with any other method, such as the DELETE that takes someone off a list. */
-function needsHttp1({ method, body, isUpload = false }: Request): boolean {
-  return isUpload || (body !== undefined && !["POST", "PUT", "PATCH"].includes(method));
-}
-
-/** Makes single attempts at requests, over pooled connections, for one account. */
-export class Transport {
+/** Makes single attempts at requests, for one account. */
+export abstract class Transport {
   readonly memory: Record<string, OriginMemory>;
   readonly watchdog: Watchdog;
   readonly counts = { requests: 0, connections: 0 };
@@ -62,12 +77,8 @@ export class Transport {
   readonly downloads = new Set<{ done: number; total: number }>();
   /** Turned off for servers that close the connection after each answer without announcing it. */
   reusesConnections = true;
-  private readonly pools = new Map<string, Pool>();
-  private readonly connections = new Set<Connection>();
   private readonly closing = new AbortController();
   readonly signal: AbortSignal = this.closing.signal;
-  private readonly brokenHttp2 = new Set<Connection>();
-  private staleConnections = 0;
   /**
    * Follows the caller's signal. Listening to that signal directly would make Node print a warning once more
    * than ten accounts share it, and its listener limit is not ours to change.
@@ -75,200 +86,27 @@ export class Transport {
   private readonly interruption: AbortSignal;
   private readonly onInterruption = (): void => this.close();
 
-  constructor(private readonly options: TransportOptions) {
+  constructor(protected readonly options: TransportOptions) {
     this.memory = options.memory ?? {};
     this.watchdog = new Watchdog(options.timeoutMs);
     setMaxListeners(0, this.signal);
     this.interruption = AbortSignal.any([options.signal]);
     this.interruption.addEventListener("abort", this.onInterruption);
-    if (this.interruption.aborted) this.close();
+    // A subclass has nothing to close yet, and not even its fields.
+    if (this.interruption.aborted) Transport.prototype.close.call(this);
   }
+
+  /** Opens what all requests will go through, if there is such a thing. True if it was not open yet. */
+  async connect(): Promise<boolean> {
+    return false;
+  }
+
+  abstract exchange(request: Request, sink: Sink): Promise<void>;
 
   close(): void {
     // The caller's signal may serve many syncs, and a listener left behind would keep this transport in memory.
     this.interruption.removeEventListener("abort", this.onInterruption);
     this.closing.abort(new InterruptedError("Interrupted; the next sync goes on from here."));
-    for (const connection of this.connections) connection.destroy();
     this.watchdog.stop();
-  }
-
-  exchange(request: Request, sink: Sink): Promise<void> {
-    return whenSafe(() => this.exchangeNow(request, sink));
-  }
-
-  private async exchangeNow(request: Request, sink: Sink): Promise<void> {
-    this.signal.throwIfAborted();
-    const pool = this.poolFor(request);
-    const connection = await pool.acquire();
-    try {
-      await this.guarded(request.url, (ended, progress) =>
-        this.dispatch(connection, request, sink, ended, progress),
-      );
-      connection.answered++;
-      if (request.isUpload || (!this.reusesConnections && !connection.isHttp2)) connection.retire();
-    } catch (error) {
-      if (error instanceof LinkError && error.failure === "stalled") {
-        connection.destroy();
-      } else if (error instanceof LinkError || !connection.isHttp2) {
-        connection.retire();
-      }
-      // The server has closed this connection while it was idle, so it has probably closed the other idle
-      // ones too.
-      if (error instanceof LinkError && error.stale) pool.retireIdle();
-      throw error;
-    } finally {
-      pool.release(connection);
-    }
-  }
-
-  /** Ends `work` early when the link stalls, the sync is interrupted, or a stray error is thrown. */
-  private guarded<Result>(
-    url: URL,
-    work: (ended: AbortSignal, progress: { sent: boolean }) => Promise<Result>,
-  ): Promise<Result> {
-    const controller = new AbortController();
-    const progress = { sent: false };
-    const onClose = (): void => controller.abort(this.signal.reason);
-    const unwatch = this.watchdog.watch(() => {
-      const message = `Nothing came from ${url.host} for ${this.options.timeoutMs / SECOND} s.`;
-      controller.abort(new LinkError("stalled", message, { sent: progress.sent }));
-    });
-    const ignoreStrays = watchForStrays((cause, isAlone) => {
-      const message = `The connection to ${url.host} was closed after ${describeUnexpected(cause)}.`;
-      const cut = new LinkError("cut", message, { sent: progress.sent, stale: true, cause });
-      controller.abort(isAlone && progress.sent ? cause : cut);
-      for (const connection of this.connections) connection.destroy();
-    });
-    this.signal.addEventListener("abort", onClose);
-    return new Promise<Result>((resolve, reject) => {
-      this.signal.throwIfAborted();
-      controller.signal.addEventListener("abort", () => reject(controller.signal.reason));
-      work(controller.signal, progress).then(resolve, reject);
-    }).finally(() => {
-      unwatch();
-      ignoreStrays();
-      this.signal.removeEventListener("abort", onClose);
-    });
-  }
-
-  private dispatch(
-    connection: Connection,
-    request: Request,
-    sink: Sink,
-    ended: AbortSignal,
-    progress: { sent: boolean },
-  ): Promise<void> {
-    const { url, method, headers, body } = request;
-    const wasUsed = connection.answered > 0;
-    let hasAnswer = false;
-    let isRefused = false;
-    // Node has a use-after-free bug if an HTTP/2 stream is closed from inside one of its own callbacks. The
-    // code that awaits this promise may close the connection, so the promise is always settled through
-    // `setImmediate`.
-    return new Promise((resolve, reject) => {
-      const feed = (controller: Dispatcher.DispatchController, deliver: () => void): void => {
-        this.watchdog.noteProgress();
-        try {
-          ended.throwIfAborted();
-          if (!isRefused) deliver();
-        } catch (error) {
-          isRefused = true;
-          setImmediate(() => {
-            reject(error);
-            controller.abort(error as Error);
-          });
-        }
-      };
-      // undici runs requests side by side on an HTTP/2 connection only if they are marked `idempotent`. That
-      // is safe even for a POST, since a `Connection` has only one socket, and so undici cannot send a
-      // request again.
-      const options = {
-        path: url.pathname + url.search,
-        method,
-        headers,
-        body,
-        idempotent: true,
-        blocking: false,
-      };
-      connection.client.dispatch(options, {
-        onRequestStart: (controller) => {
-          if (ended.aborted) return controller.abort(ended.reason);
-          progress.sent = true;
-          this.counts.requests++;
-        },
-        onResponseStart: (controller, status, received) => {
-          hasAnswer = true;
-          const flat = Object.entries(received).map(([name, value]) => [
-            name,
-            Array.isArray(value) ? value.join(", ") : value,
-          ]);
-          if (status >= 200) feed(controller, () => sink.start(status, Object.fromEntries(flat)));
-        },
-        onResponseData: (controller, chunk) => feed(controller, () => sink.data(chunk)),
-        onResponseEnd: () => void setImmediate(resolve),
-        onResponseError: (_, cause) => {
-          if (isRefused || ended.aborted) return;
-          const stale = wasUsed && !hasAnswer;
-          this.noteBreak(connection, stale);
-          const message = `The connection to ${url.host} broke (${messageOf(cause)}).`;
-          setImmediate(reject, new LinkError("cut", message, { sent: progress.sent, stale, cause }));
-        },
-      });
-    });
-  }
-
-  private noteBreak(connection: Connection, stale: boolean): void {
-    if (connection.isHttp2) {
-      this.brokenHttp2.add(connection);
-    } else if (stale && ++this.staleConnections >= STALE_BEFORE_NO_REUSE) {
-      this.reusesConnections = false;
-    }
-  }
-
-  private poolFor(request: Request): Pool {
-    const { url, isUpload } = request;
-    const expectsHttp1 = url.protocol === "http:" || this.memory[url.origin]?.http1 === true;
-    const key = `${url.origin} ${request.publicOnly} ${needsHttp1(request)}`;
-    const pool =
-      (isUpload ? undefined : this.pools.get(key)) ?? new Pool(() => this.connect(request), expectsHttp1);
-    if (!isUpload) this.pools.set(key, pool);
-    return pool;
-  }
-
-  private connect(request: Request): Promise<Connection> {
-    const { url, isUpload = false, publicOnly = false } = request;
-    const proxy = proxyFor(url, this.options.proxy);
-    // Do not resume TLS sessions through a proxy. That would let the server link this connection to earlier
-    // ones, which the proxy may be there to prevent.
-    const memory: OriginMemory = proxy || publicOnly ? {} : (this.memory[url.origin] ?? {});
-    if (!proxy && !publicOnly && url.protocol === "https:") this.memory[url.origin] = memory;
-    const offerHttp2 = !needsHttp1(request) && this.brokenHttp2.size < BREAKS_BEFORE_HTTP1;
-    return this.guarded(url, async (signal) => {
-      const { session } = memory;
-      const socket = await dial(url, {
-        proxy,
-        publicOnly,
-        offerHttp2,
-        signal,
-        session: typeof session === "string" ? Buffer.from(session, "base64") : undefined,
-        onSession: (ticket) => {
-          memory.session = ticket.toString("base64");
-        },
-        onSocket: (tcp: net.Socket) => {
-          this.counts.connections++;
-          this.watchdog.track(tcp, isUpload);
-          signal.addEventListener("abort", () => tcp.destroy());
-        },
-      }).catch((error) => {
-        // The stored TLS session may be what made the connection fail, so the next try goes without it.
-        if (!(error instanceof LinkError && error.failure === "offline")) memory.session = undefined;
-        throw error;
-      });
-      const connection = new Connection(url.origin, socket);
-      this.connections.add(connection);
-      socket.once("close", () => this.connections.delete(connection));
-      if (offerHttp2) memory.http1 = !connection.isHttp2;
-      return connection;
-    });
   }
 }

@@ -17,7 +17,10 @@ export class Watchdog {
   private readonly sockets = new Set<net.Socket>();
   private readonly uploads = new Map<net.Socket, UploadGauge>();
   private readonly waiting = new Map<() => void, { idleTicks: number }>();
-  private readonly closed = { received: 0, sent: 0 };
+  /** The bytes that went over closed sockets, or through a relay. */
+  readonly counted = { received: 0, sent: 0 };
+  /** How much a relay has taken of each upload that is under way. */
+  readonly relayedUploads = new Set<{ taken: number }>();
   private lastReceived = 0;
   private hasMoved = false;
   /** Runs only while a request is waiting, so that an idle link does not keep the process alive. */
@@ -26,7 +29,7 @@ export class Watchdog {
   constructor(private readonly timeoutMs: number) {}
 
   get bytes(): { received: number; sent: number } {
-    const total = { ...this.closed };
+    const total = { ...this.counted };
     for (const socket of this.sockets) {
       total.received += socket.bytesRead;
       total.sent += socket.bytesWritten ?? 0;
@@ -40,15 +43,19 @@ export class Watchdog {
 
   /** How far the uploads that are under way have come. */
   get uploadedBytes(): number {
-    return [...this.uploads.values()].reduce((sum, gauge) => sum + gauge.look().sent, 0);
+    const direct = Array.from(this.uploads.values(), (gauge) => gauge.look().sent);
+    return [...direct, ...Array.from(this.relayedUploads, ({ taken }) => taken)].reduce(
+      (sum, bytes) => sum + bytes,
+      0,
+    );
   }
 
   track(socket: net.Socket, isUpload: boolean): void {
     this.sockets.add(socket);
     if (isUpload) this.uploads.set(socket, new UploadGauge(socket, this.timeoutMs));
     socket.once("close", () => {
-      this.closed.received += socket.bytesRead;
-      this.closed.sent += socket.bytesWritten ?? 0;
+      this.counted.received += socket.bytesRead;
+      this.counted.sent += socket.bytesWritten ?? 0;
       this.sockets.delete(socket);
       this.uploads.delete(socket);
     });

@@ -89,6 +89,7 @@ export class AccountSync {
       const session = await openSession(outbox, settings, report, this.context);
       this.session = session;
       session.link.rightOfWay = this.rightOfWay;
+      this.rightOfWay.isRelayed = this.rightOfWay.isRelayed !== false && Boolean(session.link.options.relay);
       const { window, lastSync } = store.current;
       const isQueueAtRisk = lastSync?.exitCode === EXIT.tryLater && outbox.queue.entries.length > 0;
       this.rightOfWay.isBrief ||= window?.wasLost === true || isQueueAtRisk;

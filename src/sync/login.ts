@@ -44,7 +44,7 @@ export class Login {
     private readonly store: StateFile,
     private readonly handle: Handle,
     private readonly link: Link,
-    private readonly chosen: { server?: string; proxy?: string },
+    private readonly chosen: { server?: string; proxy?: string; relay?: string },
   ) {}
 
   private get account(): Account {
@@ -62,7 +62,7 @@ export class Login {
   }
 
   private saveSettings(api: Api, changes: Record<string, string | undefined>): void {
-    const { proxy } = this.chosen;
+    const { proxy, relay } = this.chosen;
     makeFolder(this.account.folder);
     // Store the host without `https://` where possible, since that is the form that the original C++ msync
     // reads.
@@ -72,6 +72,7 @@ export class Login {
       file_version: "1",
       instance_url,
       ...(proxy && { proxy }),
+      ...(relay && { relay_command: relay }),
       ...changes,
     });
   }

@@ -90,12 +90,14 @@ export class OnDemandSession {
     const settings = Settings.read(account);
     settings.refuseMisspeltLines();
     const outbox = new Outbox(new StateFile(account, account.warn), account.warn);
-    return openSession(outbox, settings, new Report(account.name), {
+    const session = await openSession(outbox, settings, new Report(account.name), {
       options: { ...this.settings, send: false, receive: false, refresh: false },
       observer: { progress: () => {}, detail: () => {} },
       signal,
       bytesLeft: () => Infinity,
     });
+    session.api.wantsWholeAnswers = true;
+    return session;
   }
 
   /** At once, since the caller may go on with another client or with a sync. */

@@ -1,12 +1,29 @@
+import { MsyncError } from "../model/errors.ts";
 import { SECOND } from "../model/time.ts";
 import { Link, type LinkOptions } from "../net/link.ts";
 import type { OriginMemory } from "../net/transport.ts";
 import type { Account } from "../store/account/account.ts";
+import type { Settings } from "../store/account/settings.ts";
 import { readJson, replaceFile } from "../store/disk/files.ts";
 import type { LinkSettings, Observer } from "./options.ts";
 
 /** A cache that can be deleted at any time. It is apart from the state because it holds a secret. */
 const MEMORY_FILE = "tls-session.json";
+
+type Route = Pick<LinkOptions, "proxy" | "relay">;
+
+/** How the account reaches its server. What is `chosen` for this run goes before the settings. */
+export function routeOf(settings: Settings, chosen: Route & Pick<LinkSettings, "noRelay">): Route {
+  const proxy = chosen.proxy ?? settings.get("proxy");
+  const relay = chosen.noRelay ? undefined : (chosen.relay ?? settings.get("relay_command"));
+  // The proxy may be there to hide the user, so it is never passed by in silence.
+  if (proxy && relay) {
+    throw new MsyncError(
+      'A relay cannot go through the account\'s proxy. Give ssh a ProxyCommand and run "msync config proxy \'\'", or use "msync sync --no-relay".',
+    );
+  }
+  return { proxy, relay };
+}
 
 export function openLink(
   account: Account,

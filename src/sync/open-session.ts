@@ -5,7 +5,7 @@ import { readToken, reauthorizeCommand } from "../store/account/token.ts";
 import type { Outbox } from "../store/outbox/outbox.ts";
 import { DeletionWatcher } from "./deletions.ts";
 import { hasAllScopes } from "./login.ts";
-import { openLink } from "./open-link.ts";
+import { openLink, routeOf } from "./open-link.ts";
 import type { RunContext } from "./options.ts";
 import type { Report } from "./report.ts";
 import { Session } from "./session.ts";
@@ -19,7 +19,7 @@ export async function openSession(
 ): Promise<Session> {
   const { account, store } = outbox;
   refuseArchiveOnly(account);
-  const [serverUrl, proxy] = [settings.serverUrl(), settings.get("proxy")];
+  const [serverUrl, route] = [settings.serverUrl(), routeOf(settings, options)];
   const credentials = {
     token: await readToken(account, settings),
     remedy: reauthorizeCommand(account),
@@ -29,7 +29,7 @@ export async function openSession(
   const link = openLink(account, options, observer, {
     signal,
     bytesLeft,
-    proxy,
+    ...route,
     remembered: store.current.rateWindows,
   });
   const api = new Api(link, serverUrl, credentials);

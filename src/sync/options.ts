@@ -2,6 +2,8 @@ export interface LinkSettings {
   tries: number;
   timeoutSeconds: number;
   maxWaitSeconds: number;
+  /** Connects directly although `relay_command` is set. */
+  noRelay?: boolean;
 }
 
 export const DEFAULT_LINK_SETTINGS: LinkSettings = { tries: 3, timeoutSeconds: 30, maxWaitSeconds: 300 };

@@ -12,7 +12,7 @@ import path from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 
 export const SERVER_NAME = "example.test";
-const ADDRESSES = { client: "192.0.2.1", server: "192.0.2.2" };
+export const ADDRESSES = { client: "192.0.2.1", server: "192.0.2.2" };
 const PROGRAMS = ["ip", "tc", "vde_switch", "wirefilter"];
 /** A modem's buffer holds a second of traffic, but never just a handful of packets. */
 const BUFFER = { seconds: 1, leastBytes: 32_000 };
@@ -44,7 +44,7 @@ export function obstacle() {
 
 /**
  * Puts the simulated server at the far end of a link, and gives `work` the words that run a command at the near
- * end. All is removed afterwards, also after Ctrl-C.
+ * end. It also gets those for the far end, and a count of the packets' bytes. All is removed afterwards, also after Ctrl-C.
  */
 export async function withKernelLink(server, link, work) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), "msync-link-"));
@@ -65,12 +65,19 @@ export async function withKernelLink(server, link, work) {
     // `ip netns exec` gives the command mounts of its own, so the machine's /etc/hosts stays as it is.
     fs.writeFileSync(`${folder}/hosts`, `${ADDRESSES.server} ${SERVER_NAME}\n`);
     const withHosts = ["sh", "-c", 'mount --bind "$0" /etc/hosts && exec "$@"', `${folder}/hosts`];
-    return await work(["ip", ...inside("client", withHosts)]);
+    const at = (role) => ["ip", ...inside(role, withHosts)];
+    return await work(at("client"), { atFarEnd: at("server"), bytesOnWire });
   } finally {
     listener?.close();
     process.off("exit", remove).off("SIGINT", onSignal).off("SIGTERM", onSignal);
     remove();
   }
+}
+
+/** Both ways, with the headers of IP and TCP but not of Ethernet. */
+function bytesOnWire() {
+  const [{ stats64 }] = JSON.parse(ip(`-s -j -n ${namespace("client")} link show eth0`));
+  return stats64.rx.bytes + stats64.tx.bytes - 14 * (stats64.rx.packets + stats64.tx.packets);
 }
 
 function layCables({ bitsPerSecond }) {
@@ -95,7 +102,9 @@ function layCables({ bitsPerSecond }) {
     );
     ip(`-n ${host} link set eth0 addrgenmode none`);
     ip(`-n ${host} address add ${ADDRESSES[role]}/24 dev eth0`);
-    ip(`-n ${host} link set eth0 up`);
+    // One packet for each segment, so that the count has every header.
+    ip(`-n ${host} link set eth0 gso_max_segs 1 up`);
+    ip(`-n ${host} link set lo up`);
     ip(`-n ${host} neighbour add ${ADDRESSES[peer]} lladdr ${mac(peer)} dev eth0`);
   }
 }

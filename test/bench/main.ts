@@ -1,5 +1,5 @@
 // npm run bench -- [--peer PATH]
-//   [link] [tcp] [windows] [photo] [follow] [backlog] [start] [queues] [upload] [export] [import] [reader]
+//   [link] [tcp] [relay] [windows] [photo] [follow] [backlog] [start] [queues] [upload] [export] [import] [reader]
 
 import os from "node:os";
 import path from "node:path";
@@ -14,12 +14,14 @@ import { photoRows } from "./photo-rows.ts";
 import { pruneRows } from "./prune-rows.ts";
 import { queueRows } from "./queue-rows.ts";
 import { readerRows } from "./reader-rows.ts";
+import { relayRows } from "./relay-rows.ts";
 import { tcpRows } from "./tcp-rows.ts";
 import { windowRows } from "./window-rows.ts";
 
 const GROUPS = {
   link: linkRows,
   tcp: tcpRows,
+  relay: relayRows,
   windows: windowRows,
   photo: photoRows,
   follow: followRows,

@@ -20,11 +20,11 @@ export function skipsTcp(rows) {
 export function withTcpUser(command, link, work, known = undefined) {
   return withUser(command, async (user, addServer) => {
     const context = await addServer({ known });
-    return withKernelLink(context.server, link, async (atNearEnd) => {
+    return withKernelLink(context.server, link, async (atNearEnd, wire) => {
       user.addAccount(SERVER_NAME, context.world.issueToken("me"));
       user.command = [...atNearEnd, ...command];
       await user.ok("sync");
-      return work({ ...context, user, sync: () => timeSync(user) });
+      return work({ ...context, ...wire, user, sync: () => timeSync(user) });
     });
   });
 }

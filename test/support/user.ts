@@ -9,6 +9,9 @@ import { canRunWarm, runWarm } from "./warm/pool.ts";
 export const PROJECT = path.join(import.meta.dirname, "../..");
 export const MSYNC = path.join(PROJECT, "dist/msync.cjs");
 
+/** A relay on this machine, without ssh. */
+export const RELAY = `${process.execPath} ${MSYNC} relay`;
+
 /** The promise of a program's result, guarded against hanging, which also has the `child`. */
 function watched(words, done, child) {
   return Object.assign(
@@ -112,6 +115,8 @@ export class User {
       account_name: name.split("@")[0],
       file_version: 1,
       instance_url: origin,
+      // MSYNC_VIA_RELAY=1 puts a whole suite through a relay.
+      ...(process.env.MSYNC_VIA_RELAY && { relay_command: RELAY }),
       ...settings,
     };
     this.save(

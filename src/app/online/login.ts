@@ -13,7 +13,7 @@ import { Settings } from "../../store/account/settings.ts";
 import { StateFile } from "../../store/account/state-file.ts";
 import { hasToken, type TokenStore, tokenStoreOf } from "../../store/account/token.ts";
 import { Login, PENDING_KEY } from "../../sync/login.ts";
-import { openLink } from "../../sync/open-link.ts";
+import { openLink, routeOf } from "../../sync/open-link.ts";
 import { linkSettings } from "../sync-options.ts";
 
 export { checkTokenShape, reauthorizeCommand } from "../../store/account/token.ts";
@@ -29,6 +29,7 @@ export interface LoginTarget {
 export interface LoginOptions {
   server?: string;
   proxy?: string;
+  relay?: string;
   tokenStore?: TokenStore;
   timeoutSeconds?: number;
   /** Is told of each request. */
@@ -76,16 +77,16 @@ function isAwaitingCode({ values }: Settings): boolean {
 /** Runs `work` with the steps of a login, and closes the connections afterwards. */
 export async function logIn(
   { account, handle, isLoggedIn }: LoginTarget,
-  { server, proxy, tokenStore, timeoutSeconds, onDetail }: LoginOptions,
+  { server, proxy, relay, tokenStore, timeoutSeconds, onDetail }: LoginOptions,
   work: (steps: LoginSteps) => Promise<void>,
 ): Promise<void> {
   const settings = Settings.read(account);
   const observer = { progress: () => {}, detail: (_: string, text: string) => onDetail(text) };
   const link = openLink(account, linkSettings({ timeoutSeconds }), observer, {
     signal: new AbortController().signal,
-    proxy: proxy ?? settings.get("proxy"),
+    ...routeOf(settings, { proxy, relay }),
   });
-  const login = new Login(new StateFile(account), handle, link, { server, proxy });
+  const login = new Login(new StateFile(account), handle, link, { server, proxy, relay });
   // A token that is in a file stays in one unless the user says otherwise.
   const isInFile = settings.values.has("access_token") && tokenStoreOf(settings) === "file";
   try {

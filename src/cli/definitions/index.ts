@@ -7,7 +7,7 @@ import { EXPORT } from "./export.ts";
 import { IMPORT } from "./import.ts";
 import { KEY } from "./keys.ts";
 import { MCP } from "./mcp.ts";
-import { NEW, SYNC } from "./online.ts";
+import { NEW, RELAY, SYNC } from "./online.ts";
 import { PRUNE } from "./prune.ts";
 import { QUEUE } from "./queue.ts";
 import { READING } from "./reading.ts";
@@ -135,6 +135,7 @@ export const ROOT: Command = {
     QUEUE,
     TUI,
     MCP,
+    RELAY,
     ...READING,
     ...FOR_EDITORS,
     PRUNE,

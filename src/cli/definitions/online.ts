@@ -25,6 +25,7 @@ export const NEW: Command = {
       complete: TOKEN_STORES,
     },
     { name: "proxy", value: "URL", summary: "Log in through this proxy, and keep using it" },
+    { name: "relay-command", value: "COMMAND", summary: "Log in through this relay, and keep using it" },
     TIMEOUT,
   ],
   examples: [
@@ -73,6 +74,7 @@ export const SYNC: Command = {
       value: "TIME",
       summary: "With --follow: how often to fetch what has no stream (2m or 5m)",
     },
+    { name: "no-relay", summary: "Connect directly, although relay_command is set" },
     { name: "dry-run", aliases: ["n"], summary: "Show the plan, offline" },
     { name: "quiet", aliases: ["q"], summary: "Print only what newly needs you" },
     { name: "progress", summary: "Print each step on a line of stderr, as ACCOUNT: TEXT" },
@@ -89,4 +91,14 @@ export const SYNC: Command = {
     call.flag("dry-run")
       ? (await import("../status.ts")).showPlan(call)
       : (await import("../sync.ts")).runSync(call),
+};
+
+export const RELAY: Command = {
+  name: "relay",
+  summary: "Make the requests of an msync on a thin link",
+  details:
+    "It is not typed, but started over ssh by the other msync's relay_command, and speaks on standard input and output. " +
+    "It needs no account and stores nothing.",
+  examples: ["msync config relay_command 'ssh me@shell.example msync relay'"],
+  run: async () => (await import("../relay.ts")).relay(),
 };

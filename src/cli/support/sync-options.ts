@@ -49,6 +49,7 @@ export function syncOptionsFrom(call: Call): SyncOptions {
     maxPages: call.number("max-requests", { min: 0 }),
     timeoutSeconds: call.number("timeout", { min: 0.1, whole: false }),
     maxWaitSeconds: call.number("max-wait", { min: 0, whole: false }),
+    noRelay: call.flag("no-relay"),
     only: only.length > 0 ? only : undefined,
     maxBytes,
     refresh: call.flag("refresh"),

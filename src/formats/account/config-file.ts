@@ -4,7 +4,7 @@ const SETTING = /^\s*([^#=\s][^=]*?)\s*=(.*?)\s*$/s;
 
 /** What starts a comment after this key's value. Undefined where a `#` may stand anywhere in the value. */
 function commentStart(key: string): RegExp | undefined {
-  if (key === "mute_words" || key === "token_command") return undefined;
+  if (key === "mute_words" || key.endsWith("_command")) return undefined;
   // A secret, or the password in a proxy's address, may have any sign but a space.
   if (/^(access_token|auth_code|client_|proxy)/.test(key)) return /\s+#/;
   return key === "slots" ? /\s*#/ : /\s*#|\s+;/;

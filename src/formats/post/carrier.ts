@@ -45,8 +45,10 @@ export function carrierIn(text: string): Carrier | undefined {
 }
 
 /** Only a direct post can be a carrier, but snac calls those private. */
+export const CARRIER_VISIBILITIES = ["direct", "private"];
+
 export function mayCarry(visibility: unknown): boolean {
-  return visibility === "direct" || visibility === "private";
+  return CARRIER_VISIBILITIES.includes(visibility as string);
 }
 
 export function carrierOf(status: Status): Carrier | undefined {

@@ -62,6 +62,7 @@ export const SETTING_RULES = {
   token_store: oneOf("Where the token is kept; setting it moves the token", TOKEN_STORES),
   token_command: { summary: "A shell command that prints the token" },
   proxy: { summary: "An http://, https:// or socks5:// proxy", secret: true, check: parseProxyUrl },
+  relay_command: { summary: 'A shell command that starts "msync relay" on a machine with a good link' },
   overlap: amountOf("minutes", "Minutes to look back for late posts (10)"),
   slots: { summary: "Weekly times for at=slot" },
   hide_boosts: flag("Leave boosts out of timelines"),

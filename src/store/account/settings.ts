@@ -57,6 +57,11 @@ export class Settings {
    * sync would connect without the proxy.
    */
   refuseMisspeltLines(): void {
+    // A command can have a `=` of its own, which then passes for the missing one.
+    const relay = [...this.values.keys()].find(
+      (key) => /^relay.?command/.test(key) && key !== "relay_command",
+    );
+    if (relay) throw new MsyncError(`${this.file}: write relay_command=COMMAND, not "${relay}".`);
     const lines = this.text.split("\n");
     for (const number of strayConfigLines(this.text)) {
       const word = /\w+/.exec(lines[number - 1] ?? "")?.[0].toLowerCase() ?? "";

@@ -9,6 +9,8 @@ export interface Download {
   file: string;
   /** Asked for by name or for the archive, so `media_max_size` does not apply. */
   anySize?: boolean;
+  /** Only a preview is wanted, so a relay's small picture will do. */
+  isPreview?: boolean;
   /**
    * The file's address on its author's server, which is contacted only if `media_from_origin` is on. It
    * equals `url` if the user's server has no copy.
@@ -98,11 +100,20 @@ export function downloadedCopy(
   );
 }
 
+/**
+ * An empty file that says that a download is a relay's small picture. Some servers give a picture's own address
+ * for its preview, and the original must then still be fetched when it is asked for.
+ */
+export function shrunkMarkOf(file: string): string {
+  return `${file}.small`;
+}
+
 /** In the archive, a file with any extension counts. Elsewhere a list entry may point to this exact name. */
-function isMissing(account: Account, { url, file }: Download): boolean {
-  return isInArchive(file)
-    ? !storedFileFor(account, url, "archive/media")
-    : !fs.existsSync(account.path(file));
+function isMissing(account: Account, { url, file, isPreview }: Download): boolean {
+  if (isInArchive(file)) return !storedFileFor(account, url, "archive/media");
+  return (
+    !fs.existsSync(account.path(file)) || (!isPreview && fs.existsSync(account.path(shrunkMarkOf(file))))
+  );
 }
 
 const WANTED = "spool/downloads.jsonl";
@@ -116,7 +127,9 @@ export function wantDownloads(account: Account, downloads: Download[]): void {
 export function wantedDownloads(account: Account): Download[] {
   const byFile = new Map<string, Download>();
   for (const download of readJsonLines<Download>(account.path(WANTED))) {
-    byFile.set(download.file, { ...byFile.get(download.file), ...download });
+    const earlier = byFile.get(download.file);
+    const isPreview = download.isPreview && (earlier ?? download).isPreview;
+    byFile.set(download.file, { ...earlier, ...download, isPreview });
   }
   return [...byFile.values()].filter((download) => isMissing(account, download));
 }

@@ -11,13 +11,15 @@ import { messageOf } from "../../model/errors.ts";
 import type { Software } from "../../model/server.ts";
 import { HOUR, isOlderThan, MINUTE, SECOND } from "../../model/time.ts";
 import type { Timeline } from "../../model/timeline.ts";
-import { StreamSocket } from "../../net/stream-socket.ts";
+import { StreamThroughRelay } from "../../net/relay/stream.ts";
+import { type StreamOptions, StreamSocket } from "../../net/stream-socket.ts";
 import type { Account } from "../../store/account/account.ts";
 import { Settings } from "../../store/account/settings.ts";
 import { StateFile } from "../../store/account/state-file.ts";
 import { readToken } from "../../store/account/token.ts";
 import { recordDeletion } from "../../store/lists/deleted-posts.ts";
 import { OnDemandSession } from "../on-demand-session.ts";
+import { routeOf } from "../open-link.ts";
 import type { LinkSettings } from "../options.ts";
 import { pauseAfter } from "./clock.ts";
 
@@ -39,7 +41,7 @@ export class Listener {
   private subscriptions: Subscription[] = [];
   /** Exists from the start of an attempt to the end of its stream. */
   private attempt?: AbortController;
-  private socket?: StreamSocket;
+  private socket?: StreamSocket | StreamThroughRelay;
   private address?: { server: string; named: string | undefined; at: number };
   private isPartlyRefused = false;
   private openedAt = Infinity;
@@ -120,10 +122,11 @@ export class Listener {
     const token = await readToken(account, settings);
     signal.throwIfAborted();
     this.isPartlyRefused = false;
-    this.socket = new StreamSocket({
+    const { proxy, relay } = routeOf(settings, this.link);
+    const options: StreamOptions = {
       ...openingOf(url, this.software, token, subscriptions),
       server,
-      proxy: settings.get("proxy"),
+      proxy,
       timeoutMs: this.link.timeoutSeconds * SECOND,
       onOpen: () => {
         this.openedAt = Date.now();
@@ -137,7 +140,8 @@ export class Listener {
         else events.onNews(news);
       },
       onLost: (reason) => this.lose(reason),
-    });
+    };
+    this.socket = relay ? new StreamThroughRelay(relay, options) : new StreamSocket(options);
   }
 
   private noteDeletion(id: string | undefined): void {

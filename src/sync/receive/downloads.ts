@@ -1,14 +1,16 @@
+import fs from "node:fs";
 import pLimit from "p-limit";
 import { parseSize } from "../../formats/values/quantities.ts";
 import { MsyncError, messageOf, TryLaterError } from "../../model/errors.ts";
 import { DeadLinkError, discardPartial, download } from "../../net/download.ts";
 import { ForbiddenAddressError, LinkError, TooLargeError } from "../../net/errors.ts";
-import { rename } from "../../store/disk/files.ts";
+import { FILE_MODE, rename } from "../../store/disk/files.ts";
 import { renameByContent } from "../../store/media/media-ending.ts";
 import {
   type Download,
   endingIn,
   saveWantedDownloads,
+  shrunkMarkOf,
   wantedDownloads,
 } from "../../store/media/media-files.ts";
 import type { Session } from "../session.ts";
@@ -42,6 +44,7 @@ interface Source {
   file: string;
   /** The address on the author's server, to which a redirect must not lead. */
   avoidedUrl?: string;
+  onShrunk?(): void;
 }
 
 interface Failure {
@@ -68,10 +71,13 @@ async function fetchOne(
   const file = session.account.path(item.file);
   const failures: Failure[] = [];
   let isSaved = false;
+  const mark = shrunkMarkOf(file);
+  const onShrunk = item.isPreview ? () => fs.writeFileSync(mark, "", { mode: FILE_MODE }) : undefined;
   for (const source of sourcesOf(session, item)) {
-    const error = await fetchFrom(session, item, source, failedHosts);
+    const error = await fetchFrom(session, item, { ...source, onShrunk }, failedHosts);
     if (!error) {
       if (source.file !== file) rename(source.file, file);
+      if (!item.isPreview && fs.existsSync(mark)) fs.rmSync(mark);
       isSaved = true;
       break;
     }

@@ -1,7 +1,10 @@
 import { getLists } from "../../mastodon/accounts.ts";
 import type { Query } from "../../mastodon/api.ts";
-import { lastStatusIdOf } from "../../mastodon/conversations.ts";
+import { CONVERSATION, lastStatusIdOf } from "../../mastodon/conversations.ts";
+import { fieldsOf } from "../../mastodon/lenient.ts";
+import { notificationSchema } from "../../mastodon/notifications.ts";
 import type { Endpoint } from "../../mastodon/paging.ts";
+import { STATUS } from "../../mastodon/read-status.ts";
 import { MsyncError } from "../../model/errors.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import { lookUpAccount } from "../send/resolve.ts";
@@ -37,12 +40,17 @@ function notificationQuery({ settings, quirks }: Session): Query {
   return { "exclude_types[]": excludedTypes(settings), include_filtered: wantsHeldBack ? "true" : undefined };
 }
 
-export function endpointOf(session: Session, { row }: Timeline, subjectId: string): Endpoint {
+const FIELDS = { statuses: STATUS, notifications: fieldsOf(notificationSchema), conversations: CONVERSATION };
+
+export function endpointOf(session: Session, timeline: Timeline, subjectId: string): Endpoint {
+  const { row } = timeline;
   return {
     path: row.endpoint.replace(":id", () => encodeURIComponent(subjectId)),
     query: row.items === "notifications" ? notificationQuery(session) : row.query,
     pagesById: row.paging === "id",
     pageSize: Math.min(session.options.pageSize ?? row.pageSize, row.pageSize),
     idOf: row.items === "conversations" ? lastStatusIdOf : undefined,
+    // The archive is fed from the list's pages, and keeps all that they have.
+    fields: session.settings.isArchived(timeline) ? undefined : FIELDS[row.items],
   };
 }

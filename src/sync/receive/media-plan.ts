@@ -19,7 +19,8 @@ export interface MediaPlan {
 export function planMedia(session: Session, status: Status | undefined): MediaPlan {
   const mode = session.settings.get("media")?.toLowerCase() ?? "off";
   const downloadOf = (attachment: Attachment): Download | undefined => {
-    if (mode === "previews") return planPreview(session, attachment);
+    const preview = mode === "previews" ? planPreview(session, attachment) : undefined;
+    if (preview) return { ...preview, isPreview: true };
     const isWanted = mode === "all" || (mode === "images" && isPicture(attachment));
     return isWanted ? planOriginal(session, attachment, "media") : undefined;
   };

@@ -4,7 +4,7 @@
 // lost, the new post can only be among those that are newer than the anchor. This needs no clock.
 import { isDenied } from "../../mastodon/api.ts";
 import { statusSchema } from "../../mastodon/entities.ts";
-import { tryParse } from "../../mastodon/lenient.ts";
+import { fieldsOf, tryParse } from "../../mastodon/lenient.ts";
 import { type Endpoint, idOfJson, type Page, pagesDown } from "../../mastodon/paging.ts";
 import type { Anchor } from "../../model/delivery.ts";
 import { compareIds, identityOf } from "../../model/ids.ts";
@@ -37,7 +37,7 @@ class Listing {
   private pagesRead = 0;
 
   constructor(session: Session, endpoint: Endpoint, firstLimit: number) {
-    this.pages = pagesDown(session.api, endpoint, {}, firstLimit);
+    this.pages = pagesDown(session.api, { ...endpoint, fields: fieldsOf(statusSchema) }, {}, firstLimit);
   }
 
   /**

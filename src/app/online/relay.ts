@@ -1,0 +1,1 @@
+export { serveRelay } from "../../net/relay/serve.ts";

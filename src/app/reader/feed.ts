@@ -22,6 +22,8 @@ const PAGE = 50;
 const KEPT_ITEMS = 450;
 /** A last entry without its separator is taken to be half written, until the file has been left alone this long. */
 const WRITING_TIME = 2 * SECOND;
+/** A further boost of a post that was read this shortly before it is no news. That is some two hundred entries. */
+const RECENT_BYTES = 100_000;
 
 /** A window on a timeline, or on those of its entries that `narrowing` selects. It grows both ways. */
 export class Feed implements Source<FeedItem> {
@@ -51,11 +53,15 @@ export class Feed implements Source<FeedItem> {
   }
 
   isUnread({ fold, isHidden }: FeedItem): boolean {
-    return !isHidden && this.position.isUnread(fold[0]);
+    return !isHidden && fold.some((row) => this.position.isUnread(row));
   }
 
   /** Gives the first item at or after the destination, if there is one. */
   openAt(destination: Destination): FeedItem | undefined {
+    const { narrowing, position } = this;
+    position.load();
+    // An opened group starts where the position stood, which an edit or a prune has moved.
+    if (narrowing?.from !== undefined && this.isEdited) narrowing.from = position.offset;
     return this.together(() => {
       const place = this.offsetOf(destination);
       [this.items, this.from, this.hasLater] = [[], place, true];
@@ -69,10 +75,10 @@ export class Feed implements Source<FeedItem> {
   }
 
   loadEarlier(): void {
+    if (this.stopIfEdited()) return;
     this.together(() => {
-      const to = Math.min(this.from, this.selection.to ?? Infinity);
       const rows = this.lens.index
-        .rows({ ...this.selection, to }, { isBackwards: true, limit: PAGE })
+        .rows({ ...this.selection, to: this.from }, { isBackwards: true, limit: PAGE })
         .reverse();
       [this.from, this.hasEarlier] = [rows[0]?.start ?? this.from, rows.length === PAGE];
       this.items = this.itemsOf(rows).concat(this.items);
@@ -80,6 +86,7 @@ export class Feed implements Source<FeedItem> {
   }
 
   loadLater(): void {
+    if (this.stopIfEdited()) return;
     this.together(() => {
       const rows = this.rowsFrom(this.to, {}, PAGE);
       this.hasLater = rows.length === PAGE;
@@ -106,22 +113,25 @@ export class Feed implements Source<FeedItem> {
     });
   }
 
-  /** Counts all up to the item as read, or with no item all that there is. */
+  /** Counts all up to the item as read, or with no item all that has been loaded. Call it only if not `isEdited`. */
   readThrough(item: FeedItem | undefined): Undo | undefined {
-    const { position, lens } = this;
-    const to = item ? item.fold[0].end : this.isWaiting ? this.to : position.size;
-    const passed = item
-      ? this.items
-          .slice(0, this.items.indexOf(item) + 1)
-          .flatMap(({ fold, isHidden }) => (isHidden ? [] : fold))
-      : [];
-    if (!this.narrowing) return position.mark(passed, to);
-    return position.mark(passed.concat(lens.index.rows({ ...position.unread, ...this.narrowing, to })));
+    const { position, lens, narrowing } = this;
+    const [unseen] = this.rowsFrom(this.to, {}, 1);
+    const to = item?.fold[0].end ?? unseen?.start ?? this.endOf({ file: position.file });
+    const passed = this.items
+      .slice(0, item && this.items.indexOf(item) + 1)
+      .flatMap(({ fold, isHidden }) => (isHidden ? [] : fold));
+    const undo = narrowing
+      ? position.mark(passed.concat(lens.index.rows({ ...position.unread, ...narrowing, to })))
+      : position.mark(passed, to);
+    // The rest of a group that began before the window now stands on its own.
+    this.reload(item);
+    return undo;
   }
 
   /** Forgets what is far from the item, so that memory does not grow while the user reads on. */
   trimAround(item: FeedItem | undefined): void {
-    if (this.items.length <= KEPT_ITEMS) return;
+    if (this.items.length <= KEPT_ITEMS || this.isEdited) return;
     const index = item ? this.items.indexOf(item) : this.items.length;
     const [first, end] = [Math.max(0, index - KEPT_ITEMS / 3), index + KEPT_ITEMS / 3];
     const [firstKept, firstDropped] = [this.items[first], this.items[end]];
@@ -149,7 +159,7 @@ export class Feed implements Source<FeedItem> {
 
   private offsetOf(destination: Destination): number {
     if (destination === "start") return 0;
-    const { offset, unread, size } = this.position;
+    const { offset, unread } = this.position;
     const [first] =
       destination === "end"
         ? []
@@ -157,23 +167,37 @@ export class Feed implements Source<FeedItem> {
           ? this.rowsFrom(offset, { notNamed: unread.notNamed }, 1)
           : this.rowsFrom(0, { arrivedSince: Math.max(destination, this.selection.arrivedSince ?? 0) }, 1);
     if (first) return first.start;
-    const [last] = this.lens.index.rows(this.selection, { isBackwards: true, limit: 1 });
-    return last && this.isHalfWritten(last) ? last.start : (last?.end ?? Math.min(offset, size));
+    return this.endOf(this.selection);
+  }
+
+  /** Behind the last of these entries that is whole. */
+  private endOf(selection: Selection): number {
+    const [last] = this.lens.index.rows(selection, { isBackwards: true, limit: 1 });
+    return last && this.isHalfWritten(last) ? last.start : (last?.end ?? 0);
+  }
+
+  /** The window's offsets mean nothing in an edited list, and going on from them would hide that it was edited. */
+  private stopIfEdited(): boolean {
+    if (!this.isEdited) return false;
+    [this.hasEarlier, this.hasLater] = [false, false];
+    return true;
   }
 
   private moveEnd(offset: number): void {
     [this.to, this.tail] = [offset, tailOf(this.path, offset)];
   }
 
-  /** A new fav is news, and must not vanish into a group that the user has passed. Groups in view stay as they are. */
+  /** Groups in view stay as they are. */
   private foldAnew(): void {
-    const { position } = this;
     const firsts = new Set(this.items.map(({ fold }) => fold[0].start));
-    this.folding = new Folding(
-      this.lens,
-      this.selection,
-      (row, first) => firsts.has(row.start) || position.isUnread(row) !== position.isUnread(first),
-    );
+    const standsApart = (row: Row, first: Row): boolean => firsts.has(row.start) || this.isNews(row, first);
+    this.folding = new Folding(this.lens, this.selection, standsApart);
+  }
+
+  /** A new fav must not vanish into a group that the user has passed, nor a boost into a post of long ago. */
+  private isNews(row: Row, first: Row): boolean {
+    if (!this.position.isUnread(row) || this.position.isUnread(first)) return false;
+    return row.kind === "reaction" || row.start - first.start > RECENT_BYTES;
   }
 
   private isHalfWritten(row: Row | undefined): boolean {
@@ -184,8 +208,10 @@ export class Feed implements Source<FeedItem> {
   private itemsOf(rows: Row[]): FeedItem[] {
     const all = this.folding.foldsOf(rows);
     const isFirst = (at: number): boolean => all[at]?.[0].start === rows[at]?.start;
-    // A further boost of a post that has been read is not shown, so the user could never pass it.
-    this.position.mark(rows.filter((_, at) => !isFirst(at) && !this.position.isUnread(all[at]?.[0] as Row)));
+    // A further boost of a post that has just been read is not shown, so the user could never pass it.
+    const isRepeat = (row: Row, [first]: Fold): boolean =>
+      !this.position.isUnread(first) && !this.isNews(row, first);
+    this.position.mark(rows.filter((row, at) => isRepeat(row, all[at] as Fold)));
     const folds = all.filter((_, at) => isFirst(at));
     const items = withParents(this.lens, this.folding.groupsOf(folds));
     return items.map((item, at) => ({ ...item, fold: folds[at] as Fold }));

@@ -1,21 +1,27 @@
-import fs from "node:fs";
 import { listFileOf } from "../../formats/list/timeline-name.ts";
 import type { Timeline } from "../../model/timeline.ts";
 import type { Account } from "../../store/account/account.ts";
-import { ifPresent, stampOf } from "../../store/disk/files.ts";
+import { stampOf } from "../../store/disk/files.ts";
 import type { ListIndex, Row } from "../../store/index/list-index.ts";
 import type { Hiding, Selection } from "../../store/index/selection.ts";
-import { changeEntryMarks, ENTRY_MARKS_FILE } from "../../store/lists/entry-marks.ts";
-import { tailOf } from "../../store/lists/list-files.ts";
-import { advanceMark, readBehind, setMark, storedMark, unreadOffset } from "../../store/lists/read-marks.ts";
+import { changeEntryMarks, ENTRY_MARKS_FILE, markedEntries } from "../../store/lists/entry-marks.ts";
+import { endsWithSeparator, tailOf } from "../../store/lists/list-files.ts";
+import {
+  advanceMark,
+  ownOffset,
+  readBehind,
+  setMark,
+  storedMark,
+  unreadOffset,
+} from "../../store/lists/read-marks.ts";
 import { markKeyOf } from "../reading/timelines.ts";
 
 /** Takes a marking back. It gives false if the list was edited or read elsewhere since, and then does nothing. */
 export type Undo = () => boolean;
 
 /**
- * What is read in a timeline: all before an offset, and single entries behind it. That changes in memory with each
- * key. `save` moves the offset over the single ones that follow it, and stores both where `msync read` looks.
+ * What is read in a timeline: all before an offset, and single entries behind it. The files that `msync read` uses
+ * are the truth. Only what the last few keys have marked is not in them yet, and waits for `save`.
  */
 export class Position {
   readonly file: string;
@@ -24,14 +30,17 @@ export class Position {
   counts = { shown: 0, hidden: 0 };
   private readonly account: Account;
   private readonly key: string;
-  /** It keeps the names that the offset has passed, since an undo can take the offset back. */
+  private readonly path: string;
+  /** For the mentions, `offset` and `marked` take in what is read among all notifications. An undo must not. */
+  private ownOffset = 0;
   private marked = new Set<string>();
-  /** By name: whether it has been marked or unmarked since the last save. */
-  private readonly unsaved = new Map<string, boolean>();
-  private unsavedMove?: "forward" | "back";
-  /** The bytes before the offset. If they change, the offset no longer means anything. */
-  private tail?: string;
-  private seen = { list: "", files: "", marks: "", names: new Set<string>() };
+  /** Names, by where their entries start. A list can have two entries of one name. */
+  private readonly unsaved = new Map<number, string>();
+  /** The single marks that the offset has moved over. An undo that takes it back needs them again. */
+  private overtaken: Pick<Row, "start" | "name">[] = [];
+  /** What the fields above were made from. `tail` is the bytes before the offset, by which an edit is noticed. */
+  private seen = { list: "", files: "", ownMark: "", listMark: "", tail: "" };
+  private news: "same" | "marks" | "list" = "same";
   /** Grows when the offset is no longer the result of this reader's own markings. */
   private era = 0;
 
@@ -40,6 +49,7 @@ export class Position {
     readonly timeline: Timeline,
   ) {
     [this.account, this.file, this.key] = [index.account, listFileOf(timeline), markKeyOf(timeline)];
+    this.path = this.account.path(this.file);
     this.refresh();
   }
 
@@ -50,15 +60,11 @@ export class Position {
   }
 
   get unread(): Selection {
-    return { ...this.selection, from: this.offset, notNamed: [...this.marked] };
-  }
-
-  get size(): number {
-    return ifPresent(() => fs.statSync(this.account.path(this.file)).size) ?? 0;
+    return { ...this.selection, from: this.offset, notNamed: [...this.marked, ...this.unsaved.values()] };
   }
 
   isUnread({ start, name }: Row): boolean {
-    return start >= this.offset && !this.marked.has(name);
+    return start >= this.offset && !this.marked.has(name) && this.unsaved.get(start) !== name;
   }
 
   recount(): void {
@@ -67,95 +73,120 @@ export class Position {
 
   /** Counts the entries as read, and with `upTo` also all before that offset. Undefined if all were read already. */
   mark(rows: Row[], upTo = 0): Undo | undefined {
-    const [unread, { offset, era }] = [rows.filter((row) => this.isUnread(row)), this];
-    if (unread.length === 0 && upTo <= offset) return undefined;
-    this.setMarked(unread, true);
-    if (upTo > offset) {
-      this.moveTo(upTo, "forward");
-      this.recount();
-    } else {
-      this.counts.shown = Math.max(0, this.counts.shown - unread.length);
-    }
-    return () => {
-      if (this.era !== era) return false;
-      this.setMarked(unread, false);
-      this.moveTo(offset, "back");
-      this.recount();
-      return true;
-    };
+    const [unread, { ownOffset, era }] = [rows.filter((row) => this.isUnread(row)), this];
+    if (unread.length === 0 && upTo <= this.offset) return undefined;
+    for (const { start, name } of unread) this.unsaved.set(start, name);
+    this.counts.shown = Math.max(0, this.counts.shown - unread.length);
+    if (upTo > this.offset) this.save(upTo);
+    return () => this.undo(unread, ownOffset, era);
   }
 
-  save(): void {
-    const { account, key, index } = this;
-    if (this.unsaved.size === 0 && !this.unsavedMove) return;
-    this.refresh();
-    index.together(() => {
-      const { unread } = this;
-      // After an undo the position stays where it was, and so in front of hidden entries too.
-      if (this.unsavedMove !== "back") {
-        const [next] = index.rows(unread, { limit: 1 });
-        // Hidden entries are passed only where the user has read on behind them, or has nothing else left.
-        const passed: Selection = next ? { from: this.offset, to: next.start, named: [...this.marked] } : {};
-        const offset =
-          index.rows({ file: this.file, ...passed }, { isBackwards: true, limit: 1 })[0]?.end ?? 0;
-        if (offset > this.offset) this.moveTo(offset, "forward");
-      }
-      const behind = index.rows({ file: this.file, from: this.offset, named: [...this.marked] });
-      const needed = new Set(behind.map(({ name }) => name));
-      account.locked(() => {
+  /** Stores the marks, and moves the offset to `upTo` and on over the marked entries that follow. */
+  save(upTo = 0): void {
+    if (this.unsaved.size === 0 && upTo === 0) return;
+    const { account, key, index, file } = this;
+    const tail = tailOf(this.path, upTo);
+    // The index is asked outside the lock, so a list that changes meanwhile has to be looked at again.
+    for (let isSaved = false; !isSaved; ) {
+      this.load();
+      const { notNamed: named } = this.unread;
+      const [rows, offset] = index.together(() => {
+        const rows = index.rows({ file, from: this.offset, named });
+        return [rows, this.endOfRead(rows, tailOf(this.path, upTo) === tail ? upTo : 0)] as const;
+      }, this.selection);
+      isSaved = account.locked(() => {
+        if (stampOf(this.path) !== this.seen.list) return false;
+        this.load();
+        const stored = markedEntries(account, key);
+        const own = rows.filter(({ start, name }) => stored.has(name) || this.unsaved.get(start) === name);
+        const behind = own.flatMap(({ start, name }) => (start >= offset ? name : []));
         // The offset goes first, so that after a kill the single marks that it replaces are not missing.
-        if (this.unsavedMove)
-          (this.unsavedMove === "back" ? setMark : advanceMark)(account, key, this.offset);
-        const others = (names: string[]): string[] =>
-          names.filter((name) => !this.marked.has(name) && !this.unsaved.has(name));
-        changeEntryMarks(account, key, (names) => [...others(names), ...needed]);
-        Object.assign(this.seen, { marks: this.storedMarks(), names: readBehind(account, key) });
+        advanceMark(account, key, offset);
+        const known = new Set(named);
+        changeEntryMarks(account, key, (names) => [...names.filter((name) => !known.has(name)), ...behind]);
+        for (const { start, name } of own) if (start < offset) this.overtaken.push({ start, name });
+        this.unsaved.clear();
+        this.load({ isOwnDoing: true });
+        return true;
       });
-      this.unsaved.clear();
-      this.unsavedMove = undefined;
-      this.recount();
-    }, this.selection);
+    }
+    this.recount();
   }
 
-  /** Takes in what other programs have done to the list and its marks. It is cheap when that is nothing. */
-  refresh(): "same" | "marks" | "list" {
+  /** Says what has happened to the list and its marks since the last call. It is cheap when that is nothing. */
+  refresh(): Position["news"] {
+    this.load();
+    const { news } = this;
+    this.news = "same";
+    return news;
+  }
+
+  /** Takes in what has been done to the list and its marks. */
+  load({ isOwnDoing = false } = {}): void {
     const { account, key, seen } = this;
-    const list = stampOf(account.path(this.file));
+    const list = stampOf(this.path);
     const files = ["read.json", ENTRY_MARKS_FILE].map((name) => stampOf(account.path(name))).join();
-    const isListChanged = list !== seen.list;
-    if (!isListChanged && files === seen.files) return "same";
-    if (isListChanged) this.index.invalidate();
-    const [marks, names] = [this.storedMarks(), readBehind(account, key)];
-    const isEdited = this.tail !== tailOf(account.path(this.file), this.offset);
+    if (list === seen.list && files === seen.files && !isOwnDoing) return;
+    if (list !== seen.list) this.index.invalidate();
+    this.news = list !== seen.list || this.news === "list" ? "list" : "marks";
+    const [ownMark = "", listMark = ""] = [key, this.file].map((one) =>
+      JSON.stringify(storedMark(account, one)),
+    );
+    const isEdited = seen.tail !== tailOf(this.path, this.offset);
+    // A list that was gone or empty for a moment, as while an editor saves it, has its position again.
+    const mayBeBack = this.offset === 0 && list !== seen.list;
     // Finding the position in an edited list means reading all of it, so that is not done at every look.
-    if (isEdited || marks !== seen.marks) {
-      const stored = unreadOffset(account, key);
-      if (isEdited || stored > this.offset || (stored < this.offset && !this.unsavedMove)) {
-        this.moveTo(stored, undefined);
-        this.era++;
-      }
+    if (isEdited || mayBeBack || ownMark !== seen.ownMark || listMark !== seen.listMark) {
+      const own = ownOffset(account, key);
+      if (isEdited || (own !== this.ownOffset && !isOwnDoing))
+        [this.era, this.overtaken] = [this.era + 1, []];
+      [this.ownOffset, this.offset] = [own, key === this.file ? own : unreadOffset(account, key)];
     }
-    for (const name of seen.names) if (!names.has(name) && !this.unsaved.has(name)) this.marked.delete(name);
-    for (const name of names) if (!this.unsaved.has(name)) this.marked.add(name);
-    this.seen = { list, files, marks, names };
-    return isListChanged ? "list" : "marks";
+    this.marked = readBehind(account, key);
+    this.seen = { list, files, ownMark, listMark, tail: tailOf(this.path, this.offset) };
   }
 
-  private storedMarks(): string {
-    return JSON.stringify([this.key, this.file].map((key) => storedMark(this.account, key)));
-  }
-
-  private setMarked(rows: Row[], isMarked: boolean): void {
-    for (const { name } of rows) {
-      if (isMarked) this.marked.add(name);
-      else this.marked.delete(name);
-      this.unsaved.set(name, isMarked);
+  /**
+   * How far the list is read without a break. `named` are the entries that have the name of a marked one. Hidden
+   * entries are passed only where the user has read on behind them.
+   */
+  private endOfRead(named: Row[], upTo: number): number {
+    const { index, file } = this;
+    const from = Math.max(upTo, this.offset);
+    const [next] = index.rows({ ...this.unread, from }, { limit: 1 });
+    let end = from;
+    for (const row of named.filter(({ start }) => start >= from && start < (next?.start ?? Infinity))) {
+      if (this.isUnread(row)) break;
+      end = this.isWhole(row) ? row.end : row.start;
+    }
+    // The user's own notes are not shown, and so could never be passed.
+    for (;;) {
+      const [row] = index.rows({ file, from: end }, { limit: 1 });
+      if (row?.kind !== "note" || !this.isWhole(row)) return end;
+      end = row.end;
     }
   }
 
-  private moveTo(offset: number, move: Position["unsavedMove"]): void {
-    // The stored position may still be ahead after a move back, however far this one goes forward again.
-    this.unsavedMove = move && this.unsavedMove === "back" ? "back" : move;
-    [this.offset, this.tail] = [offset, tailOf(this.account.path(this.file), offset)];
+  /** The offset must not come to stand in the middle of an entry that a sync is still writing. */
+  private isWhole({ end }: Row): boolean {
+    return endsWithSeparator(tailOf(this.path, end));
+  }
+
+  private undo(rows: Row[], offset: number, era: number): boolean {
+    const { account, key } = this;
+    this.save();
+    const isUndone = account.locked(() => {
+      this.load();
+      if (this.era !== era) return false;
+      const undone = new Set(rows.map(({ name }) => name));
+      const needed = this.overtaken.flatMap(({ start, name }) => (start >= offset ? name : []));
+      changeEntryMarks(account, key, (names) => [...names, ...needed].filter((name) => !undone.has(name)));
+      if (offset < this.ownOffset) setMark(account, key, offset);
+      this.overtaken = this.overtaken.filter(({ start }) => start < offset);
+      this.load({ isOwnDoing: true });
+      return true;
+    });
+    this.recount();
+    return isUndone;
   }
 }

@@ -15,7 +15,7 @@ const MANY = 50;
 export class Folding {
   private readonly large = new Map<string, Map<number, Fold>>();
 
-  /** `standsApart` says whether a fav or the like starts a new group, although there is one before it. */
+  /** `standsApart` says whether an entry starts a new group, although there is one before it. */
   constructor(
     private readonly lens: Lens,
     private readonly selection: Selection,
@@ -55,9 +55,7 @@ export class Folding {
 
   /** A post that stands twice without a boost, as when bookmarked again, stays twice. */
   private joins(row: Row, first: Row): boolean {
-    return row.kind === "reaction"
-      ? !this.standsApart(row, first)
-      : row.kind === "boost" || first.kind === "boost";
+    return (row.kind !== "post" || first.kind === "boost") && !this.standsApart(row, first);
   }
 }
 

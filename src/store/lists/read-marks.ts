@@ -102,6 +102,11 @@ export function unreadOffset(account: Account, key: string): number {
   return Math.max(...[...new Set([key, listOf(key)])].map((one) => offsetOf(account, key, marks[one])));
 }
 
+/** The same, by this key's own mark alone. */
+export function ownOffset(account: Account, key: string): number {
+  return offsetOf(account, key, storedMark(account, key));
+}
+
 /** The entries behind that offset that are read all the same. What is read in a list is read among its mentions too. */
 export function readBehind(account: Account, key: string): Set<string> {
   return markedEntries(account, key, listOf(key));

@@ -48,7 +48,9 @@ export class TimelineView extends PostsView<FeedItem, Feed> {
 
   override async press(command: Command): Promise<void> {
     const { ui, shelf, source } = this;
-    if (command === "mark-read") {
+    if (command === "mark-read" && source.isEdited) {
+      ui.say("The list has just been changed, so nothing was marked.");
+    } else if (command === "mark-read") {
       shelf.noteMarking(source.readThrough(this.scroller.selected));
       ui.say(`All up to here counts as read. ${ui.keys.keyOf("undo")} undoes that.`);
     } else if (command === "date") {

@@ -6,12 +6,14 @@ import type { Lens } from "./lens.ts";
 
 /**
  * The thread around a post, from all that the lists hold of it, each post followed by its replies. The post itself
- * stays the entry that is given, unless another has a later edition.
+ * stays the entry that is given, unless another has a later edition. An encrypted message gives way only to an opened one.
  */
 export function conversationAround(lens: Lens, entry: ListEntry): ThreadPlace<ListEntry>[] {
   const asked = postIdentityOf(entry) ?? "";
   const copies = threadAround(lens.index, asked, parentOf(entry) || undefined).filter(
-    ({ row }) => row.post !== asked || (row.edition !== null && !entry.fields.encrypted),
+    ({ row, entry: copy }) =>
+      row.post !== asked ||
+      (row.edition !== null && Boolean(copy.fields.encrypted || !entry.fields.encrypted)),
   );
   const posts = lens.entriesNow(copies.map(({ text }) => text));
   if (!copies.some(({ row }) => row.post === asked)) posts.push(entry);

@@ -64,7 +64,9 @@ export function personOf(entry: ListEntry): string {
 /** What an entry is known by within its list, also after the list was edited. */
 export function entryNameOf({ fields }: ListEntry, text: string): string {
   const id = fields["notification id"] ?? fields["status id"];
-  return id ? identityOf(id) : hashOf(text.replace(/\s+/g, ""));
+  if (!id) return hashOf(text.replace(/\s+/g, ""));
+  // When the missing parts of a message come, it gets a further entry, which may have the same id.
+  return identityOf(id) + (fields.encrypted?.startsWith("incomplete") ? " incomplete" : "");
 }
 
 /** The same for every entry that shows this post, whether as itself, boosted or in a notification. */

@@ -17,7 +17,7 @@ import { identityOf, isWebUrl } from "../../model/ids.ts";
 import type { PlacedEntry } from "../lists/list-files.ts";
 
 /** Raise it with any change to the tables or to what is put in them, folding included. */
-export const SCHEMA_VERSION = 1;
+export const SCHEMA_VERSION = 2;
 /** An entry's id is its file's id times this, plus its number in the file. So a count is a subtraction. */
 export const IDS_PER_FILE = 2 ** 28;
 

@@ -1,6 +1,7 @@
 import { type Conversation, conversationsOf, gistOfConversation } from "../../app/reader/direct-messages.ts";
 import { gistOf } from "../../formats/list/card.ts";
 import { Card } from "../../formats/list/card-layout.ts";
+import { OPENED } from "../../formats/list/editions.ts";
 import { parseLabel } from "../../formats/list/grouping.ts";
 import type { ListEntry } from "../../formats/list/parse.ts";
 import { plural } from "../../formats/text/text.ts";
@@ -67,8 +68,11 @@ export class ConversationsView extends GroupsView<Conversation> {
   private unreadIn({ rows, messages }: Conversation): number {
     const { shelf } = this;
     const listed = rows.filter((row) => shelf.isInTimeline(row) && row.person !== shelf.mutes.me);
-    return messages.filter(({ post }) => {
-      const copies = listed.filter((row) => row.post === post);
+    return messages.filter(({ post, edition }) => {
+      // Having seen that a message was incomplete is not having read it.
+      const copies = listed.filter(
+        (row) => row.post === post && (edition !== OPENED || row.edition === OPENED),
+      );
       return copies.length > 0 && copies.every((row) => shelf.isUnread(row));
     }).length;
   }

@@ -66,7 +66,7 @@ function judge(lock: string, owner: string): "held" | "doubtful" | "gone" {
   return looksOld && !hasChanged ? "doubtful" : "held";
 }
 
-function sleep(milliseconds: number): void {
+export function sleep(milliseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }
 

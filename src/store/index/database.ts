@@ -5,7 +5,7 @@ import type * as Sqlite from "node-sqlite3-wasm";
 import { systemCode, TryLaterError } from "../../model/errors.ts";
 import type { Account } from "../account/account.ts";
 import { FILE_MODE, makeFolder, stampOf } from "../disk/files.ts";
-import { type Release, waitForLock } from "../disk/lock.ts";
+import { type Release, sleep, tryLock, waitForLock } from "../disk/lock.ts";
 import {
   type About,
   INDEX_FILE,
@@ -30,6 +30,22 @@ const CANNOT_WRITE = /I\/O error|is full|unable to open|readonly/;
 /** Loaded on first use, since compiling it takes longer than most commands do. */
 function sqlite(): typeof Sqlite {
   return createRequire(path.join(__dirname, "main.cjs"))("node-sqlite3-wasm");
+}
+
+/** Longer than a waiting process sleeps between its tries. */
+const TURN_MS = 100;
+
+/** A build takes the lock again at once after each step. So whoever waits leaves a sign, and is let in between two. */
+function lockInTurn(folder: string): Release {
+  const [lock, sign] = [path.join(folder, "lock"), path.join(folder, "waiting")];
+  if (fs.existsSync(sign)) {
+    fs.rmSync(sign, { force: true });
+    sleep(TURN_MS);
+  }
+  const release = tryLock(lock);
+  if (release) return release;
+  fs.writeFileSync(sign, "", { mode: FILE_MODE });
+  return waitForLock(lock);
 }
 
 class StaleIndexError extends Error {}
@@ -101,7 +117,7 @@ export class IndexDatabase {
         this.folder ??= indexFolderOf(this.account);
         makeFolder(this.folder);
         before = activity();
-        return waitForLock(path.join(this.folder, "lock"));
+        return lockInTurn(this.folder);
       } catch (error) {
         if (systemCode(error)) return undefined;
         // Another process that is building a large index is worth waiting for.

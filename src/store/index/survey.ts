@@ -3,6 +3,7 @@ import fs from "node:fs";
 import { hashOf } from "../../formats/account/file-name.ts";
 import type { Account } from "../account/account.ts";
 import { ifPresent, readRange, stampFrom, withFile } from "../disk/files.ts";
+import { sleep } from "../disk/lock.ts";
 import { lineageOf } from "../lists/lineage.ts";
 import { endsWithSeparator, listFiles, tailOf } from "../lists/list-files.ts";
 import type { Database, IndexDatabase } from "./database.ts";
@@ -32,7 +33,7 @@ export function survey(account: Account, store: IndexDatabase, database: Databas
     .filter(({ name }) => isReadable(account.path(name)));
   if (changed.length + known.size === 0) return;
   if (changed.some(({ changedAt }) => Math.abs(Date.now() - changedAt) < CLOCK_STEP_MS)) {
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, CLOCK_STEP_MS);
+    sleep(CLOCK_STEP_MS);
   }
   const take = (row: FileRow | undefined): FileRow | undefined =>
     row && known.delete(row.name) ? row : undefined;

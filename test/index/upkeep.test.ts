@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import fs from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Database } from "node-sqlite3-wasm";
@@ -143,4 +144,29 @@ test("in a long list, an edit between two syncs is noticed", async () => {
   fs.closeSync(fd);
   await sync("fourth");
   expect(idsIn(await user.ok("search kale"))).toEqual([5]);
+});
+
+test("a command gets its turn while another builds the words", async () => {
+  const noise = () => randomBytes(300).toString("base64");
+  const user = userWithLists({
+    "home.list": Array.from({ length: 30_000 }, (_, at) => entry(at + 1, noise())),
+  });
+  await user.ok("show 1");
+  const building = user.run("search soup", { executable: true });
+  while (!fs.statSync(`${indexFile(user)}-wal`, { throwIfNoEntry: false })?.size) await sleep(1);
+  await user.ok("show 2");
+  building.child.kill("SIGKILL");
+  await building;
+  fs.rmSync(`${indexFile(user)}.lock`, { recursive: true, force: true });
+  const database = new Database(indexFile(user));
+  database.exec("PRAGMA locking_mode = EXCLUSIVE");
+  expect(database.get("SELECT words_to < size AS isBehind FROM files")).toEqual({ isBehind: 1 });
+  database.close();
+});
+
+test("the lists in a linked folder of timelines are indexed", async () => {
+  const user = userWithLists({ "home.list": [] });
+  user.save("elsewhere/tea.list", entry(1, "Sencha."));
+  fs.symlinkSync(`${user.home}/elsewhere`, user.path("tags"));
+  expect(await user.ok("read --summary")).toContain("tag:tea: 1 unread");
 });

@@ -9,6 +9,7 @@ import { ifPresent, readRange, withFile } from "../disk/files.ts";
 
 const BLOCK_BYTES = 256 * 1024;
 const NO_LISTS_HERE = /^(\..*|archive|hooks|media|proposals|queuedmedia|queuedposts|spool|unsent)$/;
+const OWN_FOLDERS = ["lists", "tags", "users", "fetched"];
 const BOUNDARY = `\n${SEPARATOR}`;
 const ENTRY_END = new RegExp(`\\n${SEPARATOR}-*[ \\t\\r]*(?:\\n|$)`, "g");
 
@@ -22,7 +23,12 @@ export function listFiles(account: Account, folder = ""): string[] {
       !child.isDirectory() &&
       /^[^.].*\.list(?!\.(bak|swp|gz|xz|zst|bz2|zip)$)([.-][\w.-]+)?$/.test(child.name),
   );
-  const folders = children.filter((child) => child.isDirectory() && !NO_LISTS_HERE.test(child.name));
+  // Other links are not followed, since they may lead anywhere, or in a circle.
+  const isOwnFolder = (child: fs.Dirent): boolean =>
+    child.isSymbolicLink() && OWN_FOLDERS.includes(path.posix.join(folder, child.name));
+  const folders = children.filter(
+    (child) => isOwnFolder(child) || (child.isDirectory() && !NO_LISTS_HERE.test(child.name)),
+  );
   return [
     ...files.map(({ name }) => path.posix.join(folder, name)).sort(),
     ...folders.flatMap(({ name }) => listFiles(account, path.posix.join(folder, name))),

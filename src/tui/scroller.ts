@@ -120,11 +120,14 @@ export class Scroller<Item> {
       this.row -= Math.min(this.rowsBelowScreen, half);
       return;
     }
+    // What is passed without having been in view has to be on the next screen, however tall the selection is then.
+    let unseen = 0;
     for (let item = this.selected; item !== undefined; item = this.selected) {
+      if (this.isCutOff) unseen += this.heightOf(this.index);
       this.pass(item, this.index);
       if (this.row - row + (this.heightOf(this.index) >> 1) > half || this.heightOf(this.index) > half) break;
     }
-    this.row = Math.max(0, Math.min(row, this.height - this.heightOf(this.index) - LOOKAHEAD));
+    this.row = Math.max(unseen, Math.min(row, this.height - this.heightOf(this.index) - LOOKAHEAD));
   }
 
   halfUp(): void {

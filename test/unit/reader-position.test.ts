@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { Feed } from "../../src/app/reader/feed.ts";
 import { Shelf } from "../../src/app/reader/shelf.ts";
 import { Account } from "../../src/store/account/account.ts";
+import { Scroller } from "../../src/tui/scroller.ts";
 import { boostEntry, entry, idsIn, notificationEntry, userWithLists } from "../support/lists.ts";
 
 const range = (first, last) => Array.from({ length: last - first + 1 }, (_, at) => first + at);
@@ -159,4 +160,20 @@ test("any markings, saved or not, are undone one by one", async () => {
     }
     expect(unread()).toEqual(expected);
   }
+});
+
+test("half a page down passes no post that is on neither screen", () => {
+  const items = [14, 2, 2, 2, 30].map((height) => ({ height }));
+  const passed = [];
+  const scroller = new Scroller({
+    items: () => items,
+    linesOf: (item) => Array(item?.height ?? 1).fill("text"),
+    onPassed: (item) => passed.push(item),
+  });
+  scroller.height = 20;
+  scroller.down();
+  const before = scroller.lines();
+  scroller.halfDown();
+  const seen = new Set([...before, ...scroller.lines()].map(({ item }) => item));
+  expect(passed.map((item) => seen.has(item))).toEqual([true, true, true, true]);
 });

@@ -123,8 +123,10 @@ describeWith(["tmux"], "the reader", () => {
     user.save("edited", numbered(30, 6).replace("post 11.", "post 11, edited.").replaceAll("\n", "\r\n"));
     fs.renameSync(`${user.home}/edited`, user.path("home.list"));
     await reader.selects("post 11, edited.");
-    fs.rmSync(user.path("home.list"));
+    fs.renameSync(user.path("home.list"), `${user.home}/away`);
     await reader.shows(/Nothing here yet/);
+    fs.renameSync(`${user.home}/away`, user.path("home.list"));
+    await reader.selects("post 11, edited.");
   });
 
   test("pages through a post that is taller than the screen before it passes it", async () => {

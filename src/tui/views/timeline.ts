@@ -81,7 +81,7 @@ export class TimelineView extends PostsView<FeedItem, Feed> {
   }
 
   protected override reload(): void {
-    if (this.source.isEdited) this.destination = "unread";
+    if (this.source.isEdited || this.source.items.length === 0) this.destination = "unread";
     if (this.destination === undefined) this.source.reload(this.scroller.selected);
   }
 

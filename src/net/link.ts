@@ -7,7 +7,6 @@
 // link.
 
 import { setTimeout as delay } from "node:timers/promises";
-import pLimit, { type LimitFunction } from "p-limit";
 import type { ClockReading } from "../model/delivery.ts";
 import { SECOND } from "../model/time.ts";
 import { DirectTransport } from "./direct.ts";
@@ -16,6 +15,7 @@ import { BudgetSpentError, LinkError } from "./errors.ts";
 import { type Budget, type RateLimitOptions, RateLimits } from "./rate-limits.ts";
 import { RelayTransport } from "./relay/transport.ts";
 import type { Passage, Rank, RightOfWay } from "./right-of-way.ts";
+import { inSlot } from "./slots.ts";
 import type { Headers, Request, Transport, TransportOptions } from "./transport.ts";
 import { Tries } from "./tries.ts";
 
@@ -39,16 +39,12 @@ export interface LinkOptions extends TransportOptions, Omit<RateLimitOptions, "s
   onRetry?(failures: number, pauseMs: number): void;
 }
 
-const REQUESTS_PER_SERVER = 10;
 /** The round trips that TCP and TLS take before the first request. */
 const HANDSHAKES = 2;
 const FIRST_BACKOFF_MS = 300;
 const MAX_BACKOFF_MS = 15 * SECOND;
 /** The link counts as down once this many requests in a row have used up their tries without any answer. */
 const FAILURES_BEFORE_DOWN = 3;
-
-/** Shared by the accounts of one server. */
-const serverSlots = new Map<string, LimitFunction>();
 
 /** One account's way to the network: whole answers, within rate limits and the data budget, with retries. */
 export class Link {
@@ -146,8 +142,6 @@ export class Link {
 
   /** One attempt, made again only after a 429, which means that the server did nothing. */
   async fetch(request: Request, budget: Budget, rank: Rank = "queue"): Promise<Answer> {
-    const slots = serverSlots.get(request.url.origin) ?? pLimit(REQUESTS_PER_SERVER);
-    serverSlots.set(request.url.origin, slots);
     for (;;) {
       if (await this.transport.connect()) this.rightOfWay?.restartWaits();
       const passage = await this.rightOfWay?.enter(rank, this.transport.signal);
@@ -155,7 +149,8 @@ export class Link {
       try {
         await this.rateLimits.admit(budget);
         try {
-          answer = await inSlot(slots, (leave) => this.exchange(request, leave, passage));
+          const exchange = (leave: () => void): Promise<Answer> => this.exchange(request, leave, passage);
+          answer = await inSlot(request.url, this.options.relay ? "relay" : "server", exchange);
         } finally {
           this.rateLimits.finish(budget, answer);
         }
@@ -215,11 +210,4 @@ export class Link {
       bytes: wireBytes,
     };
   }
-}
-
-/** The slots limit the server's load. Once it begins to answer, its work is done, so `work` may leave early. */
-function inSlot<Result>(slots: LimitFunction, work: (leave: () => void) => Promise<Result>): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    slots(() => new Promise<void>((leave) => void work(leave).then(resolve, reject).finally(leave)));
-  });
 }

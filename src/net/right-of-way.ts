@@ -50,7 +50,7 @@ const HEAVY_PAGE_BYTES = 16_000;
 const SHORT_QUEUE = 4;
 
 /** Through a relay, pages go beside a thread for as long as each takes no more round trips than this. */
-const LIGHT_PAGE_ROUND_TRIPS = 3;
+const LIGHT_PAGE_ROUND_TRIPS = 4;
 
 interface Waiter {
   rank: ReadingRank;

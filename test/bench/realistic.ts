@@ -7,6 +7,11 @@ function random(below) {
   return seed % below;
 }
 
+/** Makes the following posts the same as after the last call. */
+export function startOver() {
+  seed = 2;
+}
+
 const draw = (length, alphabet) => Array.from({ length }, () => alphabet[random(alphabet.length)]).join("");
 const hex = (length) => draw(length, "0123456789abcdef");
 const VOCABULARY = [

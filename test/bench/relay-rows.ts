@@ -6,6 +6,7 @@ import { DAYS, queueADay } from "./days.ts";
 import { ADDRESSES } from "./kernel-link.ts";
 import { check, medians } from "./measure.ts";
 import { servePreviews } from "./previews.ts";
+import { startOver } from "./realistic.ts";
 import { LINKS, skipsTcp, withTcpUser } from "./tcp-rows.ts";
 
 const [WIDE, THIN] = ["300 ms, 2 Mbit/s", "800 ms, 50 kbit/s"];
@@ -33,6 +34,7 @@ function measureOne(command, link, day, route) {
         ]);
         if (route === "kept") await user.ok("sync");
       }
+      startOver();
       const checkDay = queueADay(user, context, day);
       const checkPreviews = day.hasPreviews && (await servePreviews(user, context));
       // The last packets of a sync are still on their way when it ends.

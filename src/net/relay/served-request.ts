@@ -1,6 +1,7 @@
 import { Readable } from "node:stream";
 import { decompress, MAX_RESPONSE_BYTES, tooLarge } from "../encoding.ts";
 import { InterruptedError } from "../errors.ts";
+import { inSlot } from "../slots.ts";
 import type { Headers, Sink, Transport } from "../transport.ts";
 import { FIRST_CREDIT, Inflow, Outflow } from "./credit.ts";
 import { contentOf, creditSchema, type RelayedRequest } from "./messages.ts";
@@ -72,22 +73,27 @@ export class ServedRequest {
     const { url, upload } = this;
     const { method, headers, publicOnly, body } = this.asked;
     const length = upload && { "content-length": String(this.asked.uploadBytes) };
-    return this.transport.exchange(
-      {
-        url,
-        method,
-        headers: { ...headers, ...length },
-        publicOnly,
-        body: upload?.body ?? body,
-        isUpload: Boolean(upload),
-      },
-      {
-        start: sink.start,
-        data: (chunk) => {
-          if (this.isCancelled) throw new InterruptedError("It was cancelled.");
-          return sink.data(chunk);
+    return inSlot(url, "server", (leave) =>
+      this.transport.exchange(
+        {
+          url,
+          method,
+          headers: { ...headers, ...length },
+          publicOnly,
+          body: upload?.body ?? body,
+          isUpload: Boolean(upload),
         },
-      },
+        {
+          start: (status, answer) => {
+            leave();
+            sink.start(status, answer);
+          },
+          data: (chunk) => {
+            if (this.isCancelled) throw new InterruptedError("It was cancelled.");
+            return sink.data(chunk);
+          },
+        },
+      ),
     );
   }
 

@@ -16,7 +16,8 @@ import {
 import type { Session } from "../session.ts";
 
 const DEFAULT_MAX_SIZE = "10M";
-const SIDE_BY_SIDE = 3;
+/** A relay's small pictures would leave the link idle between their round trips. */
+const SIDE_BY_SIDE = { direct: 3, relay: 8 };
 /** A download is given up once its host has failed in this many syncs. */
 const MAX_FAILED_SYNCS = 3;
 
@@ -24,7 +25,11 @@ const MAX_FAILED_SYNCS = 3;
 export async function downloadMedia(session: Session): Promise<void> {
   const wanted = wantedDownloads(session.account);
   const left = new Set(wanted);
-  const slots = pLimit(session.options.maxBytes === undefined ? SIDE_BY_SIDE : 1);
+  const slots = pLimit(
+    session.options.maxBytes === undefined
+      ? SIDE_BY_SIDE[session.link.options.relay ? "relay" : "direct"]
+      : 1,
+  );
   const failedHosts = new Map<string, LinkError>();
   let isStopped = false;
   await slots.map(wanted, async (item) => {

@@ -3,10 +3,13 @@ import { isWebUrl } from "../../model/ids.ts";
 import { isNewPost, kindRow, type QueueEntry } from "../../model/queue.ts";
 import { References } from "../../store/account/references.ts";
 import type { Outbox } from "../../store/outbox/outbox.ts";
+import type { Session } from "../session.ts";
 import { actionOf, followsBeforeLists, personIn, prerequisitesOf } from "./people-order.ts";
 
 /** Entries whose order does not matter go this many at a time, which leaves room for the rest of the sync. */
 const SIDE_BY_SIDE = 4;
+/** A relay works through them on its short way to the server, which spares a round trip for every four. */
+const THROUGH_RELAY = 32;
 
 /**
  * Runs `deliver` for each entry. Two entries go one after the other, in queue order, if they concern the same
@@ -18,12 +21,12 @@ const SIDE_BY_SIDE = 4;
  * people-order.ts names.
  */
 export async function deliverInOrder<Entry extends QueueEntry>(
-  outbox: Outbox,
+  { outbox, link }: Session,
   entries: Entry[],
   deliver: (entry: Entry) => Promise<boolean>,
 ): Promise<void> {
   const references = new References(outbox.account);
-  const slots = pLimit(SIDE_BY_SIDE);
+  const slots = pLimit(link.options.relay ? THROUGH_RELAY : SIDE_BY_SIDE);
   const lastInLane = new Map<string, Promise<boolean>>();
   // A boost's id stands for the boosted post, so a fav and an unfav with different ids may concern one post.
   // A kind that has both actions and undos in the queue therefore goes strictly in order.

@@ -122,7 +122,7 @@ export class Sender {
         this.postponed.push(...batch.entries.map(ticketFor));
       } else {
         claim.uploadBytes = nextUploadBytes(outbox, batch.entries);
-        await deliverInOrder(outbox, batch.entries, (entry) => this.deliver(ticketFor(entry)));
+        await deliverInOrder(this.session, batch.entries, (entry) => this.deliver(ticketFor(entry)));
       }
     }
     claim.uploadBytes = 0;
@@ -131,7 +131,7 @@ export class Sender {
   /** Tries the uploads that keep failing, and what waits for them. This comes after the reading. */
   async sendPostponed(): Promise<void> {
     const postponed = this.postponed.splice(0);
-    await deliverInOrder(this.session.outbox, postponed, (ticket) => this.deliver(ticket));
+    await deliverInOrder(this.session, postponed, (ticket) => this.deliver(ticket));
     for (let moved = postponed.length > 0; moved; ) moved = await this.sendWaitingReplies();
   }
 

@@ -84,11 +84,14 @@ export class Inflow {
     if (this.arrived > this.limit) throw new ProtocolError("more of a file came than was asked for");
   }
 
-  /** Call it once bytes have been dealt with. */
-  take(count: number, bytesLeft: number = Infinity): void {
+  /** Call it once bytes have been dealt with. The sender is told now and then, and at the end. */
+  take(
+    count: number,
+    { bytesLeft = Infinity, isLast = false }: { bytesLeft?: number; isLast?: boolean },
+  ): void {
     this.taken += count;
     const { taken } = this;
-    if (taken - this.announced < DATA_FRAME_BYTES && taken < this.limit) return;
+    if (taken - this.announced < DATA_FRAME_BYTES && taken < this.limit && !isLast) return;
     const at = performance.now();
     this.samples = [...this.samples.filter((sample) => sample.at > at - MEMORY_MS), { at, taken }];
     const recent = taken - (this.samples[0]?.taken ?? taken);

@@ -65,7 +65,7 @@ export class ServedRequest {
   private takeUpload(): void {
     const { upload } = this;
     if (!upload?.untaken) return;
-    upload.inflow.take(upload.untaken);
+    upload.inflow.take(upload.untaken, { isLast: upload.left === 0 });
     upload.untaken = 0;
   }
 

@@ -141,7 +141,7 @@ export class RelayTransport extends Transport {
         download?.arrive(body.length);
         deliver(() => sink.data(body, unclaimedBytes));
         unclaimedBytes = 0;
-        if (!isOver) download?.take(body.length, request.file?.bytesLeft());
+        if (!isOver) download?.take(body.length, { bytesLeft: request.file?.bytesLeft() });
       } else if (kind === "credit" && upload) {
         upload.grant(contentOf(frame, creditSchema));
       } else if (kind === "end" && hasStarted) {

@@ -26,7 +26,7 @@ function whileFollowing(command, { hasStream = true, speed }, work) {
   return withUser(command, async (user, addServer) => {
     const context = await addServer();
     const streaming = new Streaming(context.server);
-    context.world.quirks.streamingUrl = hasStream ? `wss://127.0.0.1:${context.relay.port}` : undefined;
+    context.world.quirks.streamingUrl = hasStream ? `wss://127.0.0.1:${context.shaper.port}` : undefined;
     // The simulated Mastodon names a stream there too.
     if (!hasStream) context.world.quirks.missingEndpoints = ["v1/instance"];
     await user.ok("sync");
@@ -76,8 +76,8 @@ async function delayOfSending({ user, world }) {
   return { "ms median": median(delays), "ms at most": Math.max(...delays) };
 }
 
-async function idleHour({ relay, server, streaming, rounds }) {
-  const before = { bytes: relay.bytes, requests: server.requests.length, rounds: rounds.length };
+async function idleHour({ shaper, server, streaming, rounds }) {
+  const before = { bytes: shaper.bytes, requests: server.requests.length, rounds: rounds.length };
   const pings = setInterval(() => streaming.ping(), PING_EVERY_MS / SPEED);
   const lastTime = () => Date.parse(rounds.at(-1).time);
   // By the program's clock, up to the round at the full hour.
@@ -89,7 +89,7 @@ async function idleHour({ relay, server, streaming, rounds }) {
   const added = rounds.slice(before.rounds);
   check("rounds that were no poll", added.filter(({ reasons }) => reasons.join() !== "poll").length, 0);
   return {
-    kB: (relay.bytes - before.bytes) / 1000,
+    kB: (shaper.bytes - before.bytes) / 1000,
     requests: server.requests.length - before.requests,
     rounds: added.length,
   };

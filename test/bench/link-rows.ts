@@ -15,17 +15,17 @@ export function syncOverLink(command, settings) {
     const checks = servers.map((item) => queueADay(user, item, day));
     for (const item of servers) {
       item.server.requests.length = 0;
-      Object.assign(item.relay, link, { bytes: 0, connections: 0 });
+      Object.assign(item.shaper, link, { bytes: 0, connections: 0 });
     }
-    if (sharesLink) for (const { relay } of servers) relay.busyUntil = servers[0].relay.busyUntil;
+    if (sharesLink) for (const { shaper } of servers) shaper.busyUntil = servers[0].shaper.busyUntil;
     const { wallMs } = await measure(user, ["sync"]);
     for (const checkDay of checks) checkDay();
     const total = (count) => servers.reduce((sum, item) => sum + count(item), 0);
     return {
       "round trips": wallMs / link.roundTripMs,
       requests: total(({ server }) => server.requests.length),
-      connections: total(({ relay }) => relay.connections),
-      kB: total(({ relay }) => relay.bytes) / 1000,
+      connections: total(({ shaper }) => shaper.connections),
+      kB: total(({ shaper }) => shaper.bytes) / 1000,
     };
   });
 }

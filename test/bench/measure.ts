@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { certificates } from "../support/certificates.ts";
-import { Relay } from "../support/relay.ts";
 import { SimulatedServer } from "../support/server/index.ts";
+import { Shaper } from "../support/shaper.ts";
 import { User } from "../support/user.ts";
 import { realisticPost, USUAL_HEADERS } from "./realistic.ts";
 
@@ -40,7 +40,7 @@ export async function withUser(command, work) {
     CURL_CA_BUNDLE: authority,
   });
   const opened = [];
-  /** Adds an account on a server of its own, behind a relay that does not delay yet. */
+  /** Adds an account on a server of its own, behind a shaper that does not delay yet. */
   const addServer = async ({
     name = user.account,
     offersHttp2 = true,
@@ -54,8 +54,8 @@ export async function withUser(command, work) {
       offersHttp2,
       quirks: { homeCap: Infinity },
     });
-    const relay = await Relay.start(server.port);
-    opened.push(server, relay);
+    const shaper = await Shaper.start(server.port);
+    opened.push(server, shaper);
     server.extraHeaders = USUAL_HEADERS;
     const { world } = server;
     const start = Date.now() - 86_400_000;
@@ -65,8 +65,8 @@ export async function withUser(command, work) {
       world.notify("status", post.author.name, post);
       world.bookmark(post.boostOf ?? post);
     }
-    user.addAccount(`127.0.0.1:${relay.port}`, world.issueToken("me"), { name, settings });
-    return { server, world, relay, arrive, name };
+    user.addAccount(`127.0.0.1:${shaper.port}`, world.issueToken("me"), { name, settings });
+    return { server, world, shaper, arrive, name };
   };
   try {
     return await work(user, addServer);

@@ -39,8 +39,8 @@ async function syncRows(command, report) {
     ["a thread of 33", queueThread, 33],
     ["a thread of 327", queueThread, 327],
   ]) {
-    await withQueue(command, fill, count, async (user, { relay }) => {
-      relay.close();
+    await withQueue(command, fill, count, async (user, { shaper }) => {
+      shaper.close();
       const figures = await measure(user, ["sync"], TRY_LATER);
       check("entries still queued", user.queue.length, count);
       report(`${work}, server down`, "msync", timing(figures));

@@ -11,7 +11,7 @@ const ROWS = {
 
 function syncInWindows(command, { allowance, photoBytes, hasText }) {
   return withUser(command, async (user, addServer) => {
-    const { world, relay, arrive } = await addServer();
+    const { world, shaper, arrive } = await addServer();
     await user.ok("sync");
     const known = user.ids().length;
     arrive(400);
@@ -22,7 +22,7 @@ function syncInWindows(command, { allowance, photoBytes, hasText }) {
     if (hasText) await user.post("text", "On the train");
     let outIn;
     for (let sync = 1; sync <= SYNCS; sync++) {
-      relay.allowance = allowance;
+      shaper.allowance = allowance;
       await user.run("sync");
       if (world.postsBy("me").length > 0) outIn ??= sync;
     }

@@ -3,13 +3,13 @@ import zlib from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
 import { certificates } from "../support/certificates.ts";
 import { HOME, idsOf, interfering, PNG, POST, setUp, setUpSynced } from "../support/index.ts";
-import { Relay } from "../support/relay.ts";
+import { Shaper } from "../support/shaper.ts";
 import { freePort } from "../support/snac.ts";
 
 async function throughSlowLink({ server, user }, bitsPerSecond) {
-  const relay = await Relay.start(server.port, { bitsPerSecond });
-  onTestFinished(() => relay.close());
-  await user.ok(["config", "instance_url", `http://127.0.0.1:${relay.port}`]);
+  const shaper = await Shaper.start(server.port, { bitsPerSecond });
+  onTestFinished(() => shaper.close());
+  await user.ok(["config", "instance_url", `http://127.0.0.1:${shaper.port}`]);
 }
 
 test("a download that takes several timeouts, but keeps moving, finishes", async () => {

@@ -4,7 +4,7 @@ import net from "node:net";
 import { expect, onTestFinished, test } from "vitest";
 import { HOME, PNG, setUpSynced } from "../support/index.ts";
 import { PATIENCE_MS } from "../support/patience.ts";
-import { Relay } from "../support/relay.ts";
+import { Shaper } from "../support/shaper.ts";
 
 const UPLOAD = /^POST \/api\/v2\/media/;
 
@@ -67,9 +67,9 @@ const PATIENT = `--timeout ${PATIENCE_MS / 1000}`;
 
 test("progress shows an upload's bytes, rate and time left", async () => {
   const { user, server } = await withPhoto(15_000_000);
-  const relay = await Relay.start(server.port, { bitsPerSecond: 2_000_000 });
-  onTestFinished(() => relay.close());
-  await user.ok(["config", "instance_url", `http://127.0.0.1:${relay.port}`]);
+  const shaper = await Shaper.start(server.port, { bitsPerSecond: 2_000_000 });
+  onTestFinished(() => shaper.close());
+  await user.ok(["config", "instance_url", `http://127.0.0.1:${shaper.port}`]);
   await progressShows(
     user,
     `-s ${PATIENT}`,

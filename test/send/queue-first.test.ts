@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { pngOfSize } from "../bench/pictures.ts";
 import { HOME, idsOf, newServer, POST, setUpSynced, syncUntil } from "../support/index.ts";
-import { Relay } from "../support/relay.ts";
+import { Shaper } from "../support/shaper.ts";
 
 const UPLOAD = /^POST \/api\/v2\/media/;
 const PAGES = /notifications|conversations|timelines|bookmarks/;
@@ -11,14 +11,14 @@ const textsOf = (world) => world.postsBy("me").map(({ text }) => text);
 async function onABriefLink() {
   const context = await setUpSynced();
   const { server, world, user } = context;
-  const relay = await Relay.start(server.port);
-  onTestFinished(() => relay.close());
-  user.addAccount(`http://127.0.0.1:${relay.port}`, world.issueToken("me"));
+  const shaper = await Shaper.start(server.port);
+  onTestFinished(() => shaper.close());
+  user.addAccount(`http://127.0.0.1:${shaper.port}`, world.issueToken("me"));
   for (let index = 0; index < 150; index++) {
     world.post("ann", pngOfSize(1500 * (index + 1)).toString("base64", 1500 * index));
   }
   const syncWith = (allowance) => {
-    relay.allowance = allowance;
+    shaper.allowance = allowance;
     return user.run("sync");
   };
   const postPhoto = (name, bytes, headers = "") => {
@@ -143,9 +143,9 @@ describe("on a link that lasts for 100 kB", () => {
 
 test("over a wide link with a long round trip, a backlog is listed whole and in order beside the queue", async () => {
   const { server, world, user, first } = await setUpSynced();
-  const relay = await Relay.start(server.port, { roundTripMs: 120 });
-  onTestFinished(() => relay.close());
-  user.addAccount(`http://127.0.0.1:${relay.port}`, world.issueToken("me"));
+  const shaper = await Shaper.start(server.port, { roundTripMs: 120 });
+  onTestFinished(() => shaper.close());
+  user.addAccount(`http://127.0.0.1:${shaper.port}`, world.issueToken("me"));
   const backlog = world.backlog("new", 400);
   await user.ok(["queue", "fav", ...idsOf(backlog.slice(0, 20))]);
   await user.ok("sync");

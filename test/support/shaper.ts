@@ -4,7 +4,7 @@ import net from "node:net";
 const PACKET_BYTES = 1448;
 
 /** A slow link on loopback: it delays, caps bandwidth in each direction, and counts. */
-export class Relay {
+export class Shaper {
   bytes = 0;
   connections = 0;
   sockets = new Set();
@@ -14,18 +14,18 @@ export class Relay {
   busyUntil = { up: 0, down: 0 };
 
   static async start(targetPort, { roundTripMs = 0, bitsPerSecond = Infinity } = {}) {
-    const relay = Object.assign(new Relay(), { roundTripMs, bitsPerSecond });
-    relay.listener = net.createServer({ allowHalfOpen: true, noDelay: true }, (client) => {
-      if (relay.allowance <= 0) return void client.destroy();
-      relay.connections++;
+    const shaper = Object.assign(new Shaper(), { roundTripMs, bitsPerSecond });
+    shaper.listener = net.createServer({ allowHalfOpen: true, noDelay: true }, (client) => {
+      if (shaper.allowance <= 0) return void client.destroy();
+      shaper.connections++;
       const server = net.connect({ port: targetPort, host: "127.0.0.1", allowHalfOpen: true, noDelay: true });
       // Loopback connects at once, so the TCP handshake is charged to the first bytes.
-      relay.carry(client, server, "up", performance.now() + relay.roundTripMs);
-      relay.carry(server, client, "down", 0);
+      shaper.carry(client, server, "up", performance.now() + shaper.roundTripMs);
+      shaper.carry(server, client, "down", 0);
     });
-    await once(relay.listener.listen(0, "127.0.0.1"), "listening");
-    relay.port = relay.listener.address().port;
-    return relay;
+    await once(shaper.listener.listen(0, "127.0.0.1"), "listening");
+    shaper.port = shaper.listener.address().port;
+    return shaper;
   }
 
   close() {

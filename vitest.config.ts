@@ -8,6 +8,7 @@ const LONG = [
   "test/model/schedules.test.ts",
   "test/send/long-queues.test.ts",
   "test/index/upkeep.test.ts",
+  "test/relay/syncing.test.ts",
   // These drive real programs: servers, terminals, editors, shells and a browser.
   "test/{live,tui}/*.test.ts",
   "test/shell/{editor,reading,shell,vim}.test.ts",

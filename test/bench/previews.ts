@@ -16,7 +16,7 @@ async function makePreviews() {
   return Promise.all(Array.from({ length: 180 }, (_, index) => part(index)));
 }
 
-/** Gives each attachment of the day a picture on the server. Returns a function that checks that all have come. */
+/** Gives each attachment of the day a picture on the server. Returns a function that checks and counts them. */
 export async function servePreviews(user, { world }) {
   previews ??= await makePreviews();
   const uploads = world.statuses.slice(3).flatMap(({ media }) => media);
@@ -37,6 +37,6 @@ export async function servePreviews(user, { world }) {
       [...saved].filter((file) => !user.has(file.slice(user.path().length))).length,
       0,
     );
-    console.log(`${saved.size} previews of ${Math.round(previews[0].length / 1000)} kB`);
+    return saved.size;
   };
 }

@@ -43,9 +43,9 @@ function measureOne(command, link, day, route) {
       const figures = await context.sync();
       await delay(2 * link.roundTripMs);
       checkDay();
-      if (checkPreviews) checkPreviews();
+      const previews = checkPreviews && { previews: checkPreviews() };
       if (sshd) check("ssh logins", sshd.logins(), 1);
-      return { ...figures, kB: (bytesOnWire() - before) / 1000 };
+      return { ...figures, ...previews, kB: (bytesOnWire() - before) / 1000 };
     } finally {
       sshd?.child.kill();
     }
@@ -55,10 +55,9 @@ function measureOne(command, link, day, route) {
 export async function relayRows({ msync }, report) {
   if (skipsTcp("the relay")) return;
   for (const [work, linkName, day] of ROWS) {
-    if (process.env.ONLY && !`${work} ${linkName}`.match(process.env.ONLY)) continue;
-    for (const route of (process.env.ROUTES ?? "direct,relay,kept").split(",")) {
+    for (const route of ["direct", "relay", "kept"]) {
       const runs = [];
-      const count = process.env.ONLY || day.hasPreviews || (linkName === THIN && day.posts > 0) ? 1 : 3;
+      const count = day.hasPreviews || (linkName === THIN && day.posts > 0) ? 1 : 3;
       for (let run = 0; run < count; run++) runs.push(await measureOne(msync, LINKS[linkName], day, route));
       report(`${work}, ${linkName}`, route, medians(runs));
     }

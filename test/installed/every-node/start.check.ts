@@ -7,7 +7,7 @@ import { PACKAGE, userOfInstallation } from "../support.ts";
 
 const NO_WARNING = expect.not.stringMatching(/^\(node:\d+\)/m);
 
-test("it logs in and syncs through nginx over HTTP/2, on the same Node as this test and without warnings", async () => {
+test("it logs in and syncs through nginx over HTTP/2, also as its own relay, on this test's Node and without warnings", async () => {
   const [user, server] = [userOfInstallation(), await newServer()];
   const nginx = await behindNginx(server, user);
   const report = user.save("report.cjs", 'require("fs").writeFileSync("version", process.version);');
@@ -30,6 +30,10 @@ test("it logs in and syncs through nginx over HTTP/2, on the same Node as this t
   expect([world.user("me").favs.size, world.textsBy("me")]).toEqual([1, ["Ashore"]]);
   for (const words of ["read", "search hoy"]) expect(await ok(words)).toContain("Ahoy");
   expect(nginx.requests()).toContain("HTTP/2.0 GET /api/v1/timelines/home 200");
+  await ok(["config", "relay_command", "msync relay"]);
+  await ok("queue post -", "Relayed");
+  await ok("sync");
+  expect(user.bodies()).toEqual(["Ahoy", "Ashore", "Relayed"]);
   expect(fs.readFileSync(`${user.home}/version`, "utf8")).toBe(process.version);
 });
 

@@ -68,7 +68,7 @@ export class Scenario {
   }
 
   /** `interfere` gets the server, the user and a function that kills the command. It may give an environment. */
-  async run(interfere = () => {}, { resumeEnv } = {}) {
+  async run(interfere = () => {}, { resumeEnv, inspect } = {}) {
     const { plan, prepared } = this;
     const { server, addNews } = await startServer(plan);
     const user = new User({ isWarm: true });
@@ -88,6 +88,7 @@ export class Scenario {
       const { code, stderr } = await command;
       const requests = server.requests.map(({ line }) => line);
       const writes = user.read("trace").split("\n").filter(Boolean);
+      inspect?.();
       server.faults = [];
       Object.assign(user.env, resumeEnv);
       const resumed = await plan.resume(user);

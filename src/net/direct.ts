@@ -25,8 +25,9 @@ export class DirectTransport extends Transport {
   private staleConnections = 0;
 
   override close(): void {
-    super.close();
+    // First, since the watchdog closes the sockets that are left without the error that undici needs.
     for (const connection of this.connections) connection.destroy();
+    super.close();
   }
 
   exchange(request: Request, sink: Sink): Promise<void> {

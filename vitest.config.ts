@@ -9,6 +9,10 @@ const LONG = [
   "test/send/long-queues.test.ts",
   "test/index/upkeep.test.ts",
   "test/relay/syncing.test.ts",
+  "test/follow/{follow,stream}.test.ts",
+  "test/receive/windows.test.ts",
+  "test/send/queue-first.test.ts",
+  "test/export/people.test.ts",
   // These drive real programs: servers, terminals, editors, shells and a browser.
   "test/{live,tui}/*.test.ts",
   "test/shell/{editor,reading,shell,vim}.test.ts",

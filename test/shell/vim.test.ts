@@ -124,7 +124,7 @@ describeWith(Object.keys(EDITORS), "the vim package", () => {
         "Note search('Yum', 'nw')",
         "while !search('Yum', 'nw') | sleep 50m | endwhile",
         "sleep 50m",
-        "Note [search('Yum', 'nw') > 0, foldclosed(line('$') - 4) > 0]",
+        "Note [search('Yum', 'nw') > 0, foldclosed(search('Yum', 'nw')) > 0]",
         "call cursor(9, 1)",
         "MsyncThread",
         "Note expand('%:t')",

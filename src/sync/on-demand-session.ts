@@ -2,8 +2,7 @@ import { messageOf } from "../model/errors.ts";
 import { SECOND } from "../model/time.ts";
 import type { Account } from "../store/account/account.ts";
 import { Settings } from "../store/account/settings.ts";
-import { StateFile } from "../store/account/state-file.ts";
-import { Outbox } from "../store/outbox/outbox.ts";
+import { openOutbox } from "../store/outbox/outbox.ts";
 import { rememberConnections } from "./open-link.ts";
 import { openSession } from "./open-session.ts";
 import type { LinkSettings } from "./options.ts";
@@ -89,7 +88,7 @@ export class OnDemandSession {
     const { account, signal } = this;
     const settings = Settings.read(account);
     settings.refuseMisspeltLines();
-    const outbox = new Outbox(new StateFile(account, account.warn), account.warn);
+    const outbox = openOutbox(account);
     const session = await openSession(outbox, settings, new Report(account.name), {
       options: { ...this.settings, send: false, receive: false, refresh: false },
       observer: { progress: () => {}, detail: () => {} },

@@ -1,6 +1,5 @@
-import fs from "node:fs";
 import { SECOND } from "../../model/time.ts";
-import { ifPresent } from "../../store/disk/files.ts";
+import { modifiedAt } from "../../store/disk/files.ts";
 import type { Row } from "../../store/index/list-index.ts";
 import type { Selection } from "../../store/index/selection.ts";
 import { endsWithSeparator, tailOf } from "../../store/lists/list-files.ts";
@@ -202,7 +201,7 @@ export class Feed implements Source<FeedItem> {
 
   private isHalfWritten(row: Row | undefined): boolean {
     if (!row || endsWithSeparator(tailOf(this.path, row.end))) return false;
-    return Math.abs(Date.now() - (ifPresent(() => fs.statSync(this.path).mtimeMs) ?? 0)) < WRITING_TIME;
+    return Math.abs(Date.now() - (modifiedAt(this.path) ?? 0)) < WRITING_TIME;
   }
 
   private itemsOf(rows: Row[]): FeedItem[] {

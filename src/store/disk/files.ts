@@ -32,6 +32,10 @@ export function stampOf(file: string): string {
   return stat ? stampFrom(stat) : "";
 }
 
+export function modifiedAt(file: string): number | undefined {
+  return ifPresent(() => fs.statSync(file).mtimeMs);
+}
+
 export function stampFrom({ ino, size, mtimeNs, ctimeNs }: fs.BigIntStats): string {
   return `${ino} ${size} ${mtimeNs} ${ctimeNs}`;
 }

@@ -3,7 +3,7 @@ import path from "node:path";
 import lockfile from "proper-lockfile";
 import { systemCode, TryLaterError } from "../../model/errors.ts";
 import { SECOND } from "../../model/time.ts";
-import { FILE_MODE, ifPresent, namesIn } from "./files.ts";
+import { FILE_MODE, ifPresent, modifiedAt, namesIn } from "./files.ts";
 import { forgetSightings, watchLock } from "./lock-watch.ts";
 import { ownerLiveness, ownerName, ownerPid } from "./process-owner.ts";
 
@@ -57,7 +57,7 @@ function removeOwners(lock: string, owners: string[]): void {
 function judge(lock: string, owner: string): "held" | "doubtful" | "gone" {
   const liveness = ownerLiveness(owner);
   if (liveness !== "unknown") return liveness === "dead" ? "gone" : "held";
-  const date = ifPresent(() => fs.statSync(lock).mtimeMs);
+  const date = modifiedAt(lock);
   // It was released this moment. Its owner may have it again by now, so there is nothing to break.
   if (date === undefined) return "doubtful";
   const { silence, hasChanged } = watchLock(lock, owner, date);
@@ -113,8 +113,7 @@ function take(lock: string): Release | undefined {
 
 /** Whether anyone seems to hold the lock. This changes nothing, and does not wait to make sure. */
 export function seemsLocked(lock: string): boolean {
-  const isFresh = (): boolean =>
-    Date.now() - (ifPresent(() => fs.statSync(lock).mtimeMs) ?? 0) < SILENCE_LIMIT;
+  const isFresh = (): boolean => Date.now() - (modifiedAt(lock) ?? 0) < SILENCE_LIMIT;
   return namesIn(lock)
     .map(ownerLiveness)
     .some((liveness) => liveness === "alive" || (liveness === "unknown" && isFresh()));

@@ -6,9 +6,16 @@ import path from "node:path";
 import type { Intent } from "../../model/intent.ts";
 import type { Draft } from "../../model/post.ts";
 import type { Account } from "../account/account.ts";
-import { makeFolder, namesIn, readVersionedJson, replaceFile, versionedJson } from "../disk/files.ts";
+import {
+  makeFolder,
+  modifiedAt,
+  namesIn,
+  readVersionedJson,
+  replaceFile,
+  versionedJson,
+} from "../disk/files.ts";
 import { intentAfter } from "../outbox/intents.ts";
-import { modifiedAt, readPostAt, textsInFolder } from "../outbox/post-files.ts";
+import { readPostAt, textsInFolder } from "../outbox/post-files.ts";
 
 const FOLDER = "drafts";
 const ORIGIN_FILE = ".origin.json";

@@ -3,7 +3,7 @@ import { hashOf } from "../../formats/account/file-name.ts";
 import { parseListEntry } from "../../formats/list/parse.ts";
 import { MsyncError } from "../../model/errors.ts";
 import type { Account } from "../account/account.ts";
-import { ifPresent, readJson, readRange, replaceFile, withFile } from "../disk/files.ts";
+import { ifPresent, modifiedAt, readJson, readRange, replaceFile, withFile } from "../disk/files.ts";
 import { markedEntries, markOf } from "./entry-marks.ts";
 import { blockBefore, countEntries, readBlocks, splitEntries } from "./list-files.ts";
 import { type RotatedList, rotatedEntries, rotatedLists } from "./rotated.ts";
@@ -151,7 +151,7 @@ export function unreadRotated(account: Account): UnreadRotated[] {
 }
 
 function countRotated(account: Account, { marks, rotated }: Stored): UnreadRotated[] {
-  const changedAt = (file: string): number => ifPresent(() => fs.statSync(account.path(file)).mtimeMs) ?? 0;
+  const changedAt = (file: string): number => modifiedAt(account.path(file)) ?? 0;
   const count = (part: RotatedList): number | null => {
     const isOld = changedAt(part.file) < changedAt("read.json");
     const [entries, ids] = [rotatedEntries(account, part), marks?.[part.list]?.ids ?? []];

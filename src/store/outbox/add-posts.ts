@@ -9,7 +9,15 @@ import { messageOf } from "../../model/errors.ts";
 import { intentOf } from "../../model/intent.ts";
 import type { Draft } from "../../model/post.ts";
 import type { FileEntry } from "../../model/queue.ts";
-import { copyContent, ifPresent, makeFolder, rename, swapInFile, syncFolder } from "../disk/files.ts";
+import {
+  copyContent,
+  ifPresent,
+  makeFolder,
+  modifiedAt,
+  rename,
+  swapInFile,
+  syncFolder,
+} from "../disk/files.ts";
 import { returnOf } from "./departure.ts";
 import { latestFirst } from "./history.ts";
 import { forcedAs } from "./intents.ts";
@@ -22,7 +30,6 @@ import {
   keptPostPath,
   mediaCopiesFolder,
   mediaCopyName,
-  modifiedAt,
   nameGiver,
   queuedPostPath,
   readQueuedPost,

@@ -1,12 +1,14 @@
 // Recovers what it can from the log when `state.json` does not know the queue's history. That happens in a
 // folder from the original C++ msync, after an upgrade from format 1, and after the state was lost.
+
 import { makeEntry } from "../../formats/account/queue-line.ts";
 import type { Delivery } from "../../model/delivery.ts";
 import type { Intent } from "../../model/intent.ts";
 import { readLog } from "../account/log.ts";
+import { modifiedAt } from "../disk/files.ts";
 import { newDeliveryId } from "./history.ts";
 import type { Outbox } from "./outbox.ts";
-import { modifiedAt, queuedPostPath, readQueuedPost, replyIdOf, textsIn } from "./post-files.ts";
+import { queuedPostPath, readQueuedPost, replyIdOf, textsIn } from "./post-files.ts";
 import { type Move, moveOf } from "./transitions.ts";
 
 export interface Past {

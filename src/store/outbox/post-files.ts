@@ -80,10 +80,6 @@ export function replyIdOf(post: QueuedPost): string | undefined {
   return (post.draft ?? post.salvaged).replyId;
 }
 
-export function modifiedAt(file: string): number | undefined {
-  return ifPresent(() => fs.statSync(file).mtimeMs);
-}
-
 /**
  * The name of an attachment's copy. It is derived from the path in the post file, so if the user edits that
  * path, the old copy is no longer used.

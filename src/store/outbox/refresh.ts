@@ -6,6 +6,7 @@ import { attemptOf, type Delivery, hasLine, ownsName } from "../../model/deliver
 import type { Intent } from "../../model/intent.ts";
 import { type FileEntry, hasFile, isNewPost } from "../../model/queue.ts";
 import type { AccountState } from "../../model/state.ts";
+import { modifiedAt } from "../disk/files.ts";
 import { sweepAvatars } from "./avatars.ts";
 import { keptTextOf, removalOf, returnOf } from "./departure.ts";
 import { distrustActions, type Past, putInOrder, readPast, strayPosts } from "./first-sight.ts";
@@ -19,7 +20,6 @@ import {
   keptPostPath,
   MISSING,
   mediaCopiesFolder,
-  modifiedAt,
   moveIfPresent,
   type QueuedPost,
   queuedPostPath,

@@ -68,7 +68,7 @@ export class Listener {
   listenTo(timelines: Timeline[]): void {
     let wanted: Subscription[] = [];
     try {
-      const state = new StateFile(this.account, this.account.warn).current;
+      const state = new StateFile(this.account).current;
       this.software = state.server?.software ?? "other";
       if (state.server) {
         wanted = subscriptionsFor(this.software, timelines, ({ name }) => state.timelines[name]?.subjectId);

@@ -38,7 +38,7 @@ export function dropInterruption(report: Report): void {
 /** When the server takes requests again, or 0 if its general rate limit is not used up. */
 export function rateLimitEnd(account: Account): number {
   try {
-    const end = new StateFile(account, account.warn).current.rateWindows.general ?? 0;
+    const end = new StateFile(account).current.rateWindows.general ?? 0;
     // A later one was noted before the clock was set back.
     return end - Date.now() <= DAY ? end : 0;
   } catch {

@@ -2,9 +2,8 @@ import { parseQueueLine } from "../../formats/account/queue-line.ts";
 import type { EntryView } from "../../model/results.ts";
 import { SECOND } from "../../model/time.ts";
 import type { Account } from "../../store/account/account.ts";
-import { StateFile } from "../../store/account/state-file.ts";
 import { stampOf } from "../../store/disk/files.ts";
-import { Outbox } from "../../store/outbox/outbox.ts";
+import { type Outbox, openOutbox } from "../../store/outbox/outbox.ts";
 import { queuedPostPath } from "../../store/outbox/post-files.ts";
 import { viewQueue } from "../../store/outbox/view.ts";
 import type { Report } from "../report.ts";
@@ -34,7 +33,7 @@ export class QueueWatch {
   private looksSinceChange = 0;
 
   constructor(private readonly account: Account) {
-    this.outbox = new Outbox(new StateFile(account, account.warn), account.warn);
+    this.outbox = openOutbox(account);
   }
 
   /** Reads the queue if it has changed. An editor gets until the next look to finish writing. */

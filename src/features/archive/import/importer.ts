@@ -91,7 +91,7 @@ class Importer {
     const { account, archive, attachments, counts, onProgress } = this;
     const { actor, outbox } = this.found;
     // A sync starts over when it finds its archive deleted. It could not tell once the import has made a new one.
-    if (!archive.exists) forgetProgress(new StateFile(account, account.warn), POSTS);
+    if (!archive.exists) forgetProgress(new StateFile(account), POSTS);
     const before = archive.imported();
     if (!before) archive.saveImported({ actor: actor.id });
     await this.takePosts(files);

@@ -15,6 +15,7 @@ import { log, readLog } from "../../../store/account/log.ts";
 import {
   ifPresent,
   makeFolder,
+  modifiedAt,
   namesIn,
   readJson,
   readVersionedJson,
@@ -25,7 +26,7 @@ import {
   versionedJson,
 } from "../../../store/disk/files.ts";
 import { readQueue } from "../../../store/outbox/add-actions.ts";
-import { KEPT_MEDIA, modifiedAt } from "../../../store/outbox/post-files.ts";
+import { KEPT_MEDIA } from "../../../store/outbox/post-files.ts";
 import type { Proposal } from "./proposal.ts";
 
 const FORMAT_VERSION = 1;
